@@ -1,0 +1,1 @@
+//! The INPUT argument, and the flags that reshape it.

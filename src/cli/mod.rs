@@ -1,0 +1,93 @@
+//! The command line: one file a command. Not part of the library's API.
+
+mod bench;
+mod convert;
+mod examples;
+mod fit;
+mod input;
+mod inspect;
+mod interpolate;
+mod mesh;
+mod plot;
+mod render;
+mod report;
+mod scan_input;
+mod spiral;
+mod trace;
+mod view;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Result;
+use report::Report;
+
+/// Trigonometric spline surfaces: reconstruct scans, view them, and export watertight meshes.
+#[derive(Parser)]
+#[command(name = "trigsurf", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as one JSON object.
+    #[arg(long, global = true, display_order = 1000)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Open a model or a scan in a window.
+    View(view::Args),
+    /// Draw a model to a PNG file, with no window.
+    Render(render::Args),
+    /// Tessellate a model to a watertight OBJ, PLY, STL or GLB mesh.
+    Mesh(mesh::Args),
+    /// Reconstruct a scan as smooth patches.
+    Fit(fit::Args),
+    /// Measure a model or a scan.
+    Inspect(inspect::Args),
+    /// Write a model in another format, basis or shape.
+    Convert(convert::Args),
+    /// Pass a smooth curve through x, y data.
+    Interpolate(interpolate::Args),
+    /// Fit curves to the outlines of a bitmap, a glyph or a list of points.
+    Trace(trace::Args),
+    /// Make a transition from a straight line to a circle.
+    Spiral(spiral::Args),
+    /// Plot a model's curves, or the basis functions.
+    Plot(plot::Args),
+    /// Compare the speed of the CPU and GPU back ends.
+    Bench(bench::Args),
+    /// List the built-in examples.
+    Examples(examples::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<Report> {
+        match self {
+            Self::View(args) => view::run(args),
+            Self::Render(args) => render::run(args),
+            Self::Mesh(args) => mesh::run(args),
+            Self::Fit(args) => fit::run(args),
+            Self::Inspect(args) => inspect::run(args),
+            Self::Convert(args) => convert::run(args),
+            Self::Interpolate(args) => interpolate::run(args),
+            Self::Trace(args) => trace::run(args),
+            Self::Spiral(args) => spiral::run(args),
+            Self::Plot(args) => plot::run(args),
+            Self::Bench(args) => bench::run(args),
+            Self::Examples(args) => examples::run(args),
+        }
+    }
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    // Should this fail, an interrupt still keeps the old file; it only leaves a temporary one.
+    let _ = ctrlc::set_handler(|| {
+        crate::io::discard_unfinished_files();
+        std::process::exit(130);
+    });
+    report::print(cli.command.run(), cli.json)
+}

@@ -1,0 +1,1 @@
+//! The flags that choose what to take from a scan file.

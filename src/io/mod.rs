@@ -1,0 +1,17 @@
+//! Files: one module a format.
+
+mod atomic;
+pub(crate) mod bitmap;
+pub mod export;
+pub mod model;
+#[cfg(feature = "scans")]
+pub mod scan;
+pub(crate) mod series;
+pub(crate) mod text;
+
+pub(crate) use atomic::{discard_unfinished_files, write_atomically, write_bytes};
+
+/// The extension of `path` in lower case, or nothing.
+pub(crate) fn extension(path: &std::path::Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

@@ -1,0 +1,5 @@
+//! The `trigsurf` program.
+
+fn main() -> std::process::ExitCode {
+    trigsurf::cli::main()
+}

@@ -1,0 +1,89 @@
+//! Evaluation of one patch in double precision: the reference for every faster path.
+
+use glam::{DVec2, DVec3};
+
+use super::{Domain, Sample, Shape};
+
+/// A patch with its control points at hand.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Net {
+    pub shape: Shape,
+    /// The first control point.
+    pub origin: DVec3,
+    /// The control points less `origin`, so that derivatives keep their digits far from zero.
+    /// A triangle's last six are zero.
+    pub offsets: [DVec3; 16],
+}
+
+impl Net {
+    /// `point` gives the control point at each place of the net.
+    #[inline]
+    pub fn new(shape: Shape, point: impl Fn(usize) -> DVec3) -> Self {
+        let origin = point(0);
+        let mut offsets = [DVec3::ZERO; 16];
+        for (place, offset) in offsets.iter_mut().enumerate().take(shape.point_count()) {
+            *offset = point(place) - origin;
+        }
+        Self { shape, origin, offsets }
+    }
+
+    #[inline]
+    pub fn position(&self, at: DVec2) -> DVec3 {
+        self.sample(at).position
+    }
+
+    #[inline(always)] // So that each caller pays only for the derivatives it reads.
+    pub fn sample(&self, at: DVec2) -> Sample {
+        match self.shape.domain() {
+            Domain::Quad(along_u, along_v) => {
+                let (u, v) = (along_u.evaluate(at.x), along_v.evaluate(at.y));
+                let rows = |weights: [f64; 4]| -> [DVec3; 4] {
+                    std::array::from_fn(|i| blend(weights, &self.offsets[4 * i..]))
+                };
+                let (value, d1, d2) = (rows(v.value), rows(v.d1), rows(v.d2));
+                Sample {
+                    position: self.origin + blend(u.value, &value),
+                    du: blend(u.d1, &value),
+                    dv: blend(u.value, &d1),
+                    duu: blend(u.d2, &value),
+                    duv: blend(u.d1, &d1),
+                    dvv: blend(u.value, &d2),
+                }
+            }
+            Domain::Triangle(basis) => {
+                let weights = basis.evaluate(at.x, at.y);
+                Sample {
+                    position: self.origin + blend(weights.value, &self.offsets),
+                    du: blend(weights.dx, &self.offsets),
+                    dv: blend(weights.dy, &self.offsets),
+                    duu: blend(weights.dxx, &self.offsets),
+                    duv: blend(weights.dxy, &self.offsets),
+                    dvv: blend(weights.dyy, &self.offsets),
+                }
+            }
+        }
+    }
+
+    /// The unit normal. Where the tangents give none, it is the limit from inside the patch;
+    /// a patch with no area anywhere gets +z.
+    pub fn normal(&self, at: DVec2) -> DVec3 {
+        // The cross product must stand well clear of the rounding error in the tangents.
+        let size_squared = self.offsets.iter().map(|p| p.length_squared()).fold(0.0, f64::max);
+        let inward = self.shape.centre() - at;
+        [0.0, 1e-7, 1e-5, 1e-3, 1e-2, 1e-1, 1.0]
+            .into_iter()
+            .find_map(|step| {
+                let Sample { du, dv, .. } = self.sample(at + step * inward);
+                let noise = 1e-9 * size_squared.sqrt() * (du.length() + dv.length());
+                let cross = du.cross(dv);
+                (cross.length() > noise).then(|| cross.normalize())
+            })
+            .unwrap_or(DVec3::Z)
+    }
+}
+
+/// The weighted sum of the first `N` points.
+#[inline(always)]
+pub(crate) fn blend<const N: usize>(weights: [f64; N], points: &[DVec3]) -> DVec3 {
+    (1..N).fold(weights[0] * points[0], |sum, i| sum + weights[i] * points[i])
+}

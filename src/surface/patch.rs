@@ -1,0 +1,48 @@
+//! One patch of a model: a shape, and indices of control points.
+
+use super::Shape;
+use crate::{Error, Result};
+
+/// A [`Shape`] with the indices of its control points in a [`Model`](super::Model).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Patch {
+    shape: Shape,
+    /// A triangle uses the first ten.
+    points: [u32; 16],
+}
+
+impl Patch {
+    /// A quad takes 16 indices, where entry 4i + j has i along u and j along v. A triangle takes
+    /// 10, in the order 300, 210, 120, 030, 021, 012, 003, 102, 201, 111.
+    ///
+    /// The front of a quad is the side of ∂/∂u × ∂/∂v. The front of a triangle is the side from
+    /// which 300, 030 and 003 run anticlockwise.
+    ///
+    /// # Errors
+    ///
+    /// If the number of indices does not suit the shape.
+    pub fn new(shape: Shape, indices: &[u32]) -> Result<Self> {
+        let (needed, given) = (shape.point_count(), indices.len());
+        if needed != given {
+            let name = shape.name();
+            return Err(Error::invalid(format!(
+                "a {name} patch takes {needed} control points, not {given}"
+            )));
+        }
+        let mut points = [0; 16];
+        points[..given].copy_from_slice(indices);
+        Ok(Self { shape, points })
+    }
+
+    /// The basis and its shape parameters.
+    #[inline]
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// The indices of the control points.
+    #[inline]
+    pub fn indices(&self) -> &[u32] {
+        &self.points[..self.shape.point_count()]
+    }
+}

@@ -1,0 +1,54 @@
+//! Finds the control points on patch boundaries that coincide.
+//!
+//! Points are sorted along one oblique direction, so only close neighbours in that order need
+//! comparing. Unlike rounding to a grid, this never parts two points that straddle a cell wall.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::Model;
+
+/// Points closer than this share of the diagonal are one. It is far above the rounding of a
+/// computed net, such as sin 2π for 0, and far below any intended gap.
+const COINCIDENT: f64 = 1e-10;
+
+/// A unit vector to which no row of a regular grid is square.
+const OBLIQUE: DVec3 = DVec3::new(0.463_721_935, 0.551_982_647, 0.693_019_9);
+
+/// For each control point, the index of the one that stands for all at its position.
+pub(super) fn weld(model: &Model) -> Vec<u32> {
+    let points = model.points();
+    let bounds = model.control_bounds();
+    let reach = COINCIDENT * bounds.diagonal();
+
+    let mut on_boundary = vec![false; points.len()];
+    for patch in model.patches() {
+        let indices = patch.indices();
+        for &place in patch.shape().sides().as_flattened() {
+            on_boundary[indices[place] as usize] = true;
+        }
+    }
+    let mut order: Vec<(f64, u32)> = (0..points.len())
+        .filter(|&index| on_boundary[index])
+        .map(|index| ((points[index] - bounds.min).dot(OBLIQUE), index as u32))
+        .collect();
+    order.par_sort_unstable_by_key(|&(depth, index)| (depth.to_bits(), index));
+
+    let mut welded: Vec<u32> = (0..points.len() as u32).collect();
+    let mut distinct = 0;
+    for next in 0..order.len() {
+        let (depth, index) = order[next];
+        let twin = order[..distinct]
+            .iter()
+            .rev()
+            .take_while(|(other_depth, _)| depth - other_depth <= reach)
+            .find(|(_, other)| points[*other as usize].distance(points[index as usize]) <= reach);
+        if let Some(&(_, twin)) = twin {
+            welded[index as usize] = twin;
+        } else {
+            order[distinct] = order[next];
+            distinct += 1;
+        }
+    }
+    welded
+}

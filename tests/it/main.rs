@@ -1,0 +1,9 @@
+//! Tests through the public API and the program, linked as one binary.
+
+mod curves;
+mod design;
+mod engine;
+mod fit;
+mod scans;
+mod support;
+mod viewer;

@@ -1,1 +1,10 @@
-//! The device.
+//! The graphics device, with its failures as ordinary errors, and the assembly of shaders.
+
+mod buffer;
+mod device;
+mod shader;
+
+pub use device::Gpu;
+pub(crate) use shader::Shader;
+/// The version of wgpu whose types this crate takes and returns.
+pub use wgpu;

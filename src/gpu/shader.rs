@@ -1,0 +1,108 @@
+//! WGSL put together from embedded pieces and from constants that Rust defines.
+
+use std::fmt::Write;
+
+use super::Gpu;
+
+/// The source of one shader module. WGSL allows its declarations in any order.
+#[derive(Clone, Debug)]
+pub(crate) struct Shader {
+    label: &'static str,
+    source: String,
+}
+
+/// A value that can be a WGSL constant.
+pub(crate) trait Literal {
+    fn wgsl(&self) -> String;
+}
+
+impl Literal for bool {
+    fn wgsl(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Literal for u32 {
+    fn wgsl(&self) -> String {
+        format!("{self}u")
+    }
+}
+
+impl Literal for f32 {
+    fn wgsl(&self) -> String {
+        format!("{self:e}f")
+    }
+}
+
+impl Literal for glam::Vec3 {
+    fn wgsl(&self) -> String {
+        format!("vec3({}, {}, {})", self.x.wgsl(), self.y.wgsl(), self.z.wgsl())
+    }
+}
+
+impl<T: Literal, const N: usize> Literal for [T; N] {
+    fn wgsl(&self) -> String {
+        format!("array({})", self.each_ref().map(T::wgsl).join(", "))
+    }
+}
+
+impl Shader {
+    pub fn new(label: &'static str) -> Self {
+        Self { label, source: String::new() }
+    }
+
+    /// Adds WGSL text, usually from `include_str!`.
+    pub fn piece(mut self, wgsl: &str) -> Self {
+        self.source.push_str(wgsl);
+        self.source.push('\n');
+        self
+    }
+
+    /// Adds `const NAME = value;`.
+    pub fn constant(mut self, name: &str, value: impl Literal) -> Self {
+        // Writing to a string cannot fail.
+        let _ = writeln!(self.source, "const {name} = {};", value.wgsl());
+        self
+    }
+
+    pub fn compile(&self, gpu: &Gpu) -> wgpu::ShaderModule {
+        gpu.device().create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some(self.label),
+            source: wgpu::ShaderSource::Wgsl(self.source.as_str().into()),
+        })
+    }
+
+    /// Panics with naga's report unless this is valid on every adapter. Needs no adapter itself.
+    #[cfg(test)]
+    #[track_caller]
+    pub fn assert_valid(&self) -> naga::Module {
+        use naga::valid::{Capabilities, ValidationFlags, Validator};
+        let Self { label, source } = self;
+        let module = naga::front::wgsl::parse_str(source)
+            .unwrap_or_else(|error| panic!("{label}: {}", error.emit_to_string(source)));
+        if let Err(error) =
+            Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module)
+        {
+            panic!("{label}: {}", error.emit_to_string(source));
+        }
+        module
+    }
+}
+
+impl Gpu {
+    /// A pipeline whose layout is the bindings that `entry_point` uses.
+    pub(crate) fn compute_pipeline(
+        &self,
+        module: &wgpu::ShaderModule,
+        entry_point: &str,
+    ) -> wgpu::ComputePipeline {
+        self.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(entry_point),
+            layout: None,
+            module,
+            entry_point: Some(entry_point),
+            compilation_options: Default::default(),
+            cache: None,
+        })
+    }
+}

@@ -1,1 +1,111 @@
-//! Text as it is really saved.
+//! Text as it is really saved: any encoding, line end, separator and decimal mark.
+//!
+//! Every text reader starts here, so that each kind of untidiness is mended once.
+
+mod decode;
+mod dialect;
+mod number;
+mod table;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub(crate) use decode::{decode, is_wide};
+pub(crate) use number::{any_number, integer, number};
+pub(crate) use table::{Row, Table};
+
+use crate::{Error, ErrorKind, Result};
+
+/// The largest input file, and the most that compressed data may expand to.
+pub(crate) const MAX_FILE_BYTES: u64 = 4 << 30;
+
+/// A text file's contents, with `\n` for every line end. Errors name the file.
+pub(crate) fn read(path: &Path) -> Result<String> {
+    decode(read_bytes(path)?).map_err(|error| error.in_file(path))
+}
+
+/// The contents of a file that is neither empty nor above the limit. Errors name the file.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let read = || {
+        let unreadable = |e: std::io::Error| Error::new(ErrorKind::Io, format!("cannot read: {e}"));
+        let too_large = || Error::limit(format!("the file is above {} GiB", MAX_FILE_BYTES >> 30));
+        let file = File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        if size > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::with_capacity(size as usize);
+        // A pipe has no size to check beforehand.
+        match file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 {
+            0 => Err(Error::invalid("the file is empty")),
+            1..=MAX_FILE_BYTES => Ok(bytes),
+            _ => Err(too_large()),
+        }
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+/// A trimmed line of a file, with its number from 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line<'a> {
+    pub number: usize,
+    pub text: &'a str,
+}
+
+impl<'a> Line<'a> {
+    /// Puts "line N" before an error.
+    pub fn blame(self, error: Error) -> Error {
+        error.at(format_args!("line {}", self.number))
+    }
+
+    /// An error about this line.
+    pub fn invalid(self, cause: impl std::fmt::Display) -> Error {
+        self.blame(Error::invalid(cause))
+    }
+
+    /// The values on the line. Spaces, tabs and semicolons part them. So do commas, unless the
+    /// line has other separators and every comma is alone between digits, as in `1,5 2,5`.
+    pub fn words(self) -> impl Iterator<Item = &'a str> + Clone {
+        let parts = |c: char| c.is_whitespace() || c == ';';
+        let is_decimal = |word: &str| !word.contains(',') || any_number(word).is_some();
+        let commas_part = self.text.contains(',')
+            && !(self.text.contains(parts) && self.text.split(parts).all(is_decimal));
+        self.text.split(move |c| parts(c) || (commas_part && c == ',')).filter(|w| !w.is_empty())
+    }
+}
+
+/// The lines that hold something once `#` comments are removed.
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+    all_lines(text)
+        .map(|line| Line { text: without_comment(line.text), ..line })
+        .filter(|line| !line.text.is_empty())
+}
+
+/// Every line, blank ones and comments too.
+pub(crate) fn all_lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+    text.lines().zip(1..).map(|(text, number)| Line { number, text: text.trim() })
+}
+
+/// Cuts a comment off. What a spreadsheet or a C library prints for a failed number is kept, so
+/// that it gets an error.
+fn without_comment(text: &str) -> &str {
+    const FAILED: [&str; 9] =
+        ["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#INF", "#IND", "#QNAN"];
+    match text.find('#') {
+        Some(at) if !FAILED.iter().any(|code| text[at..].starts_with(code)) => {
+            text[..at].trim_end()
+        }
+        // The fence around text copied from Markdown.
+        _ if text.starts_with("```") => "",
+        _ => text,
+    }
+}
+
+/// Text from a file in quotes, shortened for a message.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("\"{}…\"", &text[..end]),
+        None => format!("\"{text}\""),
+    }
+}

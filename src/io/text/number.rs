@@ -1,0 +1,53 @@
+//! Numbers as programs and people write them.
+
+use super::quoted;
+use crate::{Error, Result};
+
+/// A finite number. Takes a decimal comma, a typographic minus and Fortran's `1D3`.
+#[inline]
+pub(crate) fn number(word: &str) -> Result<f64> {
+    match any_number(word) {
+        Some(value) if value.is_finite() => Ok(value),
+        Some(_) => Err(Error::invalid(format!("{} is not a finite number", quoted(word)))),
+        None if word.is_empty() => Err(Error::invalid("a number is missing")),
+        None => Err(Error::invalid(format!("{} is not a number", quoted(word)))),
+    }
+}
+
+/// As [`number`], with NaN and the infinities.
+#[inline]
+pub(crate) fn any_number(word: &str) -> Option<f64> {
+    fast_float2::parse(word).ok().or_else(|| respelled(word.trim()))
+}
+
+/// A whole number, which may be written as `12.0`.
+#[inline]
+pub(crate) fn integer(word: &str) -> Result<i64> {
+    word.parse().or_else(|_| match number(word)? {
+        value if value.fract() == 0.0 => Ok(value as i64),
+        _ => Err(Error::invalid(format!("{} is not a whole number", quoted(word)))),
+    })
+}
+
+fn respelled(word: &str) -> Option<f64> {
+    // In "1, 2" and "1 ,2" the comma is a separator.
+    if word.starts_with(',') || word.ends_with(',') {
+        return None;
+    }
+    let plain = word.chars().map(|c| match c {
+        ',' => '.',
+        '\u{2212}' => '-',
+        'd' | 'D' => 'e',
+        c => c,
+    });
+    fast_float2::parse(plain.collect::<String>()).ok()
+}
+
+/// Whether `mark` could be grouping thousands in `word`, as the comma could in `1,234`.
+pub(super) fn could_group(word: &str, mark: char) -> bool {
+    word.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(high, low)| {
+        let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        let sizes_fit = (1..=3).contains(&high.len()) && low.len() == 3;
+        sizes_fit && !high.starts_with('0') && digits(high) && digits(low)
+    })
+}

@@ -1,0 +1,239 @@
+//! Tables of numbers, under any titles, headers and unit rows.
+//!
+//! The commonest row of a sample shows which columns hold numbers. The data starts at the first
+//! row like it. From there on nothing is skipped but blank rows and comments.
+
+use super::dialect::{Separator, doubtful_mark};
+use super::number::{any_number, could_group, number};
+use super::{Line, quoted, without_comment};
+use crate::{Error, Result};
+
+/// How many lines decide a table's layout.
+const SAMPLE: usize = 1000;
+
+/// Delimited text with its layout worked out. Rows are split as they are read.
+pub(crate) struct Table<'a> {
+    text: &'a str,
+    separator: Separator,
+    doubtful_mark: Option<char>,
+    /// The line number of the first row.
+    start: usize,
+    /// Whether each column holds numbers.
+    numeric: Vec<bool>,
+    /// The rows of names above the data, nearest first, each name in its plain form.
+    headers: Vec<Vec<String>>,
+}
+
+/// One row of a [`Table`].
+pub(crate) struct Row<'a> {
+    pub line: Line<'a>,
+    /// Whether a blank row lies between this row and the one before.
+    pub after_blank: bool,
+    cells: Vec<&'a str>,
+    table: &'a Table<'a>,
+}
+
+impl<'a> Table<'a> {
+    /// Finds the layout of text from [`read`](super::read).
+    pub fn parse(text: &'a str) -> Result<Self> {
+        let lines = raw_lines(text).filter_map(content).filter(|line| !is_blank(line.text));
+        let lines: Vec<Line> = lines.take(SAMPLE).collect();
+        let separator = Separator::of(&lines.iter().map(|line| line.text).collect::<Vec<_>>());
+        let rows: Vec<Vec<&str>> = lines.iter().map(|line| separator.split(line.text)).collect();
+        let patterns: Vec<Vec<bool>> = rows.iter().map(|row| pattern(row)).collect();
+        let numeric = commonest(&patterns)
+            .ok_or_else(|| Error::invalid("there are no rows of numbers"))?
+            .clone();
+        let first = first_row(&lines, &patterns, &numeric);
+        let mut table = Self {
+            text,
+            separator,
+            doubtful_mark: doubtful_mark(&rows[first..], separator),
+            start: lines[first].number,
+            numeric,
+            headers: Vec::new(),
+        };
+        table.headers = table.find_headers()?;
+        Ok(table)
+    }
+
+    /// The first column with one of these names, given in lower case. Letter case, and a unit as
+    /// in `X (mm)`, do not count.
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        let named = |name| self.headers.iter().find_map(|row| row.iter().position(|n| n == name));
+        names.iter().find_map(|&name| named(name))
+    }
+
+    /// Whether the columns have names.
+    pub fn has_header(&self) -> bool {
+        !self.headers.is_empty()
+    }
+
+    /// The columns that hold numbers in a typical row, in order.
+    pub fn numeric_columns(&self) -> Vec<usize> {
+        (0..self.numeric.len()).filter(|&column| self.numeric[column]).collect()
+    }
+
+    /// The titles, headers and comments above the data.
+    pub fn preamble(&self) -> impl Iterator<Item = Line<'a>> {
+        raw_lines(self.text).take(self.start - 1).filter(|line| !is_blank(line.text))
+    }
+
+    /// The rows of data.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let mut blank = false;
+        raw_lines(self.text).skip(self.start - 1).filter_map(content).filter_map(move |line| {
+            let after_blank = std::mem::replace(&mut blank, is_blank(line.text));
+            let cells = (!blank).then(|| self.separator.split(line.text))?;
+            Some(Row { line, after_blank, cells, table: self })
+        })
+    }
+
+    fn find_headers(&self) -> Result<Vec<Vec<String>>> {
+        let width = self.numeric.len();
+        let used = self.numeric.iter().rposition(|&is_number| is_number).map_or(0, |last| last + 1);
+        let mut headers = Vec::new();
+        for line in self.preamble() {
+            let mut cells = self.separator.split(line.text.trim_start_matches(['#', '/', '%']));
+            if self.separator == Separator::Space {
+                cells.retain(|cell| !cell.starts_with(['(', '[']));
+            }
+            let names: Vec<String> = cells.iter().map(|cell| plain_name(cell)).collect();
+            let has_x = names.len() > 1 && names.iter().any(|name| name == "x");
+            let is_comment = content(line).is_none();
+            // Decimal commas would look like this, and so do R's unnamed row numbers.
+            let shifted = self.separator == Separator::Mark(',') || line.text.starts_with('"');
+            if has_x && names.len() < used && shifted && !is_comment {
+                return Err(line.invalid(format!(
+                    "the header names {} columns, but the rows have {width}; name every column, \
+                     and part numbers that have decimal commas with semicolons",
+                    names.len()
+                )));
+            }
+            // "x y z of the left hip" is a title.
+            let lines_up = (used..=width).contains(&names.len());
+            let names_x = has_x && (self.separator != Separator::Space || names[0] == "x");
+            if (lines_up || names_x) && !pattern(&cells).contains(&true) {
+                headers.insert(0, names);
+            }
+        }
+        Ok(headers)
+    }
+}
+
+impl<'a> Row<'a> {
+    /// The cells of the row.
+    pub fn cells(&self) -> &[&'a str] {
+        &self.cells
+    }
+
+    /// The text in a column, which is empty if the row is too short.
+    pub fn text(&self, column: usize) -> &'a str {
+        self.cells.get(column).copied().unwrap_or_default()
+    }
+
+    /// The finite number in a column. Errors name the line and the column.
+    pub fn number(&self, column: usize) -> Result<f64> {
+        self.check_width()?;
+        let cell = self.text(column);
+        let value = match self.table.doubtful_mark {
+            Some(mark) if could_group(cell, mark) => Err(Error::invalid(format!(
+                "in {} the \"{mark}\" may mark decimals or thousands; save the numbers with one \
+                 decimal mark and no grouping",
+                quoted(cell)
+            ))),
+            _ => number(cell),
+        };
+        value.map_err(|error| self.line.blame(error.at(format_args!("column {}", column + 1))))
+    }
+
+    /// A stray comma or a missing value would shift the later columns unseen.
+    fn check_width(&self) -> Result<()> {
+        let (found, usual) = (self.cells.len(), self.table.numeric.len());
+        let extra_number = self.cells.get(usual).is_some_and(|cell| any_number(cell).is_some());
+        let shifted = match self.table.separator {
+            Separator::Space => extra_number || self.table.numeric.get(found) == Some(&true),
+            Separator::Mark(',') => {
+                extra_number && self.table.headers.iter().all(|names| names.len() < found)
+            }
+            Separator::Mark(_) => false,
+        };
+        if shifted {
+            let row = quoted(self.line.text.trim());
+            return Err(self
+                .line
+                .invalid(format!("{row} has {found} values; most rows have {usual}")));
+        }
+        Ok(())
+    }
+}
+
+/// Untrimmed, because a leading tab is an empty cell.
+fn raw_lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    text.lines().zip(1..).map(|(text, number)| Line { number, text })
+}
+
+/// The line without its comment; nothing if it is all comment.
+fn content(line: Line<'_>) -> Option<Line<'_>> {
+    let trimmed = line.text.trim_start();
+    let is_comment = without_comment(trimmed).is_empty() && !trimmed.is_empty();
+    if is_comment || trimmed.starts_with("//") || trimmed.starts_with('%') {
+        return None;
+    }
+    // Elsewhere in a row, "#" may be part of a name or a colour.
+    let comment = line.text.find('#').and_then(|_| line.text.find(" # "));
+    let comment = comment.filter(|_| !line.text.contains('"'));
+    Some(Line { text: &line.text[..comment.unwrap_or(line.text.len())], ..line })
+}
+
+fn is_blank(text: &str) -> bool {
+    text.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '"'))
+}
+
+fn pattern(cells: &[&str]) -> Vec<bool> {
+    cells.iter().map(|cell| any_number(cell).is_some()).collect()
+}
+
+fn count(pattern: &[bool]) -> usize {
+    pattern.iter().filter(|&&is_number| is_number).count()
+}
+
+/// The pattern that accounts for the most numbers; one with several if there is any.
+fn commonest(patterns: &[Vec<bool>]) -> Option<&Vec<bool>> {
+    let mut sorted: Vec<&Vec<bool>> = patterns.iter().filter(|p| count(p) > 0).collect();
+    sorted.sort();
+    let runs = sorted.chunk_by(|a, b| a == b);
+    runs.max_by_key(|run| (count(run[0]) > 1, run.len() * count(run[0]))).map(|run| run[0])
+}
+
+/// The first typical row, or an earlier one that is damaged data rather than a title.
+fn first_row(lines: &[Line], patterns: &[Vec<bool>], typical: &[bool]) -> usize {
+    let fills = |pattern: &Vec<bool>| {
+        typical.iter().enumerate().all(|(at, &needed)| !needed || pattern.get(at) == Some(&true))
+    };
+    let is_header = |pattern: &Vec<bool>| count(pattern) == 0 && pattern.len() == typical.len();
+    let is_data = |p: &Vec<bool>| fills(p) && (p.len() == typical.len() || count(p) == p.len());
+    let mut first = patterns.iter().position(is_data).unwrap_or(0);
+    let below_header = patterns[..first].iter().rposition(is_header).map(|header| header + 1);
+    let damaged = |row: usize| {
+        let pattern = &patterns[row];
+        let adjacent = lines[row].number + 1 == lines[row + 1].number;
+        let all_numbers = pattern.len() > 1 && count(pattern) == pattern.len();
+        let like_data = count(pattern) > 0 && (pattern.len() == typical.len() || pattern[0]);
+        let is_count = pattern.len() == 1 && below_header.is_none();
+        all_numbers || (like_data && !is_count && (adjacent || below_header.is_some()))
+    };
+    while first > below_header.unwrap_or(0) && damaged(first - 1) {
+        first -= 1;
+    }
+    first
+}
+
+/// `X (mm)` as `x`.
+fn plain_name(cell: &str) -> String {
+    let name = cell.split(['(', '[', '/']).next().filter(|name| !name.is_empty()).unwrap_or(cell);
+    let name = name.trim().to_lowercase();
+    let units = ["_mm", "_cm", "_m", " mm", " cm", " m"];
+    let bare = units.iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(&name);
+    bare.to_owned()
+}

@@ -1,1 +1,13 @@
-//! Plots.
+//! Charts and drawings of curves, as SVG or PNG.
+
+mod axis;
+mod chart;
+mod figure;
+mod raster;
+mod series;
+
+pub(crate) use axis::{Axis, number, ticks};
+pub(crate) use chart::Chart;
+pub(crate) use figure::{Figure, escape};
+pub(crate) use raster::{FONT, rasterise};
+pub(crate) use series::Series;

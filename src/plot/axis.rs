@@ -1,0 +1,105 @@
+//! An axis: its scale, its range and its ticks.
+
+/// One axis of a chart.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Axis {
+    pub(super) label: String,
+    scale: Scale,
+    included: Vec<f64>,
+    pub(super) is_reversed: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+enum Scale {
+    #[default]
+    Linear,
+    Log,
+    Categories(Vec<String>),
+}
+
+impl Axis {
+    pub fn linear(label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
+
+    /// A logarithmic axis, which leaves out values that are not positive.
+    pub fn log(label: impl Into<String>) -> Self {
+        Self { scale: Scale::Log, ..Self::linear(label) }
+    }
+
+    /// An axis with `names` at 0, 1, 2 and so on.
+    pub fn categories(names: Vec<String>) -> Self {
+        let included = vec![-0.5, names.len() as f64 - 0.5];
+        Self { scale: Scale::Categories(names), included, ..Self::default() }
+    }
+
+    /// Widens the axis to show `value`.
+    pub fn including(mut self, value: f64) -> Self {
+        self.included.push(value);
+        self
+    }
+
+    /// Makes the axis run right to left, or downwards.
+    pub fn reversed(self) -> Self {
+        Self { is_reversed: true, ..self }
+    }
+
+    /// Where `value` lies, in units that are even along the axis.
+    pub(super) fn place(&self, value: f64) -> f64 {
+        if let Scale::Log = self.scale { value.log10() } else { value }
+    }
+
+    /// The places between which `values` lie, with a margin.
+    pub(super) fn range(&self, values: impl Iterator<Item = f64>) -> [f64; 2] {
+        let places = values.chain(self.included.iter().copied()).map(|value| self.place(value));
+        let ends = places.filter(|place| place.is_finite()).map(|place| [place; 2]);
+        let [low, high] = ends.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([0.0; 2]);
+        let margin = match high - low {
+            span if span > 1e-13 * high.abs() => span / 20.0,
+            _ if high == 0.0 => 1.0,
+            _ => high.abs() / 10.0,
+        };
+        [low - margin, high + margin]
+    }
+
+    /// The ticks between two places, each a place and its text.
+    pub(super) fn ticks(&self, [low, high]: [f64; 2]) -> Vec<(f64, String)> {
+        let values = match &self.scale {
+            Scale::Linear => ticks(low, high),
+            Scale::Log => log_ticks(low, high),
+            Scale::Categories(names) => return (0..).map(f64::from).zip(names.clone()).collect(),
+        };
+        values.into_iter().map(|value| (self.place(value), number(value))).collect()
+    }
+}
+
+/// Three to seven round numbers from `low` to `high`.
+pub(crate) fn ticks(low: f64, high: f64) -> Vec<f64> {
+    let least_step = (high - low) / 7.0;
+    let decade = 10f64.powf(least_step.log10().floor());
+    let steps = [1.0, 2.0, 5.0, 10.0].map(|multiple| multiple * decade);
+    let Some(step) = steps.into_iter().find(|&step| step >= least_step && step > 0.0) else {
+        return Vec::new();
+    };
+    let first = (low / step).ceil();
+    (0..8).map(|i| (first + f64::from(i)) * step).filter(|&tick| tick <= high).collect()
+}
+
+fn log_ticks(low: f64, high: f64) -> Vec<f64> {
+    let multiples: &[f64] = match high - low {
+        ..1.0 => return ticks(10f64.powf(low), 10f64.powf(high)),
+        ..2.5 => &[1.0, 2.0, 5.0],
+        _ => &[1.0],
+    };
+    let stride = ((high - low) / 8.0).ceil() as usize;
+    let decades = (low.floor() as i32..=high.ceil() as i32).step_by(stride.max(1));
+    let values = decades.flat_map(|power| multiples.iter().map(move |m| m * 10f64.powi(power)));
+    values.filter(|value| (low..=high).contains(&value.log10())).collect()
+}
+
+/// A round number in its shortest form, without the noise of binary fractions.
+pub(crate) fn number(value: f64) -> String {
+    let rounded = format!("{value:.13e}").parse().unwrap_or(value) + 0.0;
+    let (plain, scientific) = (rounded.to_string(), format!("{rounded:e}"));
+    if plain.len() > scientific.len() + 3 { scientific } else { plain }
+}

@@ -11,6 +11,7 @@ mod weld;
 
 pub use bounds::Bounds;
 pub use model::Model;
+pub(crate) use model::check_point;
 pub(crate) use net::{Net, blend};
 pub use patch::Patch;
 pub use sample::Sample;

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::{Bounds, Net, Patch, Sample};
+use super::{Bounds, Net, Patch, Sample, Shape};
 use crate::basis::ShapeRange;
 use crate::{Error, Result};
 
@@ -101,12 +101,22 @@ impl Model {
         Net::new(patch.shape(), |place| self.points[indices[place] as usize])
     }
 
+    /// The caller has passed `point` through [`check_point`].
+    pub(crate) fn set_point(&mut self, index: usize, point: DVec3) {
+        self.points[index] = point;
+    }
+
+    /// The caller has checked `shape`, which takes as many points as the one it replaces.
+    pub(crate) fn set_shape(&mut self, patch: usize, shape: Shape) {
+        self.patches[patch].set_shape(shape);
+    }
+
     pub(crate) fn into_parts(self) -> (Vec<DVec3>, Vec<Patch>) {
         (self.points, self.patches)
     }
 }
 
-fn check_point(point: DVec3) -> Result<()> {
+pub(crate) fn check_point(point: DVec3) -> Result<()> {
     match point.to_array().into_iter().find(|x| x.is_nan() || x.abs() > LARGEST_COORDINATE) {
         Some(x) => Err(Error::invalid(format!(
             "coordinate {x:e} is not a number between -{LARGEST_COORDINATE:e} and {LARGEST_COORDINATE:e}"

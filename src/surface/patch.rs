@@ -45,4 +45,27 @@ impl Patch {
     pub fn indices(&self) -> &[u32] {
         &self.points[..self.shape.point_count()]
     }
+
+    /// `shape` takes as many points as the one it replaces.
+    pub(crate) fn set_shape(&mut self, shape: Shape) {
+        debug_assert_eq!(shape.point_count(), self.shape.point_count());
+        self.shape = shape;
+    }
+
+    /// The same surface with its front and back exchanged, by exchanging the two parameters.
+    pub(crate) fn flipped(&self) -> Self {
+        let shape = match self.shape {
+            Shape::Cubic([u, v]) => Shape::Cubic([v, u]),
+            Shape::Quadratic([u, v]) => Shape::Quadratic([v, u]),
+            Shape::Rational([a, b, c, d]) => Shape::Rational([c, d, a, b]),
+            Shape::Bezier => Shape::Bezier,
+            Shape::Triangle([lambda, mu, gamma]) => Shape::Triangle([lambda, gamma, mu]),
+        };
+        let source = |place: usize| match place {
+            _ if !shape.is_triangle() => place % 4 * 4 + place / 4,
+            1..=8 => 9 - place,
+            _ => place,
+        };
+        Self { shape, points: std::array::from_fn(|place| self.points[source(place)]) }
+    }
 }

@@ -1,1 +1,159 @@
-//! Scans.
+//! Scans of every kind, and the triangle surface that each stands for.
+//!
+//! Volumes, contours and clouds each define a field whose zero set is the surface. They share
+//! the extraction of that set (`isosurface`) and its smoothing (`relax`).
+
+mod cloud;
+mod contours;
+mod heights;
+mod isosurface;
+mod relax;
+mod rings;
+mod volume;
+
+use glam::DVec3;
+
+pub(crate) use cloud::Cloud;
+pub(crate) use contours::{Contours, Structure, area_vector};
+pub(crate) use heights::HeightGrid;
+pub(crate) use volume::{Census, Encoding, Region, Volume};
+
+use crate::mesh::Mesh;
+use crate::surface::{Bounds, check_point};
+use crate::{Error, Result};
+
+/// A mesh, a point cloud, a volume, slice contours or a height grid.
+#[derive(Clone, Debug)]
+pub struct Scan {
+    pub(crate) content: Content,
+    pub(crate) notes: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Content {
+    Mesh(Mesh),
+    Cloud(Cloud),
+    Volume(Volume),
+    Contours(Contours),
+    Heights(HeightGrid),
+}
+
+/// The triangles that a [`Scan`] stands for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Surface {
+    /// The triangles, in the scan's coordinates.
+    pub mesh: Mesh,
+    /// What was assumed or left out on the way, for the user to read.
+    pub notes: Vec<String>,
+}
+
+impl Scan {
+    /// A point cloud. `normals` is empty, or has one outward normal for each point.
+    pub fn from_points(points: Vec<DVec3>, normals: Vec<DVec3>) -> Self {
+        Content::Cloud(Cloud { points, normals }).into()
+    }
+
+    /// A mesh as it is; for anything else, a manifold surface reconstructed from it.
+    ///
+    /// # Errors
+    ///
+    /// If the data outlines no surface, or if it holds several and none was chosen on reading.
+    pub fn surface(&self) -> Result<Surface> {
+        self.check()?;
+        let mut notes = Vec::new();
+        let mesh = match &self.content {
+            Content::Mesh(mesh) => mesh.clone(),
+            Content::Cloud(cloud) => cloud.surface(&mut notes)?,
+            Content::Volume(volume) => volume.surface()?,
+            Content::Contours(contours) => contours.surface(&mut notes)?,
+            Content::Heights(grid) => grid.surface()?,
+        };
+        Ok(Surface { mesh, notes })
+    }
+
+    /// What reading assumed or left out, for the user to read.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The box around the data. For a volume, that is all of its voxels.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.positions())
+    }
+
+    /// What to draw: a cloud as points with no triangles, and a guess where a choice is missing.
+    pub(crate) fn preview(&self) -> Result<Surface> {
+        let mut notes = Vec::new();
+        let mesh = match &self.content {
+            Content::Cloud(cloud) => Mesh::new(cloud.points.clone(), Vec::new()),
+            Content::Volume(volume) => volume.preview(&mut notes)?,
+            Content::Contours(contours) => contours.preview(&mut notes)?,
+            Content::Mesh(_) | Content::Heights(_) => return self.surface(),
+        };
+        Ok(Surface { mesh, notes })
+    }
+
+    /// The points, if this is a cloud.
+    pub(crate) fn points(&self) -> Option<&[DVec3]> {
+        if let Content::Cloud(cloud) = &self.content { Some(&cloud.points) } else { None }
+    }
+
+    /// The grid, if this is a height grid.
+    pub(crate) fn heights(&self) -> Option<&HeightGrid> {
+        if let Content::Heights(grid) = &self.content { Some(grid) } else { None }
+    }
+
+    /// The stored points; of a volume, the corners.
+    pub(crate) fn positions(&self) -> Box<dyn Iterator<Item = DVec3> + '_> {
+        match &self.content {
+            Content::Mesh(mesh) => Box::new(mesh.vertices.iter().copied()),
+            Content::Cloud(cloud) => Box::new(cloud.points.iter().copied()),
+            Content::Volume(volume) => Box::new(volume.corners()),
+            Content::Contours(contours) => Box::new(contours.loops().flatten().copied()),
+            Content::Heights(grid) => Box::new(grid.points()),
+        }
+    }
+
+    /// Refuses a scan with no points, or with a coordinate that is not an ordinary number.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.positions().next().is_none() {
+            return Err(Error::invalid("the scan has no points"));
+        }
+        self.positions().enumerate().try_for_each(|(index, point)| {
+            check_point(point).map_err(|error| error.at(format_args!("point {index}")))
+        })
+    }
+}
+
+impl Content {
+    /// What this is, to go in a sentence.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Mesh(_) => "a mesh",
+            Self::Cloud(_) => "a point cloud",
+            Self::Volume(_) => "a volume",
+            Self::Contours(_) => "slice contours",
+            Self::Heights(_) => "a height grid",
+        }
+    }
+}
+
+impl From<Content> for Scan {
+    fn from(content: Content) -> Self {
+        Self { content, notes: Vec::new() }
+    }
+}
+
+impl From<Mesh> for Scan {
+    fn from(mesh: Mesh) -> Self {
+        Content::Mesh(mesh).into()
+    }
+}
+
+/// The middle value; zero if there are none.
+fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}

@@ -12,7 +12,7 @@ use std::io::Read;
 use std::path::Path;
 
 pub(crate) use decode::{decode, is_wide};
-pub(crate) use number::{any_number, integer, number};
+pub(crate) use number::{any_number, count, integer, number, point};
 pub(crate) use table::{Row, Table};
 
 use crate::{Error, ErrorKind, Result};

@@ -1,5 +1,7 @@
 //! Numbers as programs and people write them.
 
+use glam::DVec3;
+
 use super::quoted;
 use crate::{Error, Result};
 
@@ -27,6 +29,19 @@ pub(crate) fn integer(word: &str) -> Result<i64> {
         value if value.fract() == 0.0 => Ok(value as i64),
         _ => Err(Error::invalid(format!("{} is not a whole number", quoted(word)))),
     })
+}
+
+/// A whole number that is not negative.
+pub(crate) fn count(word: &str) -> Result<u64> {
+    let negative = |_| Error::invalid(format!("the count {} is negative", quoted(word)));
+    integer(word)?.try_into().map_err(negative)
+}
+
+/// The first three words as x, y and z.
+#[inline]
+pub(crate) fn point<'a>(mut words: impl Iterator<Item = &'a str>) -> Result<DVec3> {
+    let mut next = || number(words.next().unwrap_or_default());
+    Ok(DVec3::new(next()?, next()?, next()?))
 }
 
 fn respelled(word: &str) -> Option<f64> {

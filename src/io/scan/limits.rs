@@ -1,0 +1,45 @@
+//! How much a scan may hold, and the check of a header's claim.
+
+use crate::{Error, Result};
+
+/// The most of one kind of thing.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    things: &'static str,
+    most: u64,
+}
+
+pub(super) const POINTS: Limit = Limit { things: "points", most: 100_000_000 };
+pub(super) const FACES: Limit = Limit { things: "faces", most: 100_000_000 };
+pub(super) const CELLS: Limit = Limit { things: "grid cells", most: 100_000_000 };
+pub(super) const VOXELS: Limit = Limit { things: "voxels", most: 1 << 31 };
+
+impl Limit {
+    /// Refuses a count above the limit.
+    pub fn check(self, count: u64) -> Result<usize> {
+        let Self { things, most } = self;
+        if count > most {
+            return Err(Error::limit(format!(
+                "{count} {things} are more than the limit of {most}"
+            )));
+        }
+        Ok(count as usize)
+    }
+
+    /// Refuses a header's count if it is above the limit, or cannot fit in the bytes available.
+    pub fn check_claim(self, count: u64, bytes_each: usize, available: usize) -> Result<usize> {
+        self.check(count).map_err(|error| error.at("the header"))?;
+        if count.saturating_mul(bytes_each as u64) > available as u64 {
+            return Err(Error::invalid(format!(
+                "the header claims {count} {}, more than the file holds: it is cut short or damaged",
+                self.things
+            )));
+        }
+        Ok(count as usize)
+    }
+}
+
+/// The number of cells in a grid; beyond every limit if that overflows.
+pub(super) fn product(sizes: &[usize]) -> u64 {
+    sizes.iter().fold(1, |all, &size| all.saturating_mul(size as u64))
+}

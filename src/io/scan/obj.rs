@@ -1,0 +1,215 @@
+//! Wavefront OBJ, read by tobj behind a normalising layer.
+//!
+//! tobj misreads or refuses much that exporters write (a fourth number on `v`, RGBA, trailing
+//! comments, continued lines), and its errors have no line. So each statement is checked here
+//! and passed on in one plain form.
+
+use std::fmt::Write;
+use std::io::Read;
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::Polygons;
+use super::limits::{FACES, POINTS};
+use crate::io::text::{self, Line, quoted};
+use crate::scan::{Content, Contours, Scan};
+use crate::{Error, Result};
+
+/// The faces and polylines of a file.
+pub(super) struct Obj {
+    pub polygons: Polygons,
+    polylines: Vec<Vec<u32>>,
+}
+
+pub(super) fn parse(text: &str) -> Result<Obj> {
+    let mut plain = Plain::default();
+    let mut lines = text::lines(text);
+    let mut joined = String::new();
+    while let Some(mut line) = lines.next() {
+        if is_continued(line.text) {
+            joined.replace_range(.., line.text);
+            while joined.ends_with('\\') {
+                joined.pop();
+                write!(joined, " {}", lines.next().map_or("", |next| next.text)).ok();
+            }
+            line.text = &joined;
+        }
+        plain.add(line).map_err(|error| line.blame(error))?;
+    }
+    plain.load()
+}
+
+/// A name may end in a backslash because it is a Windows path.
+fn is_continued(text: &str) -> bool {
+    let is_name = || ["mtllib", "usemtl", "o ", "g "].iter().any(|word| text.starts_with(word));
+    text.ends_with('\\') && !is_name()
+}
+
+/// The file as tobj can read it, and what tobj would lose.
+#[derive(Default)]
+struct Plain {
+    vertices: String,
+    vertex_count: usize,
+    /// An `f` statement for each face and polyline.
+    elements: String,
+    is_polyline: Vec<bool>,
+    /// The highest index and its line. It may name a vertex further down the file.
+    highest: (usize, usize),
+    normals: Vec<DVec3>,
+    /// The lines of statements that may hold geometry which is not read.
+    skipped: Vec<usize>,
+}
+
+impl Plain {
+    fn add(&mut self, line: Line) -> Result<()> {
+        let (keyword, text) = line.text.split_once(char::is_whitespace).unwrap_or((line.text, ""));
+        let words = Line { text: text.trim(), ..line }.words();
+        match keyword {
+            "v" | "V" => {
+                self.vertices.push('v');
+                for coordinate in text::point(words)?.to_array() {
+                    self.vertices.extend([" ", zmij::Buffer::new().format(coordinate)]);
+                }
+                self.vertices.push('\n');
+                self.vertex_count = POINTS.check(self.vertex_count as u64 + 1)?;
+            }
+            // Only a cloud uses normals, and exporters do write NaN.
+            "vn" => self.normals.push(text::point(words).unwrap_or_default()),
+            "f" | "F" | "fo" => self.add_element(words, line.number, false)?,
+            "l" | "L" => self.add_element(words, line.number, true)?,
+            "vt" | "vp" | "vc" | "p" | "o" | "g" | "s" | "mg" | "mtllib" | "usemtl" => {}
+            _ => self.skipped.push(line.number),
+        }
+        Ok(())
+    }
+
+    fn add_element<'a>(
+        &mut self,
+        corners: impl Iterator<Item = &'a str> + Clone,
+        line: usize,
+        is_polyline: bool,
+    ) -> Result<()> {
+        let (what, least) = if is_polyline { ("polyline", 2) } else { ("face", 3) };
+        if corners.clone().nth(least - 1).is_none() {
+            return Err(Error::invalid(format!("a {what} needs at least {least} vertices")));
+        }
+        self.elements.push('f');
+        for corner in corners {
+            let given = text::integer(corner.split('/').next().unwrap_or(corner))?;
+            let index = if given < 0 { self.vertex_count as i64 + 1 + given } else { given };
+            if index < 1 {
+                return Err(out_of_range(corner, self.vertex_count));
+            }
+            if index as usize > self.highest.0 {
+                self.highest = (index as usize, line);
+            }
+            self.elements.extend([" ", itoa::Buffer::new().format(index)]);
+        }
+        self.elements.push('\n');
+        self.is_polyline.push(is_polyline);
+        FACES.check(self.is_polyline.len() as u64).map(drop)
+    }
+
+    fn load(self) -> Result<Obj> {
+        let (highest, line) = self.highest;
+        if highest > self.vertex_count {
+            let error = out_of_range(&highest.to_string(), self.vertex_count);
+            return Err(error.at(format_args!("line {line}")));
+        }
+        if self.vertex_count == 0 {
+            return Err(Error::invalid("there are no vertices (lines that start with \"v\")"));
+        }
+        let mesh = self.run_tobj()?;
+        let mut obj = Obj { polygons: Polygons::default(), polylines: Vec::new() };
+        let positions = mesh.positions.as_chunks().0.iter();
+        obj.polygons.vertices = positions.map(|&xyz| DVec3::from_array(xyz)).collect();
+        let mut indices = &mesh.indices[self.vertex_count..];
+        for (element, &is_polyline) in self.is_polyline.iter().enumerate() {
+            // tobj lists no sizes if all are 3.
+            let size = mesh.face_arities.get(element + 1).map_or(3, |&size| size as usize);
+            match indices.split_off(..size).unwrap_or_default() {
+                corners if is_polyline => obj.polylines.push(corners.to_vec()),
+                corners => obj.polygons.push_face(corners),
+            }
+        }
+        if self.normals.len() == self.vertex_count {
+            obj.polygons.normals = self.normals;
+        }
+        if let Some(first) = self.skipped.first() {
+            let count = self.skipped.len();
+            let note = format!("skipped {count} unsupported statements, the first on line {first}");
+            obj.polygons.notes.push(note);
+        }
+        Ok(obj)
+    }
+
+    fn run_tobj(&self) -> Result<tobj::Mesh> {
+        // tobj numbers vertices by first use and drops unused ones. A first face through them
+        // all makes it keep the file's own list.
+        let mut all = String::from("f");
+        (1..=self.vertex_count).for_each(|i| all.extend([" ", itoa::Buffer::new().format(i)]));
+        all.push('\n');
+        let mut plain =
+            self.vertices.as_bytes().chain(all.as_bytes()).chain(self.elements.as_bytes());
+        let no_materials = |_: &_| Err(tobj::LoadError::OpenFileFailed);
+        let (mut models, _) = tobj::load_obj_buf(&mut plain, &Default::default(), no_materials)
+            .map_err(Error::invalid)?;
+        models.pop().map(|model| model.mesh).ok_or_else(|| Error::invalid("there is no geometry"))
+    }
+}
+
+fn out_of_range(index: &str, count: usize) -> Error {
+    Error::invalid(format!(
+        "vertex index {} is out of range: there are {count} vertices, counted from 1",
+        quoted(index)
+    ))
+}
+
+impl Obj {
+    /// A mesh if there are faces; otherwise contours if there are polylines; otherwise a cloud.
+    pub fn into_scan(self) -> Scan {
+        let Self { mut polygons, polylines } = self;
+        if !polylines.is_empty() && polygons.faces().next().is_none() {
+            let points = |chain: Vec<u32>| {
+                chain.into_iter().map(|index| polygons.vertices[index as usize]).collect()
+            };
+            let loops = chain(polylines, &polygons.vertices).into_iter().map(points).collect();
+            let content = Content::Contours(Contours::unnamed(loops));
+            return Scan { content, notes: polygons.notes };
+        }
+        if !polylines.is_empty() {
+            polygons.notes.push(format!("left out {} polylines beside the faces", polylines.len()));
+        }
+        polygons.into_scan()
+    }
+}
+
+/// Joins polylines whose ends meet: many exporters write one statement for each segment.
+fn chain(mut pieces: Vec<Vec<u32>>, vertices: &[DVec3]) -> Vec<Vec<u32>> {
+    let place = |index: u32| (vertices[index as usize] + 0.0).to_array().map(f64::to_bits);
+    let ends = |piece: &[u32]| [place(piece[0]), place(piece[piece.len() - 1])];
+    let is_closed = |piece: &[u32]| ends(piece)[0] == ends(piece)[1];
+    let mut ending_at: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    for (index, piece) in pieces.iter().enumerate().filter(|(_, piece)| !is_closed(piece)) {
+        ends(piece).into_iter().for_each(|end| ending_at.entry(end).or_default().push(index));
+    }
+    for index in 0..pieces.len() {
+        let mut chain = std::mem::take(&mut pieces[index]);
+        for _each_end in 0..2 {
+            while !chain.is_empty() && !is_closed(&chain) {
+                let end = ends(&chain)[1];
+                let Some(next) = ending_at.get_mut(&end).and_then(Vec::pop) else { break };
+                let mut piece = std::mem::take(&mut pieces[next]);
+                if piece.first().is_some_and(|&first| place(first) != end) {
+                    piece.reverse();
+                }
+                chain.extend(piece.into_iter().skip(1));
+            }
+            chain.reverse();
+        }
+        pieces[index] = chain;
+    }
+    pieces.retain(|piece| !piece.is_empty());
+    pieces
+}

@@ -1,0 +1,60 @@
+//! Geomview's Object File Format, as text.
+
+use super::Polygons;
+use super::binary::cut_short;
+use super::limits::{FACES, POINTS};
+use super::polygons::vertex_index;
+use crate::io::text::{self, Line, quoted};
+use crate::{Error, Result};
+
+pub(super) fn parse(text: &str) -> Result<Polygons> {
+    let mut lines = text::lines(text);
+    let mut next = || lines.next().ok_or_else(cut_short);
+    let mut line = next()?;
+    let mut has_normals = false;
+    // The keyword is optional, and ModelNet runs it into the counts.
+    if let Some(at) = line.text.to_ascii_uppercase().find("OFF") {
+        let (prefix, counts) = (&line.text[..at], line.text[at + 3..].trim());
+        if prefix.contains(['4', 'n']) || counts.starts_with("BINARY") {
+            return Err(line.invalid("only three-dimensional OFF, as text, is supported"));
+        }
+        has_normals = prefix.contains('N');
+        line = if counts.is_empty() { next()? } else { Line { text: counts, ..line } };
+    }
+    let (vertex_count, face_count) = counts(line, text.len()).map_err(|error| line.blame(error))?;
+
+    let mut polygons = Polygons::default();
+    for _ in 0..vertex_count {
+        let line = next()?;
+        polygons.vertices.push(text::point(line.words()).map_err(|error| line.blame(error))?);
+        if has_normals {
+            polygons.normals.push(text::point(line.words().skip(3)).unwrap_or_default());
+        }
+    }
+    for _ in 0..face_count {
+        let line = next()?;
+        polygons.push_face(&face(line, vertex_count).map_err(|error| line.blame(error))?);
+    }
+    match lines.next() {
+        Some(extra) => Err(extra.invalid(format!(
+            "more rows than the header's {vertex_count} vertices and {face_count} faces"
+        ))),
+        None => Ok(polygons),
+    }
+}
+
+fn counts(line: Line, available: usize) -> Result<(usize, usize)> {
+    let mut counts = line.words().map(text::count);
+    let (Some(Ok(vertices)), Some(Ok(faces))) = (counts.next(), counts.next()) else {
+        let found = quoted(line.text);
+        return Err(Error::invalid(format!("expected counts of vertices and faces, not {found}")));
+    };
+    Ok((POINTS.check_claim(vertices, 5, available)?, FACES.check_claim(faces, 2, available)?))
+}
+
+/// A count, then that many indices. A colour may follow.
+fn face(line: Line, vertex_count: usize) -> Result<Vec<u32>> {
+    let mut words = line.words();
+    let mut next = || words.next().unwrap_or_default();
+    (0..text::count(next())?).map(|_| vertex_index(text::number(next())?, vertex_count)).collect()
+}

@@ -1,0 +1,158 @@
+//! Closed contours on parallel slices, and the solid that they outline.
+//!
+//! Each slice becomes a signed distance image, filled by the even-odd rule. The images are
+//! blended from slice to slice and the zero set is extracted. Nothing is stitched, so branches,
+//! holes and winding need no rules. Parts join only where they overlap on neighbouring slices.
+
+mod distance;
+mod solid;
+mod stack;
+
+use glam::DVec3;
+
+use crate::mesh::Mesh;
+use crate::surface::Bounds;
+use crate::{Error, Result};
+use stack::Stack;
+
+/// The contours of one object.
+#[derive(Clone, Debug)]
+pub(crate) struct Structure {
+    pub name: Option<String>,
+    pub loops: Vec<Vec<DVec3>>,
+    /// How many points and open lines the file has beside the loops.
+    pub open: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Contours {
+    pub structures: Vec<Structure>,
+}
+
+impl Contours {
+    pub fn unnamed(loops: Vec<Vec<DVec3>>) -> Self {
+        Self { structures: vec![Structure { name: None, loops, open: 0 }] }
+    }
+
+    pub fn is_named(&self) -> bool {
+        self.structures.iter().any(|structure| structure.name.is_some())
+    }
+
+    pub fn loops(&self) -> impl Iterator<Item = &Vec<DVec3>> {
+        self.structures.iter().flat_map(|structure| &structure.loops)
+    }
+
+    /// Keeps the structure with this name; failing that, with this name in another letter case.
+    pub fn select(&mut self, name: &str) -> Result<()> {
+        let named = |same: &dyn Fn(&str) -> bool| -> Vec<&Structure> {
+            self.structures.iter().filter(|s| s.name.as_deref().is_some_and(same)).collect()
+        };
+        let mut found = named(&|other| other == name);
+        if found.is_empty() {
+            found = named(&|other| other.to_lowercase() == name.trim().to_lowercase());
+        }
+        let is_listed = !found.is_empty();
+        found.retain(|structure| !structure.loops.is_empty());
+        let cause = match found[..] {
+            [structure] => {
+                self.structures = vec![structure.clone()];
+                return Ok(());
+            }
+            [] if is_listed => format!("the structure \"{name}\" has no closed contours"),
+            [] => format!("there is no structure \"{name}\""),
+            _ => format!("several structures are called \"{name}\""),
+        };
+        Err(Error::invalid(format!("{cause}; {}", self.names())))
+    }
+
+    pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+        match self.drawn().collect::<Vec<_>>()[..] {
+            [only] => only.surface(notes),
+            _ => Err(Error::invalid(format!("choose a structure with --roi; {}", self.names()))),
+        }
+    }
+
+    /// As [`Self::surface`], but with no choice it takes the structure with the most points.
+    pub fn preview(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+        let size = |structure: &&Structure| structure.loops.iter().map(Vec::len).sum::<usize>();
+        match self.drawn().max_by_key(size).filter(|_| self.drawn().count() > 1) {
+            Some(largest) => {
+                let (name, names) = (largest.name.as_deref().unwrap_or_default(), self.names());
+                notes.push(format!("showing \"{name}\"; choose with --roi ({names})"));
+                largest.surface(notes)
+            }
+            None => self.surface(notes),
+        }
+    }
+
+    /// Whether runs of points are loops on parallel slices, rather than a cloud saved in pieces.
+    pub fn are_slices(runs: &[&[DVec3]]) -> bool {
+        let is_outline = |run: &&&[DVec3]| {
+            // Points in no order make a far longer path than an outline does.
+            let tangled = 10.0 * Bounds::of(run.iter().copied()).diagonal();
+            run.len() >= 3 && closes(run) && sides(run).sum::<f64>() < tangled
+        };
+        4 * runs.iter().filter(is_outline).count() >= 3 * runs.len() && Stack::new(runs).is_ok()
+    }
+
+    /// Parts a run of points that holds several contours: where it steps to another z, if it
+    /// lies on a few, and where it comes back to its start.
+    pub fn part(run: &[DVec3]) -> Vec<&[DVec3]> {
+        let levels = || run.chunk_by(|a, b| a.z == b.z);
+        let pieces =
+            if levels().all(|level| level.len() >= 3) { levels().collect() } else { vec![run] };
+        let mut loops = Vec::new();
+        for mut rest in pieces {
+            while let Some(end) = (3..rest.len().saturating_sub(3)).find(|&at| rest[at] == rest[0])
+            {
+                loops.extend(rest.split_off(..=end));
+            }
+            loops.push(rest);
+        }
+        loops
+    }
+
+    fn drawn(&self) -> impl Iterator<Item = &Structure> {
+        self.structures.iter().filter(|structure| !structure.loops.is_empty())
+    }
+
+    fn names(&self) -> String {
+        let describe = |structure: &Structure| {
+            let empty = if structure.loops.is_empty() { " (empty)" } else { "" };
+            format!("\"{}\"{empty}", structure.name.as_deref().unwrap_or_default())
+        };
+        let names: Vec<String> = self.structures.iter().map(describe).collect();
+        format!("the structures are {}", names.join(", "))
+    }
+}
+
+impl Structure {
+    fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+        let loops: Vec<&[DVec3]> = self.loops.iter().map(Vec::as_slice).collect();
+        let too_short = self.open + loops.iter().filter(|points| points.len() < 3).count();
+        if too_short > 0 {
+            notes.push(format!("left out {too_short} contours that are points or lines"));
+        }
+        let unclosed = loops.iter().filter(|points| points.len() >= 3 && !closes(points)).count();
+        if unclosed > 0 {
+            notes.push(format!("closed {unclosed} contours whose ends are far apart"));
+        }
+        solid::surface(&Stack::new(&loops)?, notes)
+    }
+}
+
+/// Twice the area of a polygon, along its normal.
+pub(crate) fn area_vector(points: &[DVec3]) -> DVec3 {
+    points.array_windows().map(|&[a, b]| (a - points[0]).cross(b - points[0])).sum()
+}
+
+fn sides(points: &[DVec3]) -> impl Iterator<Item = f64> {
+    points.array_windows().map(|[a, b]| a.distance(*b))
+}
+
+/// Whether the step from the last point to the first is like the other steps.
+fn closes(points: &[DVec3]) -> bool {
+    let gap = points[0].distance(points[points.len() - 1]);
+    let longest = sides(points).fold(0.0, f64::max);
+    gap <= 2.0 * longest || gap <= 0.25 * sides(points).sum::<f64>()
+}

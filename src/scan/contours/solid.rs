@@ -1,0 +1,155 @@
+//! The field between the slices, and its surface.
+
+use std::collections::VecDeque;
+
+use glam::{DAffine3, DVec3, Vec3A, Vec3Swizzles};
+use rayon::prelude::*;
+
+use super::distance::signed_distances;
+use super::stack::Stack;
+use crate::mesh::Mesh;
+use crate::scan::isosurface::{Isosurface, place};
+use crate::scan::median;
+use crate::scan::relax::{knob, relax};
+use crate::{Error, Result};
+
+/// Cells along the diagonal: enough for the contours' own detail, and few enough to fit quickly.
+const CELLS: (f64, f64) = (120.0, 400.0);
+/// Distances are cut off at this many slice gaps. Less leaves terraces on gentle slopes; more
+/// makes a part with nothing above it end at its last slice rather than half-way to the next.
+const REACH: f32 = 6.0;
+/// A gap this many times the usual one, and its neighbours, lies between separate objects.
+const BREAK: f64 = 6.0;
+
+pub(super) fn surface(stack: &Stack, notes: &mut Vec<String>) -> Result<Mesh> {
+    let gaps: Vec<f64> = stack.slices.array_windows().map(|[a, b]| b.z - a.z).collect();
+    let usual = median(gaps.iter().copied());
+    let diagonal = stack.bounds.diagonal();
+    let extent = stack.bounds.max - stack.bounds.min;
+    // A thin plate still needs a few layers.
+    let cell = (usual / 2.0).min(extent.z / 4.0).clamp(diagonal / CELLS.1, diagonal / CELLS.0);
+    let margin = DVec3::new(2.5 * cell, 2.5 * cell, gaps[0].max(gaps[gaps.len() - 1]) + 2.0 * cell);
+    let origin = stack.bounds.min - margin;
+    let size = ((extent + 2.0 * margin) / cell).to_array().map(|cells| cells as usize + 2);
+
+    let levels: Vec<f32> =
+        stack.slices.iter().map(|slice| ((slice.z - origin.z) / cell) as f32).collect();
+    let is_break = |at: usize| {
+        let beside = [at.wrapping_sub(1), at + 1].map(|at| gaps.get(at).copied().unwrap_or(usual));
+        gaps[at] > BREAK * usual.max(beside[0]).max(beside[1])
+    };
+    let breaks: Vec<bool> = (0..gaps.len()).map(is_break).collect();
+    if let count @ 1.. = breaks.iter().filter(|&&is_break| is_break).count() {
+        notes.push(format!("did not bridge {count} gaps of over {BREAK} times the slice spacing"));
+    }
+    let image = |slice: usize| {
+        let in_pixels = |side: &[_; 2]| side.map(|point| (point - origin.xy()) / cell);
+        let sides: Vec<_> = stack.slices[slice].sides.iter().map(in_pixels).collect();
+        signed_distances(&sides, [size[0], size[1]])
+    };
+    let spacing = (usual / cell) as f32;
+    let mut field =
+        Field { levels: &levels, breaks, spacing, image: &image, recent: VecDeque::new() };
+    let mut mesh = Isosurface::of_layers(size, |z| field.layer(z as f32))?;
+    if mesh.triangles.is_empty() {
+        return Err(Error::invalid("the contours are too thin to enclose a solid"));
+    }
+
+    let (c0, c1) = (knob("C0", 0.3), knob("C1", 0.5));
+    // The contours are known; between them, the flatter the surface the less is.
+    let leeway = |at: Vec3A, normal: Vec3A| {
+        let above = levels.partition_point(|&level| level < at.z);
+        let near = levels[above.saturating_sub(1)..].iter().take(2);
+        let to_slice = near.map(|level| (level - at.z).abs()).fold(f32::MAX, f32::min);
+        c0 + c1 * to_slice.min(2.0) * normal.z.abs()
+    };
+    relax(&mut mesh, knob("CW", 4.0) * spacing.clamp(1.5, 4.0), leeway);
+    let to_frame = DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(cell));
+    Ok(place(mesh, stack.to_world * to_frame))
+}
+
+/// The blend of the slices' distance images. All lengths are in cells.
+struct Field<'a> {
+    levels: &'a [f32],
+    /// Whether the gap above each slice is left empty.
+    breaks: Vec<bool>,
+    /// The usual gap.
+    spacing: f32,
+    image: &'a (dyn Fn(usize) -> Vec<f32> + Sync),
+    /// The last few images, since layers are asked for in order.
+    recent: VecDeque<(usize, Vec<f32>)>,
+}
+
+impl Field<'_> {
+    fn layer(&mut self, z: f32) -> Vec<f32> {
+        let above = self.levels.partition_point(|&level| level < z);
+        let (below, last) = (above.saturating_sub(1), self.levels.len() - 1);
+        let above = above.min(last);
+        if below == above || self.breaks[below] {
+            let is_nearer_below = z - self.levels[below] < self.levels[above] - z;
+            return self.cap(if is_nearer_below { below } else { above }, z);
+        }
+        let before = if below > 0 && !self.breaks[below - 1] { below - 1 } else { below };
+        let after = if above < last && !self.breaks[above] { above + 1 } else { above };
+        let slices = [before, below, above, after];
+        self.load(&slices);
+        let levels = slices.map(|slice| self.levels[slice]);
+        let images = slices.map(|slice| self.loaded(slice));
+        let reach = knob("REACH", REACH) * (levels[2] - levels[1]).max(1.0);
+        let pixel =
+            |at: usize| blend(levels, images.map(|image| image[at].clamp(-reach, reach)), z);
+        (0..images[0].len()).into_par_iter().with_min_len(4096).map(pixel).collect()
+    }
+
+    /// Beyond an end slice: a low dome, which rises to half a gap as a slice's own thickness does.
+    fn cap(&mut self, slice: usize, z: f32) -> Vec<f32> {
+        let gap = |at: usize| {
+            let bridged = self.breaks.get(at).is_some_and(|is_break| !is_break);
+            bridged.then(|| self.levels[at + 1] - self.levels[at])
+        };
+        let gap = gap(slice).or(gap(slice.wrapping_sub(1))).unwrap_or(self.spacing).max(1.0);
+        self.load(&[slice]);
+        let image = self.loaded(slice);
+        let deepest = image.iter().fold(0.5_f32, |deepest, &distance| deepest.max(distance));
+        // Slices far apart for their size, as at the ends of a prism, say nothing of a thickness.
+        let height = (gap / 2.0).min(deepest / 4.0).max(0.5);
+        let (rise, depth) = ((z - self.levels[slice]).abs() / height, deepest.min(REACH * gap));
+        image.iter().map(|distance| distance.min(depth) - depth * rise).collect()
+    }
+
+    fn load(&mut self, slices: &[usize]) {
+        self.recent.retain(|(slice, _)| *slice >= slices[0]);
+        let mut missing = slices.to_vec();
+        missing.dedup();
+        missing.retain(|slice| self.recent.iter().all(|(loaded, _)| loaded != slice));
+        let image = self.image;
+        self.recent.par_extend(missing.into_par_iter().map(|slice| (slice, image(slice))));
+    }
+
+    fn loaded(&self, slice: usize) -> &[f32] {
+        self.recent.iter().find(|(loaded, _)| *loaded == slice).map_or(&[], |(_, image)| image)
+    }
+}
+
+/// The monotone cubic between the middle two of four samples, which makes no surface of its own.
+/// At the end of the stack the outer sample repeats the inner.
+fn blend(levels: [f32; 4], values: [f32; 4], z: f32) -> f32 {
+    let gap = levels[2] - levels[1];
+    let rise = values[2] - values[1];
+    let tangent = |from: usize| {
+        let other_gap = levels[from + 1] - levels[from];
+        let other = (values[from + 1] - values[from]) * gap / other_gap;
+        if other_gap == 0.0 {
+            rise
+        } else if other * rise > 0.0 {
+            let parabola = (other * gap + rise * other_gap) / (gap + other_gap);
+            parabola.abs().min(3.0 * rise.abs().min(other.abs())).copysign(rise)
+        } else {
+            0.0
+        }
+    };
+    let t = (z - levels[1]) / gap;
+    values[1]
+        + t * rise
+        + t * (1.0 - t) * ((1.0 - t) * (tangent(0) - rise) - t * (tangent(2) - rise))
+}

@@ -1,0 +1,233 @@
+//! Voxel volumes, and the surface of a set of labels or of a level.
+//!
+//! A label says only that the surface passes between two voxel centres. So the surface is the
+//! smoothest one that does, which has no terraces and keeps walls one voxel thick. Grey values
+//! place the surface much more closely, and get only a light smoothing.
+
+use std::collections::BTreeMap;
+
+use glam::{DAffine3, DVec3, Vec3A};
+
+use super::isosurface::{Isosurface, corner_offset, place};
+use super::relax::{knob, relax};
+use crate::mesh::Mesh;
+use crate::{Error, Result};
+
+/// A volume with more distinct values than this is a grey image.
+const MOST_LABELS: usize = 200;
+
+/// How one voxel is stored.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Encoding {
+    pub size: usize,
+    /// Reads the first `size` bytes.
+    pub decode: fn(&[u8]) -> f64,
+}
+
+/// Which voxels are the object.
+#[derive(Clone, Debug)]
+pub(crate) enum Region {
+    Labels(Vec<i64>),
+    AtLeast(f64),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Volume {
+    pub size: [usize; 3],
+    /// From voxel indices to the position of a voxel's centre.
+    pub to_world: DAffine3,
+    /// The slope and intercept that turn a stored number into its value.
+    pub rescale: (f64, f64),
+    pub region: Option<Region>,
+    /// As in the file, x fastest: converted, a CT would take four times the memory.
+    bytes: Vec<u8>,
+    encoding: Encoding,
+}
+
+/// Which values a volume holds.
+pub(crate) struct Census {
+    pub least: f64,
+    pub greatest: f64,
+    /// The number of voxels with each value but 0, unless the volume is a grey image.
+    pub labels: Option<BTreeMap<i64, usize>>,
+}
+
+impl Volume {
+    pub fn new(
+        size: [usize; 3],
+        bytes: Vec<u8>,
+        encoding: Encoding,
+        to_world: DAffine3,
+    ) -> Result<Self> {
+        if size.contains(&0) {
+            return Err(Error::invalid(format!(
+                "the volume's sizes are {size:?}: it has no voxels"
+            )));
+        }
+        if !to_world.is_finite() || !to_world.matrix3.determinant().is_normal() {
+            return Err(Error::invalid(
+                "the voxels have no volume: check the spacing and directions",
+            ));
+        }
+        Ok(Self { size, to_world, rescale: (1.0, 0.0), region: None, bytes, encoding })
+    }
+
+    /// Chooses the object, which must have some voxels.
+    pub fn select(&mut self, region: Region) -> Result<()> {
+        let absent = match &region {
+            Region::Labels(labels) => {
+                let is_absent = |label: &&i64| !self.values().any(|value| value == **label as f64);
+                labels.iter().find(is_absent).map(|label| format!("no voxel has the label {label}"))
+            }
+            Region::AtLeast(level) => (!self.values().any(|value| value >= *level))
+                .then(|| format!("no voxel reaches the level {level}")),
+        };
+        if let Some(cause) = absent {
+            return Err(Error::invalid(format!("{cause}; {}", self.census())));
+        }
+        self.region = Some(region);
+        Ok(())
+    }
+
+    /// The outer corners of the outermost voxels.
+    pub fn corners(&self) -> impl Iterator<Item = DVec3> {
+        let size = DVec3::from_array(self.size.map(|size| size as f64));
+        (0..8).map(move |at| {
+            self.to_world.transform_point3(corner_offset(at).as_dvec3() * size - 0.5)
+        })
+    }
+
+    pub fn census(&self) -> Census {
+        let (mut least, mut greatest) = (f64::INFINITY, f64::NEG_INFINITY);
+        let mut labels = Some(BTreeMap::new());
+        for value in self.values().filter(|value| value.is_finite()) {
+            (least, greatest) = (least.min(value), greatest.max(value));
+            if let Some(counts) = labels.as_mut().filter(|_| value != 0.0) {
+                *counts.entry(value as i64).or_default() += 1;
+                if counts.len() > MOST_LABELS || value.fract() != 0.0 {
+                    labels = None;
+                }
+            }
+        }
+        Census { least, greatest, labels }
+    }
+
+    /// The surface of the chosen region. A mask needs no choice.
+    pub fn surface(&self) -> Result<Mesh> {
+        if let Some(region) = &self.region {
+            return self.surface_of(region);
+        }
+        let census = self.census();
+        match &census.labels {
+            Some(labels) if labels.len() == 1 => {
+                self.surface_of(&Region::Labels(labels.keys().copied().collect()))
+            }
+            _ => Err(Error::invalid(format!("choose the object with --label or --iso; {census}"))),
+        }
+    }
+
+    /// As [`Self::surface`], but with no choice it takes every label, or the brighter voxels.
+    pub fn preview(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+        if self.region.is_some() {
+            return self.surface();
+        }
+        let census = self.census();
+        let (region, what) = match &census.labels {
+            Some(labels) => {
+                (Region::Labels(labels.keys().copied().collect()), "every label".into())
+            }
+            None => {
+                let level = self.dividing_level(&census);
+                (Region::AtLeast(level), format!("the level {level:.4}"))
+            }
+        };
+        notes.push(format!("showing {what}; choose with --label or --iso ({census})"));
+        self.surface_of(&region)
+    }
+
+    fn values(&self) -> impl Iterator<Item = f64> {
+        self.bytes.chunks_exact(self.encoding.size).map(|voxel| self.value(voxel))
+    }
+
+    fn value(&self, voxel: &[u8]) -> f64 {
+        (self.encoding.decode)(voxel) * self.rescale.0 + self.rescale.1
+    }
+
+    /// The level half-way between the means of the voxels on its two sides (Ridler and Calvard).
+    fn dividing_level(&self, census: &Census) -> f64 {
+        let stride = (self.bytes.len() / self.encoding.size / 100_000) | 1;
+        let sample: Vec<f64> = self.values().step_by(stride).filter(|v| v.is_finite()).collect();
+        let mean = |keep: &dyn Fn(f64) -> bool, default| {
+            let kept = sample.iter().filter(|&&value| keep(value));
+            let (sum, count) =
+                kept.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+            if count > 0.0 { sum / count } else { default }
+        };
+        (0..20).fold(mean(&|_| true, 0.0), |level, _| {
+            mean(&|v| v < level, census.least).midpoint(mean(&|v| v >= level, census.greatest))
+        })
+    }
+
+    fn surface_of(&self, region: &Region) -> Result<Mesh> {
+        let sign = |inside: bool| if inside { 1.0 } else { -1.0 };
+        let mesh = match region {
+            Region::Labels(labels) => {
+                let mut labels = labels.clone();
+                labels.sort_unstable();
+                let is_listed =
+                    |v: f64| v == v as i64 as f64 && labels.binary_search(&(v as i64)).is_ok();
+                self.mask_surface(|value| sign(is_listed(value)))?
+            }
+            Region::AtLeast(level) if self.has_steps_only(*level) => {
+                self.mask_surface(|value| sign(value >= *level))?
+            }
+            Region::AtLeast(level) => {
+                let mut mesh = self.extract(|value| (value - level) as f32)?;
+                relax(&mut mesh, knob("IW", 5.0), |_, _| 0.25);
+                mesh
+            }
+        };
+        if mesh.triangles.is_empty() {
+            return Err(Error::invalid("the volume is blank"));
+        }
+        Ok(place(mesh, self.to_world))
+    }
+
+    /// Whether the surface has a single value outside it, as in a mask or a label map. The
+    /// values then say nothing of where between two voxels it lies.
+    fn has_steps_only(&self, level: f64) -> bool {
+        let mut outside = self.values().filter(|&value| value < level);
+        outside.next().is_none_or(|first| outside.all(|value| value == first))
+    }
+
+    fn mask_surface(&self, field: impl Fn(f64) -> f32) -> Result<Mesh> {
+        let mut mesh = self.extract(field)?;
+        let (lo, hi) = (knob("LO", 0.25), knob("HI", 0.42));
+        // A vertex starts in the middle of a grid edge, whose ends must stay on their own sides.
+        // The lower bound forgives a ragged segmentation; the upper keeps thin walls apart.
+        let leeway = |at: Vec3A, normal: Vec3A| normal.abs().dot(at - at.floor()).clamp(lo, hi);
+        relax(&mut mesh, knob("LW", 14.0), leeway);
+        Ok(mesh)
+    }
+
+    fn extract(&self, field: impl Fn(f64) -> f32) -> Result<Mesh> {
+        let layer_bytes = self.bytes.len() / self.size[2];
+        Isosurface::of_layers(self.size, |z| {
+            let voxels =
+                self.bytes[z * layer_bytes..][..layer_bytes].chunks_exact(self.encoding.size);
+            voxels.map(|voxel| field(self.value(voxel))).collect()
+        })
+    }
+}
+
+impl std::fmt::Display for Census {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.labels.as_ref().filter(|labels| !labels.is_empty()) {
+            Some(labels) => {
+                let labels: Vec<String> = labels.keys().map(i64::to_string).collect();
+                write!(f, "the labels are {}", labels.join(", "))
+            }
+            None => write!(f, "the values run from {} to {}", self.least, self.greatest),
+        }
+    }
+}

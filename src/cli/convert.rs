@@ -1,11 +1,44 @@
 //! `trigsurf convert`.
 
-use super::report::Report;
-use crate::{Error, Result};
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::input::ModelInput;
+use super::report::{Report, warn};
+use crate::Result;
+use crate::io::model::{self, Format};
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// The file to write: .json, .tsb (compact), .bpt or .newell.
+    #[arg(short, long, value_name = "MODEL")]
+    output: PathBuf,
+    /// Write nothing but points and patches, with joins solved and cages and sweeps expanded.
+    #[arg(long)]
+    plain: bool,
+    #[command(flatten)]
+    input: ModelInput,
+}
 
-pub(super) fn run(Args {}: Args) -> Result<Report> {
-    Err(Error::invalid("this command is not built yet"))
+pub(super) fn run(Args { input, output, plain }: Args) -> Result<Report> {
+    let format = model::check_output(&output)?;
+    let mut design = input.design()?;
+    let blame = |error: crate::Error| error.in_file(input.name());
+    let patches = if plain || matches!(format, Format::Bpt | Format::Newell) {
+        let is_swept = |curve| design.sweeps.iter().any(|sweep| sweep.curve() == curve);
+        let loses_curves = !(0..design.curves.len()).all(is_swept);
+        design = design.to_plain().map_err(blame)?;
+        if loses_curves {
+            warn("the curves are left out: a plain list holds only patches");
+        }
+        design.patches.len()
+    } else {
+        design.check().map_err(blame)?
+    };
+    model::write(&output, &design)?;
+
+    let (name, curves) = (output.display().to_string(), design.curves.len());
+    let text = format!("wrote {name}: {}", super::inspect::contents(patches, curves));
+    Ok(Report::new(text, json!({ "output": name, "patches": patches, "curves": curves })))
 }

@@ -1,1 +1,163 @@
-//! The INPUT argument, and the flags that reshape it.
+//! The INPUT of every command that takes a model, and the flags that reshape it.
+
+use std::path::{Path, PathBuf};
+
+use super::report::warn;
+use crate::basis::ShapeRange;
+use crate::design::{Design, ShapeChange};
+use crate::io;
+use crate::surface::{Model, Shape};
+use crate::{Error, Result};
+
+#[derive(Clone, clap::Args)]
+pub(super) struct ModelInput {
+    /// A model file (.json, .tsb, .bpt, .newell), a quad mesh to use as a cage, or example:NAME.
+    input: PathBuf,
+    #[command(flatten)]
+    options: ModelOptions,
+}
+
+#[derive(Clone, Default, clap::Args)]
+pub(super) struct ModelOptions {
+    /// Set m in every cubic and quadratic basis; U,V gives each direction its own.
+    #[arg(long, short, value_name = "M", value_parser = parse_m, allow_hyphen_values = true, help_heading = SHAPE)]
+    m: Option<[f64; 2]>,
+    /// Set λ in every rational and triangle basis.
+    #[arg(long, allow_negative_numbers = true, help_heading = SHAPE)]
+    lambda: Option<f64>,
+    /// Set μ in every rational and triangle basis.
+    #[arg(long, allow_negative_numbers = true, help_heading = SHAPE)]
+    mu: Option<f64>,
+    /// Set γ in every triangle basis.
+    #[arg(long, allow_negative_numbers = true, help_heading = SHAPE)]
+    gamma: Option<f64>,
+    /// Set α in every G¹ and G² join.
+    #[arg(long, allow_negative_numbers = true, help_heading = SHAPE)]
+    alpha: Option<f64>,
+    /// Set β in every G² join.
+    #[arg(long, allow_negative_numbers = true, help_heading = SHAPE)]
+    beta: Option<f64>,
+    /// Read the control nets in another basis, with shape parameters 0 unless they are set.
+    #[arg(long, help_heading = SHAPE)]
+    basis: Option<BasisName>,
+    /// Use any polygon mesh (OBJ, OFF, PLY) as a control cage.
+    #[arg(long, help_heading = SHAPE)]
+    cage: bool,
+    /// Accept shape parameters outside their standard ranges.
+    #[arg(long, help_heading = SHAPE)]
+    allow_out_of_range: bool,
+}
+
+const SHAPE: &str = "Shape";
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum BasisName {
+    Cubic,
+    Quadratic,
+    Rational,
+    Bezier,
+}
+
+impl ModelInput {
+    /// INPUT as it was typed.
+    pub fn name(&self) -> &Path {
+        &self.input
+    }
+
+    pub fn is_scan(&self) -> bool {
+        self.options.is_scan(&self.input)
+    }
+
+    pub fn design(&self) -> Result<Design> {
+        self.options.design(&self.input)
+    }
+
+    pub fn load(&self) -> Result<Model> {
+        self.options.load(&self.input)
+    }
+}
+
+impl ModelOptions {
+    /// Whether a command that takes both kinds of input should read `path` as a scan.
+    pub fn is_scan(&self, path: &Path) -> bool {
+        !self.cage && is_scan_file(path)
+    }
+
+    pub fn load(&self, path: &Path) -> Result<Model> {
+        self.design(path)?.build().map_err(|error| error.in_file(path))
+    }
+
+    /// The design with the flags applied. Building it can still fail.
+    pub fn design(&self, path: &Path) -> Result<Design> {
+        let design = self.read(path).and_then(|design| self.applied(design));
+        design.map_err(|error| error.in_file(path))
+    }
+
+    fn read(&self, path: &Path) -> Result<Design> {
+        if let Some(name) = io::model::example_name(path) {
+            return io::model::example(name);
+        }
+        if is_scan_file(path) {
+            return self.read_cage(path);
+        }
+        let (design, ignored) = io::model::read_with_warnings(path)?;
+        ignored.iter().for_each(|line| warn(format_args!("{}: {line}", path.display())));
+        Ok(design)
+    }
+
+    fn read_cage(&self, _path: &Path) -> Result<Design> {
+        Err(Error::invalid("this is a scan, not a model: `trigsurf fit` makes a model of it"))
+    }
+
+    fn applied(&self, mut design: Design) -> Result<Design> {
+        if self.allow_out_of_range {
+            design.range = ShapeRange::Extended;
+        }
+        if let Some(basis) = self.basis {
+            design.reinterpret(basis.at_zero())?;
+        }
+        let Self { m, lambda, mu, gamma, alpha, beta, .. } = *self;
+        let change = ShapeChange { m, lambda, mu, gamma };
+        if change != ShapeChange::default() {
+            design.reshape(&change)?;
+            change.unmet_in(&design).for_each(|(flag, why)| warn(format_args!("--{flag} {why}")));
+        }
+        let of_patches = design.joins.iter_mut().map(|join| &mut join.continuity);
+        let of_curves = design.curve_joins.iter_mut().map(|join| &mut join.continuity);
+        let mut is_taken = [false; 2];
+        for continuity in of_patches.chain(of_curves) {
+            *continuity = continuity.with_factors(alpha, beta);
+            is_taken[0] |= alpha == Some(continuity.factors().0);
+            is_taken[1] |= beta == Some(continuity.factors().1);
+        }
+        for (flag, is_given, is_taken) in
+            [("alpha", alpha, is_taken[0]), ("beta", beta, is_taken[1])]
+        {
+            if is_given.is_some_and(f64::is_finite) && !is_taken {
+                warn(format_args!("--{flag} changes nothing: no join has it"));
+            }
+        }
+        Ok(design)
+    }
+}
+
+fn is_scan_file(path: &Path) -> bool {
+    !io::model::is_model(path) && path.extension().is_some()
+}
+
+impl BasisName {
+    fn at_zero(self) -> Shape {
+        match self {
+            Self::Cubic => Shape::Cubic([0.0; 2]),
+            Self::Quadratic => Shape::Quadratic([0.0; 2]),
+            Self::Rational => Shape::Rational([0.0; 4]),
+            Self::Bezier => Shape::Bezier,
+        }
+    }
+}
+
+fn parse_m(text: &str) -> Result<[f64; 2], &'static str> {
+    let (u, v) = text.split_once(',').unwrap_or((text, text));
+    let numbers = u.trim().parse().ok().zip(v.trim().parse().ok());
+    numbers.map(<[f64; 2]>::from).ok_or("expected a number such as 0.2, or two such as 0.2,0.5")
+}

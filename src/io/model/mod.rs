@@ -1,1 +1,158 @@
-//! Model files.
+//! Model files: JSON, the compact binary form, and two classic lists of Bézier patches.
+
+mod bezier;
+mod binary;
+mod examples;
+mod json;
+
+use std::fs::File;
+use std::io::{BufWriter, Read, Write};
+use std::path::Path;
+
+pub use examples::example;
+pub(crate) use examples::{EXAMPLES, example_name};
+
+use super::{extension, text, write_atomically};
+use crate::design::Design;
+use crate::{Error, Result};
+
+/// The newest version of the JSON and binary forms.
+const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Json,
+    Binary,
+    Newell,
+    Bpt,
+}
+
+/// Reads a model file of any format, whatever its name. [`Design::build`] checks the geometry.
+///
+/// # Errors
+///
+/// If the file cannot be read, is malformed, or is of a newer version.
+pub fn read(path: impl AsRef<Path>) -> Result<Design> {
+    read_with_warnings(path.as_ref()).map(|(design, _)| design)
+}
+
+/// As [`read`], with a line for each thing in the file that was ignored.
+pub(crate) fn read_with_warnings(path: &Path) -> Result<(Design, Vec<String>)> {
+    decode(text::read_bytes(path)?, Format::named(path)).map_err(|error| error.in_file(path))
+}
+
+fn decode(bytes: Vec<u8>, named: Option<Format>) -> Result<(Design, Vec<String>)> {
+    if bytes.starts_with(binary::MAGIC) {
+        return Ok((binary::read(&bytes)?, vec![]));
+    }
+    let unknown =
+        || Error::invalid("not a model: expected trigsurf JSON or binary, Newell or .bpt");
+    let text =
+        text::decode(bytes).map_err(|e| if named == Some(Format::Json) { e } else { unknown() })?;
+    match Format::of_text(&text).or(named) {
+        Some(Format::Json) => json::read(&text),
+        Some(Format::Newell) => Ok((bezier::read_newell(&text)?, vec![])),
+        Some(Format::Bpt) => Ok((bezier::read_bpt(&text)?, vec![])),
+        Some(Format::Binary) | None => Err(unknown()),
+    }
+}
+
+/// Writes `design` in the format that the extension names: `.json`, `.bpt`, `.newell`, or the
+/// binary form for `.tsb` and none. A failure leaves any old file as it was.
+///
+/// # Errors
+///
+/// If the design does not build, the format cannot hold it, or the file cannot be written.
+pub fn write(path: impl AsRef<Path>, design: &Design) -> Result<()> {
+    let path = path.as_ref();
+    let format = check_output(path)?;
+    write_atomically(path, |file| {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        match format {
+            Format::Json => design.check().and_then(|_| json::write(&mut out, design)),
+            Format::Binary => design.check().and_then(|_| binary::write(&mut out, design)),
+            Format::Newell => bezier::write_newell(&mut out, &design.build()?),
+            Format::Bpt => bezier::write_bpt(&mut out, &design.build()?),
+        }?;
+        Ok(out.flush()?)
+    })
+}
+
+/// The format that [`write`] would use. Refuses the names of meshes and pictures.
+pub(crate) fn check_output(path: &Path) -> Result<Format> {
+    let command = match extension(path).as_str() {
+        "obj" | "ply" | "stl" | "glb" | "gltf" | "off" => "mesh",
+        "png" | "jpg" | "jpeg" => "render",
+        "svg" => "plot",
+        _ => return Ok(Format::named(path).unwrap_or(Format::Binary)),
+    };
+    let cause = format!(
+        "a model is written as .json, .tsb, .bpt or .newell; `trigsurf {command}` makes such files"
+    );
+    Err(Error::invalid(cause).in_file(path))
+}
+
+/// Whether `path` names an example or a model file, rather than a scan.
+pub(crate) fn is_model(path: &Path) -> bool {
+    example_name(path).is_some() || Format::named(path).is_some() || starts_as_model(path)
+}
+
+fn starts_as_model(path: &Path) -> bool {
+    let mut head = Vec::new();
+    // What is read from a pipe would be lost.
+    let read = |file: File| file.take(1024).read_to_end(&mut head);
+    if !path.is_file() || File::open(path).and_then(read).is_err() {
+        return false;
+    }
+    head.starts_with(binary::MAGIC)
+        || text::decode(head).is_ok_and(|head| match Format::of_text(&head) {
+            Some(Format::Json) => head.contains("\"trigsurf\""),
+            format => format.is_some(),
+        })
+}
+
+impl Format {
+    fn named(path: &Path) -> Option<Self> {
+        match extension(path).as_str() {
+            "json" => Some(Self::Json),
+            "tsb" => Some(Self::Binary),
+            "newell" => Some(Self::Newell),
+            "bpt" => Some(Self::Bpt),
+            _ => None,
+        }
+    }
+
+    fn of_text(text: &str) -> Option<Self> {
+        if text.trim_start().starts_with('{') {
+            return Some(Self::Json);
+        }
+        let mut whole_numbers = text::lines(text).map(|line| {
+            line.words().try_fold(0, |count, word| text::integer(word).ok().map(|_| count + 1))
+        });
+        match [whole_numbers.next()??, whole_numbers.next()??] {
+            [1, 16] => Some(Self::Newell),
+            [1, 2] if whole_numbers.next() != Some(Some(2)) => Some(Self::Bpt),
+            _ => None,
+        }
+    }
+}
+
+fn check_version(version: f64) -> Result<()> {
+    let cause = match version {
+        _ if version == f64::from(VERSION) => return Ok(()),
+        _ if version > f64::from(VERSION) => "is newer than this trigsurf reads: upgrade it",
+        _ => "does not exist",
+    };
+    Err(Error::invalid(format!("format version {version} {cause} (this is version {VERSION})")))
+}
+
+/// Writes `values` between `separator`s, each in the fewest digits that read back exactly.
+fn write_numbers(out: &mut impl Write, values: &[f64], separator: &str) -> std::io::Result<()> {
+    let mut buffer = zmij::Buffer::new();
+    for (index, &value) in values.iter().enumerate() {
+        let digits = buffer.format(value + 0.0);
+        out.write_all(if index == 0 { b"" } else { separator.as_bytes() })?;
+        out.write_all(digits.strip_suffix(".0").unwrap_or(digits).as_bytes())?;
+    }
+    Ok(())
+}

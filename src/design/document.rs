@@ -1,0 +1,191 @@
+//! Everything that a model file holds, and the way from it to plain patches.
+
+use glam::DVec3;
+
+use super::join::{join_curves, patch_system};
+use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
+use crate::basis::ShapeRange;
+use crate::curve::Curve;
+use crate::surface::{Model, Patch, check_point};
+use crate::{Error, Result};
+
+/// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Design {
+    /// A name for people.
+    pub name: Option<String>,
+    /// What it shows, and whom to credit.
+    pub description: Option<String>,
+    /// The control points of the plain patches, before the joins move them.
+    pub points: Vec<DVec3>,
+    /// The plain patches: those that no cage or sweep makes.
+    pub patches: Vec<Patch>,
+    /// How plain patches meet.
+    pub joins: Vec<Join>,
+    /// The indices of the points that no join may move.
+    pub fixed: Vec<u32>,
+    /// Control cages.
+    pub cages: Vec<Cage>,
+    /// Curves, before their joins move them.
+    pub curves: Vec<Curve>,
+    /// How the segments of curves meet.
+    pub curve_joins: Vec<CurveJoin>,
+    /// The points that no curve join may move, as [curve, point].
+    pub curve_fixed: Vec<[usize; 2]>,
+    /// Revolutions and extrusions of curves.
+    pub sweeps: Vec<Sweep>,
+    /// Which shape parameters building accepts. Files do not store it.
+    pub range: ShapeRange,
+}
+
+/// A built design, with what is needed to rebuild a part of it.
+pub(super) struct Assembly {
+    pub model: Option<Model>,
+    pub curves: Vec<Curve>,
+    pub rules: Vec<CageRule>,
+    /// Where in the model each cage starts, and then each sweep, and then where the last ends.
+    pub starts: Vec<Start>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    pub point: usize,
+    pub patch: usize,
+}
+
+impl From<Model> for Design {
+    fn from(model: Model) -> Self {
+        let (points, patches) = model.into_parts();
+        Self { points, patches, ..Self::default() }
+    }
+}
+
+impl Design {
+    /// A design of nothing but curves.
+    pub fn from_curves(curves: Vec<Curve>) -> Self {
+        Self { curves, ..Self::default() }
+    }
+
+    /// Whether there are any patches to build.
+    pub fn has_surface(&self) -> bool {
+        !(self.patches.is_empty() && self.cages.is_empty() && self.sweeps.is_empty())
+    }
+
+    /// The surface: the plain patches with their joins solved, then each cage's, then each
+    /// sweep's. The plain patches and their points keep their indices.
+    ///
+    /// # Errors
+    ///
+    /// If there is no surface, something is out of range, or the joins cannot hold.
+    pub fn build(&self) -> Result<Model> {
+        let no_surface = || Error::invalid("the model has curves but no patches");
+        self.assemble()?.model.ok_or_else(no_surface)
+    }
+
+    /// The curves, with their joins solved.
+    ///
+    /// # Errors
+    ///
+    /// If a shape parameter or an index is out of range, or the joins cannot hold.
+    pub fn build_curves(&self) -> Result<Vec<Curve>> {
+        for (index, curve) in self.curves.iter().enumerate() {
+            curve.check(self.range).map_err(|error| error.at(format_args!("curve {index}")))?;
+        }
+        join_curves(&self.curves, &self.curve_joins, &self.curve_fixed)
+    }
+
+    /// Rounds the patches' and cages' coordinates to multiples of the largest power of ten that
+    /// is at most `step`, which makes files of either form much smaller.
+    pub fn round(&mut self, step: f64) {
+        if step.is_nan() || step < 1e-22 {
+            return;
+        }
+        let scale = 10f64.powi((-step.log10().floor()).max(0.0) as i32);
+        let round = |point: &mut DVec3| *point = (*point * scale).round() / scale + 0.0;
+        self.points.iter_mut().for_each(round);
+        for cage in &mut self.cages {
+            let offsets = cage.offsets.iter_mut().map(|offset| &mut offset.by);
+            cage.vertices.iter_mut().chain(offsets).for_each(round);
+        }
+    }
+
+    /// Refuses whatever building would, but allows a design of only curves. Gives the number of
+    /// patches.
+    pub(crate) fn check(&self) -> Result<usize> {
+        Ok(self.assemble()?.model.map_or(0, |model| model.patches().len()))
+    }
+
+    /// The same surface as nothing but plain patches.
+    pub(crate) fn to_plain(&self) -> Result<Self> {
+        let (name, description) = (self.name.clone(), self.description.clone());
+        Ok(Self { name, description, range: self.range, ..self.build()?.into() })
+    }
+
+    pub(super) fn assemble(&self) -> Result<Assembly> {
+        if !self.has_surface() && self.curves.is_empty() {
+            return Err(Error::invalid("the model has no patches"));
+        }
+        let curves = self.build_curves()?;
+        let (mut points, mut patches) = self.solve_plain()?;
+        let mut starts = vec![Start { point: points.len(), patch: patches.len() }];
+        let mut rules = Vec::new();
+        for (index, cage) in self.cages.iter().enumerate() {
+            let rule = self.rule_of(cage).map_err(|e| e.at(format_args!("cage {index}")))?;
+            patches.extend(rule.patches_from(points.len() as u32));
+            append(&mut points, cage.controls(&rule));
+            starts.push(Start { point: points.len(), patch: patches.len() });
+            rules.push(rule);
+        }
+        for (index, sweep) in self.sweeps.iter().enumerate() {
+            let appended = sweep.append(&curves, &mut points, &mut patches);
+            appended.map_err(|error| error.at(format_args!("sweep {index}")))?;
+            starts.push(Start { point: points.len(), patch: patches.len() });
+        }
+        // Every part has been checked, and a curve in range may need a basis that is not.
+        let model = || Model::with_range(points, patches, ShapeRange::Extended);
+        Ok(Assembly { model: self.has_surface().then(model).transpose()?, curves, rules, starts })
+    }
+
+    /// The plain patches as they are given.
+    pub(super) fn plain_model(&self, range: ShapeRange) -> Result<Model> {
+        Model::with_range(self.points.clone(), self.patches.clone(), range)
+    }
+
+    /// The plain patches, and their points with the joins solved.
+    pub(super) fn solve_plain(&self) -> Result<(Vec<DVec3>, Vec<Patch>)> {
+        for &point in &self.fixed {
+            check_index(point as usize, self.points.len(), "points").map_err(|e| e.at("fixed"))?;
+        }
+        if self.patches.is_empty() {
+            return match self.joins[..] {
+                [] => check_points(&self.points, "point").map(|()| (self.points.clone(), vec![])),
+                _ => Err(Error::invalid("join 0: there are no plain patches to join")),
+            };
+        }
+        let model = self.plain_model(self.range)?;
+        if self.joins.is_empty() {
+            return Ok(model.into_parts());
+        }
+        let points = patch_system(&model, &self.joins)?.solve(&self.points, &self.fixed)?;
+        Ok((points, model.into_parts().1))
+    }
+
+    fn rule_of(&self, cage: &Cage) -> Result<CageRule> {
+        cage.shape.check(self.range)?;
+        check_points(&cage.vertices, "vertex")?;
+        check_points(cage.offsets.iter().map(|offset| &offset.by), "offset")?;
+        CageRule::new(cage)
+    }
+}
+
+fn check_points<'a>(points: impl IntoIterator<Item = &'a DVec3>, noun: &str) -> Result<()> {
+    points.into_iter().enumerate().try_for_each(|(index, &point)| {
+        check_point(point).map_err(|error| error.at(format_args!("{noun} {index}")))
+    })
+}
+
+/// Saves a copy in the usual case of one large cage and nothing else.
+fn append(points: &mut Vec<DVec3>, more: Vec<DVec3>) {
+    if points.is_empty() { *points = more } else { points.extend(more) }
+}

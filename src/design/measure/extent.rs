@@ -1,0 +1,69 @@
+//! Integrals over a model's patches, and the patches that fold over themselves.
+
+use glam::{DVec2, DVec3};
+use kurbo::common::{GAUSS_LEGENDRE_COEFFS_6, GAUSS_LEGENDRE_COEFFS_24};
+use rayon::prelude::*;
+
+use crate::surface::{Model, Net};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Extent {
+    pub area: f64,
+    /// The enclosed volume, if the model is closed; negative if the fronts face inward.
+    pub volume: f64,
+}
+
+impl Extent {
+    /// By Gauss–Legendre quadrature: to rounding for a small model, and to about six digits for
+    /// a large one.
+    pub fn of(model: &Model) -> Self {
+        let count = model.patches().len();
+        let nodes = if count <= 2000 { GAUSS_LEGENDRE_COEFFS_24 } else { GAUSS_LEGENDRE_COEFFS_6 };
+        let centre = model.control_bounds().centre();
+        let of_patch = |patch| integrate(model.net(patch), centre, nodes);
+        // Summed in order, so that the digits do not depend on the threads.
+        let parts: Vec<DVec2> = (0..count).into_par_iter().map(of_patch).collect();
+        let [area, volume] = parts.iter().sum::<DVec2>().to_array();
+        Self { area, volume }
+    }
+}
+
+/// The area of a patch, and the volume of the cone from `apex` to it.
+fn integrate(mut net: Net, apex: DVec3, nodes: &[(f64, f64)]) -> DVec2 {
+    net.origin -= apex;
+    let on_unit = || nodes.iter().map(|&(weight, x)| (weight / 2.0, (x + 1.0) / 2.0));
+    let mut sum = DVec2::ZERO;
+    for (u_weight, u) in on_unit() {
+        let height = if net.shape.is_triangle() { 1.0 - u } else { 1.0 };
+        for (v_weight, v) in on_unit() {
+            let sample = net.sample(DVec2::new(u, v * height));
+            let flux = u_weight * v_weight * height * sample.du.cross(sample.dv);
+            sum += DVec2::new(flux.length(), flux.dot(sample.position) / 3.0);
+        }
+    }
+    sum
+}
+
+/// The number of patches whose normal turns by over 90° within an eighth of their width.
+pub(crate) fn count_folded(model: &Model) -> usize {
+    (0..model.patches().len()).into_par_iter().filter(|&p| is_folded(&model.net(p))).count()
+}
+
+fn is_folded(net: &Net) -> bool {
+    const STEPS: usize = 8;
+    // Outside a triangle the normals stay zero, which is at no angle to anything.
+    let mut normals = [[DVec3::ZERO; STEPS + 1]; STEPS + 1];
+    for i in 0..=STEPS {
+        for j in 0..=if net.shape.is_triangle() { STEPS - i } else { STEPS } {
+            // Just inside the edges, where a pole has a normal.
+            let sample = net.sample(0.01 + 0.97 * DVec2::new(i as f64, j as f64) / STEPS as f64);
+            let normal = sample.du.cross(sample.dv);
+            let before = [normals[i.saturating_sub(1)][j], normals[i][j.saturating_sub(1)]];
+            if before.iter().any(|other| other.dot(normal) < 0.0) {
+                return true;
+            }
+            normals[i][j] = normal;
+        }
+    }
+    false
+}

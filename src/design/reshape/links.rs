@@ -1,0 +1,116 @@
+//! Which shape parameters of the plain patches must be equal for their seams to stay closed.
+//!
+//! A quad's parameter along a seam is shared by the whole strip of patches that crosses it. A
+//! triangle's belongs to its corner. Parameter k of patch p is *slot* 4p + k.
+
+use std::mem::discriminant;
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ShapeChange, with_values};
+use crate::Result;
+use crate::basis::ShapeRange;
+use crate::design::join::Seam;
+use crate::design::setting::Setting;
+use crate::design::{Design, DisjointSets};
+use crate::surface::{Patch, Seams};
+
+pub(in crate::design) struct Links {
+    /// For each slot, the first that it must equal.
+    leaders: Vec<u32>,
+    /// The leaders that must stay 0.
+    held: FxHashSet<u32>,
+}
+
+impl Links {
+    pub fn of(design: &Design) -> Result<Self> {
+        let model = design.plain_model(ShapeRange::Extended)?;
+        let patches = model.patches();
+        let mut builder =
+            Builder { patches, equal: DisjointSets::new(4 * patches.len()), held: vec![] };
+        let seams = Seams::find(&model);
+        for edge in (0..seams.edge_count()).filter(|&edge| !seams.is_collapsed(edge)) {
+            for pair in seams.sides(edge).windows(2) {
+                let (a, b) = (pair[0], pair[1]);
+                builder.link(Seam {
+                    patches: [a.patch as usize, b.patch as usize],
+                    sides: [a.side.into(), b.side.into()],
+                    opposed: a.reversed != b.reversed,
+                });
+            }
+        }
+        for (index, join) in design.joins.iter().enumerate() {
+            let seam = Seam::of(&model, join).map_err(|e| e.at(format_args!("join {index}")))?;
+            builder.link(seam);
+            if join.continuity.order() > 0 && patches[seam.patches[0]].shape().is_triangle() {
+                builder.held.extend(builder.slots(seam, 0));
+            }
+        }
+        let leaders = builder.equal.into_names();
+        let held = builder.held.into_iter().map(|slot| leaders[slot as usize]).collect();
+        Ok(Self { leaders, held })
+    }
+
+    /// Applies `change` to the `chosen` patches, and to whatever is linked to them. Where two
+    /// values fall on linked slots, the first wins.
+    pub fn spread(
+        &self,
+        change: &ShapeChange,
+        patches: &[Patch],
+        chosen: Range<usize>,
+    ) -> Vec<Setting> {
+        let mut values = FxHashMap::default();
+        for patch in chosen {
+            let shape = patches[patch].shape();
+            for (k, (&old, new)) in shape.parameters().iter().zip(change.values(shape)).enumerate()
+            {
+                let leader = self.leaders[4 * patch + k];
+                if let Some(new) = new.filter(|&new| new != old && !self.held.contains(&leader)) {
+                    values.entry(leader).or_insert(new);
+                }
+            }
+        }
+        let setting = |(index, patch): (usize, &Patch)| {
+            let new = std::array::from_fn(|k| values.get(&self.leaders[4 * index + k]).copied());
+            let shape = with_values(patch.shape(), new);
+            (shape != patch.shape()).then_some(Setting::PatchShape(index, shape))
+        };
+        patches.iter().enumerate().filter_map(setting).collect()
+    }
+}
+
+struct Builder<'a> {
+    patches: &'a [Patch],
+    equal: DisjointSets,
+    held: Vec<u32>,
+}
+
+impl Builder<'_> {
+    /// The slots that shape the start and the end of side `k` of `seam`.
+    fn slots(&self, seam: Seam, k: usize) -> [u32; 2] {
+        let (patch, side) = (seam.patches[k], seam.sides[k]);
+        let slots = match self.patches[patch].shape().parameters().len() {
+            3 => [side, (side + 1) % 3],
+            4 => [[0, 1], [2, 3], [1, 0], [3, 2]][side],
+            _ => [side % 2; 2],
+        };
+        slots.map(|slot| (4 * patch + slot) as u32)
+    }
+
+    fn link(&mut self, seam: Seam) {
+        let basis = |k: usize| self.patches[seam.patches[k]].shape().side_basis(seam.sides[k]);
+        let (first, mut second) = (basis(0), basis(1));
+        let (ours, mut theirs) = (self.slots(seam, 0), self.slots(seam, 1));
+        if seam.opposed {
+            theirs.reverse();
+            second = second.reversed();
+        }
+        if discriminant(&first) == discriminant(&second) {
+            self.equal.unite(ours[0], theirs[0]);
+            self.equal.unite(ours[1], theirs[1]);
+        } else if first.same_functions(second) {
+            self.held.extend(ours.into_iter().chain(theirs));
+        }
+    }
+}

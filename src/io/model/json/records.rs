@@ -1,0 +1,204 @@
+//! A JSON file's fields as they are read: the top level, patches and cages.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use glam::DVec3;
+use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
+use crate::basis::ShapeRange;
+use crate::curve::CurveRecord;
+use crate::design::{Cage, Design, Offset};
+use crate::io::text::quoted;
+use crate::surface::{Patch, Shape};
+use crate::{Error, Result};
+
+type Unknown = BTreeMap<String, IgnoredAny>;
+
+#[derive(Default, Deserialize)]
+#[serde(default, expecting = "an object with \"format\": \"trigsurf\"")]
+pub(super) struct FileRecord {
+    pub format: Option<String>,
+    pub version: Option<f64>,
+    name: Option<String>,
+    description: Option<String>,
+    points: Vec<Point>,
+    patches: Vec<PatchRecord>,
+    joins: Vec<JoinRecord>,
+    fixed: Vec<u32>,
+    cages: Vec<CageRecord>,
+    curves: Vec<Open<CurveRecord>>,
+    curve_joins: Vec<CurveJoinRecord>,
+    curve_fixed: Vec<[usize; 2]>,
+    sweeps: Vec<SweepRecord>,
+    #[serde(flatten)]
+    unknown: Unknown,
+}
+
+/// A record, with the fields that it does not know.
+#[derive(Deserialize)]
+#[serde(expecting = "an object")]
+struct Open<T> {
+    #[serde(flatten)]
+    known: T,
+    #[serde(flatten)]
+    unknown: Unknown,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a patch: an object with \"basis\", \"shape\" and \"points\"")]
+struct PatchRecord {
+    basis: String,
+    shape: Option<Parameters>,
+    points: Vec<u32>,
+    #[serde(flatten)]
+    unknown: Unknown,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a cage: an object")]
+struct CageRecord {
+    basis: String,
+    shape: Option<Parameters>,
+    vertices: Option<Vec<Point>>,
+    quads: Option<Vec<Exactly<u32, 4>>>,
+    grid: Option<Vec<Vec<Point>>>,
+    closed: Option<Exactly<bool, 2>>,
+    #[serde(default)]
+    creases: Vec<Exactly<u32, 2>>,
+    #[serde(default)]
+    corners: Vec<u32>,
+    #[serde(default)]
+    offsets: Vec<OffsetRecord>,
+    weigh_valence: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with \"quad\", \"place\" and \"by\"")]
+struct OffsetRecord {
+    quad: u32,
+    place: u8,
+    by: Point,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a number, or a list of finite numbers")]
+enum Parameters {
+    Each(Vec<f64>),
+    All(f64),
+}
+
+type Point = Exactly<f64, 3>;
+
+/// A list of `N` values. Unlike an array, it says so when a list is too long.
+struct Exactly<T, const N: usize>([T; N]);
+
+impl FileRecord {
+    pub fn unknown_fields(&self) -> Vec<String> {
+        let of_patches = self.patches.iter().map(|patch| (" of a patch", &patch.unknown));
+        let of_curves = self.curves.iter().map(|curve| (" of a curve", &curve.unknown));
+        let owners = [("", &self.unknown)].into_iter().chain(of_patches).chain(of_curves);
+        let fields: BTreeSet<_> =
+            owners.flat_map(|(owner, fields)| fields.keys().map(move |key| (owner, key))).collect();
+        let line = |(owner, key): (_, &String)| format!("ignored the field {}{owner}", quoted(key));
+        fields.into_iter().take(10).map(line).collect()
+    }
+
+    pub fn into_design(self) -> Result<Design> {
+        Ok(Design {
+            name: self.name,
+            description: self.description,
+            points: positions(self.points),
+            patches: each("patch", self.patches, PatchRecord::build)?,
+            joins: each("join", self.joins, JoinRecord::build)?,
+            fixed: self.fixed,
+            cages: each("cage", self.cages, CageRecord::build)?,
+            curves: each("curve", self.curves, |curve| curve.known.build(ShapeRange::Extended))?,
+            curve_joins: each("curve join", self.curve_joins, CurveJoinRecord::build)?,
+            curve_fixed: self.curve_fixed,
+            sweeps: each("sweep", self.sweeps, SweepRecord::build)?,
+            range: ShapeRange::Standard,
+        })
+    }
+}
+
+fn each<R, T>(noun: &str, records: Vec<R>, build: impl Fn(R) -> Result<T>) -> Result<Vec<T>> {
+    let built = records.into_iter().map(build).enumerate();
+    built.map(|(index, item)| item.map_err(|e| e.at(format_args!("{noun} {index}")))).collect()
+}
+
+fn positions(points: Vec<Point>) -> Vec<DVec3> {
+    points.into_iter().map(|point| point.0.into()).collect()
+}
+
+fn shape(basis: &str, parameters: Option<Parameters>) -> Result<Shape> {
+    match parameters {
+        None => Shape::from_name(basis, &[]),
+        Some(Parameters::Each(values)) => Shape::from_name(basis, &values),
+        Some(Parameters::All(value)) => {
+            let with = |count: usize| Shape::from_name(basis, &[value; 4][..count]);
+            with(2).or_else(|_| with(3)).or_else(|_| with(4)).or_else(|_| with(1))
+        }
+    }
+}
+
+impl PatchRecord {
+    fn build(self) -> Result<Patch> {
+        Patch::new(shape(&self.basis, self.shape)?, &self.points)
+    }
+}
+
+impl CageRecord {
+    fn build(self) -> Result<Cage> {
+        let shape = shape(&self.basis, self.shape)?;
+        let mut cage = match (self.vertices, self.quads, self.grid, self.closed) {
+            (Some(vertices), Some(quads), None, None) => Cage::new(
+                positions(vertices),
+                quads.into_iter().map(|quad| quad.0).collect(),
+                shape,
+            ),
+            (None, None, Some(rows), closed) => {
+                let rows: Vec<_> = rows.into_iter().map(positions).collect();
+                Cage::grid(&rows, closed.map_or([false; 2], |closed| closed.0), shape)?
+            }
+            _ => {
+                return Err(Error::invalid(
+                    "give either \"vertices\" and \"quads\", or a \"grid\" that may be \"closed\"",
+                ));
+            }
+        };
+        let offset = |OffsetRecord { quad, place, by }| Offset { quad, place, by: by.0.into() };
+        cage.creases = self.creases.into_iter().map(|crease| crease.0).collect();
+        cage.corners = self.corners;
+        cage.offsets = self.offsets.into_iter().map(offset).collect();
+        cage.weigh_valence = self.weigh_valence.unwrap_or(true);
+        Ok(cage)
+    }
+}
+
+impl<'de, T: Deserialize<'de> + Copy + Default, const N: usize> Deserialize<'de> for Exactly<T, N> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self([T::default(); N]))
+    }
+}
+
+impl<'de, T: Deserialize<'de>, const N: usize> Visitor<'de> for Exactly<T, N> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a list of {N} values")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
+        let mut count = 0;
+        while let Some(value) = list.next_element()? {
+            if let Some(slot) = self.0.get_mut(count) {
+                *slot = value;
+            }
+            count += 1;
+        }
+        if count == N { Ok(self) } else { Err(de::Error::invalid_length(count, &self)) }
+    }
+}

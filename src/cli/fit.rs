@@ -1,11 +1,232 @@
 //! `trigsurf fit`.
 
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::json;
+
 use super::report::Report;
-use crate::{Error, Result};
+use super::scan_input::ScanOptions;
+use crate::design::{Design, SeamClass, SeamSummary, Topology, count_folded, measure_seams};
+use crate::fit::{self, Distances, Fit, Options};
+use crate::io::model::{self, Format};
+use crate::scan::Scan;
+use crate::surface::{Seams, Shape};
+use crate::{Error, Result, Tolerance};
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// A mesh, point cloud, volume, stack of contours or height grid.
+    scan: PathBuf,
+    /// The model to write: .json is a plain patch list; .tsb is compact, and keeps the cage.
+    #[arg(short, long, value_name = "MODEL")]
+    output: PathBuf,
+    /// The largest distance allowed either way: in the scan's units, or as in 0.1% of its diagonal.
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    tolerance: Option<Tolerance>,
+    /// The most patches allowed. With no tolerance, nearly all are used.
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    patches: Option<u32>,
+    /// The kind of patch.
+    #[arg(long, value_enum, default_value = "quad")]
+    kind: Kind,
+    /// The basis of quads, with the shape parameter whose curvature ripples least.
+    #[arg(long, value_enum, default_value = "cubic")]
+    basis: Basis,
+    /// Keep edges sharp where the scan bends by more than this; 40 if no angle is given.
+    #[arg(long, value_name = "DEGREES", num_args = 0..=1, default_missing_value = "40")]
+    #[arg(value_parser = sharp_angle)]
+    sharp: Option<f64>,
+    /// Keep specks and pinholes, which are otherwise removed and filled.
+    #[arg(long)]
+    no_tidy: bool,
+    /// Write the editable cage to a .json file, in place of the patches.
+    #[arg(long)]
+    keep_cage: bool,
+    /// What the model shows and whom to credit, to be stored with it.
+    #[arg(long, value_name = "TEXT")]
+    description: Option<String>,
+    #[command(flatten)]
+    part: ScanOptions,
+}
 
-pub(super) fn run(Args {}: Args) -> Result<Report> {
-    Err(Error::invalid("this command is not built yet"))
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Kind {
+    Quad,
+    Triangle,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Basis {
+    Cubic,
+    Quadratic,
+    Rational,
+    Bezier,
+}
+
+fn sharp_angle(text: &str) -> Result<f64> {
+    let options =
+        Options { sharp_angle: Some(crate::io::text::number(text)?), ..Options::default() };
+    options.check().map(|()| options.sharp_angle.unwrap_or_default())
+}
+
+impl Args {
+    fn options(&self) -> Options {
+        Options {
+            tolerance: self.tolerance,
+            patches: self.patches.map(|count| count as usize),
+            kind: match self.kind {
+                Kind::Quad => fit::Kind::Quad,
+                Kind::Triangle => fit::Kind::Triangle,
+            },
+            shape: match self.basis {
+                Basis::Cubic => Options::default().shape,
+                Basis::Quadratic => Shape::Quadratic([0.0; 2]),
+                Basis::Rational => Shape::Rational([0.1; 4]),
+                Basis::Bezier => Shape::Bezier,
+            },
+            sharp_angle: self.sharp,
+            tidy: !self.no_tidy,
+        }
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Report> {
+    let start = Instant::now();
+    let format = model::check_output(&args.output)?;
+    check_folder(&args.output)?;
+    let scan = args.part.read(&args.scan)?;
+    let mut fit = fit_with_bar(&scan, &args.options()).map_err(|e| e.in_file(&args.scan))?;
+    fit.design.description.clone_from(&args.description);
+    if format == Format::Json && !args.keep_cage {
+        fit.design = fit.design.to_plain()?;
+    }
+    model::write(&args.output, &fit.design)?;
+    Ok(report(&args, &fit, start.elapsed()))
+}
+
+/// A fit takes long enough that a mistyped folder should be found before it, not after.
+fn check_folder(output: &Path) -> Result<()> {
+    match output.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => {
+            Err(Error::invalid(format!("there is no folder {}", folder.display())).in_file(output))
+        }
+        None => Ok(()),
+    }
+}
+
+fn fit_with_bar(scan: &Scan, options: &Options) -> Result<Fit> {
+    const LENGTH: u64 = 1000;
+    let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4} {msg}");
+    let bar = ProgressBar::new(LENGTH).with_style(style.expect("the template is well formed"));
+    bar.enable_steady_tick(Duration::from_millis(250));
+    let fit = fit::fit_scan(scan, options, |progress| {
+        bar.set_position((progress.done * LENGTH as f64) as u64);
+        bar.set_message(progress.stage);
+        ControlFlow::Continue(())
+    });
+    bar.finish_and_clear();
+    fit
+}
+
+fn report(args: &Args, fit: &Fit, time: Duration) -> Report {
+    let Fit { design, model, report } = fit;
+    let edges = Seams::find(model);
+    let (seams, topology) =
+        (SeamSummary::of(&measure_seams(model, &edges)), Topology::of(model, &edges));
+    let (patches, points, folded) =
+        (model.patches().len(), stored_points(design), count_folded(model));
+    let [input_bytes, output_bytes] = [&args.scan, &args.output].map(|path| size_of(path));
+    let length = |d: f64| format!("{} ({}%)", digits(d), digits(100.0 * d / report.diagonal));
+    let distances = |Distances { rms, p99, max }| {
+        format!("rms {}, p99 {}, max {}", length(rms), length(p99), length(max))
+    };
+
+    let mut rows: Vec<_> = report.notes.iter().map(|note| ("scan", note.clone())).collect();
+    rows.extend([
+        ("repairs", report.repairs.to_string()),
+        ("patches", format!("{patches}, from {points} stored points; {folded} folded")),
+        ("topology", describe_topology(&topology)),
+        ("scan to surface", distances(report.to_surface)),
+        ("surface to scan", distances(report.to_scan)),
+        ("seams", describe_seams(&seams)),
+        ("wrote", describe_file(&args.output, output_bytes, input_bytes, time)),
+    ]);
+    let text: String = rows.iter().map(|(name, value)| format!("{name:<17}{value}\n")).collect();
+    let json = json!({
+        "output": args.output.to_string_lossy(),
+        "patches": patches,
+        "stored_points": points,
+        "folded_patches": folded,
+        "diagonal": report.diagonal,
+        "tolerance": report.tolerance,
+        "within_tolerance": report.meets_tolerance(),
+        "scan_to_surface": report.to_surface,
+        "surface_to_scan": report.to_scan,
+        "seams": seams,
+        "topology": topology,
+        "repairs": report.repairs,
+        "notes": report.notes,
+        "input_bytes": input_bytes,
+        "output_bytes": output_bytes,
+        "seconds": time.as_secs_f64(),
+    });
+    let missed = report.tolerance.filter(|_| !report.meets_tolerance()).map(|tolerance| {
+        let (reached, allowed) = (length(report.largest_distance()), length(tolerance));
+        format!(
+            "the largest distance is {reached} with {patches} patches; the tolerance is {allowed}"
+        )
+    });
+    Report::new(text, json).missed(missed)
+}
+
+fn stored_points(design: &Design) -> usize {
+    let in_cages = design.cages.iter().map(|cage| cage.vertices.len() + cage.offsets.len());
+    design.points.len() + in_cages.sum::<usize>()
+}
+
+/// The bytes of a file, or of the files in a folder.
+fn size_of(path: &Path) -> u64 {
+    match path.read_dir() {
+        Ok(entries) => entries.filter_map(|e| Some(e.ok()?.metadata().ok()?.len())).sum(),
+        Err(_) => path.metadata().map_or(0, |file| file.len()),
+    }
+}
+
+/// Three significant digits.
+fn digits(value: f64) -> String {
+    match value.abs().log10().floor() {
+        _ if value == 0.0 => "0".to_owned(),
+        power if power < -6.0 => format!("{value:.2e}"),
+        power => format!("{value:.*}", (2.0 - power).max(0.0) as usize),
+    }
+}
+
+fn describe_topology(topology: &Topology) -> String {
+    let count = |n: usize, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
+    let genus = topology.genus.map_or(String::new(), |genus| format!(", genus {genus}"));
+    let rim = if topology.closed {
+        "closed".into()
+    } else {
+        count(topology.boundary_loops, "boundary loop")
+    };
+    format!("{}{genus}, {rim}", count(topology.components, "component"))
+}
+
+fn describe_seams(seams: &SeamSummary) -> String {
+    let classes = SeamClass::ALL.into_iter().zip(seams.classes).rev().filter(|class| class.1 > 0);
+    let share = |count: usize| 100.0 * count as f64 / seams.count as f64;
+    let classes: String =
+        classes.map(|(class, n)| format!("{:.1}% {}, ", share(n), class.name())).collect();
+    format!("{classes}angle p99 {:.2}°, max {:.2}°", seams.angle.p99, seams.angle.max)
+}
+
+fn describe_file(path: &Path, bytes: u64, input_bytes: u64, time: Duration) -> String {
+    let share = match input_bytes {
+        0 => String::new(),
+        _ => format!(" ({}% of the scan's)", digits(100.0 * bytes as f64 / input_bytes as f64)),
+    };
+    format!("{}: {bytes} bytes{share} in {:.1} s", path.display(), time.as_secs_f64())
 }

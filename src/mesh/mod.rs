@@ -1,6 +1,19 @@
-//! Triangle meshes.
+//! Triangle meshes: closest points, repair and remeshing.
+
+mod bvh;
+mod decimate;
+mod manifold;
+mod refine;
+mod repair;
 
 use glam::DVec3;
+
+pub(crate) use bvh::{Bvh, Hit};
+pub(crate) use decimate::{Decimation, decimate};
+pub(crate) use manifold::{Manifold, NONE, next, previous};
+pub(crate) use refine::refine;
+pub use repair::Repairs;
+pub(crate) use repair::{Tidying, repair};
 
 /// Triangles over shared vertices, as a scanner or a modeller gives them.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,4 +30,22 @@ impl Mesh {
     pub fn new(vertices: Vec<DVec3>, triangles: Vec<[u32; 3]>) -> Self {
         Self { vertices, triangles }
     }
+
+    #[inline]
+    pub(crate) fn corners(&self, triangle: usize) -> [DVec3; 3] {
+        self.triangles[triangle].map(|vertex| self.vertices[vertex as usize])
+    }
+}
+
+/// A triangle's normal, as long as its area.
+#[inline]
+pub(crate) fn area_vector([a, b, c]: [DVec3; 3]) -> DVec3 {
+    0.5 * (b - a).cross(c - a)
+}
+
+/// 1 for an equilateral triangle, down to 0 for one with no area.
+fn roundness(corners: [DVec3; 3]) -> f64 {
+    let [a, b, c] = corners;
+    let squares = a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a);
+    4.0 * 3f64.sqrt() * area_vector(corners).length() / squares.max(f64::MIN_POSITIVE)
 }

@@ -1,0 +1,120 @@
+//! How far a model and its scan are from each other, both ways.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::project::{Foot, Grid, Projector};
+use super::target::{Probe, Target};
+use crate::surface::Model;
+
+/// A summary of distances from one surface to another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Distances {
+    /// The root mean square.
+    pub rms: f64,
+    /// The 99th percentile.
+    pub p99: f64,
+    /// The largest.
+    pub max: f64,
+}
+
+impl Distances {
+    pub(super) fn of(mut distances: Vec<f64>) -> Self {
+        let Some(last) = distances.len().checked_sub(1) else { return Self::default() };
+        let squares: f64 = distances.iter().map(|d| d * d).sum();
+        Self {
+            rms: (squares / distances.len() as f64).sqrt(),
+            max: distances.iter().copied().fold(0.0, f64::max),
+            p99: *distances.select_nth_unstable_by((99 * last).div_ceil(100), f64::total_cmp).1,
+        }
+    }
+
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        Self { rms: self.rms * factor, p99: self.p99 * factor, max: self.max * factor }
+    }
+}
+
+pub(super) struct Deviation {
+    /// From the scan's vertices; the largest is also sought inside large triangles.
+    pub to_surface: Distances,
+    /// From a grid on each patch; the largest is sought on a finer one.
+    pub to_scan: Distances,
+    pub patches: Vec<PatchError>,
+}
+
+/// The distances at one patch.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct PatchError {
+    /// The largest either way.
+    pub max: f64,
+    /// The rms from the patch to the scan.
+    pub rms: f64,
+    /// Of the scan's points that are nearest to this patch, the furthest, and its distance.
+    pub worst: Option<(Probe, f64)>,
+}
+
+impl Deviation {
+    pub fn measure(target: &Target, model: &Model) -> Self {
+        let mut patches = vec![PatchError::default(); model.patches().len()];
+        let to_scan = measure_to_scan(target, model, &mut patches);
+        let to_surface = measure_to_surface(target, model, &mut patches);
+        Self { to_surface, to_scan, patches }
+    }
+
+    /// The largest distance either way.
+    pub fn max(&self) -> f64 {
+        self.to_surface.max.max(self.to_scan.max)
+    }
+}
+
+fn measure_to_surface(target: &Target, model: &Model, patches: &mut [PatchError]) -> Distances {
+    let projector = Projector::new(model, (40_000 / patches.len()).isqrt().clamp(3, 16) as u32);
+    let inner = target.inner_probes((16 * patches.len()).max(50_000));
+    let vertices = &target.mesh.points;
+    let points = vertices.par_iter().chain(inner.par_iter().map(|probe| &probe.position));
+    let feet: Vec<Option<Foot>> = points.map(|&point| projector.closest(point)).collect();
+
+    let mut furthest = vec![None; patches.len()];
+    for (index, foot) in feet.iter().enumerate().filter_map(|(n, foot)| Some((n, (*foot)?))) {
+        if furthest[foot.patch].is_none_or(|(_, distance)| foot.distance > distance) {
+            furthest[foot.patch] = Some((index, foot.distance));
+        }
+    }
+    let probe = |index: usize| match index.checked_sub(vertices.len()) {
+        Some(index) => inner[index],
+        None => target.vertex_probe(index as u32),
+    };
+    for (patch, furthest) in patches.iter_mut().zip(&furthest) {
+        patch.worst = furthest.map(|(index, distance)| (probe(index), distance));
+        patch.max = patch.max.max(furthest.map_or(0.0, |far| far.1));
+    }
+    let at_vertices = feet[..vertices.len()].iter().flatten().map(|foot| foot.distance);
+    let max = furthest.iter().flatten().map(|far| far.1).fold(0.0, f64::max);
+    Distances { max, ..Distances::of(at_vertices.collect()) }
+}
+
+fn measure_to_scan(target: &Target, model: &Model, patches: &mut [PatchError]) -> Distances {
+    let shape = model.patches()[0].shape();
+    let distance = |point: DVec3| target.closest(point).map_or(0.0, |hit| hit.distance);
+    let on_patch = |patch: usize, places: &[DVec2]| -> Vec<f64> {
+        let net = model.net(patch);
+        places.iter().map(|&at| distance(net.position(at))).collect()
+    };
+    let segments = (20_000 / patches.len()).isqrt().clamp(4, 32) as u32;
+    let coarse = Grid::new(shape, segments).nodes;
+    let all: Vec<_> = (0..patches.len()).into_par_iter().map(|p| on_patch(p, &coarse)).collect();
+    let summary = Distances::of(all.concat());
+
+    // Between the nodes the distance can be larger, though not by much.
+    let fine = Grid::new(shape, 4 * segments).nodes;
+    let suspect = summary.p99.max(0.5 * summary.max).min(0.75 * summary.max);
+    patches.par_iter_mut().zip(all).enumerate().for_each(|(index, (patch, distances))| {
+        Distances { rms: patch.rms, max: patch.max, .. } = Distances::of(distances);
+        if patch.max > suspect {
+            patch.max = Distances::of(on_patch(index, &fine)).max;
+        }
+    });
+    Distances { max: patches.iter().map(|patch| patch.max).fold(0.0, f64::max), ..summary }
+}

@@ -1,0 +1,36 @@
+//! The directions of the cage's edges: a smooth field of crosses that follows ridges, valleys,
+//! boundaries and creases.
+//!
+//! A cross is stored as the fourth power of any of its arms.
+
+use glam::DVec2;
+
+use super::atlas::{Atlas, square};
+use super::bending::Tensor;
+use super::phases::{Bond, synchronise};
+use crate::fit::knob;
+
+/// One arm of the cross at each vertex, for patches of the given `sizes`.
+pub(super) fn directions(atlas: &Atlas, bending: &[Tensor], sizes: &[f64]) -> Vec<DVec2> {
+    let fourth = |z| square(square(z));
+    let alignment = knob("ALIGN", 2.0);
+    let anchor = |vertex: usize| {
+        // How much more a patch bends one way than the other, as a squared angle.
+        let (spread, length) = bending[vertex].spread.normalize_and_length();
+        let strength = (2.0 * length * sizes[vertex].powi(2)).min(1.0);
+        square(spread) * (alignment * strength * atlas.areas[vertex] / sizes[vertex].powi(2))
+    };
+    let mut anchors: Vec<_> = (0..sizes.len()).map(anchor).collect();
+    let feature = knob("FALIGN", 3.0);
+    for link in atlas.links.iter().filter(|link| link.is_feature) {
+        for (end, heading) in link.ends.into_iter().zip(link.headings) {
+            anchors[end] += fourth(heading) * (feature * link.length / sizes[end]);
+        }
+    }
+    let bonds = atlas.links.iter().map(|link| {
+        let [from, to] = link.ends.map(|end| end as u32);
+        Bond { from, to, mirrored: false, rotation: link.weight * fourth(link.transport()) }
+    });
+    let crosses = synchronise(&bonds.collect::<Vec<_>>(), anchors);
+    crosses.into_iter().map(|cross| DVec2::from_angle(cross.to_angle() / 4.0)).collect()
+}

@@ -1,0 +1,109 @@
+//! How long a patch should be along each arm of the cross field.
+//!
+//! Rows of patches may change their spacing freely, but wherever their lengths change from one
+//! row to the next other than as the field fans out, a row must end, at two irregular vertices.
+//! So the sizes that the curvature asks for are blended with those that the field implies.
+
+use glam::DVec2;
+
+use super::atlas::{Aligned, Atlas};
+use crate::fit::knob;
+
+/// The length of a patch along a direction with this squared curvature, where `scale` suits a
+/// moderate curvature.
+pub(super) fn size_for(squared_curvature: f64, scale: f64) -> f64 {
+    let turn = squared_curvature.max(0.0).sqrt() * scale / knob("THETA", 0.5);
+    let size = scale * (knob("HMAX", 2.5).powf(-1.5) + turn).powf(-2.0 / 3.0);
+    size.max(scale / 8.0)
+}
+
+/// Limits how fast sizes grow along `steps`, each two nodes and the distance between them.
+pub(super) fn grade(sizes: &mut [f64], steps: &[([usize; 2], f64)]) {
+    let growth = knob("GROW", 0.4);
+    for _ in 0..16 {
+        let mut changed = false;
+        for &([a, b], length) in steps.iter().chain(steps.iter().rev()) {
+            let most = sizes[a].min(sizes[b]) + growth * length;
+            changed |= sizes[a].max(sizes[b]) > 1.02 * most;
+            (sizes[a], sizes[b]) = (sizes[a].min(most), sizes[b].min(most));
+        }
+        if !changed {
+            return;
+        }
+    }
+}
+
+/// Sizes near those `wanted` along the two axes of each vertex, that need few rows to end.
+pub(super) fn reconcile(atlas: &Atlas, aligned: &[Aligned], wanted: Vec<DVec2>) -> Vec<DVec2> {
+    let longest = knob("ASPECT", 3.0);
+    let limited = |size: DVec2| size.min(DVec2::splat(longest * size.min_element()));
+    let mut sizes: Vec<f64> =
+        wanted.into_iter().flat_map(|size| limited(size).to_array()).collect();
+    let springs = springs(atlas, aligned);
+    grade(&mut sizes, &springs.iter().map(|s| (s.nodes, s.length)).collect::<Vec<_>>());
+
+    // Each node is held to its wanted size by the number of patches that it stands for.
+    let hold = |node: usize| atlas.areas[node / 2] / (sizes[node] * sizes[node ^ 1]);
+    let mut weights: Vec<f64> = (0..sizes.len()).map(hold).collect();
+    let mut logs: Vec<f64> = sizes.iter().map(|size| size.ln()).collect();
+    let mut fixed: Vec<f64> = logs.iter().zip(&weights).map(|(log, weight)| log * weight).collect();
+    for &Spring { nodes: [a, b], rise, weight, .. } in &springs {
+        (weights[a], weights[b]) = (weights[a] + weight, weights[b] + weight);
+        (fixed[a], fixed[b]) = (fixed[a] - weight * rise, fixed[b] + weight * rise);
+    }
+    for _ in 0..knob("SIZEIT", 80.0) as usize {
+        let mut sums = fixed.clone();
+        for &Spring { nodes: [a, b], weight, .. } in &springs {
+            sums[a] += weight * logs[b];
+            sums[b] += weight * logs[a];
+        }
+        logs.iter_mut()
+            .zip(sums)
+            .zip(&weights)
+            .for_each(|((log, sum), weight)| *log = sum / weight);
+    }
+    logs.chunks(2).map(|pair| limited(DVec2::from_slice(pair).exp())).collect()
+}
+
+/// Ties the size along one axis at a vertex (node 2 · vertex + axis) to that at a neighbour.
+struct Spring {
+    nodes: [usize; 2],
+    length: f64,
+    /// How much the logarithm of the size should grow from the first to the second.
+    rise: f64,
+    weight: f64,
+}
+
+fn springs(atlas: &Atlas, aligned: &[Aligned]) -> Vec<Spring> {
+    let turning = turning(atlas, aligned);
+    let (even, rows, fan) = (knob("EVEN", 0.1), knob("ROWS", 3.0), knob("FAN", 1.0));
+    let both_axes = atlas.links.iter().zip(aligned).flat_map(|(link, aligned)| {
+        // As in polar coordinates, lengths grow towards the outside of a bend.
+        let growth = |end: usize, axis: usize| {
+            turning[link.ends[end]][axis] * aligned.headings[end].perp()[axis]
+        };
+        [0, 1].map(|axis| {
+            let (onward, _) = aligned.onward(axis);
+            let across = aligned.headings[0][1 - axis];
+            Spring {
+                nodes: [2 * link.ends[0] + axis, 2 * link.ends[1] + onward],
+                length: link.length,
+                rise: fan * link.length * growth(0, axis).midpoint(growth(1, onward)),
+                weight: link.weight * (even + rows * across.powi(4)),
+            }
+        })
+    });
+    both_axes.collect()
+}
+
+/// The rate at which the cross turns along each of its axes, at each vertex.
+fn turning(atlas: &Atlas, aligned: &[Aligned]) -> Vec<DVec2> {
+    let mut sums = vec![(DVec2::ZERO, 0.0); atlas.areas.len()];
+    for (link, aligned) in atlas.links.iter().zip(aligned) {
+        for (end, heading) in link.ends.into_iter().zip(aligned.headings) {
+            sums[end].0 += link.weight * link.length * aligned.twist * heading;
+            sums[end].1 += link.weight * link.length * link.length / 2.0;
+        }
+    }
+    sums.into_iter().map(|(sum, weight)| sum / weight).collect()
+}

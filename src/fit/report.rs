@@ -1,0 +1,36 @@
+//! What was measured on a fit.
+
+use super::Distances;
+use crate::mesh::Repairs;
+
+/// How close a fitted surface is to its scan, in the scan's units.
+///
+/// Distances are to and from the repaired scan, so a removed speck does not count.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The diagonal of the scan's bounding box.
+    pub diagonal: f64,
+    /// The largest distance that was allowed, if one was asked for.
+    pub tolerance: Option<f64>,
+    /// From the scan's vertices to the surface. The largest is also sought between vertices.
+    pub to_surface: Distances,
+    /// From points of the surface to the scan.
+    pub to_scan: Distances,
+    /// What was mended first.
+    pub repairs: Repairs,
+    /// How a scan that was not a mesh became a surface, for a person to read.
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    /// The largest distance either way.
+    pub fn largest_distance(&self) -> f64 {
+        self.to_surface.max.max(self.to_scan.max)
+    }
+
+    /// False only if a tolerance was asked for and missed.
+    pub fn meets_tolerance(&self) -> bool {
+        self.tolerance.is_none_or(|tolerance| self.largest_distance() <= tolerance)
+    }
+}

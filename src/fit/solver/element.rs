@@ -1,0 +1,103 @@
+//! A sum of squares over a few control points.
+
+use std::ops::{Add, AddAssign, Mul};
+
+use glam::{DMat3, DVec3};
+
+/// A quadratic function of the moves of a few control points.
+pub(in crate::fit) struct Element {
+    /// The lower triangle, row by row.
+    blocks: Vec<Symmetric>,
+    forces: Vec<DVec3>,
+}
+
+impl Element {
+    pub fn new(control_count: usize) -> Self {
+        Self {
+            blocks: vec![Symmetric::ZERO; control_count * (control_count + 1) / 2],
+            forces: vec![DVec3::ZERO; control_count],
+        }
+    }
+
+    /// Adds ½ dᵀ·stiffness·d − force·d, where d is the blend of the moves by `weights`. So a
+    /// blend that should move by r, as measured by M, has stiffness M and force M r.
+    #[inline]
+    pub fn add(&mut self, weights: &[f64], stiffness: Symmetric, force: DVec3) {
+        for (row, &weight) in weights.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+            self.forces[row] += weight * force;
+            let scaled = stiffness * weight;
+            let blocks = &mut self.blocks[row * (row + 1) / 2..][..=row];
+            blocks.iter_mut().zip(weights).for_each(|(block, &other)| *block += scaled * other);
+        }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.forces.len()
+    }
+
+    pub(super) fn force(&self, control: usize) -> DVec3 {
+        self.forces[control]
+    }
+
+    #[inline]
+    pub(super) fn block(&self, a: usize, b: usize) -> Symmetric {
+        let (row, column) = (a.max(b), a.min(b));
+        self.blocks[row * (row + 1) / 2 + column]
+    }
+}
+
+/// A symmetric 3 × 3 matrix: xx, yy, zz, xy, yz, zx.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::fit) struct Symmetric([f64; 6]);
+
+impl Symmetric {
+    pub const ZERO: Self = Self([0.0; 6]);
+    pub const IDENTITY: Self = Self([1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
+
+    /// v vᵀ.
+    #[inline]
+    pub fn outer(v: DVec3) -> Self {
+        Self([v.x * v.x, v.y * v.y, v.z * v.z, v.x * v.y, v.y * v.z, v.z * v.x])
+    }
+
+    /// The inverse, or zero if there is none.
+    pub(super) fn inverse(self) -> DMat3 {
+        let matrix = DMat3::from_cols(self * DVec3::X, self * DVec3::Y, self * DVec3::Z);
+        if matrix.determinant() > f64::MIN_POSITIVE { matrix.inverse() } else { DMat3::ZERO }
+    }
+}
+
+impl Add for Symmetric {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|n| self.0[n] + other.0[n]))
+    }
+}
+
+impl AddAssign for Symmetric {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Mul<f64> for Symmetric {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, factor: f64) -> Self {
+        Self(std::array::from_fn(|n| self.0[n] * factor))
+    }
+}
+
+impl Mul<DVec3> for Symmetric {
+    type Output = DVec3;
+
+    #[inline]
+    fn mul(self, v: DVec3) -> DVec3 {
+        let [xx, yy, zz, xy, yz, zx] = self.0;
+        DVec3::new(xx, xy, zx) * v.x + DVec3::new(xy, yy, yz) * v.y + DVec3::new(zx, yz, zz) * v.z
+    }
+}

@@ -1,0 +1,135 @@
+//! The repaired scan as every kind of fit sees it: centred, with a diagonal of 1.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use crate::design::DisjointSets;
+use crate::mesh::{Bvh, Hit, Manifold, Mesh};
+
+/// A point of the scan.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Probe {
+    pub position: DVec3,
+    pub normal: DVec3,
+}
+
+pub(super) struct Target {
+    /// Compact, with the edges that are to stay sharp marked.
+    pub mesh: Manifold,
+    pub area: f64,
+    normals: Vec<DVec3>,
+    surface: Bvh,
+    features: Bvh,
+}
+
+impl Target {
+    /// Edges that bend by more than `sharp_angle` radians are marked sharp.
+    pub fn new(mut mesh: Manifold, sharp_angle: Option<f64>) -> Self {
+        if let Some(angle) = sharp_angle {
+            mark_creases(&mut mesh, angle);
+        }
+        let mut normals: Vec<_> = mesh.triangles().map(|t| mesh.area_vector(t)).collect();
+        let area = normals.iter().map(|normal| normal.length()).sum();
+        normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+        let features = mesh.edges().filter(|&edge| mesh.is_feature(edge));
+        let features = polyline(features.map(|edge| mesh.ends(edge).map(|end| mesh.point(end))));
+        Self { surface: Bvh::new(&mesh.to_mesh()), features, normals, area, mesh }
+    }
+
+    pub fn closest(&self, point: DVec3) -> Option<Hit> {
+        self.surface.closest(point)
+    }
+
+    /// As `closest`, but what faces away from the probe counts as `detour` further off: the far
+    /// side of a thin plate is often the nearer.
+    pub fn closest_facing(&self, probe: Probe, detour: f64) -> Option<Hit> {
+        let penalty = |t: usize| facing_penalty(self.normals[t], probe.normal, detour);
+        self.surface.closest_by(probe.position, penalty)
+    }
+
+    /// The closest point of an open or sharp edge.
+    pub fn closest_on_feature(&self, point: DVec3) -> Option<Hit> {
+        self.features.closest(point)
+    }
+
+    /// Points to fit to: up to about `count` vertices, and as many again inside large triangles.
+    pub fn probes(&self, count: usize) -> Vec<Probe> {
+        let share = count as f64 / self.mesh.points.len() as f64;
+        let vertices = (0..self.mesh.points.len() as u32).into_par_iter();
+        let kept = vertices.filter(|&vertex| scatter(vertex).x < share);
+        let mut probes: Vec<_> = kept.map(|vertex| self.vertex_probe(vertex)).collect();
+        probes.extend(self.inner_probes(count));
+        probes
+    }
+
+    pub fn vertex_probe(&self, vertex: u32) -> Probe {
+        Probe { position: self.mesh.point(vertex), normal: self.mesh.normal(vertex) }
+    }
+
+    /// Points inside the triangles that are too large for their corners to stand for them, as
+    /// dense as `count` points on the whole surface.
+    pub fn inner_probes(&self, count: usize) -> Vec<Probe> {
+        let cell = self.area / count as f64;
+        let (mut probes, mut owed) = (Vec::new(), 0.0);
+        for triangle in self.mesh.triangles() {
+            let [a, b, c] = self.mesh.corners(triangle);
+            if [b - a, c - b, a - c].iter().all(|side| side.length_squared() < 4.0 * cell) {
+                continue;
+            }
+            owed += self.mesh.area_vector(triangle).length() / cell;
+            while owed >= 1.0 {
+                owed -= 1.0;
+                let at = scatter(probes.len() as u32);
+                let at = if at.element_sum() > 1.0 { 1.0 - at } else { at };
+                let position = a + at.x * (b - a) + at.y * (c - a);
+                probes.push(Probe { position, normal: self.normals[triangle as usize] });
+            }
+        }
+        probes
+    }
+
+    /// The vertices of the open and sharp edges, and points between them at most `spacing` apart.
+    pub fn feature_points(&self, spacing: f64) -> Vec<DVec3> {
+        let features = self.mesh.half_edges().filter(|&edge| self.mesh.is_feature(edge));
+        let along = |edge: u32| {
+            let (start, vector) = (self.mesh.point(self.mesh.from(edge)), self.mesh.vector(edge));
+            let steps = (vector.length() / spacing).ceil();
+            (0..steps as usize).map(move |step| start + vector * (step as f64 / steps))
+        };
+        features.flat_map(along).collect()
+    }
+}
+
+/// The squared distance to add for a surface whose `normal` opposes the `wanted` one.
+#[inline]
+pub(super) fn facing_penalty(normal: DVec3, wanted: DVec3, detour: f64) -> f64 {
+    if normal.dot(wanted) < -0.2 { detour * detour } else { 0.0 }
+}
+
+/// Segments prepared for closest-point queries. A hit's second and third weights add up to the
+/// share of the way along.
+pub(super) fn polyline(segments: impl Iterator<Item = [DVec3; 2]>) -> Bvh {
+    let ends: Vec<DVec3> = segments.flatten().collect();
+    let triangles = (0..ends.len() as u32).step_by(2).map(|a| [a, a + 1, a + 1]).collect();
+    Bvh::new(&Mesh::new(ends, triangles))
+}
+
+/// Point `index` of a sequence that covers the unit square evenly (Roberts's R2).
+fn scatter(index: u32) -> DVec2 {
+    (f64::from(index) * DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_2)).fract()
+}
+
+/// Marks the edges that bend by more than `angle`, but for short runs, which are noise.
+fn mark_creases(mesh: &mut Manifold, angle: f64) {
+    const SHORTEST_RUN: f64 = 0.05;
+    let creases: Vec<u32> = mesh.edges().filter(|&edge| mesh.bend(edge).abs() > angle).collect();
+    let mut runs = DisjointSets::new(mesh.points.len());
+    creases.iter().for_each(|&edge| _ = runs.unite(mesh.from(edge), mesh.to(edge)));
+    let mut lengths = vec![0.0; mesh.points.len()];
+    for &edge in &creases {
+        lengths[runs.find(mesh.from(edge)) as usize] += mesh.vector(edge).length();
+    }
+    for edge in creases {
+        mesh.set_sharp(edge, lengths[runs.find(mesh.from(edge)) as usize] >= SHORTEST_RUN);
+    }
+}

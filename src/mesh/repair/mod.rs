@@ -1,0 +1,114 @@
+//! Turns any heap of triangles into an oriented manifold, and counts what that took.
+
+mod connect;
+mod tidy;
+mod weld;
+
+use std::fmt::{self, Display};
+
+use serde::Serialize;
+
+use super::{Manifold, Mesh};
+use crate::{Error, Result};
+pub(crate) use tidy::Tidying;
+
+/// What was mended in a mesh. Displays as a list of the counts that are not zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Repairs {
+    /// Vertices merged with another at the same place.
+    pub merged_vertices: usize,
+    /// Triangles dropped for a repeated corner, or a coordinate that is not a number.
+    pub degenerate_triangles: usize,
+    /// Triangles dropped as copies of another.
+    pub duplicate_triangles: usize,
+    /// Triangles dropped as a wall between touching shells.
+    pub wall_triangles: usize,
+    /// Triangles turned to face the same way as their neighbours, or outwards.
+    pub flipped_triangles: usize,
+    /// Edges with more than two triangles, or on a one-sided surface, that were cut.
+    pub cut_edges: usize,
+    /// Vertices added to part sheets that shared one.
+    pub split_vertices: usize,
+    /// Tiny loose pieces removed.
+    pub removed_specks: usize,
+    /// Tiny holes closed.
+    pub filled_holes: usize,
+}
+
+impl Display for Repairs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let counts = [
+            ("merged", self.merged_vertices, "duplicate vertex", "duplicate vertices"),
+            ("dropped", self.degenerate_triangles, "degenerate triangle", "degenerate triangles"),
+            ("dropped", self.duplicate_triangles, "duplicate triangle", "duplicate triangles"),
+            ("dropped", self.wall_triangles, "triangle between shells", "triangles between shells"),
+            ("flipped", self.flipped_triangles, "triangle", "triangles"),
+            ("cut", self.cut_edges, "non-manifold edge", "non-manifold edges"),
+            ("split", self.split_vertices, "shared vertex", "shared vertices"),
+            ("removed", self.removed_specks, "speck", "specks"),
+            ("filled", self.filled_holes, "pinhole", "pinholes"),
+        ];
+        let done =
+            counts.into_iter().filter(|entry| entry.1 > 0).map(|(verb, count, one, many)| {
+                format!("{verb} {count} {}", if count == 1 { one } else { many })
+            });
+        let list = done.collect::<Vec<_>>().join(", ");
+        f.write_str(if list.is_empty() { "none needed" } else { &list })
+    }
+}
+
+/// The mesh as a compact manifold. With `tidying`, specks go and pinholes are filled as well.
+pub(crate) fn repair(mesh: &Mesh, tidying: Option<Tidying>) -> Result<(Manifold, Repairs)> {
+    check(mesh)?;
+    let mut repairs = Repairs::default();
+    let mut mesh = weld::weld(mesh, &mut repairs);
+    weld::drop_copies(&mut mesh, &mut repairs);
+    let mut manifold = connect::connect(mesh, &mut repairs);
+    if !manifold.triangles().any(|triangle| manifold.area_vector(triangle).length() > 0.0) {
+        return Err(Error::invalid("the mesh has no triangle with any area"));
+    }
+    tidy::tidy(&mut manifold, tidying, &mut repairs);
+    manifold.compact();
+    Ok((manifold, repairs))
+}
+
+fn check(mesh: &Mesh) -> Result<()> {
+    /// Half-edges are numbered in 32 bits, with room for those that repair adds.
+    const MOST_TRIANGLES: usize = 1 << 28;
+    if mesh.triangles.len() > MOST_TRIANGLES {
+        return Err(Error::limit(format!("the mesh has more than {MOST_TRIANGLES} triangles")));
+    }
+    let (count, indices) = (mesh.vertices.len(), mesh.triangles.as_flattened());
+    match indices.iter().position(|&index| index as usize >= count) {
+        Some(place) => Err(Error::invalid(format!(
+            "index {} is out of range: there are {count} vertices, counted from 0",
+            indices[place]
+        ))
+        .at(format_args!("triangle {}", place / 3))),
+        None => Ok(()),
+    }
+}
+
+/// Every half-edge of a mesh, sorted so that those on one edge are together.
+struct EdgeList(Vec<([u32; 2], u32)>);
+
+impl EdgeList {
+    fn new(triangles: &[[u32; 3]]) -> Self {
+        use rayon::slice::ParallelSliceMut;
+        let corners = triangles.as_flattened();
+        let entry = |half: u32| {
+            let (a, b) = (corners[half as usize], corners[super::next(half) as usize]);
+            ([a.min(b), a.max(b)], half)
+        };
+        let mut halves: Vec<_> = (0..corners.len() as u32).map(entry).collect();
+        halves
+            .par_sort_unstable_by_key(|&([a, b], half)| (u64::from(a) << 32 | u64::from(b), half));
+        Self(halves)
+    }
+
+    /// For each edge, its ends with each of its half-edges.
+    fn edges(&self) -> impl Iterator<Item = &[([u32; 2], u32)]> {
+        self.0.chunk_by(|a, b| a.0 == b.0)
+    }
+}

@@ -1,11 +1,141 @@
 //! `trigsurf mesh`.
 
-use super::report::Report;
-use crate::{Error, Result};
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::input::ModelInput;
+use super::report::{Report, warn};
+use crate::gpu::Gpu;
+use crate::io::export::{self, Format};
+use crate::tessellate::{self, Options, Plan, Tessellator};
+use crate::{Result, Tolerance};
+
+/// Fine enough to look smooth on a screen, for a model of any size and patch count.
+const DEFAULT_TOLERANCE: Tolerance = Tolerance::Percent(0.02);
+
+/// PLY can hold a second normal only by parting the mesh, which only a real edge is worth.
+const PLY_CREASE_ANGLE: f64 = 45.0;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// The mesh to write: .obj, .ply, .stl or .glb.
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The number of segments along every patch edge.
+    #[arg(long, value_name = "N", conflicts_with = "tolerance", value_parser = clap::value_parser!(u64).range(1..))]
+    segments: Option<u64>,
+    /// The largest distance between mesh and surface, such as 0.02 or 0.1% [default: 0.02%].
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    tolerance: Option<Tolerance>,
+    /// Patches that meet at more than this angle keep their own normals [default: 5; PLY: 45].
+    #[arg(long, value_name = "DEGREES")]
+    crease_angle: Option<f64>,
+    /// Where to evaluate the surface.
+    #[arg(long, default_value = "auto")]
+    backend: Backend,
+    #[command(flatten)]
+    input: ModelInput,
+}
 
-pub(super) fn run(Args {}: Args) -> Result<Report> {
-    Err(Error::invalid("this command is not built yet"))
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Backend {
+    /// Whichever finishes sooner.
+    Auto,
+    /// Compute shaders.
+    Gpu,
+    /// Threads and vector instructions.
+    Cpu,
+}
+
+pub(super) fn run(args: Args) -> Result<Report> {
+    let format = Format::of(&args.output)?;
+    let plan = Plan::new(&args.input.load()?, &args.options(format))
+        .map_err(|error| error.in_file(args.input.name()))?;
+    let tessellator = match args.backend {
+        Backend::Auto => Tessellator::fastest(&plan),
+        Backend::Gpu => Tessellator::gpu(&Gpu::new()?)?,
+        Backend::Cpu => Tessellator::cpu(),
+    };
+    warn_of_remarks(&plan, format);
+    export::write(&args.output, &plan, &tessellator)?;
+    Ok(report(&args, &plan, &tessellator))
+}
+
+impl Args {
+    fn options(&self, format: Format) -> Options {
+        let options = match self.segments {
+            Some(count) => Options::segments(count.try_into().unwrap_or(u32::MAX)),
+            None => Options::tolerance(self.tolerance.unwrap_or(DEFAULT_TOLERANCE)),
+        };
+        options.crease_angle(self.crease_angle.unwrap_or(match format {
+            Format::Obj | Format::Glb => Options::CREASE_ANGLE,
+            Format::Ply => PLY_CREASE_ANGLE,
+            Format::Stl => 180.0,
+        }))
+    }
+}
+
+fn warn_of_remarks(plan: &Plan, format: Format) {
+    let remarks = plan.remarks;
+    if remarks.flipped > 0 {
+        warn(format_args!(
+            "patches turned over to face as their neighbours do: {}",
+            remarks.flipped
+        ));
+    }
+    if remarks.dropped > 0 {
+        warn(format_args!("patches left out for having no area: {}", remarks.dropped));
+    }
+    if remarks.gap > 1e-9 * plan.bounds.diagonal() {
+        warn(format_args!(
+            "patches differ in their basis along a seam; the mesh closes a gap of up to {:.3e}",
+            remarks.gap
+        ));
+    }
+    let largest = plan.bounds.min.abs().max(plan.bounds.max.abs()).max_element() as f32;
+    let step = f64::from(largest.next_up() - largest);
+    if format == Format::Stl && step > 2e-6 * plan.bounds.diagonal() {
+        warn(format_args!(
+            "STL rounds coordinates this far from zero to steps of {step}; OBJ, PLY and GLB keep them"
+        ));
+    }
+}
+
+fn report(args: &Args, plan: &Plan, tessellator: &Tessellator) -> Report {
+    let positions = plan.vertex_count() - plan.originals.len();
+    let closed = plan.remarks.open_edges == 0;
+    let mut json = json!({
+        "output": args.output.to_string_lossy(),
+        "vertices": positions,
+        "normals": plan.vertex_count(),
+        "triangles": plan.triangle_count(),
+        "closed": closed,
+        "error_bound": plan.error_bound(),
+    });
+    let device = match &tessellator.0 {
+        tessellate::Backend::Cpu(instructions) => {
+            json["backend"] = json!("cpu");
+            format!("the CPU ({})", instructions.name)
+        }
+        tessellate::Backend::Gpu(kernels) => {
+            json["backend"] = json!("gpu");
+            json["adapter"] = json!(kernels.gpu.adapter_name());
+            json["software"] = json!(kernels.gpu.is_software());
+            kernels.gpu.description()
+        }
+    };
+    let text = format!(
+        "{}: {positions} vertices, {} triangles, {}{}, on {device}",
+        args.output.display(),
+        plan.triangle_count(),
+        if closed { "closed" } else { "open" },
+        plan.error_bound().map_or(String::new(), |bound| format!(", within {bound:.3e}")),
+    );
+    // The default is a choice of detail, not something that the user demands.
+    let asked = args.tolerance.and(plan.remarks.tolerance);
+    let missed = plan.error_bound().zip(asked).filter(|(bound, asked)| bound > asked);
+    Report::new(text, json).missed(missed.map(|(bound, asked)| {
+        format!("the gap lets the mesh lie {bound:.3e} from the surface, over the tolerance of {asked:.3e}")
+    }))
 }

@@ -1,6 +1,7 @@
 //! The command line: one file a command. Not part of the library's API.
 
 mod bench;
+mod completions;
 mod convert;
 mod examples;
 mod fit;
@@ -60,6 +61,8 @@ enum Command {
     Bench(bench::Args),
     /// List the built-in examples.
     Examples(examples::Args),
+    /// Print a completion script for a shell.
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -77,6 +80,7 @@ impl Command {
             Self::Plot(args) => plot::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Examples(args) => examples::run(args),
+            Self::Completions(args) => completions::run(args),
         }
     }
 }

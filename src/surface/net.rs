@@ -67,18 +67,27 @@ impl Net {
     /// The unit normal. Where the tangents give none, it is the limit from inside the patch;
     /// a patch with no area anywhere gets +z.
     pub fn normal(&self, at: DVec2) -> DVec3 {
-        // The cross product must stand well clear of the rounding error in the tangents.
-        let size_squared = self.offsets.iter().map(|p| p.length_squared()).fold(0.0, f64::max);
+        // Well above the rounding that leaves the points of a computed pole slightly apart.
+        const STRENGTH: f64 = 1e-7;
         let inward = self.shape.centre() - at;
-        [0.0, 1e-7, 1e-5, 1e-3, 1e-2, 1e-1, 1.0]
-            .into_iter()
-            .find_map(|step| {
-                let Sample { du, dv, .. } = self.sample(at + step * inward);
-                let noise = 1e-9 * size_squared.sqrt() * (du.length() + dv.length());
-                let cross = du.cross(dv);
-                (cross.length() > noise).then(|| cross.normalize())
-            })
+        let inside = |step: f64| self.tangent_normal(at + step * inward, STRENGTH);
+        let limit = |step| (2.0 * inside(step)? - inside(2.0 * step)?).try_normalize();
+        self.tangent_normal(at, STRENGTH)
+            .or_else(|| [1e-4, 1e-3, 1e-2, 1e-1].into_iter().find_map(limit))
+            .or_else(|| self.tangent_normal(at, 0.0))
             .unwrap_or(DVec3::Z)
+    }
+
+    /// The unit cross product of the tangents, if it is stronger than the error that a change of
+    /// `strength` times the patch's size in either tangent would make.
+    pub fn tangent_normal(&self, at: DVec2, strength: f64) -> Option<DVec3> {
+        let Sample { du, dv, .. } = self.sample(at);
+        let size_squared = self.offsets.iter().map(|p| p.length_squared()).fold(0.0, f64::max);
+        // A tangent shorter than the patch is no more exact for it.
+        let scale = size_squared.max(du.length_squared()).max(dv.length_squared());
+        let cross = du.cross(dv);
+        (cross.length_squared() > strength * strength * size_squared * scale)
+            .then(|| cross.normalize())
     }
 }
 

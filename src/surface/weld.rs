@@ -19,7 +19,9 @@ const OBLIQUE: DVec3 = DVec3::new(0.463_721_935, 0.551_982_647, 0.693_019_9);
 pub(super) fn weld(model: &Model) -> Vec<u32> {
     let points = model.points();
     let bounds = model.control_bounds();
-    let reach = COINCIDENT * bounds.diagonal();
+    // Far from zero, rounding alone can exceed that share.
+    let rounding = 4.0 * f64::EPSILON * bounds.centre().abs().max_element();
+    let reach = rounding.max(COINCIDENT * bounds.diagonal());
 
     let mut on_boundary = vec![false; points.len()];
     for patch in model.patches() {

@@ -1,1 +1,54 @@
-//! Mesh files.
+//! Meshes to OBJ, PLY, STL and GLB files, streamed in little memory.
+
+mod glb;
+mod obj;
+mod ply;
+mod stl;
+
+use std::path::Path;
+
+use crate::tessellate::{Plan, Stream, Tessellator};
+use crate::{Error, Result};
+
+// PLY and GLB take vertices and indices as they lie in memory.
+const _: () = assert!(cfg!(target_endian = "little"));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Obj,
+    Ply,
+    Stl,
+    Glb,
+}
+
+impl Format {
+    pub(crate) fn of(path: &Path) -> Result<Self> {
+        match super::extension(path).as_str() {
+            "obj" => Ok(Self::Obj),
+            "ply" => Ok(Self::Ply),
+            "stl" => Ok(Self::Stl),
+            "glb" => Ok(Self::Glb),
+            _ => {
+                Err(Error::invalid("a mesh's name must end in .obj, .ply, .stl or .glb")
+                    .in_file(path))
+            }
+        }
+    }
+}
+
+/// Fills `plan` and writes the mesh in the format that the extension of `path` names.
+///
+/// The file appears only when it is whole; until then an old one stays as it was.
+///
+/// # Errors
+///
+/// If the extension is unknown, a GLB would pass 4 GiB, or the device or the write fails.
+pub fn write(path: impl AsRef<Path>, plan: &Plan, tessellator: &Tessellator) -> Result<()> {
+    let write = match Format::of(path.as_ref())? {
+        Format::Obj => obj::write,
+        Format::Ply => ply::write,
+        Format::Stl => stl::write,
+        Format::Glb => glb::write,
+    };
+    super::write_atomically(path.as_ref(), |file| write(Stream { plan, tessellator }, file))
+}

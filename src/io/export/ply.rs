@@ -1,0 +1,39 @@
+//! Binary PLY with normals. Positions far from zero are written as doubles.
+
+use std::io::Write;
+
+use bytemuck::{bytes_of, cast_slice};
+use glam::{DVec3, Vec3};
+
+use crate::Result;
+use crate::tessellate::Stream;
+
+pub(super) fn write(stream: Stream, out: &mut dyn Write) -> Result<()> {
+    let (plan, origin) = (stream.plan, stream.plan.origin());
+    let number = if origin == DVec3::ZERO { "float" } else { "double" };
+    let header = format!(
+        "ply\nformat binary_little_endian 1.0\ncomment trigsurf\n\
+         element vertex {}\nproperty {number} x\nproperty {number} y\nproperty {number} z\n\
+         property float nx\nproperty float ny\nproperty float nz\n\
+         element face {}\nproperty list uchar int vertex_indices\nend_header\n",
+        plan.vertex_count(),
+        plan.triangle_count(),
+    );
+    out.write_all(header.as_bytes())?;
+    stream.vertices(out, |_, vertices, bytes| {
+        if origin == DVec3::ZERO {
+            return bytes.extend_from_slice(cast_slice(vertices));
+        }
+        for vertex in vertices {
+            bytes.extend_from_slice(bytes_of(&(origin + Vec3::from(vertex.position).as_dvec3())));
+            bytes.extend_from_slice(bytes_of(&vertex.normal));
+        }
+    })?;
+    stream.triangles(out, |triangles, bytes| {
+        // Each face is its count, 3, and the indices.
+        bytes.resize(13 * triangles.len(), 3);
+        for (face, triangle) in bytes.as_chunks_mut::<13>().0.iter_mut().zip(triangles) {
+            face[1..].copy_from_slice(bytes_of(triangle));
+        }
+    })
+}

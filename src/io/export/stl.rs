@@ -1,0 +1,25 @@
+//! Binary STL: loose triangles in single precision, each with its flat normal.
+
+use std::io::Write;
+
+use glam::Vec3;
+
+use crate::Result;
+use crate::tessellate::Stream;
+
+pub(super) fn write(stream: Stream, out: &mut dyn Write) -> Result<()> {
+    let origin = stream.plan.origin();
+    out.write_all(format!("{:80}", "trigsurf").as_bytes())?;
+    out.write_all(&(stream.plan.triangle_count() as u32).to_le_bytes())?;
+    stream.facets(out, |facets, bytes| {
+        // Each ends in two bytes of attributes, which stay zero.
+        bytes.resize(50 * facets.len(), 0);
+        for (record, facet) in bytes.as_chunks_mut::<50>().0.iter_mut().zip(facets) {
+            let [a, b, c] = facet.map(|corner| Vec3::from(corner).as_dvec3());
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            let vectors =
+                [normal, origin + a, origin + b, origin + c].map(|vector| vector.as_vec3());
+            record[..48].copy_from_slice(bytemuck::bytes_of(&vectors));
+        }
+    })
+}

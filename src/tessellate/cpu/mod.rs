@@ -1,0 +1,107 @@
+//! Fills a plan on the processor, with the vector instructions that it turns out to have.
+//!
+//! A piece's samples are one flat list, whether they lie on corners, sides or rows, so vectors
+//! stay full at any rate. The basis is worked out in the lanes from tabulated sines, so a patch
+//! with shape parameters of its own costs nothing extra.
+
+mod kernel;
+mod quad;
+mod samples;
+mod triangle;
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::Vertex;
+use super::plan::{Band, Piece, Plan, Span, batches, total};
+use samples::SampleCache;
+
+/// The vector instructions to use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Instructions {
+    pub name: &'static str,
+    level: Level,
+}
+
+impl Instructions {
+    /// All that this processor can run, from the portable code to the fastest.
+    pub fn available() -> Vec<Self> {
+        #[allow(unused_variables, reason = "some architectures have only the portable code")]
+        let best = Level::new();
+        let levels = [
+            ("scalar", Some(Level::fallback())),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            ("sse2", best.as_sse2().map(Level::Sse2)),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            ("avx2", best.as_avx2().map(Level::Avx2)),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            ("avx512", best.as_avx512().map(Level::Avx512)),
+            #[cfg(target_arch = "aarch64")]
+            ("neon", best.as_neon().map(Level::Neon)),
+        ];
+        levels.into_iter().filter_map(|(name, level)| Some(Self { name, level: level? })).collect()
+    }
+
+    pub fn fastest() -> Self {
+        let available = Self::available();
+        available[available.len() - 1]
+    }
+}
+
+/// One thread's evaluator, which remembers the patterns that it has met.
+pub(crate) struct Worker {
+    instructions: Instructions,
+    cache: SampleCache,
+}
+
+impl Worker {
+    pub fn new(instructions: Instructions) -> Self {
+        Self { instructions, cache: SampleCache::default() }
+    }
+
+    /// Writes the vertices of `pieces` one after another.
+    pub fn vertices(&mut self, plan: &Plan, pieces: &[Piece], out: &mut [Vertex]) {
+        let cache = &mut self.cache;
+        dispatch!(self.instructions.level, simd => kernel::fill(simd, plan, pieces, cache, out));
+        for pin in plan.pins(pieces) {
+            out[pin.vertex as usize].normal = pin.normal;
+        }
+    }
+}
+
+/// Writes the triangles of `bands` one after another.
+pub(super) fn triangles(plan: &Plan, bands: &[Band], mut out: &mut [[u32; 3]]) {
+    for band in bands {
+        for strip in band.strips.clone().map(|k| plan.grids[band.patch as usize].strip(k)) {
+            let (own, rest) = out.split_at_mut(strip.triangle_count() as usize);
+            strip.fill(own);
+            out = rest;
+        }
+    }
+}
+
+pub(super) fn all_vertices(instructions: Instructions, plan: &Plan, out: &mut [Vertex]) {
+    shares(&plan.pieces, out).for_each_init(
+        || Worker::new(instructions),
+        |worker, (pieces, out)| worker.vertices(plan, pieces, out),
+    );
+}
+
+pub(super) fn all_triangles(plan: &Plan, out: &mut [[u32; 3]]) {
+    shares(&plan.bands, out).for_each(|(bands, out)| triangles(plan, bands, out));
+}
+
+/// Divides jobs and their output among the threads.
+fn shares<'a, J: Span + Sync, T: Send>(
+    jobs: &'a [J],
+    mut out: &'a mut [T],
+) -> impl ParallelIterator<Item = (&'a [J], &'a mut [T])> {
+    // Enough shares to even out the threads, each long enough to repay building its patterns.
+    let capacity = (out.len() / (8 * rayon::current_num_threads())).max(1 << 16);
+    let share = |jobs| {
+        let (own, rest) = std::mem::take(&mut out).split_at_mut(total(jobs));
+        out = rest;
+        (jobs, own)
+    };
+    batches(jobs, capacity).map(share).collect::<Vec<_>>().into_par_iter()
+}

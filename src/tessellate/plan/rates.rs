@@ -1,0 +1,192 @@
+//! How many segments each edge gets, and how each patch is filled to meet its edges.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::bound::Bending;
+use super::grid::Fill;
+use crate::surface::{Model, Seams};
+use crate::tessellate::options::Detail;
+use crate::{Error, Result};
+
+/// The most segments along an edge. Strips multiply two rates in 32 bits.
+const MOST_SEGMENTS: u32 = 16_384;
+
+/// The share of the diagonal that a tolerance sets aside for single-precision rounding.
+const ROUNDING: f64 = 1e-6;
+
+/// Stitching leaves longer triangles at a triangle's corners: 3/4 of a segment² in the terms of
+/// [`Bending::segments`], against 7/16. An inside finer by √(12/7) makes up for it.
+const FINER_INSIDE: f64 = 1.31;
+
+pub(super) struct Rates {
+    /// The segments along each edge; none on a collapsed one.
+    pub edges: Vec<u16>,
+    /// For each patch, its fill and the segments of its inside along u and v.
+    pub patches: Vec<(Fill, [u16; 2])>,
+    pub tolerance: Option<f64>,
+    pub error_bound: Option<f64>,
+}
+
+impl Rates {
+    pub fn new(model: &Model, seams: &Seams, gaps: &[f64], detail: Detail) -> Result<Self> {
+        let (needs, tolerance, error_bound) = match detail {
+            Detail::Segments(0) => return Err(Error::invalid("an edge needs at least 1 segment")),
+            Detail::Segments(count) => (vec![[count; 2]; gaps.len()], None, None),
+            Detail::Tolerance(tolerance) => {
+                let diagonal = model.sampled_bounds().diagonal();
+                let tolerance = tolerance.distance(diagonal)?;
+                let (needs, bound) = needs_for(model, gaps, tolerance, diagonal)?;
+                (needs, Some(tolerance), Some(bound))
+            }
+        };
+        if let Some(patch) = needs.iter().position(|&[u, v]| u.max(v) > MOST_SEGMENTS) {
+            return Err(Error::limit(format!(
+                "patch {patch}: an edge would pass the limit of {MOST_SEGMENTS} segments; \
+                 ask for fewer segments or a larger tolerance"
+            )));
+        }
+        let mut layout = Layout { model, seams, edges: edge_rates(seams, &needs) };
+        let chords = layout.keep_edges_apart();
+        let fill = |(patch, &need): (usize, &[u32; 2])| {
+            let (fill, inside) = layout.fill(patch, need.map(|n| n as u16), &chords);
+            let is_triangle = model.patches()[patch].shape().is_triangle();
+            if fill == Fill::Stitched && is_triangle && tolerance.is_some() {
+                let finer = (FINER_INSIDE * f64::from(need[0])).ceil() as u16;
+                return (fill, [inside[0].max(finer); 2]);
+            }
+            (fill, inside)
+        };
+        let patches = needs.par_iter().with_min_len(1024).enumerate().map(fill).collect();
+        Ok(Self { edges: layout.edges, patches, tolerance, error_bound })
+    }
+}
+
+/// The segments that each patch needs along u and v, and the distance that they guarantee.
+fn needs_for(
+    model: &Model,
+    gaps: &[f64],
+    tolerance: f64,
+    diagonal: f64,
+) -> Result<(Vec<[u32; 2]>, f64)> {
+    let rounding = ROUNDING * diagonal;
+    if tolerance < 2.0 * rounding {
+        return Err(Error::limit(format!(
+            "tolerance {tolerance:e} is under the limit of {:.1e}, \
+             which single precision sets for a model of this size",
+            2.0 * rounding
+        )));
+    }
+    // A gap wider than the tolerance is no reason to refine without end.
+    let budget = |gap: f64| (tolerance - rounding - gap).max(tolerance / 8.0);
+    let need = |(patch, &gap)| Bending::of(&model.net(patch)).segments(budget(gap), MOST_SEGMENTS);
+    let widest = gaps.iter().copied().fold(0.0, f64::max);
+    let bound = tolerance.max(tolerance / 8.0 + rounding + widest);
+    Ok((gaps.par_iter().enumerate().map(need).collect(), bound))
+}
+
+/// Each edge is as fine as any patch on it needs. Even sides run along u, odd ones along v.
+fn edge_rates(seams: &Seams, needs: &[[u32; 2]]) -> Vec<u16> {
+    let rate = |edge| {
+        let sides = seams.sides(edge).iter();
+        let most = sides.map(|on| needs[on.patch as usize][usize::from(on.side) % 2]).max();
+        if seams.is_collapsed(edge) { 0 } else { most.unwrap_or(1) as u16 }
+    };
+    (0..seams.edge_count()).map(rate).collect()
+}
+
+/// How many coarse edges and diagonals join each pair of corners.
+type Chords = FxHashMap<[u32; 2], u32>;
+
+struct Layout<'a> {
+    model: &'a Model,
+    seams: &'a Seams,
+    edges: Vec<u16>,
+}
+
+impl Layout<'_> {
+    /// Refines the edges that would otherwise fall onto themselves or onto one another.
+    fn keep_edges_apart(&mut self) -> Chords {
+        let ends = |edge| {
+            let [start, _, _, end] = self.seams.points(edge);
+            unordered(start, end)
+        };
+        let mut chords = Chords::default();
+        for edge in (0..self.edges.len()).filter(|&edge| self.edges[edge] == 1) {
+            *chords.entry(ends(edge)).or_default() += 1;
+        }
+        for (edge, rate) in self.edges.iter_mut().enumerate() {
+            match (*rate, ends(edge)) {
+                (1 | 2, [start, end]) if start == end => *rate = 3,
+                (1, ends) if chords[&ends] > 1 => *rate = 2,
+                _ => {}
+            }
+        }
+        for patch in 0..self.model.patches().len() {
+            let rates = self.side_rates(patch);
+            if rates.contains(&1) && !rates.contains(&0) {
+                for diagonal in self.diagonals(patch) {
+                    *chords.entry(diagonal).or_default() += 1;
+                }
+            }
+        }
+        chords
+    }
+
+    fn fill(&self, patch: usize, need: [u16; 2], chords: &Chords) -> (Fill, [u16; 2]) {
+        let is_triangle = self.model.patches()[patch].shape().is_triangle();
+        let rates = self.side_rates(patch);
+        // Only stitching is sure to draw no edge that a neighbour draws too.
+        let may_clash = self.meets_a_neighbour_twice(patch)
+            || (rates.contains(&1)
+                && !rates.contains(&0)
+                && self.diagonals(patch).any(|ends| ends[0] == ends[1] || chords[&ends] > 1));
+        match rates {
+            _ if may_clash => {}
+            [a, b, c, _] if is_triangle && a > 0 && a == b && b == c => {
+                return (Fill::Regular, [a; 2]);
+            }
+            _ if is_triangle => {}
+            [a, b, c, d] if a > 0 && b > 0 && a == c && b == d => return (Fill::Regular, [a, b]),
+            [a, 1, c, 1] if a + c > 0 => return (Fill::Strip { base: 0 }, [1; 2]),
+            [1, b, 1, d] if b + d > 0 => return (Fill::Strip { base: 1 }, [1; 2]),
+            _ => {}
+        }
+        // Stitching needs a vertex inside.
+        (Fill::Stitched, need.map(|n| n.max(if is_triangle { 3 } else { 2 })))
+    }
+
+    fn side_edges(&self, patch: usize) -> impl Iterator<Item = usize> {
+        let count = self.model.patches()[patch].shape().sides().len();
+        (0..count).map(move |side| self.seams.edge_of(patch, side).0)
+    }
+
+    /// A triangle's fourth is 0.
+    fn side_rates(&self, patch: usize) -> [u16; 4] {
+        let mut rates = self.side_edges(patch).map(|edge| self.edges[edge]);
+        std::array::from_fn(|_| rates.next().unwrap_or(0))
+    }
+
+    /// The ends of a quad's two diagonals.
+    fn diagonals(&self, patch: usize) -> impl Iterator<Item = [u32; 2]> {
+        let indices = self.model.patches()[patch].indices();
+        let corner = move |place: usize| self.seams.welded(indices[place]);
+        [[0, 15], [3, 12]].into_iter().map(move |[a, b]| unordered(corner(a), corner(b)))
+    }
+
+    /// Whether two consecutive sides lie on the same other patch.
+    fn meets_a_neighbour_twice(&self, patch: usize) -> bool {
+        let neighbours = |edge| {
+            let sides = if self.seams.is_collapsed(edge) { &[] } else { self.seams.sides(edge) };
+            sides.iter().map(|side| side.patch).filter(move |&other| other as usize != patch)
+        };
+        let following = self.side_edges(patch).skip(1).chain(self.side_edges(patch));
+        self.side_edges(patch).zip(following).any(|(edge, next)| {
+            edge == next || neighbours(edge).any(|a| neighbours(next).any(|b| a == b))
+        })
+    }
+}
+
+fn unordered(a: u32, b: u32) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}

@@ -31,6 +31,8 @@ pub mod render;
 pub mod io;
 
 #[cfg(feature = "cli")]
+mod bench;
+#[cfg(feature = "cli")]
 mod viewer;
 
 #[cfg(feature = "cli")]

@@ -6,7 +6,7 @@ use crate::tessellate::plan::{Band, Family, PackedNet, Piece, Pin, Plan, Run, St
 
 /// Longer runs are cut, so that one large patch still occupies the whole device. Shorter ones
 /// would load their nets too often.
-const LONGEST_RUN: u32 = 64;
+pub(crate) const LONGEST_RUN: u32 = 64;
 
 /// The twin of `Run` in `net.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -80,7 +80,7 @@ impl Kernels {
     /// The most jobs that one dispatch can do.
     pub(super) fn most_jobs(&self) -> usize {
         let workgroups = self.gpu.device().limits().max_compute_workgroups_per_dimension;
-        workgroups as usize * (WORKGROUP_SIZE / self.lanes) as usize
+        workgroups as usize * WORKGROUP_SIZE as usize / self.lanes as usize
     }
 
     /// Sends `jobs` to the device, to be written to the given bytes of `output`.

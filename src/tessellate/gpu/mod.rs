@@ -6,12 +6,12 @@ mod kernels;
 use bytemuck::Pod;
 use wgpu::BufferUsages;
 
-pub(crate) use jobs::Jobs;
+pub(crate) use jobs::{Jobs, LONGEST_RUN};
 pub(crate) use kernels::{Dispatch, Kernels, evaluation_shader, lanes_for};
 
 use super::Vertex;
 use super::plan::{Band, Piece, Plan, Span, batches, total};
-use crate::gpu::Gpu;
+
 use crate::{Error, Result};
 
 /// The most vertices or triangles in one dispatch: short enough for any driver's watchdog, and
@@ -70,15 +70,25 @@ impl Kernels {
                 let (own, rest) = std::mem::take(&mut out).split_at_mut(total(batch));
                 let bytes: &mut [u8] = bytemuck::cast_slice_mut(own);
                 let dispatches = self.upload(&W::jobs(plan, batch), &output, 0..bytes.len() as u64);
-                gpu.submit(|encoder| {
-                    Dispatch::record(&dispatches, encoder, None);
-                    encoder.copy_buffer_to_buffer(&output, 0, &staging, 0, bytes.len() as u64);
-                });
-                gpu.with_mapped(&staging, |mapped| bytes.copy_from_slice(&mapped[..bytes.len()]))?;
+                gpu.submit(|encoder| Dispatch::record(&dispatches, encoder, None));
+                self.read_back(&output, &staging, bytes)?;
                 out = rest;
             }
             Ok(())
         })
+    }
+
+    /// Copies the start of `buffer` to `out`, by way of `staging`.
+    pub fn read_back(
+        &self,
+        buffer: &wgpu::Buffer,
+        staging: &wgpu::Buffer,
+        out: &mut [u8],
+    ) -> Result<()> {
+        self.gpu.submit(|encoder| {
+            encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, out.len() as u64)
+        });
+        self.gpu.with_mapped(staging, |mapped| out.copy_from_slice(&mapped[..out.len()]))
     }
 
     /// Submits `work`, whose result stays in `buffer`.

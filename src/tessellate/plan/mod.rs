@@ -13,6 +13,7 @@
 //! straight [`Run`]s of samples, and [`Band`]s, which are made of [`Strip`]s of triangles.
 
 mod bound;
+mod check;
 mod grid;
 mod normals;
 mod numbering;

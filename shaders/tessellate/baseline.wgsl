@@ -1,0 +1,35 @@
+// What `quads` is measured against. Both take the same jobs and write the same memory.
+
+// The plain way: LANES is the length of a run, so each invocation evaluates one vertex from the
+// whole net.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn plain(@builtin(global_invocation_id) id: vec3u) {
+    let task = task(id);
+    if task.job >= batch.job_count || task.lane >= runs[task.job].count {
+        return;
+    }
+    let run = runs[task.job];
+    let net = nets[run.net];
+    let at = halves(run.start) + i32(task.lane) * halves(run.step);
+    let u = weights(at.x, halves(run.rates).x, net.family, net.shape.xy);
+    let v = weights(at.y, halves(run.rates).y, net.family, net.shape.zw);
+    let curve = contract(net, v.value, true);
+    let normal = cross(u.slope * curve, u.value * contract(net, v.slope, true)) + net.fallback;
+    store(run.first + task.lane, net.origin + net.size * (u.value * curve), normalize(normal));
+}
+
+// The limit: the stores of `quads`, and none of its arithmetic.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn stores(@builtin(global_invocation_id) id: vec3u) {
+    let task = task(id);
+    if task.job >= batch.job_count {
+        return;
+    }
+    let first = runs[task.job].first;
+    let count = runs[task.job].count;
+    // One load keeps the bindings those of the other kernels.
+    let value = vec3(nets[0].size);
+    for (var k = task.lane; k < count; k += LANES) {
+        store(first + k, value, value);
+    }
+}

@@ -1,0 +1,40 @@
+//! Timing the CPU back end, and the memory that limits it.
+
+use std::hint::black_box;
+
+use rayon::prelude::*;
+
+use super::timing::{repeat, seconds};
+use super::{Case, Row, Spread};
+use crate::tessellate::cpu::Instructions;
+use crate::tessellate::{Backend, Tessellator};
+use crate::{Error, ErrorKind, Result};
+
+impl Case<'_> {
+    /// Times the product's code.
+    pub fn on_cpu(&mut self, instructions: Instructions, threads: usize) -> Result<Row> {
+        let tessellator = Tessellator(Backend::Cpu(instructions));
+        let seconds =
+            on_threads(threads, || tessellator.fill_vertices(&self.plan, &mut self.vertices))?;
+        let error = self.check(instructions.name)?;
+        Ok(Row { backend: "cpu", code: instructions.name, threads, error, ..self.row(seconds) })
+    }
+
+    /// Times just filling the same memory, which no evaluation can beat.
+    pub fn fill_only(&mut self, threads: usize) -> Result<Row> {
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.vertices);
+        let seconds = on_threads(threads, || {
+            // All ones is not a number, as `check` leaves it.
+            bytes.par_chunks_mut(1 << 20).for_each(|chunk| black_box(chunk).fill(0xff));
+            Ok(())
+        })?;
+        Ok(Row { backend: "cpu", code: "fill", threads, ..self.row(seconds) })
+    }
+}
+
+fn on_threads(threads: usize, mut work: impl FnMut() -> Result<()> + Send) -> Result<Spread> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| Error::new(ErrorKind::Io, error))?;
+    let [spread] = pool.install(|| repeat(|| Ok([seconds(&mut work)?])))?;
+    Ok(spread)
+}

@@ -1,0 +1,153 @@
+//! Timing the compute shaders: upload, kernel and read-back apart.
+
+use serde::Serialize;
+use wgpu::BufferUsages;
+
+use super::timing::{repeat, seconds};
+use super::{Case, Row, Spread};
+use crate::Result;
+use crate::gpu::{Gpu, Shader};
+use crate::tessellate::Vertex;
+use crate::tessellate::gpu::{Dispatch, Kernels, LONGEST_RUN, Work, evaluation_shader, lanes_for};
+use crate::tessellate::plan::{Piece, total};
+
+/// What a GPU's row has beyond a CPU's.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Details {
+    pub adapter: String,
+    pub software: bool,
+    /// Whether the kernel was timed by the device's own clock.
+    pub timestamps: bool,
+    pub upload_seconds: Spread,
+    pub read_back_seconds: Spread,
+}
+
+/// An adapter with the product's kernels.
+pub(crate) struct Device {
+    kernels: Kernels,
+    queries: Option<wgpu::QuerySet>,
+}
+
+impl Device {
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        let has_clock = gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY);
+        let descriptor =
+            wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
+        let queries = has_clock.then(|| gpu.device().create_query_set(&descriptor));
+        Ok(Self { kernels: Kernels::new(gpu, lanes_for(gpu))?, queries })
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        &self.kernels.gpu
+    }
+
+    /// The product's kernels, with one from `baseline.wgsl` for the quads.
+    fn baseline(&self, entry_point: &str, lanes: u32) -> Result<Kernels> {
+        let gpu = self.gpu();
+        let mut kernels = Kernels::new(gpu, lanes)?;
+        let compile =
+            || Ok(gpu.compute_pipeline(&baseline_shader(lanes).compile(gpu), entry_point));
+        kernels.quads = gpu.checked(compile)?;
+        Ok(kernels)
+    }
+
+    /// Runs `dispatches`, and returns their time by the device's clock, or else by the host's.
+    fn kernel_seconds(&self, dispatches: &[Dispatch]) -> Result<f64> {
+        let gpu = self.gpu();
+        let Some(query_set) = &self.queries else {
+            return seconds(|| {
+                gpu.submit(|encoder| Dispatch::record(dispatches, encoder, None));
+                gpu.wait()
+            });
+        };
+        let ticks =
+            gpu.buffer("timestamps", 16, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC);
+        gpu.submit(|encoder| {
+            let writes = wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: Some(0),
+                end_of_pass_write_index: Some(1),
+            };
+            Dispatch::record(dispatches, encoder, Some(writes));
+            encoder.resolve_query_set(query_set, 0..2, &ticks, 0);
+        });
+        let ticks: Vec<u64> = gpu.read(&ticks, 2)?;
+        let nanoseconds = ticks[1].saturating_sub(ticks[0]).max(1) as f64;
+        Ok(nanoseconds * f64::from(gpu.queue().get_timestamp_period()) * 1e-9)
+    }
+}
+
+fn baseline_shader(lanes: u32) -> Shader {
+    evaluation_shader(lanes).piece(include_str!("../../shaders/tessellate/baseline.wgsl"))
+}
+
+impl Case<'_> {
+    /// Times the product's kernels.
+    pub fn on_gpu(&mut self, device: &Device) -> Result<Row> {
+        let row = self.time_kernels(device, &device.kernels, "wgsl")?;
+        Ok(Row { error: self.check("WGSL")?, ..row })
+    }
+
+    /// Times a kernel with one invocation a vertex, and one that only stores. Both are for quads.
+    pub fn gpu_baselines(&mut self, device: &Device) -> Result<Vec<Row>> {
+        if self.model.patches().iter().any(|patch| patch.shape().is_triangle()) {
+            return Ok(Vec::new());
+        }
+        let stores = device.baseline("stores", lanes_for(device.gpu()))?;
+        let stores = self.time_kernels(device, &stores, "stores")?;
+        let plain = device.baseline("plain", self.segments.clamp(2, LONGEST_RUN))?;
+        let plain = self.time_kernels(device, &plain, "plain")?;
+        Ok(vec![Row { error: self.check("plain WGSL")?, ..plain }, stores])
+    }
+
+    fn time_kernels(
+        &mut self,
+        device: &Device,
+        kernels: &Kernels,
+        code: &'static str,
+    ) -> Result<Row> {
+        let (gpu, plan) = (device.gpu(), &self.plan);
+        let [upload, kernel, read_back] = gpu.checked(|| {
+            let longest = kernels.batches(&plan.pieces).map(total).max().unwrap_or(0);
+            let size = (longest * size_of::<Vertex>()) as u64;
+            let output = gpu.buffer("batch", size, BufferUsages::STORAGE | BufferUsages::COPY_SRC);
+            let staging =
+                gpu.buffer("read-back", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
+            repeat(|| {
+                let [mut upload, mut kernel, mut read_back] = [0.0; 3];
+                for batch in kernels.batches(&plan.pieces) {
+                    let out = &mut self.vertices[batch[0].first as usize..][..total(batch)];
+                    let out: &mut [u8] = bytemuck::cast_slice_mut(out);
+                    let mut dispatches = Vec::new();
+                    upload += seconds(|| {
+                        dispatches =
+                            kernels.upload(&Piece::jobs(plan, batch), &output, 0..out.len() as u64);
+                        gpu.submit(|_| ());
+                        gpu.wait()
+                    })?;
+                    kernel += device.kernel_seconds(&dispatches)?;
+                    read_back += seconds(|| kernels.read_back(&output, &staging, out))?;
+                }
+                Ok([upload, kernel, read_back])
+            })
+        })?;
+        let details = Details {
+            adapter: gpu.adapter_name(),
+            software: gpu.is_software(),
+            timestamps: device.queries.is_some(),
+            upload_seconds: upload,
+            read_back_seconds: read_back,
+        };
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if details.software { cores } else { 0 };
+        Ok(Row { backend: "gpu", code, threads, gpu: Some(details), ..self.row(kernel) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn baseline_shader_is_valid() {
+        super::baseline_shader(16).assert_valid();
+    }
+}

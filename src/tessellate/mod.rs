@@ -24,6 +24,8 @@ mod output;
 pub(crate) mod plan;
 mod stream;
 mod tessellator;
+#[cfg(test)]
+mod tests;
 
 pub use options::Options;
 pub use output::{Tessellation, Vertex};

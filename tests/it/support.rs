@@ -38,6 +38,15 @@ impl Scratch {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    /// The names of the files in the folder, in order.
+    pub fn names(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(&self.0).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_trigsurf"));
         command.args(args).current_dir(&self.0);

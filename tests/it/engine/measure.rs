@@ -1,0 +1,92 @@
+//! Measures a mesh with none of the crate's code.
+
+use std::collections::HashMap;
+
+use trigsurf::DVec3;
+use trigsurf::surface::{Model, Shape};
+use trigsurf::tessellate::Tessellation;
+
+pub fn vector(v: [f32; 3]) -> DVec3 {
+    v.map(f64::from).into()
+}
+
+pub fn positions(mesh: &Tessellation) -> Vec<DVec3> {
+    mesh.vertices.iter().map(|vertex| mesh.origin + vector(vertex.position)).collect()
+}
+
+pub fn facets(mesh: &Tessellation) -> Vec<[DVec3; 3]> {
+    let positions = positions(mesh);
+    mesh.triangles.iter().map(|triangle| triangle.map(|k| positions[k as usize])).collect()
+}
+
+/// Panics unless the triangles are a closed, oriented surface; returns its Euler number.
+#[track_caller]
+pub fn euler_number_of_closed(triangles: &[[u32; 3]], what: &str) -> i64 {
+    let mut edges: Vec<_> =
+        triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]).collect();
+    edges.sort_unstable();
+    assert!(edges.iter().all(|(a, b)| a != b), "{what}: a collapsed triangle");
+    assert!(edges.windows(2).all(|pair| pair[0] != pair[1]), "{what}: an edge used twice one way");
+    assert!(
+        edges.iter().all(|&(a, b)| edges.binary_search(&(b, a)).is_ok()),
+        "{what}: an open edge"
+    );
+    let vertices = edges.chunk_by(|a, b| a.0 == b.0).count();
+    vertices as i64 - edges.len() as i64 / 2 + triangles.len() as i64
+}
+
+/// Indices for the corners, equal only where the positions are equal to the last bit.
+pub fn welded(facets: &[[DVec3; 3]]) -> Vec<[u32; 3]> {
+    let mut known = HashMap::new();
+    let mut index = |corner: DVec3| {
+        let next = known.len() as u32;
+        *known.entry((corner + 0.0).to_array().map(f64::to_bits)).or_insert(next)
+    };
+    facets.iter().map(|facet| facet.map(&mut index)).collect()
+}
+
+pub fn volume(facets: &[[DVec3; 3]]) -> f64 {
+    let apex = facets[0][0];
+    facets.iter().map(|[a, b, c]| (a - apex).dot((b - apex).cross(c - apex)) / 6.0).sum()
+}
+
+/// The patch and the parameters of an even grid of `n` segments on every patch.
+pub fn grid(model: &Model, n: u32) -> impl Iterator<Item = (usize, f64, f64)> {
+    model.patches().iter().enumerate().flat_map(move |(index, patch)| {
+        let is_triangle = matches!(patch.shape(), Shape::Triangle(_));
+        let cells = (0..=n).flat_map(move |i| (0..=n).map(move |j| (i, j)));
+        let inside = cells.filter(move |(i, j)| !is_triangle || i + j <= n);
+        inside.map(move |(i, j)| (index, f64::from(i) / f64::from(n), f64::from(j) / f64::from(n)))
+    })
+}
+
+/// The largest distance from samples of the surface to the mesh.
+pub fn distance_to_mesh(model: &Model, mesh: &Tessellation) -> f64 {
+    let facets = facets(mesh);
+    let mut last = 0;
+    grid(model, 23).fold(0.0, |worst, (patch, u, v)| {
+        let point = model.evaluate(patch, u, v).position;
+        let mut nearest = f64::INFINITY;
+        // The search starts at the last hit, and stops once this point cannot be the worst.
+        for facet in (last..facets.len()).chain(0..last) {
+            nearest = nearest.min(distance_to_facet(point, facets[facet]));
+            if nearest <= worst {
+                last = facet;
+                return worst;
+            }
+        }
+        nearest
+    })
+}
+
+fn distance_to_facet(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {
+    let (normal, sides) = ((b - a).cross(c - a), [(a, b), (b, c), (c, a)]);
+    if sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
+        return (point - a).dot(normal).abs() / normal.length();
+    }
+    let to_side = |(from, to): (DVec3, DVec3)| {
+        let t = (point - from).dot(to - from) / from.distance_squared(to);
+        point.distance(from.lerp(to, t.clamp(0.0, 1.0)))
+    };
+    sides.map(to_side).into_iter().fold(f64::INFINITY, f64::min)
+}

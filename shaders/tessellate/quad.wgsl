@@ -1,7 +1,8 @@
 // Tensor-product patches. A run keeps one parameter fixed, so the net is contracted across it
 // once, to a curve and its cross derivative; each sample then blends four points, not sixteen.
 
-// The four functions and their derivatives, without the factor π/2.
+// The weights of a row's first point and three differences (see `PackedNet`), and their
+// derivatives without a constant factor.
 struct Weights {
     value: vec4f,
     slope: vec4f,
@@ -13,10 +14,9 @@ fn weights(k: i32, rate: i32, family: u32, shape: vec2f) -> Weights {
     let t = share(vec2(k, rate - k), rate);
     if family == BEZIER {
         let square = t * t;
-        let mixed = t.x * t.y;
         return Weights(
-            vec4(square.y * t.y, 3.0 * mixed * t.yx, square.x * t.x),
-            vec4(-square.y, square.y - 2.0 * mixed, 2.0 * mixed - square.x, square.x),
+            vec4(1.0, 1.0 - square.y * t.y, square.x * (1.0 + 2.0 * t.y), square.x * t.x),
+            vec4(0.0, square.y, 2.0 * t.x * t.y, square.x),
         );
     }
     let p = select(vec2(1.0), 1.0 - shape, family == QUADRATIC);
@@ -30,14 +30,13 @@ fn weights(k: i32, rate: i32, family: u32, shape: vec2f) -> Weights {
     let reciprocal = 1.0 / (1.0 + lambda * s);
     let end = a * b * c * reciprocal;
     let steepness = (b * c + a * (p * c + q * b) + lambda * end) * reciprocal * s.yx;
-    let twice = 2.0 * s.x * s.y;
     return Weights(
-        vec4(end.x, s.yx * s.yx - end, end.y),
-        vec4(-steepness.x, steepness.x - twice, twice - steepness.y, steepness.y),
+        vec4(1.0, 1.0 - end.x, s.x * s.x, end.y),
+        vec4(0.0, steepness.x, 2.0 * s.x * s.y, steepness.y),
     );
 }
 
-// The control points of the curve that `across` picks out, one column an axis.
+// The row of the curve that `across` picks out, one column an axis.
 fn contract(net: Net, across: vec4f, along_u: bool) -> mat3x4f {
     return mat3x4(
         select(net.x * across, across * net.x, along_u),

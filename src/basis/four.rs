@@ -39,7 +39,7 @@ pub struct Weights {
 
 impl Basis {
     /// The functions and their derivatives at `u`.
-    #[inline]
+    #[inline(always)] // So that each caller pays only for the derivatives it reads.
     pub fn evaluate(self, u: f64) -> Weights {
         let functions = match self {
             Self::Cubic(m) => from_ends(u, m, m, |s, m| (1.0 - s) * (1.0 - s) * (1.0 - m * s)),
@@ -83,7 +83,7 @@ impl Basis {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn from_ends(u: f64, first: f64, last: f64, end: impl Fn(Jet, f64) -> Jet) -> [Jet; 4] {
     let (s, c) = Jet::quarter_turn(u);
     let (b0, b3) = (end(s, first), end(c, last));

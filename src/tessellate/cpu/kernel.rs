@@ -1,7 +1,7 @@
 //! The loop over samples, a vector at a time.
 //!
-//! Everything here and in the files it calls is `#[inline(always)]`, and uses plain loops rather
-//! than closures: only code that ends up inside the dispatched function gets its instructions.
+//! Everything here and in the files it calls is `#[inline(always)]`, and avoids `map` and its
+//! like: only code that ends up inside the dispatched function gets its instructions.
 
 use fearless_simd::{Simd, prelude::*};
 
@@ -9,6 +9,10 @@ use super::samples::{SampleCache, Samples, WIDEST};
 use super::{quad, triangle};
 use crate::tessellate::Vertex;
 use crate::tessellate::plan::{Family, PackedNet, Piece, Plan};
+
+/// How many vertices ahead the output is fetched: long enough for memory to answer, and short
+/// enough to stay in the first cache.
+const AHEAD: usize = 128;
 
 /// As many numbers as the processor works on at once.
 pub(super) type Lanes<S> = <S as Simd>::f32s;
@@ -70,15 +74,36 @@ fn sweep<S: Simd, F: Surface>(
         }
         let fields = finish(simd, net, F::frame(simd, net, angles));
         let room = &mut out[start..];
+        prefetch(simd, room.as_ptr().wrapping_add(AHEAD), width);
         if room.len() >= width {
-            store::<S>(&fields, &mut room[..width]);
+            store(simd, fields, &mut room[..width]);
         } else {
             let mut last = [Vertex::default(); WIDEST];
-            store::<S>(&fields, &mut last[..width]);
+            store(simd, fields, &mut last[..width]);
             room.copy_from_slice(&last[..room.len()]);
         }
         start += width;
     }
+}
+
+/// Asks for the memory of `count` vertices, so that waiting for it overlaps with arithmetic.
+#[inline(always)]
+fn prefetch<S: Simd>(simd: S, vertices: *const Vertex, count: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn line(_sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T0>(address);
+            }
+        );
+        for offset in (0..count * size_of::<Vertex>()).step_by(64) {
+            line(sse2, vertices.wrapping_byte_add(offset).cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, vertices, count);
 }
 
 /// The position and the unit normal, as the six fields of a vertex.
@@ -95,15 +120,37 @@ fn finish<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>) -> [Lanes<S>; 6] {
     [fields[0], fields[1], fields[2], x * scale, y * scale, z * scale]
 }
 
+/// Transposes the fields to vertices in registers. Stored lane by lane, they would take as long
+/// as evaluating them.
 #[inline(always)]
-fn store<S: Simd>(fields: &[Lanes<S>; 6], out: &mut [Vertex]) {
-    let [x, y, z, nx, ny, nz] = fields;
-    for (lane, vertex) in out.iter_mut().enumerate() {
-        *vertex = Vertex {
-            position: [x[lane], y[lane], z[lane]],
-            normal: [nx[lane], ny[lane], nz[lane]],
-        };
-    }
+fn store<S: Simd>(simd: S, [x, y, z, nx, ny, nz]: [Lanes<S>; 6], out: &mut [Vertex]) {
+    let out: &mut [f32] = bytemuck::cast_slice_mut(out);
+    // A vertex is three pairs of fields, and each pair moves as one wide lane.
+    let (a, b, c) = (x.interleave(y), z.interleave(nx), ny.interleave(nz));
+    let (first, second) = out.split_at_mut(3 * Lanes::<S>::LEN);
+    weave(simd, [a.0.bitcast(), b.0.bitcast(), c.0.bitcast()], first);
+    weave(simd, [a.1.bitcast(), b.1.bitcast(), c.1.bitcast()], second);
+}
+
+/// Writes a lane of each vector in turn.
+#[inline(always)]
+fn weave<S: Simd>(simd: S, vectors: [S::u64s; 3], out: &mut [f32]) {
+    let width = Lanes::<S>::LEN;
+    woven::<S, 0>(simd, &vectors).store_slice(&mut out[..width]);
+    woven::<S, 1>(simd, &vectors).store_slice(&mut out[width..2 * width]);
+    woven::<S, 2>(simd, &vectors).store_slice(&mut out[2 * width..3 * width]);
+}
+
+/// Vector `K` of a weave. With `K` a constant, this compiles to two shuffles.
+#[inline(always)]
+fn woven<S: Simd, const K: usize>(simd: S, vectors: &[S::u64s; 3]) -> Lanes<S> {
+    let first = K * S::u64s::LEN;
+    S::u64s::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| vectors[(first + lane) % 3][(first + lane) / 3],
+    )
+    .bitcast()
 }
 
 #[inline(always)]

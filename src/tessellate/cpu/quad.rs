@@ -1,14 +1,15 @@
 //! Tensor-product patches, a vector of samples at a time. The twin of `quad.wgsl`.
 //!
-//! Derivatives leave out the factor π/2, which the unit normal does not see.
+//! The net holds differences, and the weights are those of [`PackedNet`]'s cumulative form.
+//! Derivatives leave out a constant factor, which the unit normal does not see.
 
 use fearless_simd::{Simd, prelude::*};
 
 use super::kernel::{Angle, Frame, Lanes, Surface, dot, splat};
 use crate::tessellate::plan::PackedNet;
 
-/// The four functions, then their derivatives.
-type Weights<S> = [[Lanes<S>; 4]; 2];
+/// The weights of the three differences, then their derivatives.
+type Weights<S> = [[Lanes<S>; 3]; 2];
 
 pub(super) struct Cubic;
 pub(super) struct Quadratic;
@@ -55,19 +56,15 @@ impl<T: Trigonometric> FourFunctions for T {
     #[inline(always)]
     fn weights<S: Simd>(simd: S, [s, c]: Angle<S>, shape: &[f32]) -> Weights<S> {
         let ([b0, fall], [b3, rise]) = (T::end(simd, s, shape[0]), T::end(simd, c, shape[1]));
-        let (minus_d0, d3) = (fall * c, rise * s);
-        [
-            [b0, c.mul_sub(c, b0), s.mul_sub(s, b3), b3],
-            [-minus_d0, minus_d0 - (s + s) * c, (s + s) * c - d3, d3],
-        ]
+        [[splat(simd, 1.0) - b0, s * s, b3], [fall * c, (s + s) * c, rise * s]]
     }
 }
 
 impl FourFunctions for Bezier {
     #[inline(always)]
-    fn weights<S: Simd>(_: S, [t, r]: Angle<S>, _: &[f32]) -> Weights<S> {
-        let (rr, tt, tr) = (r * r, t * t, t * r);
-        [[rr * r, rr * t * 3.0, tt * r * 3.0, tt * t], [-rr, rr - (tr + tr), tr + tr - tt, tt]]
+    fn weights<S: Simd>(simd: S, [t, r]: Angle<S>, _: &[f32]) -> Weights<S> {
+        let (rr, tt) = (r * r, t * t);
+        [[splat(simd, 1.0) - rr * r, tt * r.mul_add(2.0, 1.0), tt * t], [rr, (t + t) * r, tt]]
     }
 }
 
@@ -92,9 +89,17 @@ fn contract<S: Simd>(
     [v, dv]: &Weights<S>,
 ) -> [Lanes<S>; 3] {
     let [mut rows, mut slopes] = [[splat(simd, 0.0); 4]; 2];
-    for (i, &[a, b, c, d]) in net.as_chunks().0.iter().enumerate() {
-        let row = [splat(simd, a), splat(simd, b), splat(simd, c), splat(simd, d)];
-        (rows[i], slopes[i]) = (dot::<S, 4>(v, &row), dot::<S, 4>(dv, &row));
+    for (i, &[start, a, b, c]) in net.as_chunks().0.iter().enumerate() {
+        let steps = [splat(simd, a), splat(simd, b), splat(simd, c)];
+        rows[i] = advance::<S>(v, [splat(simd, start), steps[0], steps[1], steps[2]]);
+        slopes[i] = dot::<S, 3>(dv, &steps);
     }
-    [dot::<S, 4>(u, &rows), dot::<S, 4>(du, &rows), dot::<S, 4>(u, &slopes)]
+    let [_, steps @ ..] = rows;
+    [advance::<S>(u, rows), dot::<S, 3>(du, &steps), advance::<S>(u, slopes)]
+}
+
+/// A start, and three weighted steps from it.
+#[inline(always)]
+fn advance<S: Simd>(weights: &[Lanes<S>; 3], [start, a, b, c]: [Lanes<S>; 4]) -> Lanes<S> {
+    weights[2].mul_add(c, weights[1].mul_add(b, weights[0].mul_add(a, start)))
 }

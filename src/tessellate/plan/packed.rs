@@ -34,6 +34,10 @@ impl Family {
 
 /// A net moved to its first point and scaled to about 1. Its normals are then as precise on a
 /// small patch far from the origin as on any other, and no product overflows.
+///
+/// A quad's net holds differences along both directions. A row of it is then the curve
+/// `P0 + (1 − b0)(P1 − P0) + (b2 + b3)(P2 − P1) + b3(P3 − P2)`, which takes three products
+/// rather than four; and b2 + b3 is just s².
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct PackedNet {
@@ -53,6 +57,14 @@ impl PackedNet {
     pub(super) fn new(net: &Net, origin: DVec3) -> Self {
         let reach = net.offsets.iter().map(|offset| offset.abs().max_element());
         let size = reach.fold(f32::MIN_POSITIVE.into(), f64::max).log2().ceil().exp2();
+        let mut points = net.offsets;
+        if !net.shape.is_triangle() {
+            (4..16).rev().for_each(|place| points[place] -= points[place - 4]);
+            (0..16)
+                .rev()
+                .filter(|place| place % 4 > 0)
+                .for_each(|place| points[place] -= points[place - 1]);
+        }
         let shape = match net.shape {
             Shape::Cubic([u, v]) | Shape::Quadratic([u, v]) => [u, u, v, v],
             Shape::Rational(ends) => ends,
@@ -60,7 +72,7 @@ impl PackedNet {
             Shape::Triangle([lambda, mu, gamma]) => [lambda, mu, gamma, 0.0],
         };
         Self {
-            coordinates: [0, 1, 2].map(|axis| net.offsets.map(|point| (point[axis] / size) as f32)),
+            coordinates: [0, 1, 2].map(|axis| points.map(|point| (point[axis] / size) as f32)),
             origin: (net.origin - origin).as_vec3().into(),
             size: size as f32,
             fallback: (FALLBACK * net.normal(net.shape.centre())).as_vec3().into(),

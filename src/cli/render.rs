@@ -1,11 +1,164 @@
 //! `trigsurf render`.
 
-use super::report::Report;
-use crate::{Error, Result};
+pub(super) mod look;
+
+use std::path::{Path, PathBuf};
+
+use glam::DVec3;
+use serde_json::json;
+
+use super::input::ModelInput;
+use super::report::{Report, warn};
+use super::scan_input::ScanOptions;
+use crate::gpu::Gpu;
+use crate::mesh::Mesh;
+use crate::render::{Camera, Renderer, Scene, Shading, Style};
+use crate::scan::Scan;
+use crate::{Error, Result, io};
+use look::LookOptions;
+
+/// Finer than the viewer's: a picture is looked at for longer than a frame.
+const PIXEL_ERROR: f32 = 0.125;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// The PNG file to write.
+    #[arg(long, short, value_name = "OUT.png")]
+    output: PathBuf,
+    /// In pixels.
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = look::size)]
+    size: [u32; 2],
+    /// Draw N segments along every side of every patch, rather than what the view needs.
+    #[arg(long, value_name = "N", conflicts_with = "pixel_error")]
+    segments: Option<u32>,
+    #[command(flatten)]
+    look: LookOptions,
+    /// Move this many times closer than the view that holds everything.
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, help_heading = "Camera")]
+    zoom: f64,
+    /// The point to put in the middle of the picture.
+    #[arg(long, value_name = "X,Y,Z", value_parser = look::numbers::<3>)]
+    #[arg(allow_hyphen_values = true, help_heading = "Camera")]
+    target: Option<[f64; 3]>,
+    #[command(flatten)]
+    input: ModelInput,
+    #[command(flatten)]
+    scan_options: ScanOptions,
+}
 
-pub(super) fn run(Args {}: Args) -> Result<Report> {
-    Err(Error::invalid("this command is not built yet"))
+pub(super) fn run(args: Args) -> Result<Report> {
+    if io::extension(&args.output) != "png" && args.output.extension().is_some() {
+        return Err(Error::invalid("a picture is written as .png").in_file(&args.output));
+    }
+    if !(1e-6..=1e6).contains(&args.zoom) {
+        return Err(Error::invalid(format!("the zoom must be 1e-6 to 1e6, not {}", args.zoom)));
+    }
+    let still = Style { pixel_error: PIXEL_ERROR, segments: args.segments, ..Style::default() };
+    let line_scale = (args.size[0].min(args.size[1]) as f32 / 720.0).max(0.8);
+    // Wires are of no use when they are so close that they merge.
+    let coarse = Style { pixel_error: Style::default().pixel_error, ..still };
+    let base = if args.look.style(still)?.wireframe { coarse } else { still };
+    let style = args.look.style(Style { line_scale, ..base })?;
+
+    let (gpu, scene, camera) =
+        if args.input.is_scan() { scan_scene(&args, &style) } else { model_scene(&args, &style) }?;
+    let camera = args.look.camera(camera);
+    camera.check()?;
+    let mut camera = scene.framed(camera, &style, args.size);
+    camera.distance /= args.zoom;
+    camera.target = args.target.map_or(camera.target, DVec3::from_array);
+
+    let mut renderer = Renderer::with_budget(&gpu, args.look.budget())?;
+    io::write_bytes(
+        &args.output,
+        &renderer.picture(&scene, &camera, &style, args.size)?.to_png()?,
+    )?;
+    report(&args, &gpu, &renderer, &style, scene.range(&style))
+}
+
+fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
+    let (design, name) = (args.input.design()?, args.input.name());
+    let needs_model = design.has_surface() || design.curves.is_empty();
+    let model =
+        needs_model.then(|| design.build()).transpose().map_err(|error| error.in_file(name))?;
+    // Beside a surface, curves are its profiles: part of how it is made, as the net is.
+    let shows_curves = model.is_none() || design.sweeps.is_empty() || style.control_net;
+    let curves = if shows_curves {
+        design.build_curves().map_err(|error| error.in_file(name))?
+    } else {
+        vec![]
+    };
+    drop(design);
+    let scan = args.look.scan.as_deref().map(|path| read_scan(args, path)).transpose()?;
+
+    let gpu = Gpu::new()?;
+    let mut scene = Scene::of_design(&gpu, model.as_ref(), &curves)?;
+    match (&model, &scan) {
+        (Some(model), Some((_, mesh))) if style.shading == Shading::Distance => {
+            scene.measure_distance(model, mesh)?
+        }
+        (_, Some((_, mesh))) => scene.set_scan(mesh)?,
+        _ => {}
+    }
+    if let Some(model) = model.as_ref().filter(|_| style.seams) {
+        scene.classify_seams(model)?;
+    }
+    Ok((gpu, scene, Camera::for_design(model.as_ref(), &curves)))
+}
+
+fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
+    let name = args.input.name();
+    let (scan, mesh) = read_scan(args, name)?;
+    if style.shading != Shading::Smooth
+        || style.seams
+        || style.control_net
+        || style.overlay
+        || style.back_faces
+    {
+        warn("a scan is drawn as it is: shading modes, seams, nets and overlays need a model");
+    }
+    let gpu = Gpu::new()?;
+    let scene = Scene::of_scan(&gpu, &mesh).map_err(|error| error.in_file(name))?;
+    Ok((gpu, scene, Camera::for_scan(&scan)))
+}
+
+fn read_scan(args: &Args, path: &Path) -> Result<(Scan, Mesh)> {
+    let scan = args.scan_options.read(path)?;
+    let surface = scan.preview().map_err(|error| error.in_file(path))?;
+    surface.notes.iter().for_each(|note| warn(format_args!("{}: {note}", path.display())));
+    Ok((scan, surface.mesh))
+}
+
+fn report(
+    args: &Args,
+    gpu: &Gpu,
+    renderer: &Renderer,
+    style: &Style,
+    range: Option<[f64; 2]>,
+) -> Result<Report> {
+    let drawn = renderer.statistics()?;
+    if drawn.pixel_error > style.pixel_error {
+        let error = drawn.pixel_error;
+        warn(format_args!(
+            "the memory budget allowed a pixel error of {error:.2}; --budget raises it"
+        ));
+    }
+    let [width, height] = args.size;
+    let counts = match drawn.patches {
+        0 => String::new(),
+        1 => format!(", 1 patch as {} triangles", drawn.triangles),
+        patches => format!(", {patches} patches as {} triangles", drawn.triangles),
+    };
+    let text =
+        format!("{}: {width}x{height}{counts}, on {}", args.output.display(), gpu.description());
+    let json = json!({
+        "output": args.output.to_string_lossy(),
+        "size": args.size,
+        "patches": drawn.patches,
+        "triangles": drawn.triangles,
+        "range": range,
+        "adapter": gpu.adapter_name(),
+        "software": gpu.is_software(),
+    });
+    Ok(Report::new(text, json))
 }

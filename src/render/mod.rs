@@ -1,1 +1,42 @@
-//! Models to pixels.
+//! Pictures of models, scans and curves, with no window.
+//!
+//! A [`Scene`] holds control nets on the GPU. For every frame a [`Renderer`] tessellates what the
+//! [`Camera`] sees to an error in pixels, and draws it straight from the compute passes' buffers.
+//!
+//! ```no_run
+//! use trigsurf::gpu::Gpu;
+//! use trigsurf::render::{Camera, Renderer, Scene, Style};
+//!
+//! let gpu = Gpu::new()?;
+//! let scene = Scene::of_model(&gpu, &trigsurf::io::model::example("torus")?.build()?)?;
+//! let (style, size) = (Style::default(), [1280, 720]);
+//! let camera = scene.framed(Camera::default(), &style, size);
+//! let picture = Renderer::new(&gpu)?.picture(&scene, &camera, &style, size)?;
+//! std::fs::write("torus.png", picture.to_png()?)?;
+//! # Ok::<(), trigsurf::Error>(())
+//! ```
+
+mod analysis;
+mod bindings;
+mod camera;
+mod detail;
+mod draw;
+mod layers;
+mod legend;
+mod palette;
+mod picture;
+mod renderer;
+mod scene;
+mod space;
+mod statistics;
+mod style;
+mod view;
+
+pub use camera::{Camera, Up};
+pub(crate) use legend::Legend;
+pub use picture::Picture;
+pub(crate) use renderer::Hit;
+pub use renderer::Renderer;
+pub use scene::Scene;
+pub use statistics::Statistics;
+pub use style::{Shading, Style};

@@ -1,0 +1,22 @@
+// Lists the clusters that may put a triangle on screen. One invocation a cluster.
+
+@compute @workgroup_size(WORKGROUP)
+fn cull(@builtin(global_invocation_id) invocation: vec3u) {
+    let cluster = view.first_slot / CLUSTER + invocation.x;
+    if tally.is_settled != 0u || cluster * CLUSTER >= view.end_slot {
+        return;
+    }
+    if view.segments != 0u || is_needed(cluster) {
+        visible_clusters[atomicAdd(&launches.clusters, 1u)] = cluster;
+    }
+}
+
+fn is_needed(cluster: u32) -> bool {
+    let sphere = bitcast<vec4f>(texel(cluster_table, 2u * cluster));
+    let vanishes_at = bitcast<f32>(texel(cluster_table, 2u * cluster + 1u).x);
+    // Covers every place where `plan` would ask for a tolerance on behalf of these patches.
+    let reach = sphere.w + (SLIDE + LONGEST) * vanishes_at;
+    let has_vanished = vanishes_at < 0.99 * merging_tolerance_near(sphere.xyz, reach);
+    let is_edited = distance(sphere.xyz, view.edited.xyz) <= sphere.w + view.edited.w;
+    return !has_vanished && (is_edited || is_in_frustum(sphere));
+}

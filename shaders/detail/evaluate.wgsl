@@ -1,0 +1,98 @@
+// Evaluates one row of a patch's grid, and writes the triangles between it and the next.
+
+@compute @workgroup_size(WORKGROUP)
+fn evaluate(@builtin(global_invocation_id) invocation: vec3u) {
+    if invocation.x >= atomicLoad(&tally.rows) {
+        return;
+    }
+    let job = jobs[rows[invocation.x] / ROW_STRIDE];
+    let i = rows[invocation.x] % ROW_STRIDE;
+    let record = load_record(job.id);
+    let is_triangle = HAS_TRIANGLES && (!HAS_QUADS || record.kind == TRIANGLE);
+    let net = Net(load_row(job.id, 0u), load_row(job.id, 1u), load_row(job.id, 2u), load_row(job.id, 3u));
+
+    let start = row_start(job.cells, is_triangle, i);
+    let count = row_start(job.cells, is_triangle, i + 1u).x - start.x;
+    for (var j = 0u; j < count; j++) {
+        let vertex = job.first_vertex + start.x + j;
+        let at = parameters(job, is_triangle, vec2(i, j));
+        vertices[vertex] = vertex_at(job.id, record, net, is_triangle, at);
+
+        let index = job.first_index + 3u * (start.y + 2u * j);
+        if i < job.cells.x && j + 1u < count {
+            write_triangle(index, vertex + vec3(0u, count, 1u));
+            if !is_triangle || j + 2u < count {
+                write_triangle(index + 3u, vertex + vec3(1u, count, count + 1u));
+            }
+        }
+    }
+}
+
+// A node of the grid. One on the border moves to the nearest sample of its side.
+fn parameters(job: Job, is_triangle: bool, node: vec2u) -> vec2f {
+    let cells = job.cells;
+    let last_rate = select(job.rates.w, job.rates.z, is_triangle);
+    var at = vec2f(node) / vec2f(cells);
+    if node.y == 0u {
+        at.x = snapped(node.x, cells.x, job.rates.x);
+    } else if node.x == 0u {
+        at.y = 1.0 - snapped(cells.y - node.y, cells.y, last_rate);
+    } else if node.x + select(0u, node.y, is_triangle) == cells.x {
+        at.y = snapped(node.y, cells.y, job.rates.y);
+        at.x = select(1.0, 1.0 - at.y, is_triangle);
+    } else if node.y == cells.y {
+        at.x = 1.0 - snapped(cells.x - node.x, cells.x, job.rates.z);
+    }
+    return at;
+}
+
+fn snapped(k: u32, steps: u32, rate: u32) -> f32 {
+    return f32(snap(k, steps, rate)) / f32(rate);
+}
+
+fn vertex_at(id: u32, record: Record, net: Net, is_triangle: bool, at: vec2f) -> Vertex {
+    // A pole has no tangent plane of its own, so take the one just inside. Only border vertices
+    // move, and `stitch` replaces their positions. Curvature needs more room than a normal.
+    let inset = select(1e-3, 2e-2, MEAN_CURVATURE || GAUSSIAN_CURVATURE);
+    let is_on_border = min(min(at.x, at.y), 1.0 - select(max(at.x, at.y), at.x + at.y, is_triangle)) < 1e-6;
+    let centre = vec2(select(0.5, 1.0 / 3.0, is_triangle));
+    let inside = select(at, mix(at, centre, inset), is_on_border && (record.flags & HAS_POLE) != 0u);
+
+    var found: Sample;
+    if HAS_TRIANGLES && is_triangle {
+        found = sample_triangle(net, record.shape.xyz, inside);
+    } else if HAS_QUADS {
+        found = sample_quad(net, record.kind, record.shape, inside);
+    }
+    // In units of the patch, so that no product below leaves the range of a float.
+    let size = record.sphere.w;
+    let du = found.first[1] / size;
+    let dv = found.first[2] / size;
+    let area = max(length(cross(du, dv)), 1e-18);
+    let normal = cross(du, dv) / area;
+
+    var value = 0.0;
+    let bending = normal * found.second / size;
+    if MEAN_CURVATURE {
+        value = dot(bending, vec3(dot(dv, dv), -2.0 * dot(du, dv), dot(du, du))) / (2.0 * area * area) / size;
+    } else if GAUSSIAN_CURVATURE {
+        value = (bending.x * bending.z - bending.y * bending.y) / (area * area) / (size * size);
+    } else if DISTANCE {
+        value = distance_at(id, at);
+    }
+    let position = record.sphere.xyz + found.first[0];
+    return Vertex(position, value, pack_normal(normal), pack2x16unorm(at), tag_of(id, is_triangle));
+}
+
+// Interpolates the grid of distances that the host measured on this patch.
+fn distance_at(id: u32, at: vec2f) -> f32 {
+    let cells = view.distance_cells;
+    let cell = min(vec2u(at * f32(cells)), vec2(cells - 1u));
+    let share = at * f32(cells) - vec2f(cell);
+    let low = (id * (cells + 1u) + cell.x) * (cells + 1u) + cell.y;
+    let high = low + cells + 1u;
+    let near = bitcast<vec2f>(vec2(word(distance_table, low), word(distance_table, low + 1u)));
+    let far = bitcast<vec2f>(vec2(word(distance_table, high), word(distance_table, high + 1u)));
+    let across = mix(near, far, share.x);
+    return mix(across.x, across.y, share.y);
+}

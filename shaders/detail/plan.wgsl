@@ -1,0 +1,145 @@
+// Chooses each patch's corners and rates, and allocates its mesh. One workgroup a cluster.
+//
+// A corner's stand-in depends on that corner alone, and a side's rate on that edge alone.
+// Neighbours therefore agree without asking each other, and no crack can open.
+
+@compute @workgroup_size(CLUSTER)
+fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) member: u32) {
+    let slot = visible_clusters[group.x] * CLUSTER + member;
+    if slot < view.first_slot || slot >= view.end_slot {
+        return;
+    }
+    let id = word(order_table, slot);
+    let record = load_record(id);
+    var job = Job(record.corners, vec4(view.segments), vec2(view.segments), 0u, 0u, id);
+    if view.segments == 0u {
+        if !is_in_frustum(record.sphere) {
+            return;
+        }
+        job.rates = side_rates(record);
+        job.cells = grid_cells(record, job.rates);
+        job.corners = stand_ins(record.corners);
+    }
+    let is_flat = all(job.cells == vec2(1u));
+    if is_flat && has_no_area(job.corners) {
+        return;
+    }
+    let is_triangle = record.kind == TRIANGLE;
+    let size = vec2(
+        row_start(job.cells, is_triangle, job.cells.x + 1u).x,
+        3u * row_start(job.cells, is_triangle, job.cells.x).y,
+    );
+    atomicAdd(&tally.patches, 1u);
+    job.first_vertex = atomicAdd(&tally.vertices, size.x);
+    job.first_index = atomicAdd(&tally.indices, size.y);
+    if !fits(job.first_vertex, size.x, arrayLength(&vertices))
+        || !fits(job.first_index, size.y, arrayLength(&indices)) {
+        return;
+    }
+    list_net(id, record.sphere);
+    if is_flat && view.corners_suffice != 0u && (record.flags & OWN_NORMALS) == 0u {
+        write_flat(job, is_triangle);
+    } else {
+        enqueue(job);
+    }
+}
+
+// An edge's error is its bend over the square of its rate.
+fn rates_for(bends: vec4f, chords: vec4f, tolerances: vec4f) -> vec4u {
+    let rates = ceil(max(sqrt(bends / tolerances), chords / (LONGEST * tolerances)));
+    return vec4u(clamp(rates, vec4(1.0), vec4(f32(MOST_SEGMENTS))));
+}
+
+fn side_rates(record: Record) -> vec4u {
+    var chords: vec4f;
+    var tolerances: vec4f;
+    for (var side = 0u; side < 4u; side++) {
+        // In the order of their indices, so that both neighbours round alike.
+        let ends = vec2(record.corners[side], record.corners[(side + 1u) % 4u]);
+        let a = load_corner(min(ends.x, ends.y)).position;
+        let b = load_corner(max(ends.x, ends.y)).position;
+        chords[side] = distance(a, b);
+        tolerances[side] = tolerance_near(0.5 * (a + b), 0.5 * chords[side] + record.side_bends[side]);
+    }
+    let rates = rates_for(record.side_bends, chords, tolerances);
+    // A triangle's record repeats its last corner, so its third side comes fourth.
+    return select(rates, rates.xyww, record.kind == TRIANGLE);
+}
+
+fn grid_cells(record: Record, rates: vec4u) -> vec2u {
+    let tolerance = tolerance_near(record.sphere.xyz, record.sphere.w);
+    let inside = rates_for(record.bends.xyxy, vec4(0.0), vec4(tolerance)).xy;
+    let cells = max(inside, max(rates.xy, rates.zw));
+    return select(cells, vec2(max(cells.x, cells.y)), record.kind == TRIANGLE);
+}
+
+// Climbs the hierarchy from each corner for as long as the tolerance allows.
+fn stand_ins(corners: vec4u) -> vec4u {
+    var reached = corners;
+    loop {
+        let next = vec4(climb(reached.x), climb(reached.y), climb(reached.z), climb(reached.w));
+        if all(next == reached) {
+            break;
+        }
+        reached = next;
+    }
+    return reached;
+}
+
+fn climb(index: u32) -> u32 {
+    let corner = load_corner(index);
+    return select(index, corner.parent, corner.slack <= merging_tolerance_near(corner.position, 0.0));
+}
+
+// The twin of the function in src/render/detail/hierarchy.rs.
+fn has_no_area(c: vec4u) -> bool {
+    return c.x == c.z || c.y == c.w || all(c.xz == c.yw) || all(c.xy == c.wz);
+}
+
+fn fits(first: u32, count: u32, capacity: u32) -> bool {
+    let has_room = first <= capacity && count <= capacity - first;
+    if !has_room {
+        atomicStore(&tally.overflowed, 1u);
+    }
+    return has_room;
+}
+
+fn list_net(id: u32, sphere: vec4f) {
+    if sphere.w > SMALLEST_NET * view.line_scale * pixel_at(-in_view(sphere.xyz).z) {
+        let place = atomicAdd(&tally.nets, 1u);
+        if place < arrayLength(&nets) {
+            nets[place] = id;
+        }
+    }
+}
+
+// Most patches of a large model end here, and their nets are never read.
+fn write_flat(job: Job, is_triangle: bool) {
+    let first = job.first_vertex;
+    let tag = tag_of(job.id, is_triangle);
+    vertices[first] = corner_vertex(job.corners.x, vec2(0.0, 0.0), tag);
+    vertices[first + 1u] = corner_vertex(job.corners.y, vec2(1.0, 0.0), tag);
+    vertices[first + 2u] = corner_vertex(job.corners.w, vec2(0.0, 1.0), tag);
+    write_triangle(job.first_index, first + vec3(0u, 1u, 2u));
+    if !is_triangle {
+        vertices[first + 3u] = corner_vertex(job.corners.z, vec2(1.0, 1.0), tag);
+        write_triangle(job.first_index + 3u, first + vec3(2u, 1u, 3u));
+    }
+}
+
+fn corner_vertex(index: u32, parameters: vec2f, tag: u32) -> Vertex {
+    let corner = load_corner(index);
+    return Vertex(corner.position, 0.0, corner.normal, pack2x16unorm(parameters), tag);
+}
+
+fn enqueue(job: Job) {
+    let row_count = job.cells.x + 1u;
+    let place = atomicAdd(&tally.jobs, 1u);
+    let first_row = atomicAdd(&tally.rows, row_count);
+    if fits(place, 1u, arrayLength(&jobs)) && fits(first_row, row_count, arrayLength(&rows)) {
+        jobs[place] = job;
+        for (var row = 0u; row < row_count; row++) {
+            rows[first_row + row] = place * ROW_STRIDE + row;
+        }
+    }
+}

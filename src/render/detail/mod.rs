@@ -1,0 +1,47 @@
+//! Tessellation that follows the view, decided on the GPU with no read-back.
+//!
+//! The host stores a [record](record) for each patch and a [hierarchy](hierarchy) over the
+//! patches' corners. Each frame then runs the [passes](passes) in `shaders/detail/`.
+
+mod clusters;
+mod corners;
+mod hierarchy;
+mod passes;
+mod record;
+mod surface;
+mod table;
+
+pub(super) use passes::{Launch, Passes, Tally, VERTEX_SIZE, Variant};
+pub(super) use surface::Surface;
+pub(super) use table::Table;
+
+use crate::gpu::Shader;
+
+/// The most segments along a patch's side.
+pub(super) const MOST_SEGMENTS: u32 = 256;
+
+/// How far a corner may slide along the surface to its stand-in, in tolerances. At 2, a model
+/// costs twice as much as it needs to; at 16, features some pixels wide lose their shading.
+const SLIDE: f32 = 8.0;
+
+/// The longest segment, in tolerances, so that normals are sampled even where the shape is flat.
+const LONGEST: f32 = 32.0;
+
+/// Patches that are culled together.
+const CLUSTER: u32 = 128;
+
+/// The radius in pixels below which a patch's control net is only a blur, and is not drawn.
+const SMALLEST_NET: f32 = 4.0;
+
+/// Six vertices for each of a net's 24 lines and 16 dots.
+const NET_VERTICES: u32 = 6 * (24 + 16);
+
+/// Adds what a shader needs to read a [`Surface`] and the vertices made from it.
+pub(super) fn with_tables(shader: Shader) -> Shader {
+    record::with_constants(shader)
+        .constant("TABLE_WIDTH", table::WIDTH)
+        .constant("SLIDE", SLIDE)
+        .constant("SMALLEST_NET", SMALLEST_NET)
+        .piece(include_str!("../../../shaders/tables.wgsl"))
+        .piece(include_str!("../../../shaders/vertex.wgsl"))
+}

@@ -1,0 +1,243 @@
+//! The compute passes of a frame, and the buffers of fixed size that they fill.
+//!
+//! `cull` lists clusters, `plan` chooses rates and allocates, and `judge` has both repeated with a
+//! larger tolerance until the result fits. Then `evaluate` and `stitch` write the mesh.
+
+use bytemuck::{Pod, Zeroable};
+use rustc_hash::FxHashMap;
+use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
+
+use super::surface::MOST_CLUSTERS;
+use super::{CLUSTER, LONGEST, MOST_SEGMENTS, NET_VERTICES, with_tables};
+use crate::gpu::{Gpu, Shader};
+use crate::render::Shading;
+use crate::render::bindings::{self, Layouts};
+use crate::render::view::shader;
+
+const WORKGROUP: u32 = 64;
+
+/// By the last, the tolerance has grown 500,000,000 times.
+const ATTEMPTS: u32 = 7;
+
+pub(in crate::render) const VERTEX_SIZE: u64 = 32;
+const JOB_SIZE: u64 = 64;
+
+/// Bytes in each buffer for one vertex of the budget: a job has at least four vertices and a row
+/// at least two, and a vertex adds at most two triangles.
+const SHARES: [u64; 5] = [JOB_SIZE / 4, 4 / 2, VERTEX_SIZE, 6 * 4, 1];
+
+/// What planning counted.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::render) struct Tally {
+    /// By how much the tolerance was raised to fit the budget.
+    pub coarsening: f32,
+    attempt: u32,
+    is_settled: u32,
+    overflowed: u32,
+    pub patches: u32,
+    vertices: u32,
+    pub indices: u32,
+    jobs: u32,
+    rows: u32,
+    nets: u32,
+}
+
+/// Where each indirect call's arguments are, in bytes.
+#[derive(Clone, Copy)]
+pub(in crate::render) enum Launch {
+    Plan = 0,
+    Evaluate = 12,
+    Stitch = 24,
+    Surface = 36,
+    Wireframe = 56,
+    Nets = 72,
+}
+
+/// What `evaluate` is compiled for. Code that a model does not need still costs time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::render) struct Variant {
+    pub has_quads: bool,
+    pub has_triangles: bool,
+    /// The shading, if it shows a value.
+    pub value: Option<Shading>,
+}
+
+pub(in crate::render) struct Passes {
+    pub tally: wgpu::Buffer,
+    pub launches: wgpu::Buffer,
+    pub vertices: wgpu::Buffer,
+    pub indices: wgpu::Buffer,
+    pub nets: wgpu::Buffer,
+    work_group: wgpu::BindGroup,
+    launch_group: wgpu::BindGroup,
+    /// The layout of a pass that is launched indirectly, and so cannot bind the launches.
+    launched: wgpu::PipelineLayout,
+    cull: ComputePipeline,
+    plan: ComputePipeline,
+    judge: ComputePipeline,
+    stitch: ComputePipeline,
+    evaluate: FxHashMap<Variant, ComputePipeline>,
+}
+
+impl Passes {
+    /// The mesh of a frame takes at most `budget` bytes, or what the adapter can bind.
+    pub fn new(gpu: &Gpu, layouts: &Layouts, budget: u64) -> Self {
+        let dispatchable = u64::from(MOST_CLUSTERS * WORKGROUP);
+        let vertex_count = (budget / SHARES.iter().sum::<u64>())
+            .min(gpu.largest_binding() / VERTEX_SIZE)
+            .min(dispatchable);
+        let [jobs, rows, vertices, indices, nets] =
+            SHARES.map(|share| vertex_count / 4 * 4 * share);
+        let buffer = |label, size, usage| gpu.buffer(label, size, Usage::STORAGE | usage);
+        let tally = buffer("tally", 0, Usage::COPY_SRC | Usage::COPY_DST);
+        let launches = buffer("launches", 0, Usage::INDIRECT | Usage::COPY_DST);
+        let visible = buffer("visible clusters", 4 * u64::from(MOST_CLUSTERS), Usage::empty());
+        let jobs = buffer("jobs", jobs, Usage::empty());
+        let rows = buffer("rows", rows, Usage::empty());
+        let vertices = buffer("vertices", vertices, Usage::VERTEX);
+        let indices = buffer("indices", indices, Usage::INDEX);
+        let nets = buffer("nets", nets, Usage::VERTEX);
+
+        let storage =
+            |count| bindings::layout(gpu, ShaderStages::COMPUTE, bindings::storage(false), count);
+        let (work, launch) = (storage(7), storage(1));
+        let buffers = [&tally, &visible, &jobs, &rows, &vertices, &indices, &nets];
+        let launched = bindings::pipeline_layout(gpu, &[&layouts.view, &layouts.tables, &work]);
+        let launching =
+            bindings::pipeline_layout(gpu, &[&layouts.view, &layouts.tables, &work, &launch]);
+        let module = planning_shader().compile(gpu);
+        Self {
+            work_group: gpu.bind(&work, &(0..).zip(buffers).collect::<Vec<_>>()),
+            launch_group: gpu.bind(&launch, &[(0, &launches)]),
+            cull: pipeline(gpu, &launching, &module, "cull"),
+            plan: pipeline(gpu, &launched, &module, "plan"),
+            judge: pipeline(gpu, &launching, &module, "judge"),
+            stitch: pipeline(gpu, &launched, &module, "stitch"),
+            evaluate: FxHashMap::default(),
+            launched,
+            tally,
+            launches,
+            vertices,
+            indices,
+            nets,
+        }
+    }
+
+    /// How many patches fit the buffers with `segments` along every side.
+    pub fn patches_a_batch(&self, segments: u32) -> u32 {
+        (self.vertices.size() / VERTEX_SIZE / u64::from(segments + 1).pow(2)) as u32
+    }
+
+    /// Records the tessellation of a batch of `patch_count` patches. The view and the tables must
+    /// be bound, and the commands submitted before the next batch is recorded.
+    pub fn record(
+        &mut self,
+        gpu: &Gpu,
+        pass: &mut wgpu::ComputePass,
+        variant: Variant,
+        patch_count: u32,
+    ) {
+        gpu.write(&self.tally, 0, &[Tally { coarsening: 1.0, ..Tally::zeroed() }]);
+        let mut nothing = [0u32; Launch::Nets as usize / 4 + 4];
+        nothing[1..3].fill(1);
+        gpu.write(&self.launches, 0, &nothing);
+
+        pass.set_bind_group(2, &self.work_group, &[]);
+        pass.set_bind_group(3, &self.launch_group, &[]);
+        // A batch may start in the middle of one cluster.
+        let cluster_count = patch_count.div_ceil(CLUSTER) + 1;
+        for _ in 0..ATTEMPTS {
+            pass.set_pipeline(&self.cull);
+            pass.dispatch_workgroups(cluster_count.div_ceil(WORKGROUP), 1, 1);
+            pass.set_pipeline(&self.plan);
+            pass.dispatch_workgroups_indirect(&self.launches, Launch::Plan as u64);
+            pass.set_pipeline(&self.judge);
+            pass.dispatch_workgroups(1, 1, 1);
+        }
+        pass.set_pipeline(self.evaluate.entry(variant).or_insert_with(|| {
+            pipeline(gpu, &self.launched, &evaluating_shader(variant).compile(gpu), "evaluate")
+        }));
+        pass.dispatch_workgroups_indirect(&self.launches, Launch::Evaluate as u64);
+        pass.set_pipeline(&self.stitch);
+        pass.dispatch_workgroups_indirect(&self.launches, Launch::Stitch as u64);
+    }
+}
+
+fn pipeline(
+    gpu: &Gpu,
+    layout: &wgpu::PipelineLayout,
+    module: &wgpu::ShaderModule,
+    entry: &str,
+) -> ComputePipeline {
+    gpu.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label: Some(entry),
+        layout: Some(layout),
+        module,
+        entry_point: Some(entry),
+        compilation_options: Default::default(),
+        cache: None,
+    })
+}
+
+fn pass_shader(label: &'static str) -> Shader {
+    with_tables(shader(label))
+        .constant("WORKGROUP", WORKGROUP)
+        .constant("MOST_SEGMENTS", MOST_SEGMENTS)
+        .piece(include_str!("../../../shaders/detail/work.wgsl"))
+        .piece(include_str!("../../../shaders/detail/basis.wgsl"))
+}
+
+fn planning_shader() -> Shader {
+    pass_shader("planning")
+        .constant("CLUSTER", CLUSTER)
+        .constant("LONGEST", LONGEST)
+        .constant("NET_VERTICES", NET_VERTICES)
+        .piece(include_str!("../../../shaders/detail/cull.wgsl"))
+        .piece(include_str!("../../../shaders/detail/plan.wgsl"))
+        .piece(include_str!("../../../shaders/detail/judge.wgsl"))
+        .piece(include_str!("../../../shaders/detail/stitch.wgsl"))
+}
+
+fn evaluating_shader(variant: Variant) -> Shader {
+    pass_shader("evaluating")
+        .constant("HAS_QUADS", variant.has_quads)
+        .constant("HAS_TRIANGLES", variant.has_triangles)
+        .constant("MEAN_CURVATURE", variant.value == Some(Shading::MeanCurvature))
+        .constant("GAUSSIAN_CURVATURE", variant.value == Some(Shading::GaussianCurvature))
+        .constant("DISTANCE", variant.value == Some(Shading::Distance))
+        .piece(include_str!("../../../shaders/detail/evaluate.wgsl"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::detail::corners::Corner;
+    use crate::render::view::Uniforms;
+
+    #[test]
+    fn every_compute_shader_is_valid() {
+        planning_shader().assert_valid();
+        for (has_quads, has_triangles) in [(true, false), (false, true), (true, true)] {
+            for value in Shading::ALL.map(Some) {
+                evaluating_shader(Variant { has_quads, has_triangles, value }).assert_valid();
+            }
+        }
+    }
+
+    #[test]
+    fn structs_have_the_same_size_in_both_languages() {
+        let module = planning_shader().assert_valid();
+        let size = |name: &str| {
+            let (_, found) =
+                module.types.iter().find(|(_, t)| t.name.as_deref() == Some(name)).unwrap();
+            found.inner.size(module.to_ctx()) as usize
+        };
+        assert_eq!(size("View"), size_of::<Uniforms>());
+        assert_eq!(size("Tally"), size_of::<Tally>());
+        assert_eq!(size("Corner"), size_of::<Corner>());
+        assert_eq!(size("Vertex"), VERTEX_SIZE as usize);
+        assert_eq!(size("Job"), JOB_SIZE as usize);
+        assert_eq!(size("Launches"), Launch::Nets as usize + 16);
+    }
+}

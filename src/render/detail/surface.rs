@@ -1,0 +1,175 @@
+//! A model on the GPU, and keeping it up to date through edits.
+
+use glam::Vec4;
+use rayon::prelude::*;
+
+use super::clusters::{self, Extent, enclose};
+use super::corners::{Corner, Corners, corner_points};
+use super::hierarchy::Hierarchy;
+use super::record::{OWN_NORMALS, Record};
+use super::{CLUSTER, Table};
+use crate::gpu::Gpu;
+use crate::render::space::Space;
+use crate::surface::{Model, Seams};
+use crate::{Error, Result};
+
+/// One workgroup plans each cluster, and a dispatch has at most this many.
+pub(super) const MOST_CLUSTERS: u32 = 65_535;
+
+/// Records made and sent at a time, so that no second copy of the model is ever held.
+const UPLOAD_BATCH: usize = 32_768;
+
+/// Edited patches are drawn without the hierarchy. Beyond this many it is built again.
+const MOST_UNMERGED: usize = 32_768;
+
+pub(in crate::render) struct Surface {
+    /// Patches, corners, order and clusters, as `shaders/tables.wgsl` binds them.
+    pub tables: [Table; 4],
+    pub seams: Seams,
+    pub patch_count: u32,
+    pub triangle_count: u32,
+    /// A sphere around where the edited patches are and were.
+    pub edited: Option<Vec4>,
+    corners: Vec<Corner>,
+    corners_of_patches: Vec<[u32; 4]>,
+    spheres: Vec<Vec4>,
+}
+
+impl Surface {
+    pub fn new(gpu: &Gpu, model: &Model, space: Space) -> Result<Self> {
+        let (count, most) = (model.patches().len(), (MOST_CLUSTERS * CLUSTER) as usize);
+        if count > most {
+            return Err(Error::limit(format!(
+                "{count} patches are more than the {most} that can be drawn"
+            )));
+        }
+        let records = Table::new::<Record>(gpu, "patches", count)?;
+        let seams = Seams::find(model);
+        let corners = Corners::find(model, &seams, space);
+        // The upload stays on this thread, whose error scopes are the ones being watched.
+        let mut hierarchy = None;
+        let mut extents = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| hierarchy = Some(Hierarchy::build(&corners)));
+            upload_records(gpu, &records, model, &seams, space, &corners)
+        })?;
+        let hierarchy = hierarchy.expect("a scope waits for its tasks");
+        for (extent, collapses_at) in extents.iter_mut().zip(hierarchy.collapses_at) {
+            // Far beyond any tolerance, yet finite when a shader multiplies it.
+            extent.vanishes_at = extent.vanishes_at.max(collapses_at.min(1e12));
+        }
+        let (order, clusters) = clusters::arrange(&extents);
+        Ok(Self {
+            tables: [
+                records,
+                Table::of(gpu, "corners", &hierarchy.corners)?,
+                Table::of(gpu, "patches in order", &order)?,
+                Table::of(gpu, "clusters", &clusters)?,
+            ],
+            seams,
+            patch_count: count as u32,
+            triangle_count: model.patches().iter().filter(|p| p.shape().is_triangle()).count()
+                as u32,
+            edited: None,
+            corners: hierarchy.corners,
+            corners_of_patches: corners.of_patches,
+            spheres: extents.iter().map(|extent| extent.sphere).collect(),
+        })
+    }
+
+    /// `patches` and those that share an edge with one of them, in order.
+    pub fn with_neighbours(&self, model: &Model, patches: &[u32]) -> Vec<u32> {
+        let mut all = Vec::new();
+        for &patch in patches {
+            for side in 0..model.patches()[patch as usize].shape().sides().len() {
+                let (edge, _) = self.seams.edge_of(patch as usize, side);
+                all.extend(self.seams.sides(edge).iter().map(|side| side.patch));
+            }
+        }
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// Uploads the `changed` patches. Returns false, with nothing done, if so much has been
+    /// edited that the surface should be made anew.
+    pub fn update(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) -> bool {
+        if changed.len() > MOST_UNMERGED {
+            return false;
+        }
+        // A neighbour's record holds the bend of an edge that a changed patch may own.
+        let patches = self.with_neighbours(model, changed);
+        let record = |&patch: &u32| {
+            let corners = self.corners_of_patches[patch as usize];
+            let mut record = Record::new(model, &self.seams, space, patch as usize, corners);
+            record.flags |= OWN_NORMALS;
+            record
+        };
+        let records: Vec<Record> = patches.par_iter().map(record).collect();
+        let before = patches.iter().map(|&patch| self.spheres[patch as usize]);
+        let edited = enclose(before.chain(records.iter().map(|r| r.sphere)).chain(self.edited));
+        let is_inside = |s: &&Vec4| s.truncate().distance(edited.truncate()) < edited.w + s.w;
+        if self.spheres.par_iter().filter(is_inside).count() > MOST_UNMERGED {
+            return false;
+        }
+        self.edited = Some(edited);
+
+        let mut rest = &records[..];
+        for run in patches.chunk_by(|a, b| a + 1 == *b) {
+            self.tables[0].write(gpu, run[0] as usize, &rest[..run.len()]);
+            rest = &rest[run.len()..];
+        }
+        self.move_corners(gpu, model, space, changed);
+        true
+    }
+
+    fn move_corners(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) {
+        let mut moved = Vec::new();
+        for &patch in changed {
+            let points = corner_points(&model.patches()[patch as usize]);
+            for (corner, point) in self.corners_of_patches[patch as usize].into_iter().zip(points) {
+                let position = space.enter(model.points()[point as usize]);
+                if std::mem::replace(&mut self.corners[corner as usize].position, position)
+                    != position
+                {
+                    moved.push(corner);
+                }
+            }
+        }
+        moved.sort_unstable();
+        self.tables[1].write_changed(gpu, &self.corners, &moved);
+    }
+}
+
+/// Fills `table`, and returns each patch's sphere with the tolerance from which it is flat.
+fn upload_records(
+    gpu: &Gpu,
+    table: &Table,
+    model: &Model,
+    seams: &Seams,
+    space: Space,
+    corners: &Corners,
+) -> Result<Vec<Extent>> {
+    let count = model.patches().len();
+    let record = |patch| {
+        let mut record = Record::new(model, seams, space, patch, corners.of_patches[patch]);
+        record.flags |= if corners.is_smooth(patch) { 0 } else { OWN_NORMALS };
+        record
+    };
+    let extent = |record: &Record| Extent {
+        sphere: record.sphere,
+        vanishes_at: record.flat_at(&corners.positions),
+        padding: [0; 3],
+    };
+    let (mut batch, mut extents) = (Vec::new(), Vec::with_capacity(count));
+    for first in (0..count).step_by(UPLOAD_BATCH) {
+        (first..count.min(first + UPLOAD_BATCH))
+            .into_par_iter()
+            .map(record)
+            .collect_into_vec(&mut batch);
+        extents.extend(batch.iter().map(extent));
+        gpu.wait()?;
+        table.write(gpu, first, &batch);
+        gpu.submit(|_| ());
+    }
+    Ok(extents)
+}

@@ -1,0 +1,110 @@
+//! The keys to a picture's colours.
+
+use image::RgbaImage;
+
+use super::analysis::SeamMarks;
+use super::palette::{self, Rgb};
+use super::{Scene, Style};
+use crate::Result;
+use crate::design::SeamClass;
+use crate::plot::{FONT, number, rasterise};
+
+/// Lengths here are in pixels of a picture 720 high.
+const WIDTH: f64 = 160.0;
+const TITLE: f64 = 34.0;
+const BAR: f64 = 240.0;
+const ROW: f64 = 24.0;
+const GAP: f64 = 24.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Legend {
+    Scale { title: &'static str, range: [f64; 2], colors: [Rgb; palette::STOPS] },
+    Seams(Vec<(&'static str, Rgb)>),
+}
+
+impl Scene {
+    pub(crate) fn legends(&self, style: &Style) -> Vec<Legend> {
+        let (title, colors) = (style.shading.title(), palette::scale(style.shading));
+        let scale = self.range(style).map(|range| Legend::Scale { title, range, colors });
+        let marks = self.model.as_ref().and_then(|model| model.seam_marks.as_ref());
+        let seams = marks.filter(|_| style.seams).map(|marks| {
+            let names = ["open"].into_iter().chain(SeamClass::ALL.map(SeamClass::name));
+            let present = (SeamMarks::OPEN..).zip(names).filter(|&(mark, _)| marks.contains(mark));
+            Legend::Seams(
+                present.map(|(mark, name)| (name, palette::SEAMS[usize::from(mark)])).collect(),
+            )
+        });
+        scale.into_iter().chain(seams).collect()
+    }
+}
+
+fn scale_for([width, height]: [u32; 2]) -> f64 {
+    (f64::from(height) / 720.0).max(0.75).min(f64::from(width) / 560.0).max(0.1)
+}
+
+/// How much of a picture's width the legends take.
+pub(super) fn share_of_width(size: [u32; 2]) -> f64 {
+    WIDTH * scale_for(size) / f64::from(size[0].max(1))
+}
+
+impl Legend {
+    /// One above the other on a transparent ground, for the right side of a picture of `size`.
+    pub fn draw(legends: &[Self], style: &Style, size: [u32; 2]) -> Result<RgbaImage> {
+        let ink = if style.is_dark() { "#f0f2f6" } else { "#14171c" };
+        let (mut body, mut height) = (String::new(), 0.0);
+        for legend in legends {
+            let (title, (svg, own_height)) = match legend {
+                Self::Scale { title, range, colors } => (*title, bar(*range, colors)),
+                Self::Seams(classes) => ("Seams", swatches(classes)),
+            };
+            let top = height + TITLE;
+            body += &format!(
+                r#"<g transform="translate(8 {top})"><text y="-16">{title}</text>{svg}</g>"#
+            );
+            height = top + own_height + GAP;
+        }
+        let svg = format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" font-family="{FONT}"
+                font-size="16" fill="{ink}" stroke="{ink}" stroke-width="0.35">{body}</svg>"#
+        );
+        rasterise(&svg, scale_for(size).min(f64::from(size[1]) / height) as f32)
+    }
+}
+
+fn bar([low, high]: [f64; 2], colors: &[Rgb]) -> (String, f64) {
+    let stop = |(k, &color): (usize, &Rgb)| {
+        format!(
+            r#"<stop offset="{}" stop-color="{}"/>"#,
+            k as f64 / (colors.len() - 1) as f64,
+            css(color)
+        )
+    };
+    let tick = |share: f64| {
+        let (y, label) =
+            (BAR * (1.0 - share), number(low + share * (high - low)).replace('-', "−"));
+        format!(
+            r#"<path d="M18 {y}h5" stroke-width="1"/><text x="28" y="{}">{label}</text>"#,
+            y + 5.5
+        )
+    };
+    let stops: String = colors.iter().enumerate().map(stop).collect();
+    let ticks = [0.0, 0.25, 0.5, 0.75, 1.0].map(tick).concat();
+    let gradient =
+        format!(r#"<linearGradient id="scale" x2="0" y1="1" y2="0">{stops}</linearGradient>"#);
+    (format!(r#"{gradient}<rect width="18" height="{BAR}" fill="url(#scale)"/>{ticks}"#), BAR)
+}
+
+fn swatches(classes: &[(&str, Rgb)]) -> (String, f64) {
+    let row = |(k, &(name, color)): (usize, &(&str, Rgb))| {
+        let (y, fill) = (k as f64 * ROW, css(color));
+        format!(
+            r#"<rect y="{y}" width="18" height="10" fill="{fill}"/><text x="28" y="{}">{name}</text>"#,
+            y + 10.5
+        )
+    };
+    (classes.iter().enumerate().map(row).collect(), classes.len() as f64 * ROW - 14.0)
+}
+
+fn css([red, green, blue]: Rgb) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}

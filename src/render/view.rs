@@ -1,0 +1,117 @@
+//! The uniforms of a frame: the twin of `shaders/view.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DMat4, DVec2, DVec4, Mat4, Vec2, Vec4};
+
+use super::{Camera, Scene, Style, palette};
+use crate::gpu::Shader;
+
+/// The near plane's distance, as a share of the target's. Depth is reversed and in floating
+/// point, so a close plane costs no precision.
+const NEAR: f64 = 1e-3;
+
+/// Nothing gets finer detail than it would at this share of the target's distance. A patch that
+/// passes the eye would otherwise ask for no end of it.
+const CLOSEST_DETAIL: f64 = 0.05;
+
+/// A sphere so far from everything that nothing counts as edited.
+const NOTHING_EDITED: Vec4 = Vec4::new(0.0, 0.0, 0.0, -1e15);
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Uniforms {
+    pub to_view: Mat4,
+    pub to_clip: Mat4,
+    sides: Mat4,
+    edited: Vec4,
+    colour: Vec4,
+    pub viewport: Vec2,
+    range: Vec2,
+    pixel_size: f32,
+    pixel_growth: f32,
+    least_pixel: f32,
+    pixel_error: f32,
+    line_scale: f32,
+    point_radius: f32,
+    pub first_slot: u32,
+    pub end_slot: u32,
+    segments: u32,
+    distance_cells: u32,
+    corners_suffice: u32,
+    pub coarsening: f32,
+}
+
+/// The start of every shader of a frame.
+pub(super) fn shader(label: &'static str) -> Shader {
+    Shader::new(label).piece(include_str!("../../shaders/view.wgsl"))
+}
+
+impl Uniforms {
+    pub fn new(scene: &Scene, camera: &Camera, style: &Style, size: [u32; 2]) -> Self {
+        let space = scene.space;
+        let eye = (camera.eye() - space.centre) / space.radius;
+        let to_view = DMat4::from_mat3(camera.axes().transpose()) * DMat4::from_translation(-eye);
+        let (distance, spread) = (camera.distance / space.radius, camera.spread(size));
+        let pixel = 2.0 * spread.y / f64::from(size[1]);
+        let (pixel_size, pixel_growth) =
+            if camera.orthographic { (pixel * distance, 0.0) } else { (0.0, pixel) };
+        let to_clip = if camera.orthographic {
+            parallel(spread * distance, -to_view.w_axis.z, scene.reach())
+        } else {
+            perspective(spread, NEAR * distance)
+        };
+        Self {
+            to_view: to_view.as_mat4(),
+            to_clip: to_clip.as_mat4(),
+            sides: sides(to_clip),
+            edited: scene
+                .model
+                .as_ref()
+                .and_then(|model| model.surface.edited)
+                .unwrap_or(NOTHING_EDITED),
+            colour: palette::unit(style.color).powf(2.2).extend(1.0),
+            viewport: Vec2::from_array(size.map(|side| side as f32)),
+            range: Vec2::from_array(scene.range_in_space(style)),
+            pixel_size: pixel_size as f32,
+            pixel_growth: pixel_growth as f32,
+            least_pixel: (pixel * distance * CLOSEST_DETAIL) as f32,
+            pixel_error: style.pixel_error,
+            line_scale: style.line_scale,
+            point_radius: scene.scan.as_ref().map_or(0.0, |scan| scan.point_radius),
+            first_slot: 0,
+            end_slot: 0,
+            segments: style.segments.unwrap_or(0),
+            distance_cells: scene.distances().map_or(0, |distances| distances.cells),
+            corners_suffice: (!style.shading.has_scale()).into(),
+            coarsening: 1.0,
+        }
+    }
+
+    /// The same view, of nothing but the one pixel around `centre`.
+    pub fn narrowed_to(mut self, centre: Vec2) -> Self {
+        let shift = (self.viewport - 2.0 * centre) * Vec2::new(1.0, -1.0);
+        let magnify =
+            Mat4::from_translation(shift.extend(0.0)) * Mat4::from_scale(self.viewport.extend(1.0));
+        self.to_clip = magnify * self.to_clip;
+        self
+    }
+}
+
+/// Depth runs from 1 at `near` to 0 at infinity.
+fn perspective(spread: DVec2, near: f64) -> DMat4 {
+    DMat4::from_cols(DVec4::X / spread.x, DVec4::Y / spread.y, DVec4::NEG_W, DVec4::Z * near)
+}
+
+/// Depth runs from 1 to 0 over `reach` on either side of `middle`.
+fn parallel(half_size: DVec2, middle: f64, reach: f64) -> DMat4 {
+    let offset = DVec4::new(0.0, 0.0, 0.5 + 0.5 * middle / reach, 1.0);
+    DMat4::from_cols(DVec4::X / half_size.x, DVec4::Y / half_size.y, DVec4::Z * 0.5 / reach, offset)
+}
+
+/// The planes where x and y are ±w in clip space, with unit normals.
+fn sides(to_clip: DMat4) -> Mat4 {
+    let [x, y, w] = [0, 1, 3].map(|row| to_clip.row(row));
+    let [a, b, c, d] =
+        [w + x, w - x, w + y, w - y].map(|plane| (plane / plane.truncate().length()).as_vec4());
+    Mat4::from_cols(a, b, c, d)
+}

@@ -67,7 +67,7 @@ impl ScanOptions {
             }
             Content::Volume(volume) => {
                 facts.add_volume(volume);
-                let surface = volume.region.as_ref().map(|_| volume.surface());
+                let surface = volume.region.as_ref().map(|_| volume.surface(&mut Vec::new()));
                 let surface = surface.transpose().map_err(|error| error.in_file(path))?;
                 ("volume", surface.as_ref().map_or((0, 0, scan.bounds()), counted))
             }

@@ -1,6 +1,6 @@
 //! Heights on a regular grid, with gaps.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, USizeVec2};
 
 use crate::mesh::Mesh;
 use crate::{Error, Result};
@@ -29,6 +29,23 @@ impl HeightGrid {
         self.valid_cells().map(|[x, y]| {
             let place = self.origin + self.step * DVec2::new(x as f64, y as f64);
             place.extend(self.heights[y * self.size[0] + x])
+        })
+    }
+
+    /// The smallest grid that holds all the data, which must span two rows and two columns.
+    pub fn cropped(&self) -> Result<Self> {
+        let widen = |(low, high): (USizeVec2, USizeVec2), cell| (low.min(cell), high.max(cell));
+        let cells = self.valid_cells().map(USizeVec2::from_array);
+        let (low, high) = cells.fold((USizeVec2::MAX, USizeVec2::ZERO), widen);
+        if low.cmpge(high).any() {
+            return Err(Error::invalid("the grid's data spans under two rows or two columns"));
+        }
+        let rows = self.heights.chunks(self.size[0]).take(high.y + 1).skip(low.y);
+        Ok(Self {
+            size: (high - low + 1).to_array(),
+            origin: self.origin + self.step * low.as_dvec2(),
+            step: self.step,
+            heights: rows.flat_map(|row| &row[low.x..=high.x]).copied().collect(),
         })
     }
 

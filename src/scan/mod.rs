@@ -1,10 +1,11 @@
 //! Scans of every kind, and the triangle surface that each stands for.
 //!
 //! Volumes, contours and clouds each define a field whose zero set is the surface. They share
-//! the extraction of that set (`isosurface`) and its smoothing (`relax`).
+//! the extraction of that set (`isosurface`), its cleaning (`handles`) and its smoothing (`relax`).
 
 mod cloud;
 mod contours;
+mod handles;
 mod heights;
 mod isosurface;
 mod relax;
@@ -65,7 +66,7 @@ impl Scan {
         let mesh = match &self.content {
             Content::Mesh(mesh) => mesh.clone(),
             Content::Cloud(cloud) => cloud.surface(&mut notes)?,
-            Content::Volume(volume) => volume.surface()?,
+            Content::Volume(volume) => volume.surface(&mut notes)?,
             Content::Contours(contours) => contours.surface(&mut notes)?,
             Content::Heights(grid) => grid.surface()?,
         };
@@ -148,6 +149,12 @@ impl From<Content> for Scan {
 impl From<Mesh> for Scan {
     fn from(mesh: Mesh) -> Self {
         Content::Mesh(mesh).into()
+    }
+}
+
+fn note_handles(count: usize, notes: &mut Vec<String>) {
+    if count > 0 {
+        notes.push(format!("removed {count} pinholes and threads at the limit of the resolution"));
     }
 }
 

@@ -11,7 +11,7 @@ use glam::Vec3A;
 use rayon::prelude::*;
 
 use super::rings::Rings;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, next};
 
 /// The largest eigenvalue of L² on a triangle mesh, and then some for borders.
 const STIFFEST: f32 = 4.0;
@@ -48,10 +48,10 @@ pub(super) fn relax(mesh: &mut Mesh, wavelength: f32, leeway: impl Fn(Vec3A, Vec
                 let moved = *ahead - rate * gradient - found;
                 let across = moved.dot(normal);
                 let along = (moved - across * normal).clamp_length_max(SLIDE);
-                let next =
+                let stepped =
                     found + along + (across * (1.0 - rate * fidelity)).clamp(-room, room) * normal;
-                *ahead = next + momentum * (next - *current);
-                *current = next;
+                *ahead = stepped + momentum * (stepped - *current);
+                *current = stepped;
             },
         );
     }
@@ -61,13 +61,13 @@ pub(super) fn relax(mesh: &mut Mesh, wavelength: f32, leeway: impl Fn(Vec3A, Vec
 }
 
 /// A vertex less the mean of its neighbours. A border is smoothed as a curve of its own.
-struct Umbrella {
-    rings: Rings,
+struct Umbrella<'a> {
+    rings: Rings<'a>,
     borders: Vec<(usize, [u32; 2])>,
 }
 
-impl Umbrella {
-    fn new(mesh: &Mesh) -> Self {
+impl<'a> Umbrella<'a> {
+    fn new(mesh: &'a Mesh) -> Self {
         let rings = Rings::new(mesh);
         let border = |vertex| Some((vertex, rings.along_border(vertex)?));
         let borders = (0..mesh.vertices.len()).filter_map(border).collect();
@@ -90,15 +90,10 @@ impl Umbrella {
 
     fn normals(&self, points: &[Vec3A]) -> Vec<Vec3A> {
         let normal = |vertex: usize| {
-            let from = points[vertex];
-            let areas =
-                self.rings.wedges(vertex).map(|(b, c)| (points[b] - from).cross(points[c] - from));
+            let side = |edge| points[self.rings.to(edge)] - points[self.rings.from(edge)];
+            let areas = self.rings.leaving(vertex).iter().map(|&e| side(e).cross(side(next(e))));
             areas.sum::<Vec3A>().normalize_or_zero()
         };
         (0..points.len()).into_par_iter().with_min_len(4096).map(normal).collect()
     }
-}
-
-pub(super) fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }

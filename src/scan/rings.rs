@@ -1,50 +1,69 @@
-//! The neighbours of each vertex of an oriented manifold mesh.
+//! The neighbours of each vertex of an oriented manifold mesh, packed for sweeping over.
+//!
+//! Half-edge 3t + k runs from corner k of triangle t to the next corner.
 
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, next, previous};
 
-pub(super) struct Rings {
+pub(super) struct Rings<'a> {
+    corners: &'a [u32],
     starts: Vec<u32>,
-    /// For each triangle at a vertex, the corner after it.
-    after: Vec<u32>,
-    /// Likewise, the corner before it.
-    before: Vec<u32>,
+    /// The half-edges that leave each vertex, and where they lead.
+    leaving: Vec<u32>,
+    ends: Vec<u32>,
 }
 
-impl Rings {
-    pub fn new(mesh: &Mesh) -> Self {
+impl<'a> Rings<'a> {
+    pub fn new(mesh: &'a Mesh) -> Self {
+        let corners = mesh.triangles.as_flattened();
         let mut starts = vec![0; mesh.vertices.len() + 1];
-        mesh.triangles.as_flattened().iter().for_each(|&vertex| starts[vertex as usize] += 1);
+        corners.iter().for_each(|&vertex| starts[vertex as usize] += 1);
         for vertex in 1..starts.len() {
             starts[vertex] += starts[vertex - 1];
         }
-        let mut after = vec![0; 3 * mesh.triangles.len()];
-        let mut before = after.clone();
-        for &[a, b, c] in &mesh.triangles {
-            for [vertex, next, previous] in [[a, b, c], [b, c, a], [c, a, b]] {
-                starts[vertex as usize] -= 1;
-                let slot = starts[vertex as usize] as usize;
-                (after[slot], before[slot]) = (next, previous);
-            }
+        let mut leaving = vec![0; corners.len()];
+        for (&vertex, edge) in corners.iter().zip(0..) {
+            starts[vertex as usize] -= 1;
+            leaving[starts[vertex as usize] as usize] = edge;
         }
-        Self { starts, after, before }
+        let ends = leaving.iter().map(|&edge| corners[next(edge) as usize]).collect();
+        Self { corners, starts, leaving, ends }
+    }
+
+    pub fn from(&self, edge: u32) -> usize {
+        self.corners[edge as usize] as usize
+    }
+
+    pub fn to(&self, edge: u32) -> usize {
+        self.from(next(edge))
+    }
+
+    pub fn leaving(&self, vertex: usize) -> &[u32] {
+        &self.leaving[self.slots(vertex)]
     }
 
     /// One neighbour for each triangle at the vertex: all of them, except on a border.
     #[inline]
     pub fn around(&self, vertex: usize) -> &[u32] {
-        &self.after[self.slots(vertex)]
+        &self.ends[self.slots(vertex)]
     }
 
-    /// The other two corners of each triangle at the vertex, anticlockwise.
-    pub fn wedges(&self, vertex: usize) -> impl Iterator<Item = (usize, usize)> {
-        self.slots(vertex).map(|slot| (self.after[slot] as usize, self.before[slot] as usize))
+    /// The half-edge from one vertex to another.
+    pub fn between(&self, from: usize, to: usize) -> Option<u32> {
+        let place = self.around(from).iter().position(|&end| end as usize == to)?;
+        Some(self.leaving(from)[place])
+    }
+
+    pub fn twin(&self, edge: u32) -> Option<u32> {
+        self.between(self.to(edge), self.from(edge))
     }
 
     /// The two neighbours along the border, if the vertex is on one.
     pub fn along_border(&self, vertex: usize) -> Option<[u32; 2]> {
-        let (after, before) = (self.around(vertex), &self.before[self.slots(vertex)]);
-        let unmatched = |of: &[u32], among: &[u32]| of.iter().copied().find(|v| !among.contains(v));
-        Some([unmatched(after, before)?, unmatched(before, after)?])
+        let edges = || self.leaving(vertex).iter().copied();
+        let behind = edges().map(|edge| self.corners[previous(edge) as usize]);
+        let back = behind.clone().find(|other| !self.around(vertex).contains(other))?;
+        let ahead = self.around(vertex).iter().find(|&&end| behind.clone().all(|v| v != end))?;
+        Some([*ahead, back])
     }
 
     #[inline]

@@ -16,9 +16,10 @@ mod trim;
 
 use glam::{DAffine3, DVec3};
 
+use super::handles::remove_small_handles;
 use super::isosurface::place;
-use super::median;
-use super::relax::{knob, relax};
+use super::relax::relax;
+use super::{median, note_handles};
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 use neighbours::Neighbourhoods;
@@ -27,6 +28,10 @@ use neighbours::Neighbourhoods;
 const FEWEST_POINTS: usize = 50;
 /// About the most grid cells that the surface's area may span.
 const MOST_CELLS: f64 = 150_000.0;
+/// The edges round a hole as wide as a neighbourhood.
+const SMALLEST_HANDLE: usize = 18;
+/// In cells. Shorter ripples are noise, since a neighbourhood is about this wide.
+const WAVELENGTH: f32 = 4.5;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cloud {
@@ -91,7 +96,8 @@ impl Cloud {
         if mesh.triangles.is_empty() {
             return Err(no_surface());
         }
-        relax(&mut mesh, knob("PW", 4.5), |_, _| 0.2);
+        note_handles(remove_small_handles(&mut mesh, SMALLEST_HANDLE), notes);
+        relax(&mut mesh, WAVELENGTH, |_, _| 0.2);
         Ok(place(mesh, to_world))
     }
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::neighbours::Neighbourhoods;
+use crate::design::DisjointSets;
 use crate::mesh::Mesh;
 use crate::scan::rings::Rings;
 
@@ -16,6 +17,8 @@ use crate::scan::rings::Rings;
 const SAMPLES: usize = 40;
 /// The offset at the straight edge of an even sampling is 0.29 of the radius.
 const EDGE: f64 = 0.33;
+/// The vertices in a piece a few neighbourhoods wide.
+const SCRAP: usize = 250;
 
 /// The mesh is in grid coordinates.
 pub(super) fn trim(mesh: Mesh, near: &Neighbourhoods, to_world: DAffine3) -> Mesh {
@@ -42,7 +45,25 @@ pub(super) fn trim(mesh: Mesh, near: &Neighbourhoods, to_world: DAffine3) -> Mes
             pending.extend(ring.filter(|&other| beyond[other] > 0.0));
         }
     }
+    cut_scraps(&mesh, &mut is_cut);
     clip(&mesh, &is_cut, &beyond)
+}
+
+/// Cuts away the pieces that a chance clump of strays or a fold leaves beside the surface.
+fn cut_scraps(mesh: &Mesh, is_cut: &mut [bool]) {
+    let mut pieces = DisjointSets::new(is_cut.len());
+    for [a, b] in mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]) {
+        if !is_cut[a as usize] && !is_cut[b as usize] {
+            pieces.unite(a, b);
+        }
+    }
+    let pieces = pieces.into_names();
+    let mut sizes = vec![0; pieces.len()];
+    pieces.iter().for_each(|&piece| sizes[piece as usize] += 1);
+    let least = SCRAP.min(sizes.iter().max().map_or(0, |largest| largest / 20));
+    for (is_cut, piece) in is_cut.iter_mut().zip(pieces) {
+        *is_cut |= sizes[piece as usize] < least;
+    }
 }
 
 /// How far to one side the nearby samples are, as a share of their radius.

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use super::distance::signed_distances;
 use super::stack::Stack;
 use crate::mesh::Mesh;
+use crate::scan::handles::remove_small_handles;
 use crate::scan::isosurface::{Isosurface, place};
-use crate::scan::median;
-use crate::scan::relax::{knob, relax};
+use crate::scan::relax::relax;
+use crate::scan::{median, note_handles};
 use crate::{Error, Result};
 
 /// Cells along the diagonal: enough for the contours' own detail, and few enough to fit quickly.
@@ -20,6 +21,8 @@ const CELLS: (f64, f64) = (120.0, 400.0);
 const REACH: f32 = 6.0;
 /// A gap this many times the usual one, and its neighbours, lies between separate objects.
 const BREAK: f64 = 6.0;
+/// The edges round a hole about three cells wide, which is less than two slices.
+const SMALLEST_HANDLE: usize = 12;
 
 pub(super) fn surface(stack: &Stack, notes: &mut Vec<String>) -> Result<Mesh> {
     let gaps: Vec<f64> = stack.slices.array_windows().map(|[a, b]| b.z - a.z).collect();
@@ -55,15 +58,15 @@ pub(super) fn surface(stack: &Stack, notes: &mut Vec<String>) -> Result<Mesh> {
         return Err(Error::invalid("the contours are too thin to enclose a solid"));
     }
 
-    let (c0, c1) = (knob("C0", 0.3), knob("C1", 0.5));
+    note_handles(remove_small_handles(&mut mesh, SMALLEST_HANDLE), notes);
     // The contours are known; between them, the flatter the surface the less is.
     let leeway = |at: Vec3A, normal: Vec3A| {
         let above = levels.partition_point(|&level| level < at.z);
         let near = levels[above.saturating_sub(1)..].iter().take(2);
         let to_slice = near.map(|level| (level - at.z).abs()).fold(f32::MAX, f32::min);
-        c0 + c1 * to_slice.min(2.0) * normal.z.abs()
+        0.4 + 0.5 * to_slice.min(2.0) * normal.z.abs()
     };
-    relax(&mut mesh, knob("CW", 4.0) * spacing.clamp(1.5, 4.0), leeway);
+    relax(&mut mesh, 4.0 * spacing.clamp(1.5, 4.0), leeway);
     let to_frame = DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(cell));
     Ok(place(mesh, stack.to_world * to_frame))
 }
@@ -95,7 +98,7 @@ impl Field<'_> {
         self.load(&slices);
         let levels = slices.map(|slice| self.levels[slice]);
         let images = slices.map(|slice| self.loaded(slice));
-        let reach = knob("REACH", REACH) * (levels[2] - levels[1]).max(1.0);
+        let reach = REACH * (levels[2] - levels[1]).max(1.0);
         let pixel =
             |at: usize| blend(levels, images.map(|image| image[at].clamp(-reach, reach)), z);
         (0..images[0].len()).into_par_iter().with_min_len(4096).map(pixel).collect()

@@ -1,15 +1,14 @@
-//! Voxel volumes, and the surface of a set of labels or of a level.
-//!
-//! A label says only that the surface passes between two voxel centres. So the surface is the
-//! smoothest one that does, which has no terraces and keeps walls one voxel thick. Grey values
-//! place the surface much more closely, and get only a light smoothing.
+//! Voxel volumes, and the choice of an object in one.
+
+mod labels;
+mod surface;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use glam::{DAffine3, DVec3, Vec3A};
+use glam::{DAffine3, DVec3};
 
-use super::isosurface::{Isosurface, corner_offset, place};
-use super::relax::{knob, relax};
+use super::isosurface::corner_offset;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 
@@ -113,14 +112,14 @@ impl Volume {
     }
 
     /// The surface of the chosen region. A mask needs no choice.
-    pub fn surface(&self) -> Result<Mesh> {
+    pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
         if let Some(region) = &self.region {
-            return self.surface_of(region);
+            return surface::surface(self, region, notes);
         }
         let census = self.census();
         match &census.labels {
             Some(labels) if labels.len() == 1 => {
-                self.surface_of(&Region::Labels(labels.keys().copied().collect()))
+                surface::surface(self, &Region::Labels(labels.keys().copied().collect()), notes)
             }
             _ => Err(Error::invalid(format!("choose the object with --label or --iso; {census}"))),
         }
@@ -129,7 +128,7 @@ impl Volume {
     /// As [`Self::surface`], but with no choice it takes every label, or the brighter voxels.
     pub fn preview(&self, notes: &mut Vec<String>) -> Result<Mesh> {
         if self.region.is_some() {
-            return self.surface();
+            return self.surface(notes);
         }
         let census = self.census();
         let (region, what) = match &census.labels {
@@ -142,11 +141,17 @@ impl Volume {
             }
         };
         notes.push(format!("showing {what}; choose with --label or --iso ({census})"));
-        self.surface_of(&region)
+        surface::surface(self, &region, notes)
     }
 
     fn values(&self) -> impl Iterator<Item = f64> {
         self.bytes.chunks_exact(self.encoding.size).map(|voxel| self.value(voxel))
+    }
+
+    fn row(&self, xs: Range<usize>, y: usize, z: usize) -> impl Iterator<Item = f64> {
+        let first = (z * self.size[1] + y) * self.size[0] + xs.start;
+        let voxels = self.bytes[first * self.encoding.size..].chunks_exact(self.encoding.size);
+        voxels.take(xs.len()).map(|voxel| self.value(voxel))
     }
 
     fn value(&self, voxel: &[u8]) -> f64 {
@@ -165,57 +170,6 @@ impl Volume {
         };
         (0..20).fold(mean(&|_| true, 0.0), |level, _| {
             mean(&|v| v < level, census.least).midpoint(mean(&|v| v >= level, census.greatest))
-        })
-    }
-
-    fn surface_of(&self, region: &Region) -> Result<Mesh> {
-        let sign = |inside: bool| if inside { 1.0 } else { -1.0 };
-        let mesh = match region {
-            Region::Labels(labels) => {
-                let mut labels = labels.clone();
-                labels.sort_unstable();
-                let is_listed =
-                    |v: f64| v == v as i64 as f64 && labels.binary_search(&(v as i64)).is_ok();
-                self.mask_surface(|value| sign(is_listed(value)))?
-            }
-            Region::AtLeast(level) if self.has_steps_only(*level) => {
-                self.mask_surface(|value| sign(value >= *level))?
-            }
-            Region::AtLeast(level) => {
-                let mut mesh = self.extract(|value| (value - level) as f32)?;
-                relax(&mut mesh, knob("IW", 5.0), |_, _| 0.25);
-                mesh
-            }
-        };
-        if mesh.triangles.is_empty() {
-            return Err(Error::invalid("the volume is blank"));
-        }
-        Ok(place(mesh, self.to_world))
-    }
-
-    /// Whether the surface has a single value outside it, as in a mask or a label map. The
-    /// values then say nothing of where between two voxels it lies.
-    fn has_steps_only(&self, level: f64) -> bool {
-        let mut outside = self.values().filter(|&value| value < level);
-        outside.next().is_none_or(|first| outside.all(|value| value == first))
-    }
-
-    fn mask_surface(&self, field: impl Fn(f64) -> f32) -> Result<Mesh> {
-        let mut mesh = self.extract(field)?;
-        let (lo, hi) = (knob("LO", 0.25), knob("HI", 0.42));
-        // A vertex starts in the middle of a grid edge, whose ends must stay on their own sides.
-        // The lower bound forgives a ragged segmentation; the upper keeps thin walls apart.
-        let leeway = |at: Vec3A, normal: Vec3A| normal.abs().dot(at - at.floor()).clamp(lo, hi);
-        relax(&mut mesh, knob("LW", 14.0), leeway);
-        Ok(mesh)
-    }
-
-    fn extract(&self, field: impl Fn(f64) -> f32) -> Result<Mesh> {
-        let layer_bytes = self.bytes.len() / self.size[2];
-        Isosurface::of_layers(self.size, |z| {
-            let voxels =
-                self.bytes[z * layer_bytes..][..layer_bytes].chunks_exact(self.encoding.size);
-            voxels.map(|voxel| field(self.value(voxel))).collect()
         })
     }
 }

@@ -1,0 +1,93 @@
+//! Sorts labels into objects.
+//!
+//! Two bones that meet at a joint should stay two surfaces: united, the ragged gap between them
+//! becomes dozens of tunnels. A bone labelled in two parts should be one. The area of contact
+//! tells the cases apart.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::Volume;
+use crate::design::DisjointSets;
+
+/// Labels are one object if they share this much of the smaller one's surface. The joints of a
+/// pelvis share up to 4%, and a sacrum labelled in two parts 20%.
+const JOINED: f64 = 0.1;
+
+/// Labels that make one surface, and the box of voxels that holds them.
+#[derive(Clone)]
+pub(super) struct Object {
+    /// In rising order.
+    pub labels: Vec<i64>,
+    pub extent: [Range<usize>; 3],
+}
+
+impl Object {
+    fn include(&mut self, extent: [Range<usize>; 3]) {
+        for (own, other) in self.extent.iter_mut().zip(extent) {
+            *own = own.start.min(other.start)..own.end.max(other.end);
+        }
+    }
+}
+
+/// The place of a voxel's value among sorted labels.
+pub(super) fn find(labels: &[i64], value: f64) -> Option<usize> {
+    labels.binary_search(&(value as i64)).ok().filter(|&at| labels[at] as f64 == value)
+}
+
+/// Every label must have some voxels.
+pub(super) fn objects(volume: &Volume, labels: &[i64]) -> Vec<Object> {
+    let mut labels = labels.to_vec();
+    labels.sort_unstable();
+    labels.dedup();
+    let (mut objects, contacts) = survey(volume, &labels);
+    let mut areas = vec![0.0; labels.len()];
+    for (pair, &area) in &contacts {
+        pair.iter().flatten().for_each(|&label| areas[label] += area);
+    }
+    let mut sets = DisjointSets::new(labels.len());
+    for (&pair, &area) in &contacts {
+        if let [Some(a), Some(b)] = pair
+            && area >= JOINED * f64::min(areas[a], areas[b])
+        {
+            sets.unite(a as u32, b as u32);
+        }
+    }
+    for (label, leader) in sets.into_names().into_iter().enumerate() {
+        let (own, extent) =
+            (std::mem::take(&mut objects[label].labels), objects[label].extent.clone());
+        objects[leader as usize].labels.extend(own);
+        objects[leader as usize].include(extent);
+    }
+    objects.retain(|object| !object.labels.is_empty());
+    objects
+}
+
+/// The number of voxel faces between two labels, or between a label and anything else.
+type Contacts = BTreeMap<[Option<usize>; 2], f64>;
+
+/// Each label as an object of its own, and their contacts.
+fn survey(volume: &Volume, labels: &[i64]) -> (Vec<Object>, Contacts) {
+    let [columns, rows, _] = volume.size;
+    let alone = |&label| Object { labels: vec![label], extent: volume.size.map(|size| size..0) };
+    let mut objects: Vec<Object> = labels.iter().map(alone).collect();
+    let mut contacts = Contacts::new();
+    // Holds the layer below, until the sweep overwrites it with the current one.
+    let mut layer = vec![None; columns * rows];
+    let mut values = volume.values();
+    for z in 0..volume.size[2] {
+        for (y, x) in (0..rows).flat_map(|y| (0..columns).map(move |x| (y, x))) {
+            let (at, here) = (y * columns + x, values.next().and_then(|value| find(labels, value)));
+            let left = if x > 0 { layer[at - 1] } else { None };
+            let behind = if y > 0 { layer[at - columns] } else { None };
+            for other in [left, behind, layer[at]].into_iter().filter(|&other| other != here) {
+                *contacts.entry([here.min(other), here.max(other)]).or_default() += 1.0;
+            }
+            if let Some(label) = here {
+                objects[label].include([x..x + 1, y..y + 1, z..z + 1]);
+            }
+            layer[at] = here;
+        }
+    }
+    (objects, contacts)
+}

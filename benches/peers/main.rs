@@ -1,0 +1,68 @@
+//! The program against its peers and the machine's limits, as ratios taken in one run.
+//!
+//! ```text
+//! cargo bench --bench peers -- [kernels] [adaptive] [export] [trimesh] [MODEL]
+//! ```
+//!
+//! With no part named, all run. `kernels` needs a C++ compiler and OpenSubdiv (`libosd-dev`),
+//! and `trimesh` the Python package of that name. MODEL is `example:pelvis` unless given.
+
+mod adaptive;
+mod export;
+mod kernels;
+
+use std::process::Command;
+
+use serde_json::Value;
+use trigsurf::io::model;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_trigsurf");
+const PARTS: [&str; 4] = ["kernels", "adaptive", "export", "trimesh"];
+
+fn main() {
+    let words = std::env::args().skip(1).filter(|word| !word.starts_with("--"));
+    let (parts, inputs): (Vec<_>, Vec<_>) = words.partition(|word| PARTS.contains(&word.as_str()));
+    let wanted = |part| parts.is_empty() || parts.iter().any(|word| word == part);
+    let input = inputs.first().map_or("example:pelvis", String::as_str);
+    let design = input.strip_prefix("example:").map_or_else(|| model::read(input), model::example);
+    let model = design.and_then(|design| design.build()).unwrap();
+    let scratch = tempfile::tempdir().unwrap();
+    let exporter =
+        export::Exporter { input, patches: model.patches().len(), folder: scratch.path() };
+
+    if wanted("kernels") {
+        kernels::run(scratch.path());
+    }
+    if wanted("adaptive") {
+        adaptive::run(&model);
+    }
+    if wanted("export") {
+        exporter.against_the_disk();
+        exporter.at_scale();
+        exporter.start_up();
+    }
+    if wanted("trimesh") {
+        exporter.against_trimesh();
+    }
+}
+
+/// What a command prints, which must be JSON.
+fn output(command: &mut Command) -> Value {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap_or_default()
+}
+
+/// The median of each figure over several rounds. Taking the figures in turn spreads any change
+/// in the machine's load over all of them.
+fn medians<const N: usize>(rounds: usize, mut figures: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let mut rounds: Vec<_> = (0..rounds).map(|_| figures()).collect();
+    std::array::from_fn(|k| {
+        rounds.sort_by(|a, b| a[k].total_cmp(&b[k]));
+        rounds[rounds.len() / 2][k]
+    })
+}
+
+fn compare(what: &str, ours: f64, other: &str, theirs: f64, unit: &str) {
+    println!("{what:42}{ours:9.3} {unit:14}{:7.2} × {other} ({theirs:.3})", ours / theirs);
+}

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::report::warn;
 use crate::basis::ShapeRange;
-use crate::design::{Design, ShapeChange};
+use crate::design::{Cage, Continuity, Design, ShapeChange};
 use crate::io;
 use crate::surface::{Model, Shape};
 use crate::{Error, Result};
@@ -49,6 +49,9 @@ pub(super) struct ModelOptions {
 }
 
 const SHAPE: &str = "Shape";
+
+/// The m at which a cage's curvature ripples least.
+const QUIET_M: f64 = 0.2;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum BasisName {
@@ -105,8 +108,26 @@ impl ModelOptions {
         Ok(design)
     }
 
-    fn read_cage(&self, _path: &Path) -> Result<Design> {
-        Err(Error::invalid("this is a scan, not a model: `trigsurf fit` makes a model of it"))
+    fn read_cage(&self, path: &Path) -> Result<Design> {
+        const SCAN: &str = "this is a scan, not a model: `trigsurf fit` makes a model of it";
+        if !["obj", "off", "ply"].contains(&io::extension(path).as_str()) {
+            return Err(Error::invalid(SCAN));
+        }
+        let mesh = io::scan::read_polygons(path)?;
+        let faces: Vec<&[u32]> = mesh.faces().collect();
+        match faces.iter().filter(|face| face.len() != 4).count() {
+            _ if faces.is_empty() => return Err(Error::invalid(SCAN)),
+            0 => {}
+            others if self.cage => warn(format_args!(
+                "{}: subdivided once, since {others} of its faces are not quads",
+                path.display()
+            )),
+            _ => {
+                return Err(Error::invalid(format!("{SCAN}, or --cage uses it as a control cage")));
+            }
+        }
+        let cage = Cage::from_polygons(mesh.vertices.clone(), &faces, Shape::Cubic([QUIET_M; 2]))?;
+        Ok(Design { cages: vec![cage], ..Design::default() })
     }
 
     fn applied(&self, mut design: Design) -> Result<Design> {
@@ -116,33 +137,36 @@ impl ModelOptions {
         if let Some(basis) = self.basis {
             design.reinterpret(basis.at_zero())?;
         }
-        let Self { m, lambda, mu, gamma, alpha, beta, .. } = *self;
+        let Self { m, lambda, mu, gamma, .. } = *self;
         let change = ShapeChange { m, lambda, mu, gamma };
         if change != ShapeChange::default() {
             design.reshape(&change)?;
             change.unmet_in(&design).for_each(|(flag, why)| warn(format_args!("--{flag} {why}")));
         }
+        self.apply_to_joins(&mut design);
+        Ok(design)
+    }
+
+    fn apply_to_joins(&self, design: &mut Design) {
         let of_patches = design.joins.iter_mut().map(|join| &mut join.continuity);
         let of_curves = design.curve_joins.iter_mut().map(|join| &mut join.continuity);
-        let mut is_taken = [false; 2];
+        let (mut has_alpha, mut has_beta) = (false, false);
         for continuity in of_patches.chain(of_curves) {
-            *continuity = continuity.with_factors(alpha, beta);
-            is_taken[0] |= alpha == Some(continuity.factors().0);
-            is_taken[1] |= beta == Some(continuity.factors().1);
+            *continuity = continuity.with_factors(self.alpha, self.beta);
+            has_alpha |= matches!(continuity, Continuity::G1 { .. } | Continuity::G2 { .. });
+            has_beta |= matches!(continuity, Continuity::G2 { .. });
         }
-        for (flag, is_given, is_taken) in
-            [("alpha", alpha, is_taken[0]), ("beta", beta, is_taken[1])]
-        {
-            if is_given.is_some_and(f64::is_finite) && !is_taken {
-                warn(format_args!("--{flag} changes nothing: no join has it"));
-            }
+        if self.alpha.is_some() && !has_alpha {
+            warn("--alpha changes nothing: the model has no G¹ or G² join");
         }
-        Ok(design)
+        if self.beta.is_some() && !has_beta {
+            warn("--beta changes nothing: the model has no G² join");
+        }
     }
 }
 
 fn is_scan_file(path: &Path) -> bool {
-    !io::model::is_model(path) && path.extension().is_some()
+    io::scan::is_scan(path) && !io::model::is_model(path)
 }
 
 impl BasisName {

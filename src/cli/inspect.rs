@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::input::ModelInput;
 use super::report::Report;
+use super::scan_input::ScanOptions;
 use crate::curve::Curve;
 use crate::design::{
     Edge, Extent, NearMiss, SeamClass, SeamMeasure, SeamSummary, Spread, Topology, count_folded,
@@ -24,9 +25,14 @@ pub(super) struct Args {
     worst: usize,
     #[command(flatten)]
     input: ModelInput,
+    #[command(flatten)]
+    scan: ScanOptions,
 }
 
-pub(super) fn run(Args { input, worst }: Args) -> Result<Report> {
+pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
+    if input.is_scan() {
+        return scan.inspect(input.name());
+    }
     let design = input.design()?;
     let blame = |error: Error| error.in_file(input.name());
     let model = (design.has_surface() || design.curves.is_empty()).then(|| design.build());
@@ -63,7 +69,7 @@ struct Sheet {
 
 impl Sheet {
     fn line(&mut self, label: &str, text: impl std::fmt::Display) {
-        self.text += &format!("{label:<16}{text}\n");
+        self.text += &format!("{label:<18}{text}\n");
     }
 
     fn field(&mut self, key: &str, value: impl Serialize) {

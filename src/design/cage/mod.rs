@@ -31,7 +31,7 @@ pub struct Cage {
     /// Control points that are moved off the cage rule.
     pub offsets: Vec<Offset>,
     /// Whether an inner point's own vertex is weighted by its valence, as it is by default. That
-    /// flattens the seams at an irregular vertex, but leaves the next ring of seams C¹.
+    /// follows Catmull–Clark at an irregular vertex, but leaves the next ring of seams C¹.
     pub weigh_valence: bool,
     pub(crate) faces: Faces,
 }

@@ -3,6 +3,8 @@
 mod history;
 mod plan;
 mod refresh;
+#[cfg(test)]
+mod tests;
 
 use glam::DVec3;
 

@@ -9,6 +9,6 @@ mod topology;
 
 pub(crate) use extent::{Extent, count_folded};
 pub(crate) use near_miss::{NearMiss, near_misses};
-pub(crate) use seams::{SeamClass, SeamMeasure, measure_seams};
+pub(crate) use seams::{SeamClass, SeamMeasure, measure_seam, measure_seams};
 pub(crate) use summary::{SeamSummary, Spread};
 pub(crate) use topology::Topology;

@@ -4,8 +4,8 @@ use glam::DVec3;
 
 use crate::surface::{Model, Seams, Side};
 
-/// How close two edges' control points must be, as a share of the length of their polygons.
-const NEAR: f64 = 0.05;
+/// How close two edges' control points must be on average, as a share of a polygon's length.
+const NEAR: f64 = 0.025;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NearMiss {
@@ -45,13 +45,13 @@ pub(crate) fn near_misses(model: &Model, seams: &Seams) -> Vec<NearMiss> {
 
 impl OpenEdge {
     fn misses(&self, other: &Self) -> Option<NearMiss> {
-        let apart = |order: [usize; 4]| {
-            (0..4).map(|k| self.points[k].distance(other.points[order[k]])).fold(0.0, f64::max)
-        };
-        let distance = apart([0, 1, 2, 3]).min(apart([3, 2, 1, 0]));
         let mut sides = [self.side, other.side];
         sides.sort_by_key(|side| side.patch);
-        (distance <= self.reach && sides[0].patch != sides[1].patch)
-            .then_some(NearMiss { sides, distance })
+        let distances = [[0, 1, 2, 3], [3, 2, 1, 0]]
+            .map(|order| [0, 1, 2, 3].map(|k| self.points[k].distance(other.points[order[k]])))
+            .into_iter()
+            .find(|distances| distances.iter().sum::<f64>() / 4.0 <= self.reach)?;
+        let distance = distances.into_iter().fold(0.0, f64::max);
+        (sides[0].patch != sides[1].patch).then_some(NearMiss { sides, distance })
     }
 }

@@ -53,8 +53,6 @@ pub(crate) struct SeamMeasure {
     pub angle: f64,
     /// |H₁ − H₂| / (|H₁| + |H₂| + 1/diagonal) for the mean curvatures H: from 0 to 1.
     pub curvature_jump: f64,
-    /// Whether one patch's front continues the other's back.
-    pub flipped: bool,
     pub class: SeamClass,
 }
 
@@ -79,9 +77,15 @@ pub(crate) fn measure_seams(model: &Model, seams: &Seams) -> Vec<SeamMeasure> {
     (0..seams.edge_count()).into_par_iter().filter_map(measure).collect()
 }
 
-fn measure_seam(model: &Model, edge: u32, sides: [Side; 2], diagonal: f64) -> SeamMeasure {
-    let flipped = sides[0].reversed == sides[1].reversed;
-    let sign = if flipped { -1.0 } else { 1.0 };
+/// `diagonal` is that of the model's control points.
+pub(crate) fn measure_seam(
+    model: &Model,
+    edge: u32,
+    sides: [Side; 2],
+    diagonal: f64,
+) -> SeamMeasure {
+    let is_flipped = sides[0].reversed == sides[1].reversed;
+    let sign = if is_flipped { -1.0 } else { 1.0 };
     let mut nets = sides.map(|side| model.net(side.patch as usize));
     // Working near zero keeps the rounding of large coordinates out of the gap.
     (nets[0].origin, nets[1].origin) = (DVec3::ZERO, nets[1].origin - nets[0].origin);
@@ -114,7 +118,7 @@ fn measure_seam(model: &Model, edge: u32, sides: [Side; 2], diagonal: f64) -> Se
         () if is_c1 && second < SAME_DERIVATIVE => SeamClass::C2,
         () => SeamClass::G2,
     };
-    SeamMeasure { edge, sides, gap, angle, curvature_jump, flipped, class }
+    SeamMeasure { edge, sides, gap, angle, curvature_jump, class }
 }
 
 fn or_one(value: f64) -> f64 {

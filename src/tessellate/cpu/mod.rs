@@ -1,13 +1,16 @@
 //! Fills a plan on the processor, with the vector instructions that it turns out to have.
 //!
-//! A piece's samples are one flat list, whether they lie on corners, sides or rows, so vectors
-//! stay full at any rate. The basis is worked out in the lanes from tabulated sines, so a patch
+//! Corners, sides and short rows go into one list of samples, so vectors stay full at any rate;
+//! long rows are swept. The basis is worked out in the lanes from tabulated sines, so a patch
 //! with shape parameters of its own costs nothing extra.
 
 mod kernel;
+mod lanes;
 mod quad;
 mod samples;
+mod store;
 mod triangle;
+mod weights;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;

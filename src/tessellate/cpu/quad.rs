@@ -1,101 +1,94 @@
 //! Tensor-product patches, a vector of samples at a time. The twin of `quad.wgsl`.
-//!
-//! The net holds differences, and the weights are those of [`PackedNet`]'s cumulative form.
-//! Derivatives leave out a constant factor, which the unit normal does not see.
 
 use fearless_simd::{Simd, prelude::*};
 
-use super::kernel::{Angle, Frame, Lanes, Surface, dot, splat};
+use super::lanes::{Frame, Lanes, dot, splat};
+use super::samples::Samples;
+use super::store;
+use super::weights::{FourFunctions, Weights};
+use crate::tessellate::Vertex;
 use crate::tessellate::plan::PackedNet;
 
-/// The weights of the three differences, then their derivatives.
-type Weights<S> = [[Lanes<S>; 3]; 2];
+/// One coordinate of a net contracted along v: the curve along u, and its derivative by v.
+type Row<S> = [[Lanes<S>; 4]; 2];
 
-pub(super) struct Cubic;
-pub(super) struct Quadratic;
-pub(super) struct Rational;
-pub(super) struct Bezier;
-
-/// A trigonometric basis, which its first function fixes.
-pub(super) trait Trigonometric {
-    /// b0 as a function of s, and minus its derivative by s.
-    fn end<S: Simd>(simd: S, s: Lanes<S>, shape: f32) -> [Lanes<S>; 2];
-}
-
-impl Trigonometric for Cubic {
-    #[inline(always)]
-    fn end<S: Simd>(simd: S, s: Lanes<S>, m: f32) -> [Lanes<S>; 2] {
-        let fall = splat(simd, 1.0) - s;
-        [fall * fall * s.mul_add(-m, 1.0), fall * s.mul_add(-3.0 * m, 2.0 + m)]
-    }
-}
-
-impl Trigonometric for Quadratic {
-    #[inline(always)]
-    fn end<S: Simd>(simd: S, s: Lanes<S>, m: f32) -> [Lanes<S>; 2] {
-        [(splat(simd, 1.0) - s) * s.mul_add(m - 1.0, 1.0), s.mul_add(2.0 * (m - 1.0), 2.0 - m)]
-    }
-}
-
-impl Trigonometric for Rational {
-    #[inline(always)]
-    fn end<S: Simd>(simd: S, s: Lanes<S>, lambda: f32) -> [Lanes<S>; 2] {
-        let [numerator, slope] = Cubic::end(simd, s, lambda);
-        let reciprocal = splat(simd, 1.0) / s.mul_add(lambda, 1.0);
-        let value = numerator * reciprocal;
-        [value, value.mul_add(lambda, slope) * reciprocal]
-    }
-}
-
-pub(super) trait FourFunctions {
-    /// `shape` holds the parameters of the two ends.
-    fn weights<S: Simd>(simd: S, angle: Angle<S>, shape: &[f32]) -> Weights<S>;
-}
-
-impl<T: Trigonometric> FourFunctions for T {
-    #[inline(always)]
-    fn weights<S: Simd>(simd: S, [s, c]: Angle<S>, shape: &[f32]) -> Weights<S> {
-        let ([b0, fall], [b3, rise]) = (T::end(simd, s, shape[0]), T::end(simd, c, shape[1]));
-        [[splat(simd, 1.0) - b0, s * s, b3], [fall * c, (s + s) * c, rise * s]]
-    }
-}
-
-impl FourFunctions for Bezier {
-    #[inline(always)]
-    fn weights<S: Simd>(simd: S, [t, r]: Angle<S>, _: &[f32]) -> Weights<S> {
-        let (rr, tt) = (r * r, t * t);
-        [[splat(simd, 1.0) - rr * r, tt * r.mul_add(2.0, 1.0), tt * t], [rr, (t + t) * r, tt]]
-    }
-}
-
-impl<B: FourFunctions> Surface for B {
-    const ANGLES: usize = 2;
-
-    #[inline(always)]
-    fn frame<S: Simd>(simd: S, net: &PackedNet, [u, v, _]: [Angle<S>; 3]) -> Frame<S> {
-        let u = B::weights(simd, u, &net.shape[..2]);
-        let v = B::weights(simd, v, &net.shape[2..]);
+#[inline(always)]
+pub(super) fn fill<S: Simd, B: FourFunctions>(
+    simd: S,
+    net: &PackedNet,
+    samples: &Samples,
+    out: &mut [Vertex],
+) {
+    let [u, v, _] = &samples.listed;
+    for start in (0..u.count).step_by(Lanes::<S>::LEN) {
+        let u = B::weights(simd, u.load(simd, start), &net.shape[..2]);
+        let v = B::weights(simd, v.load(simd, start), &net.shape[2..]);
         let [x, y, z] = &net.coordinates;
-        [contract(simd, x, &u, &v), contract(simd, y, &u, &v), contract(simd, z, &u, &v)]
+        let x = along_u::<S>(&along_v(simd, x, &v), &u);
+        let y = along_u::<S>(&along_v(simd, y, &v), &u);
+        let z = along_u::<S>(&along_v(simd, z, &v), &u);
+        store::write(simd, net, [x, y, z], &mut out[start..]);
     }
+    sweep::<S, B>(simd, net, samples, &mut out[u.count..]);
+}
+
+/// Fills the grid. The net is contracted once a row, with a row in each lane; then the rows are
+/// swept with a column in each lane.
+#[inline(always)]
+fn sweep<S: Simd, B: FourFunctions>(
+    simd: S,
+    net: &PackedNet,
+    Samples { columns, rows, .. }: &Samples,
+    mut out: &mut [Vertex],
+) {
+    let width = Lanes::<S>::LEN;
+    for first_row in (0..rows.count).step_by(width) {
+        let v = B::weights(simd, rows.load(simd, first_row), &net.shape[2..]);
+        let [x, y, z] = &net.coordinates;
+        let contracted = [along_v(simd, x, &v), along_v(simd, y, &v), along_v(simd, z, &v)];
+        let row_count = width.min(rows.count - first_row);
+        // From the right, so that what spills past the end of a row is overwritten.
+        for start in (0..columns.count).step_by(width).rev() {
+            let u = B::weights(simd, columns.load(simd, start), &net.shape[..2]);
+            for lane in 0..row_count {
+                let out = &mut out[lane * columns.count + start..];
+                store::write(simd, net, on_row(simd, &contracted, lane, &u), out);
+            }
+        }
+        out = &mut out[row_count * columns.count..];
+    }
+}
+
+/// The frames along the row that is in `lane`.
+#[inline(always)]
+fn on_row<S: Simd>(simd: S, rows: &[Row<S>; 3], lane: usize, u: &Weights<S>) -> Frame<S> {
+    let mut frame = [[splat(simd, 0.0); 3]; 3];
+    for (frame, rows) in frame.iter_mut().zip(rows) {
+        let mut row = *rows;
+        for (one, all) in row.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
+            *one = splat(simd, all[lane]);
+        }
+        *frame = along_u::<S>(&row, u);
+    }
+    frame
+}
+
+#[inline(always)]
+fn along_v<S: Simd>(simd: S, net: &[f32; 16], [v, dv]: &Weights<S>) -> Row<S> {
+    let [mut curve, mut slopes] = [[splat(simd, 0.0); 4]; 2];
+    for (i, &[start, a, b, c]) in net.as_chunks().0.iter().enumerate() {
+        let steps = [splat(simd, a), splat(simd, b), splat(simd, c)];
+        curve[i] = advance::<S>(v, [splat(simd, start), steps[0], steps[1], steps[2]]);
+        slopes[i] = dot::<S, 3>(dv, &steps);
+    }
+    [curve, slopes]
 }
 
 /// One coordinate and its two derivatives.
 #[inline(always)]
-fn contract<S: Simd>(
-    simd: S,
-    net: &[f32; 16],
-    [u, du]: &Weights<S>,
-    [v, dv]: &Weights<S>,
-) -> [Lanes<S>; 3] {
-    let [mut rows, mut slopes] = [[splat(simd, 0.0); 4]; 2];
-    for (i, &[start, a, b, c]) in net.as_chunks().0.iter().enumerate() {
-        let steps = [splat(simd, a), splat(simd, b), splat(simd, c)];
-        rows[i] = advance::<S>(v, [splat(simd, start), steps[0], steps[1], steps[2]]);
-        slopes[i] = dot::<S, 3>(dv, &steps);
-    }
-    let [_, steps @ ..] = rows;
-    [advance::<S>(u, rows), dot::<S, 3>(du, &steps), advance::<S>(u, slopes)]
+fn along_u<S: Simd>(&[curve, slopes]: &Row<S>, [u, du]: &Weights<S>) -> [Lanes<S>; 3] {
+    let [_, steps @ ..] = curve;
+    [advance::<S>(u, curve), dot::<S, 3>(du, &steps), advance::<S>(u, slopes)]
 }
 
 /// A start, and three weighted steps from it.

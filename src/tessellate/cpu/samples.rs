@@ -1,31 +1,110 @@
 //! A pattern's parameters as sines and cosines, ready to be loaded into vectors.
 
+use fearless_simd::{Simd, prelude::*};
 use rustc_hash::FxHashMap;
 
+use super::lanes::{Angle, Lanes, WIDEST};
 use crate::basis::Jet;
 use crate::tessellate::plan::{Family, Pattern, Run};
-
-/// The lanes of the widest vector. Each list is padded by this many, so a load never runs out.
-pub(super) const WIDEST: usize = 16;
 
 /// A model at one rate has a few dozen patterns. An adaptive one has too many for any cache.
 const SLOTS: usize = 64;
 
-/// For each angle of a patch, sin and cos at every sample; for a Bézier patch, t and 1 − t.
-/// A quad's angles are u and v. A triangle's are x, y and 1 − x − y.
-pub(super) type Samples = [[Vec<f32>; 2]; 3];
+/// A quad's rows are swept if they are this long. A sweep takes under half the arithmetic, but
+/// shorter rows would leave over half of the widest vector idle.
+const SHORTEST_SWEEP: u16 = 8;
+
+/// The samples of one pattern: a list, and then perhaps a grid.
+#[derive(Clone, Default)]
+pub(super) struct Samples {
+    /// A quad's u and v, or a triangle's x, y and 1 − x − y, for each sample of the list.
+    pub listed: [Angles; 3],
+    /// The grid's values of u.
+    pub columns: Angles,
+    /// The grid's values of v.
+    pub rows: Angles,
+}
+
+/// Sines and cosines; for a Bézier patch, t and 1 − t.
+#[derive(Clone, Default)]
+pub(super) struct Angles {
+    pub count: usize,
+    /// Both are padded, so that a load never runs out.
+    lists: [Vec<f32>; 2],
+}
+
+impl Angles {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S, start: usize) -> Angle<S> {
+        let ([sines, cosines], end) = (&self.lists, start + Lanes::<S>::LEN);
+        [
+            Lanes::<S>::from_slice(simd, &sines[start..end]),
+            Lanes::<S>::from_slice(simd, &cosines[start..end]),
+        ]
+    }
+
+    /// Becomes the values that `angle` takes along `runs`.
+    fn set(&mut self, runs: impl Iterator<Item = Run>, angle: usize, tables: &mut Tables) {
+        let [sines, cosines] = &mut self.lists;
+        sines.clear();
+        cosines.clear();
+        for Run { start, step, rates, count } in runs {
+            let (start, step, rate) = match angle {
+                0 | 1 => (start[angle], step[angle], rates[angle]),
+                _ => (rates[0] - start[0] - start[1], -step[0] - step[1], rates[0]),
+            };
+            let table = tables.get(rate);
+            append(sines, table, start, step, count as usize);
+            append(cosines, table, rate - start, -step, count as usize);
+        }
+        self.count = sines.len();
+        sines.extend([0.0; WIDEST]);
+        cosines.extend([1.0; WIDEST]);
+    }
+}
+
+fn append(list: &mut Vec<f32>, table: &[f32], start: i32, step: i32, count: usize) {
+    let start = start as usize;
+    match step {
+        0 => list.resize(list.len() + count, table[start]),
+        1 => list.extend_from_slice(&table[start..start + count]),
+        _ => list.extend(table[start + 1 - count..=start].iter().rev()),
+    }
+}
+
+/// A function's values at k / rate, for each rate met so far. Read backwards, a table of sines is
+/// one of cosines.
+struct Tables {
+    function: fn(f64) -> f64,
+    by_rate: FxHashMap<i32, Vec<f32>>,
+}
+
+impl Tables {
+    fn of(function: fn(f64) -> f64) -> Self {
+        Self { function, by_rate: FxHashMap::default() }
+    }
+
+    fn get(&mut self, rate: i32) -> &[f32] {
+        let value = |k| (self.function)(f64::from(k) / f64::from(rate)) as f32;
+        self.by_rate.entry(rate).or_insert_with(|| (0..=rate).map(value).collect())
+    }
+}
 
 /// The samples of recently used patterns.
 pub(super) struct SampleCache {
     /// A pattern's slot is its index modulo their number.
     slots: Vec<(Option<u32>, Samples)>,
-    /// By rate, and by whether the table is a Bézier patch's.
-    tables: FxHashMap<(i32, bool), Vec<f32>>,
+    sines: Tables,
+    linear: Tables,
 }
 
 impl Default for SampleCache {
     fn default() -> Self {
-        Self { slots: vec![Default::default(); SLOTS], tables: FxHashMap::default() }
+        Self {
+            slots: vec![Default::default(); SLOTS],
+            sines: Tables::of(|t| Jet::quarter_turn(t).0.0[0]),
+            linear: Tables::of(|t| t),
+        }
     }
 }
 
@@ -43,38 +122,17 @@ impl SampleCache {
 
     #[cold]
     fn build(&mut self, slot: usize, pattern: &Pattern) {
-        let is_linear = pattern.family == Family::Bezier;
-        let angles = if pattern.family == Family::Triangle { 3 } else { 2 };
-        for (angle, [sines, cosines]) in self.slots[slot].1.iter_mut().enumerate().take(angles) {
-            sines.clear();
-            cosines.clear();
-            for Run { start, step, rates, count } in pattern.runs() {
-                let (start, step, rate) = match angle {
-                    0 | 1 => (start[angle], step[angle], rates[angle]),
-                    _ => (rates[0] - start[0] - start[1], -step[0] - step[1], rates[0]),
-                };
-                let table =
-                    self.tables.entry((rate, is_linear)).or_insert_with(|| table(rate, is_linear));
-                append(sines, table, start, step, count as usize);
-                append(cosines, table, rate - start, -step, count as usize);
-            }
-            sines.extend([0.0; WIDEST]);
-            cosines.extend([1.0; WIDEST]);
+        let Samples { listed, columns, rows } = &mut self.slots[slot].1;
+        let tables =
+            if pattern.family == Family::Bezier { &mut self.linear } else { &mut self.sines };
+        let is_triangle = pattern.family == Family::Triangle;
+        let is_swept = !is_triangle && pattern.inside[0] > SHORTEST_SWEEP;
+        let (list, grid) = pattern.split(is_swept);
+        for (angle, angles) in listed.iter_mut().enumerate().take(if is_triangle { 3 } else { 2 }) {
+            angles.set(list.runs(), angle, tables);
         }
-    }
-}
-
-/// sin(πk / 2·rate), or k / rate, for k from 0 to `rate`. Read backwards it is the cosine.
-fn table(rate: i32, is_linear: bool) -> Vec<f32> {
-    let steps = (0..=rate).map(|k| f64::from(k) / f64::from(rate));
-    steps.map(|t| if is_linear { t } else { Jet::quarter_turn(t).0.0[0] } as f32).collect()
-}
-
-fn append(list: &mut Vec<f32>, table: &[f32], start: i32, step: i32, count: usize) {
-    let start = start as usize;
-    match step {
-        0 => list.resize(list.len() + count, table[start]),
-        1 => list.extend_from_slice(&table[start..start + count]),
-        _ => list.extend(table[start + 1 - count..=start].iter().rev()),
+        columns.set(grid.runs().take(1), 0, tables);
+        let first_column = |row| Run { step: [0, 1], count: grid.parts.len() as u32, ..row };
+        rows.set(grid.runs().take(1).map(first_column), 1, tables);
     }
 }

@@ -6,36 +6,42 @@
 
 use fearless_simd::{Simd, prelude::*};
 
-use super::kernel::{Angle, Frame, Lanes, Surface, dot, splat};
+use super::lanes::{Angle, Frame, Lanes, dot, splat};
+use super::samples::Samples;
+use super::store;
+use crate::tessellate::Vertex;
 use crate::tessellate::plan::PackedNet;
-
-pub(super) struct Triangle;
 
 /// A function, then its derivatives by the three angles.
 type Function<S> = [Lanes<S>; 4];
 
-impl Surface for Triangle {
-    const ANGLES: usize = 3;
-
-    #[inline(always)]
-    fn frame<S: Simd>(simd: S, net: &PackedNet, [v, w, u]: [Angle<S>; 3]) -> Frame<S> {
-        // The first point is zero in a packed net, so T300 is not needed.
-        let [_, t210, t201] = corner::<S, 0>(simd, [u, v, w], net.shape[0]);
-        let [t030, t021, t120] = corner::<S, 1>(simd, [v, w, u], net.shape[1]);
-        let [t003, t102, t012] = corner::<S, 2>(simd, [w, u, v], net.shape[2]);
-        let ([su, cu], [sv, cv], [sw, cw]) = (u, v, w);
-        let (vw, twice_u) = ((sv + sv) * sw, su + su);
-        let t111 = [su * vw, cu * vw, twice_u * (cv * sw), twice_u * (sv * cw)];
-
-        let functions = [t210, t120, t030, t021, t012, t003, t102, t201, t111];
-        let [mut value, mut dx, mut dy] = [[splat(simd, 0.0); 9]; 3];
-        for (k, [function, du, dv, dw]) in functions.into_iter().enumerate() {
-            (value[k], dx[k], dy[k]) = (function, dv - du, dw - du);
-        }
-        let [x, y, z] = &net.coordinates;
-        let weights = [value, dx, dy];
-        [contract(simd, x, &weights), contract(simd, y, &weights), contract(simd, z, &weights)]
+#[inline(always)]
+pub(super) fn fill<S: Simd>(simd: S, net: &PackedNet, samples: &Samples, out: &mut [Vertex]) {
+    let [v, w, u] = &samples.listed;
+    for start in (0..u.count).step_by(Lanes::<S>::LEN) {
+        let angles = [u.load(simd, start), v.load(simd, start), w.load(simd, start)];
+        store::write(simd, net, frame(simd, net, angles), &mut out[start..]);
     }
+}
+
+#[inline(always)]
+fn frame<S: Simd>(simd: S, net: &PackedNet, [u, v, w]: [Angle<S>; 3]) -> Frame<S> {
+    // The first point is zero in a packed net, so T300 is not needed.
+    let [_, t210, t201] = corner::<S, 0>(simd, [u, v, w], net.shape[0]);
+    let [t030, t021, t120] = corner::<S, 1>(simd, [v, w, u], net.shape[1]);
+    let [t003, t102, t012] = corner::<S, 2>(simd, [w, u, v], net.shape[2]);
+    let ([su, cu], [sv, cv], [sw, cw]) = (u, v, w);
+    let (vw, twice_u) = ((sv + sv) * sw, su + su);
+    let t111 = [su * vw, cu * vw, twice_u * (cv * sw), twice_u * (sv * cw)];
+
+    let functions = [t210, t120, t030, t021, t012, t003, t102, t201, t111];
+    let [mut value, mut dx, mut dy] = [[splat(simd, 0.0); 9]; 3];
+    for (k, [function, du, dv, dw]) in functions.into_iter().enumerate() {
+        (value[k], dx[k], dy[k]) = (function, dv - du, dw - du);
+    }
+    let [x, y, z] = &net.coordinates;
+    let weights = [value, dx, dy];
+    [contract(simd, x, &weights), contract(simd, y, &weights), contract(simd, z, &weights)]
 }
 
 /// The functions of corner `K`: its own, and those toward the next corner and the one before.

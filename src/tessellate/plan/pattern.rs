@@ -66,6 +66,13 @@ impl Pattern {
         RIM_PARTS + self.inside[1] - 1
     }
 
+    /// The same samples in two patterns, the second with the rows if `rows_apart` and else empty.
+    pub fn split(&self, rows_apart: bool) -> (Self, Self) {
+        let Range { start, end } = self.parts;
+        let middle = if rows_apart { RIM_PARTS.clamp(start, end) } else { end };
+        (Self { parts: start..middle, ..*self }, Self { parts: middle..end, ..*self })
+    }
+
     #[inline]
     pub fn runs(&self) -> impl Iterator<Item = Run> {
         self.parts.clone().map(|part| self.run(part)).filter(|run| run.count > 0)

@@ -1,0 +1,93 @@
+//! From a vector of frames to vertices in memory.
+
+use fearless_simd::{Simd, prelude::*};
+
+use super::lanes::{Frame, Lanes, WIDEST, splat};
+use crate::tessellate::Vertex;
+use crate::tessellate::plan::PackedNet;
+
+/// How many vertices ahead the output is fetched: more than a sweep's block of 16 rows at 16
+/// segments, and far less than the second cache holds.
+const AHEAD: usize = 384;
+
+/// Writes a vertex for each lane to the start of `out`, as far as there is room. Lanes past the
+/// end of a list of samples are written too, and then overwritten by whatever follows.
+#[inline(always)]
+pub(super) fn write<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>, out: &mut [Vertex]) {
+    let (width, fields) = (Lanes::<S>::LEN, finish(simd, net, frame));
+    prefetch(simd, out.as_ptr().wrapping_add(AHEAD), width);
+    if out.len() >= width {
+        store(simd, fields, &mut out[..width]);
+    } else {
+        let mut last = [Vertex::default(); WIDEST];
+        store(simd, fields, &mut last[..width]);
+        out.copy_from_slice(&last[..out.len()]);
+    }
+}
+
+/// Asks for the memory of `count` vertices, so that waiting for it overlaps with arithmetic.
+#[inline(always)]
+fn prefetch<S: Simd>(simd: S, vertices: *const Vertex, count: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn line(_sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T1>(address);
+            }
+        );
+        for offset in (0..count * size_of::<Vertex>()).step_by(64) {
+            line(sse2, vertices.wrapping_byte_add(offset).cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, vertices, count);
+}
+
+/// The position and the unit normal, as the six fields of a vertex.
+#[inline(always)]
+fn finish<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>) -> [Lanes<S>; 6] {
+    let mut fields = [splat(simd, 0.0); 6];
+    for axis in 0..3 {
+        let ([_, du_1, dv_1], [_, du_2, dv_2]) = (frame[(axis + 1) % 3], frame[(axis + 2) % 3]);
+        fields[axis] = frame[axis][0].mul_add(net.size, net.origin[axis]);
+        fields[3 + axis] = du_1.mul_sub(dv_2, du_2 * dv_1) + net.fallback[axis];
+    }
+    let [.., x, y, z] = fields;
+    let scale = splat(simd, 1.0) / x.mul_add(x, y.mul_add(y, z * z)).sqrt();
+    [fields[0], fields[1], fields[2], x * scale, y * scale, z * scale]
+}
+
+/// Transposes the fields to vertices in registers. Stored lane by lane, they would take as long
+/// as evaluating them.
+#[inline(always)]
+fn store<S: Simd>(simd: S, [x, y, z, nx, ny, nz]: [Lanes<S>; 6], out: &mut [Vertex]) {
+    let out: &mut [f32] = bytemuck::cast_slice_mut(out);
+    // A vertex is three pairs of fields, and each pair moves as one wide lane.
+    let (a, b, c) = (x.interleave(y), z.interleave(nx), ny.interleave(nz));
+    let (first, second) = out.split_at_mut(3 * Lanes::<S>::LEN);
+    weave(simd, [a.0.bitcast(), b.0.bitcast(), c.0.bitcast()], first);
+    weave(simd, [a.1.bitcast(), b.1.bitcast(), c.1.bitcast()], second);
+}
+
+/// Writes a lane of each vector in turn.
+#[inline(always)]
+fn weave<S: Simd>(simd: S, vectors: [S::u64s; 3], out: &mut [f32]) {
+    let width = Lanes::<S>::LEN;
+    woven::<S, 0>(simd, &vectors).store_slice(&mut out[..width]);
+    woven::<S, 1>(simd, &vectors).store_slice(&mut out[width..2 * width]);
+    woven::<S, 2>(simd, &vectors).store_slice(&mut out[2 * width..3 * width]);
+}
+
+/// Vector `K` of a weave. With `K` a constant, this compiles to two shuffles.
+#[inline(always)]
+fn woven<S: Simd, const K: usize>(simd: S, vectors: &[S::u64s; 3]) -> Lanes<S> {
+    let first = K * S::u64s::LEN;
+    S::u64s::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| vectors[(first + lane) % 3][(first + lane) / 3],
+    )
+    .bitcast()
+}

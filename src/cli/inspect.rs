@@ -12,7 +12,7 @@ use super::scan_input::ScanOptions;
 use crate::curve::Curve;
 use crate::design::{
     Edge, Extent, NearMiss, SeamClass, SeamMeasure, SeamSummary, Spread, Topology, count_folded,
-    measure_seams, near_misses,
+    joint_classes, measure_seams, near_misses,
 };
 use crate::surface::{Bounds, Model, Seams, Side};
 use crate::{Error, Result};
@@ -46,11 +46,13 @@ pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
             sheet.field(label, text);
         }
     }
-    match &model {
-        Some(model) => sheet.add_model(model, worst),
-        None => sheet.field("patches", 0),
+    if let Some(model) = &model {
+        sheet.add_model(model, worst);
+    } else {
+        sheet.field("patches", 0);
+        sheet.add_bounds(sampled_bounds(&curves));
     }
-    sheet.add_curves(&curves, model.is_none());
+    sheet.add_curves(&curves);
     Ok(Report::new(sheet.text, Value::Object(sheet.json)))
 }
 
@@ -83,7 +85,9 @@ impl Sheet {
         self.add_bounds(model.sampled_bounds());
         self.add_extent(Extent::of(model), topology);
         self.add_topology(topology);
-        self.add_seams(model, measure_seams(model, &seams), worst);
+        let measures = measure_seams(model, &seams);
+        self.add_seams(&measures);
+        self.add_worst_seams(model, measures, worst);
         self.add_near_misses(model, &near_misses(model, &seams), worst);
     }
 
@@ -140,36 +144,30 @@ impl Sheet {
         self.field("topology", topology);
     }
 
-    fn add_seams(&mut self, model: &Model, mut seams: Vec<SeamMeasure>, worst: usize) {
-        let summary = SeamSummary::of(&seams);
-        self.field("seams", summary);
-        let classes = SeamClass::ALL.into_iter().zip(summary.classes).rev().filter(|&(_, n)| n > 0);
-        let classes: Vec<_> = classes.map(|(class, n)| format!("{n} {}", class.name())).collect();
-        self.line("seams", if seams.is_empty() { "none".to_owned() } else { classes.join(", ") });
+    fn add_seams(&mut self, seams: &[SeamMeasure]) {
+        let summary = SeamSummary::of(seams);
+        self.line("seams", tally(summary.classes));
         if !seams.is_empty() {
             self.line("  gap", spread(summary.gap, 1.0, ""));
             self.line("  normal angle", spread(summary.angle, 1.0, "°"));
             self.line("  curvature jump", spread(summary.curvature_jump, 100.0, "%"));
         }
+        self.field("seams", summary);
+    }
 
+    fn add_worst_seams(&mut self, model: &Model, mut seams: Vec<SeamMeasure>, count: usize) {
         seams.sort_by(|a, b| a.class.cmp(&b.class).then(b.shortfall().total_cmp(&a.shortfall())));
-        seams.truncate(worst);
         let mut rows = Vec::new();
-        for (rank, &SeamMeasure { sides, class, gap, angle, curvature_jump, .. }) in
-            seams.iter().enumerate()
-        {
-            let (place, mut row) = place(model, sides);
-            let [gap_text, angle_text, jump_text] =
-                [gap, angle, 100.0 * curvature_jump].map(|x| figure(x, 3));
-            let text = format!(
-                "{place}: {}, gap {gap_text}, angle {angle_text}°, jump {jump_text}%",
-                class.name()
-            );
-            self.line(if rank == 0 { "worst seams" } else { "" }, text);
-            row["class"] = json!(class.name());
-            row["gap"] = json!(gap);
-            row["angle"] = json!(angle);
-            row["curvature_jump"] = json!(curvature_jump);
+        for seam in seams.iter().take(count) {
+            let ((place, mut row), class) = (place(model, seam.sides), seam.class.name());
+            let figures = [seam.gap, seam.angle, 100.0 * seam.curvature_jump];
+            let [gap, angle, jump] = figures.map(|value| figure(value, 3));
+            let label = if rows.is_empty() { "worst seams" } else { "" };
+            self.line(label, format!("{place}: {class}, gap {gap}, angle {angle}°, jump {jump}%"));
+            row["class"] = json!(class);
+            row["gap"] = json!(seam.gap);
+            row["angle"] = json!(seam.angle);
+            row["curvature_jump"] = json!(seam.curvature_jump);
             rows.push(row);
         }
         self.field("worst_seams", rows);
@@ -189,30 +187,43 @@ impl Sheet {
         self.field("near_misses", json!({ "count": misses.len(), "widest": rows }));
     }
 
-    fn add_curves(&mut self, curves: &[Curve], with_bounds: bool) {
-        if with_bounds {
-            let samples = curves
-                .iter()
-                .flat_map(Curve::segments)
-                .flat_map(|segment| (0..=32).map(|step| segment.point(f64::from(step) / 32.0)));
-            self.add_bounds(Bounds::of(samples));
-        }
+    fn add_curves(&mut self, curves: &[Curve]) {
         let mut rows = Vec::new();
         for (index, curve) in curves.iter().enumerate() {
-            let (segments, closed, length) =
-                (curve.segments().len(), curve.is_closed(), curve.length());
-            let name = curve.name().map_or(String::new(), |name| format!("{name}: "));
-            let kind = if closed { "closed" } else { "open" };
+            let (segments, length) = (curve.segments().len(), curve.length());
+            let joints = joint_classes(curve);
+            let counts = SeamClass::ALL.map(|class| joints.iter().filter(|&&j| j == class).count());
             let text = format!(
-                "{name}{kind}, {}, length {}",
+                "{}{}, {}, length {}; joints: {}",
+                curve.name().map_or(String::new(), |name| format!("{name}: ")),
+                if curve.is_closed() { "closed" } else { "open" },
                 counted(segments, "segment"),
-                figure(length, 7)
+                figure(length, 7),
+                tally(counts),
             );
             self.line(&format!("curve {index}"), text);
-            rows.push(json!({ "name": curve.name(), "closed": closed, "segments": segments, "length": length }));
+            rows.push(json!({
+                "name": curve.name(),
+                "closed": curve.is_closed(),
+                "segments": segments,
+                "length": length,
+                "joints": Vec::from_iter(joints.into_iter().map(SeamClass::name)),
+            }));
         }
         self.field("curves", rows);
     }
+}
+
+fn sampled_bounds(curves: &[Curve]) -> Bounds {
+    let segments = curves.iter().flat_map(Curve::segments);
+    Bounds::of(segments.flat_map(|segment| (0..=32).map(|k| segment.point(f64::from(k) / 32.0))))
+}
+
+/// Such as "12 C2, 3 C0", from a count for each class.
+fn tally(counts: [usize; 6]) -> String {
+    let reached = SeamClass::ALL.into_iter().zip(counts).rev().filter(|&(_, count)| count > 0);
+    let parts: Vec<_> = reached.map(|(class, count)| format!("{count} {}", class.name())).collect();
+    if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
 }
 
 /// Two patch sides, named as a join would name them.

@@ -129,10 +129,14 @@ impl Cage {
 
     /// The control points that can depend on `vertex`, with their positions.
     pub(super) fn controls_near(&self, rule: &CageRule, vertex: u32) -> FxHashMap<u32, DVec3> {
-        let near = rule.quads_around(vertex).flat_map(|quad| rule.controls(quad));
+        let near = rule.quads_near(vertex);
+        let around =
+            near.iter().map(|&q| q as usize).filter(|&q| rule.corners(q).contains(&vertex));
+        let controls = around.flat_map(|quad| rule.controls(quad));
         let mut positions: FxHashMap<_, _> =
-            near.map(|control| (control, rule.position(control, &self.vertices))).collect();
-        for offset in &self.offsets {
+            controls.map(|control| (control, rule.position(control, &self.vertices))).collect();
+        for offset in self.offsets.iter().filter(|offset| near.binary_search(&offset.quad).is_ok())
+        {
             positions.entry(offset.control(rule)).and_modify(|position| *position += offset.by);
         }
         positions

@@ -100,9 +100,14 @@ impl CageRule {
         &self.cage.vertex_at[4 * quad..][..4]
     }
 
-    /// The quads at `vertex`. No other patch depends on it.
-    pub fn quads_around(&self, vertex: u32) -> impl Iterator<Item = usize> {
-        self.cage.around_vertex.of(vertex).iter().map(|&wedge| wedge as usize / 4)
+    /// The quads whose patches can depend on `vertex`, sorted: two rings of them.
+    pub fn quads_near(&self, vertex: u32) -> Vec<u32> {
+        let around = |vertex: u32| self.cage.around_vertex.of(vertex).iter().map(|w| w / 4);
+        let neighbours = around(vertex).flat_map(|quad| self.corners(quad as usize)).copied();
+        let mut quads: Vec<u32> = neighbours.flat_map(around).collect();
+        quads.sort_unstable();
+        quads.dedup();
+        quads
     }
 
     /// Calls `term` with each vertex and weight that make up `control`. A vertex may repeat.

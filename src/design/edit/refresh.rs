@@ -116,7 +116,31 @@ impl Assembly {
             writer.shapes(start.patch, patches.iter().map(Patch::shape));
             self.curves = curves;
         }
-        Ok(writer.finish())
+        let changed = writer.changed;
+        Ok(self.with_followers(changed, settings))
+    }
+
+    /// Adds the patches that use the moved points, and sorts both lists.
+    fn with_followers(&self, mut changed: Changed, settings: &[Setting]) -> Changed {
+        let Some(model) = &self.model else { return changed };
+        let Changed { points, patches } = &mut changed;
+        points.sort();
+        points.dedup();
+        let indices = |patch: u32| model.patches()[patch as usize].indices().iter();
+        if let [Setting::CageVertex([cage, vertex], _)] = *settings {
+            // A drag must not cost a pass over a large model.
+            let near = self.rules[cage].quads_near(vertex as u32).into_iter();
+            let near = near.map(|quad| self.starts[cage].patch as u32 + quad);
+            patches.extend(near.filter(|&p| indices(p).any(|i| points.binary_search(i).is_ok())));
+        } else if patches.len() < model.patches().len() {
+            let mut has_moved = vec![false; model.points().len()];
+            points.iter().for_each(|&point| has_moved[point as usize] = true);
+            let all = (0..model.patches().len() as u32).into_par_iter().with_min_len(4096);
+            patches.par_extend(all.filter(|&p| indices(p).any(|&i| has_moved[i as usize])));
+        }
+        patches.sort();
+        patches.dedup();
+        changed
     }
 }
 
@@ -145,23 +169,5 @@ impl Writer<'_> {
                 self.changed.patches.push(index as u32);
             }
         }
-    }
-
-    fn finish(self) -> Changed {
-        let Self { model, changed: Changed { mut points, mut patches } } = self;
-        if let Some(model) = model.filter(|model| patches.len() < model.patches().len()) {
-            let mut has_moved = vec![false; model.points().len()];
-            points.iter().for_each(|&point| has_moved[point as usize] = true);
-            let follows = |&patch: &u32| {
-                model.patches()[patch as usize].indices().iter().any(|&i| has_moved[i as usize])
-            };
-            let all = (0..model.patches().len() as u32).into_par_iter().with_min_len(4096);
-            patches.par_extend(all.filter(follows));
-        }
-        for list in [&mut points, &mut patches] {
-            list.sort();
-            list.dedup();
-        }
-        Changed { points, patches }
     }
 }

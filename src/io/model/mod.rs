@@ -36,7 +36,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Design> {
     read_with_warnings(path.as_ref()).map(|(design, _)| design)
 }
 
-/// As [`read`], with a line for each thing in the file that was ignored.
+/// As [`read`], with a line for each thing in the file that was ignored or guessed.
 pub(crate) fn read_with_warnings(path: &Path) -> Result<(Design, Vec<String>)> {
     decode(text::read_bytes(path)?, Format::named(path)).map_err(|error| error.in_file(path))
 }
@@ -45,12 +45,17 @@ fn decode(bytes: Vec<u8>, named: Option<Format>) -> Result<(Design, Vec<String>)
     if bytes.starts_with(binary::MAGIC) {
         return Ok((binary::read(&bytes)?, vec![]));
     }
+    let is_unicode = str::from_utf8(&bytes).is_ok() || text::is_wide(&bytes);
     let unknown =
         || Error::invalid("not a model: expected trigsurf JSON or binary, Newell or .bpt");
     let text =
         text::decode(bytes).map_err(|e| if named == Some(Format::Json) { e } else { unknown() })?;
     match Format::of_text(&text).or(named) {
-        Some(Format::Json) => json::read(&text),
+        Some(Format::Json) => json::read(&text).map(|(design, mut warnings)| {
+            warnings
+                .extend((!is_unicode).then(|| "not UTF-8: its names may be garbled".to_owned()));
+            (design, warnings)
+        }),
         Some(Format::Newell) => Ok((bezier::read_newell(&text)?, vec![])),
         Some(Format::Bpt) => Ok((bezier::read_bpt(&text)?, vec![])),
         Some(Format::Binary) | None => Err(unknown()),

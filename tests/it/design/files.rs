@@ -108,6 +108,7 @@ fn json_from_windows_reads_and_unknown_fields_are_named() {
     model::write(scratch.path("patch.json"), &example("patch").unwrap()).unwrap();
     let text = String::from_utf8(scratch.read("patch.json")).unwrap();
     let text = text.replace('\n', "\r\n").replacen('{', "\u{feff}{\"joints\": [],", 1);
+    let text = text.replace("14,15]", "14.0,15.0]").replace("cubic", "Cubic");
     let path =
         scratch.write("wide.json", Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes)));
     assert_eq!(model::read(path).unwrap(), example("patch").unwrap());

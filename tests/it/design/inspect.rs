@@ -83,6 +83,13 @@ fn a_flipped_patch_is_counted_and_voids_the_volume() {
 }
 
 #[test]
+fn the_joints_of_curves_are_measured() {
+    let joints = |name| Scratch::new().json(&["inspect", name])["curves"][0]["joints"].clone();
+    assert_eq!(joints("example:vase-profile"), json!(vec!["C2"; 7]));
+    assert_eq!(joints("example:heart"), json!(["C1", "C0", "C1", "C0"]));
+}
+
+#[test]
 fn a_fold_is_counted() {
     let mut design = solved("patch");
     design.points.iter_mut().for_each(|point| point.z = 0.0);

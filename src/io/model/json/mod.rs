@@ -3,6 +3,7 @@
 mod blame;
 mod records;
 mod relations;
+mod values;
 mod write;
 
 use serde::Deserialize;

@@ -1,13 +1,13 @@
 //! A JSON file's fields as they are read: the top level, patches and cages.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 
 use glam::DVec3;
-use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
+use super::values::{Exactly, Index};
 use crate::basis::ShapeRange;
 use crate::curve::CurveRecord;
 use crate::design::{Cage, Design, Offset};
@@ -52,7 +52,7 @@ struct Open<T> {
 struct PatchRecord {
     basis: String,
     shape: Option<Parameters>,
-    points: Vec<u32>,
+    points: Vec<Index>,
     #[serde(flatten)]
     unknown: Unknown,
 }
@@ -63,7 +63,7 @@ struct CageRecord {
     basis: String,
     shape: Option<Parameters>,
     vertices: Option<Vec<Point>>,
-    quads: Option<Vec<Exactly<u32, 4>>>,
+    quads: Option<Vec<Exactly<Index, 4>>>,
     grid: Option<Vec<Vec<Point>>>,
     closed: Option<Exactly<bool, 2>>,
     #[serde(default)]
@@ -91,9 +91,6 @@ enum Parameters {
 }
 
 type Point = Exactly<f64, 3>;
-
-/// A list of `N` values. Unlike an array, it says so when a list is too long.
-struct Exactly<T, const N: usize>([T; N]);
 
 impl FileRecord {
     pub fn unknown_fields(&self) -> Vec<String> {
@@ -134,6 +131,7 @@ fn positions(points: Vec<Point>) -> Vec<DVec3> {
 }
 
 fn shape(basis: &str, parameters: Option<Parameters>) -> Result<Shape> {
+    let basis = &basis.trim().to_lowercase();
     match parameters {
         None => Shape::from_name(basis, &[]),
         Some(Parameters::Each(values)) => Shape::from_name(basis, &values),
@@ -146,7 +144,10 @@ fn shape(basis: &str, parameters: Option<Parameters>) -> Result<Shape> {
 
 impl PatchRecord {
     fn build(self) -> Result<Patch> {
-        Patch::new(shape(&self.basis, self.shape)?, &self.points)
+        Patch::new(
+            shape(&self.basis, self.shape)?,
+            &Vec::from_iter(self.points.into_iter().map(u32::from)),
+        )
     }
 }
 
@@ -156,7 +157,7 @@ impl CageRecord {
         let mut cage = match (self.vertices, self.quads, self.grid, self.closed) {
             (Some(vertices), Some(quads), None, None) => Cage::new(
                 positions(vertices),
-                quads.into_iter().map(|quad| quad.0).collect(),
+                quads.into_iter().map(|quad| quad.0.map(u32::from)).collect(),
                 shape,
             ),
             (None, None, Some(rows), closed) => {
@@ -175,30 +176,5 @@ impl CageRecord {
         cage.offsets = self.offsets.into_iter().map(offset).collect();
         cage.weigh_valence = self.weigh_valence.unwrap_or(true);
         Ok(cage)
-    }
-}
-
-impl<'de, T: Deserialize<'de> + Copy + Default, const N: usize> Deserialize<'de> for Exactly<T, N> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Self([T::default(); N]))
-    }
-}
-
-impl<'de, T: Deserialize<'de>, const N: usize> Visitor<'de> for Exactly<T, N> {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "a list of {N} values")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
-        let mut count = 0;
-        while let Some(value) = list.next_element()? {
-            if let Some(slot) = self.0.get_mut(count) {
-                *slot = value;
-            }
-            count += 1;
-        }
-        if count == N { Ok(self) } else { Err(de::Error::invalid_length(count, &self)) }
     }
 }

@@ -39,12 +39,18 @@ pub(super) struct Args {
     #[arg(long, value_name = "DEGREES", num_args = 0..=1, default_missing_value = "40")]
     #[arg(value_parser = sharp_angle)]
     sharp: Option<f64>,
+    /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
+    #[arg(long, conflicts_with = "sharp")]
+    smooth: bool,
     /// Keep specks and pinholes, which are otherwise removed and filled.
     #[arg(long)]
     no_tidy: bool,
     /// Write the editable cage to a .json file, in place of the patches.
     #[arg(long)]
     keep_cage: bool,
+    /// Also measure a decimated triangle mesh with as many points as the compact model stores.
+    #[arg(long)]
+    compare: bool,
     /// What the model shows and whom to credit, to be stored with it.
     #[arg(long, value_name = "TEXT")]
     description: Option<String>,
@@ -89,6 +95,7 @@ impl Args {
             },
             sharp_angle: self.sharp,
             tidy: !self.no_tidy,
+            smooth: self.smooth,
         }
     }
 }
@@ -100,11 +107,14 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let scan = args.part.read(&args.scan)?;
     let mut fit = fit_with_bar(&scan, &args.options()).map_err(|e| e.in_file(&args.scan))?;
     fit.design.description.clone_from(&args.description);
+    let points = stored_points(&fit.design);
+    let flat = || fit::flat_distances(&scan.surface()?.mesh, &args.options(), points);
+    let flat = args.compare.then(flat).transpose()?;
     if format == Format::Json && !args.keep_cage {
         fit.design = fit.design.to_plain()?;
     }
     model::write(&args.output, &fit.design)?;
-    Ok(report(&args, &fit, start.elapsed()))
+    Ok(report(&args, &fit, flat, start.elapsed()))
 }
 
 /// A fit takes long enough that a mistyped folder should be found before it, not after.
@@ -131,7 +141,7 @@ fn fit_with_bar(scan: &Scan, options: &Options) -> Result<Fit> {
     fit
 }
 
-fn report(args: &Args, fit: &Fit, time: Duration) -> Report {
+fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) -> Report {
     let Fit { design, model, report } = fit;
     let edges = Seams::find(model);
     let (seams, topology) =
@@ -154,6 +164,8 @@ fn report(args: &Args, fit: &Fit, time: Duration) -> Report {
         ("seams", describe_seams(&seams)),
         ("wrote", describe_file(&args.output, output_bytes, input_bytes, time)),
     ]);
+    let flat_rows = ["scan to flat", "flat to scan"].into_iter().zip(flat.into_iter().flatten());
+    rows.extend(flat_rows.map(|(name, measured)| (name, distances(measured))));
     let text: String = rows.iter().map(|(name, value)| format!("{name:<17}{value}\n")).collect();
     let json = json!({
         "output": args.output.to_string_lossy(),
@@ -165,6 +177,8 @@ fn report(args: &Args, fit: &Fit, time: Duration) -> Report {
         "within_tolerance": report.meets_tolerance(),
         "scan_to_surface": report.to_surface,
         "surface_to_scan": report.to_scan,
+        "scan_to_flat": flat.map(|flat| flat[0]),
+        "flat_to_scan": flat.map(|flat| flat[1]),
         "seams": seams,
         "topology": topology,
         "repairs": report.repairs,

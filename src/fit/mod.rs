@@ -15,7 +15,9 @@
 //! # Ok::<(), trigsurf::Error>(())
 //! ```
 
+mod baseline;
 mod deviation;
+mod height;
 mod options;
 mod progress;
 mod project;
@@ -31,10 +33,11 @@ use std::ops::ControlFlow;
 use glam::DVec3;
 
 use crate::design::Design;
-use crate::mesh::{Mesh, Tidying, repair};
+use crate::mesh::{Mesh, Repairs, Tidying, repair, subdivide};
 use crate::scan::Scan;
 use crate::surface::{Bounds, Model};
 use crate::{Error, Result};
+pub(crate) use baseline::flat_distances;
 use deviation::Deviation;
 pub use deviation::Distances;
 use options::Goal;
@@ -65,6 +68,7 @@ pub struct Fit {
 /// If the mesh has no area or an index out of range, an option is out of range, or the budget is
 /// too small for the mesh's topology.
 pub fn fit(mesh: &Mesh, options: &Options) -> Result<Fit> {
+    options.check()?;
     fit_mesh(mesh, options, &mut Monitor::new(&mut |_| ControlFlow::Continue(())))
 }
 
@@ -79,24 +83,20 @@ pub fn fit_scan(
     mut listener: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Fit> {
     let mut monitor = Monitor::new(&mut listener);
+    options.check()?;
+    if let Some(grid) = scan.heights().filter(|_| options.kind == Kind::Quad) {
+        return height::fit(grid, options, &mut monitor);
+    }
     monitor.step("finding the surface", 0.03)?;
     let surface = scan.surface()?;
     let mut fit = fit_mesh(&surface.mesh, options, &mut monitor)?;
-    fit.report.notes = surface.notes;
+    fit.report.notes.splice(..0, surface.notes);
     Ok(fit)
 }
 
 fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
-    options.check()?;
     monitor.step("repairing the scan", 0.04)?;
-    let tolerance = |diagonal| options.tolerance.map(|t| t.distance(diagonal)).transpose();
-    let stored = Bounds::of(mesh.vertices.iter().copied().filter(|v| v.is_finite())).diagonal();
-    let deepest_fill = tolerance(stored)?.map_or(f64::INFINITY, |distance| distance / 2.0);
-    let (mut manifold, repairs) = repair(mesh, options.tidy.then_some(Tidying { deepest_fill }))?;
-
-    let frame = Frame::around(Bounds::of(manifold.points.iter().copied()))?;
-    manifold.points.iter_mut().for_each(|point| *point = frame.to_unit(*point));
-    let target = Target::new(manifold, options.sharp_angle.map(f64::to_radians));
+    let Prepared { target, frame, repairs } = Prepared::new(mesh, options)?;
     let goal = Goal::new(options, frame.diagonal)?;
     let mut design = match options.kind {
         Kind::Quad => quad::fit(&target, goal, options.shape, monitor)?,
@@ -112,13 +112,45 @@ fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit
         Deviation::measure(&target, &Model::new(unit_points, model.patches().to_vec())?);
     let report = Report {
         diagonal: frame.diagonal,
-        tolerance: tolerance(frame.diagonal)?,
+        tolerance: options.tolerance.map(|t| t.distance(frame.diagonal)).transpose()?,
         to_surface: deviation.to_surface.scaled(frame.diagonal),
         to_scan: deviation.to_scan.scaled(frame.diagonal),
         repairs,
-        notes: Vec::new(),
+        notes: Vec::from_iter(
+            options
+                .smooth
+                .then(|| "smoothed by subdivision; distances are to the result".to_owned()),
+        ),
     };
     Ok(Fit { design, model, report })
+}
+
+/// A mesh made ready to fit.
+struct Prepared {
+    target: Target,
+    frame: Frame,
+    repairs: Repairs,
+}
+
+impl Prepared {
+    fn new(mesh: &Mesh, options: &Options) -> Result<Self> {
+        /// Enough that a subdivided mesh's own facets are far below any likely tolerance.
+        const SMOOTH_TRIANGLES: usize = 50_000;
+        let stored = Bounds::of(mesh.vertices.iter().copied().filter(|v| v.is_finite()));
+        let tolerance = options.tolerance.map(|t| t.distance(stored.diagonal())).transpose()?;
+        let tidying = Tidying { deepest_fill: tolerance.map_or(f64::INFINITY, |t| t / 2.0) };
+        let (mut mesh, repairs) = repair(mesh, options.tidy.then_some(tidying))?;
+        let frame = Frame::around(Bounds::of(mesh.points.iter().copied()))?;
+        mesh.points.iter_mut().for_each(|point| *point = frame.to_unit(*point));
+        if options.smooth {
+            mesh = subdivide(mesh, SMOOTH_TRIANGLES);
+        }
+        Ok(Self {
+            target: Target::new(mesh, options.sharp_angle.map(f64::to_radians)),
+            frame,
+            repairs,
+        })
+    }
 }
 
 /// Centres a scan and gives it a diagonal of 1, so that no constant depends on its units.

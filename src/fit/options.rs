@@ -31,6 +31,8 @@ pub struct Options {
     pub sharp_angle: Option<f64>,
     /// Whether to remove specks and fill pinholes. On by default.
     pub tidy: bool,
+    /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
+    pub smooth: bool,
 }
 
 impl Default for Options {
@@ -42,6 +44,7 @@ impl Default for Options {
             shape: Shape::Cubic([0.2; 2]),
             sharp_angle: None,
             tidy: true,
+            smooth: false,
         }
     }
 }

@@ -12,15 +12,16 @@ use crate::surface::{Domain, Model, Net, Sample, Shape, Side, blend};
 /// A place on a patch, and the point of the scan that it should lie on.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Match {
-    at: DVec2,
-    point: DVec3,
+    pub at: DVec2,
+    pub point: DVec3,
     /// The matches of each sort share a weight of about 1 on each patch.
-    weight: f64,
+    pub weight: f64,
     /// On an open or sharp edge, that side of the patch.
-    side: Option<u8>,
+    pub side: Option<u8>,
 }
 
 /// What a model is fitted to.
+#[derive(Clone)]
 pub(super) struct Samples<'a> {
     pub target: &'a Target,
     pub probes: Vec<Probe>,
@@ -160,9 +161,28 @@ pub(super) fn seam_element(model: &Model, sides: [Side; 2], weight: f64) -> Elem
         let stiffness = Symmetric::outer((a.normal + b.normal).normalize_or_zero());
         let stiffness = stiffness * (weight / PLACES.len() as f64);
         let weights = [&a.weights[..counts[0]], &b.weights[..counts[1]]].concat();
-        element.add(&weights, stiffness, stiffness * -(a.inward + b.inward));
+        element.add(
+            &weights,
+            stiffness + Symmetric::IDENTITY * (super::knob("SDAMP", 0.01) * weight / 6.0),
+            stiffness * -(a.inward + b.inward),
+        );
     }
     element
+}
+
+/// The angle in radians between two patches at a few places along their seam.
+pub(super) fn seam_angles(nets: &[Net; 2], sides: [Side; 2]) -> [f64; 5] {
+    [0.02, 0.2, 0.5, 0.8, 0.98].map(|t| {
+        let [a, b] = [0, 1].map(|n| {
+            let sample = nets[n].sample(on_seam(nets[n].shape, sides[n], t));
+            sample.du.cross(sample.dv)
+        });
+        a.cross(b).length().atan2(a.dot(b))
+    })
+}
+
+fn on_seam(shape: Shape, side: Side, t: f64) -> DVec2 {
+    shape.on_side(side.side.into(), if side.reversed { 1.0 - t } else { t })
 }
 
 /// The way into a patch, square to one of its sides.
@@ -175,7 +195,7 @@ struct Crossing {
 
 impl Crossing {
     fn new(net: &Net, side: Side, t: f64) -> Self {
-        let at = net.shape.on_side(side.side.into(), if side.reversed { 1.0 - t } else { t });
+        let at = on_seam(net.shape, side, t);
         let (sample, along) = (net.sample(at), side_direction(net.shape, side.side));
         let normal = sample.du.cross(sample.dv).normalize_or_zero();
         let inward = normal.cross(along.x * sample.du + along.y * sample.dv).normalize_or_zero();
@@ -191,7 +211,7 @@ fn side_direction(shape: Shape, side: u8) -> DVec2 {
 
 /// The weights of the control points in the position, ∂/∂u and ∂/∂v. A triangle's last six are 0.
 #[inline]
-fn basis_weights(shape: Shape, at: DVec2) -> [[f64; 16]; 3] {
+pub(super) fn basis_weights(shape: Shape, at: DVec2) -> [[f64; 16]; 3] {
     match shape.domain() {
         Domain::Quad(along_u, along_v) => {
             let (u, v) = (along_u.evaluate(at.x), along_v.evaluate(at.y));

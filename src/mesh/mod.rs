@@ -5,6 +5,7 @@ mod decimate;
 mod manifold;
 mod refine;
 mod repair;
+mod subdivide;
 
 use glam::DVec3;
 
@@ -14,6 +15,7 @@ pub(crate) use manifold::{Manifold, NONE, next, previous};
 pub(crate) use refine::refine;
 pub use repair::Repairs;
 pub(crate) use repair::{Tidying, repair};
+pub(crate) use subdivide::subdivide;
 
 /// Triangles over shared vertices, as a scanner or a modeller gives them.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,147 +1,119 @@
 //! Moves a cage's vertices until its surface lies on the scan.
 //!
 //! Each step matches points of the two anew, and takes one damped Gauss-Newton step on the sum of
-//! their distances, a thin-plate energy and the angles at kinked seams. The weights of the last
-//! two are light, and rise only where a patch is about to fold or a seam stays kinked.
-
-use glam::DVec2;
-use rayon::prelude::*;
+//! their distances, a light thin-plate energy, a barrier against folds, and the angles at kinked
+//! seams. A seam's weight starts light, and rises only while it stays kinked.
 
 use super::layout::Layout;
-use super::network::{Kink, Network};
+use super::network::Network;
+use super::soundness::{FOLDED, Soundness};
+use super::thin_plate::ThinPlate;
 use crate::Result;
 use crate::fit::deviation::Deviation;
 use crate::fit::knob;
-use crate::fit::project::Grid;
-use crate::fit::solver::{Element, Symmetric, System};
+use crate::fit::solver::{Element, System};
 use crate::fit::target::Target;
 use crate::fit::terms::{Pull, Samples, add_matches, seam_element};
-use crate::surface::{Model, Net, Shape, Side, blend};
+use crate::surface::{Model, Net, Shape, Side};
 
-/// The settings of one step.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Step {
-    pub pull: Pull,
-    /// The weight of the thin-plate energy.
-    pub fairing: f64,
-    /// Whether to press the seams that stay kinked harder.
-    pub presses_seams: bool,
-}
-
+#[derive(Clone)]
 pub(super) struct Fitter<'a> {
     pub network: Network,
     pub model: Model,
-    /// What each patch's thin-plate energy is multiplied by.
-    pub stiffness: Vec<f64>,
+    pub soundness: Soundness,
+    /// What each patch's thin-plate energy is multiplied by: more while it is folded.
+    stiffness: Vec<f64>,
     /// What each kink's squared angle is multiplied by.
     pressure: Vec<f64>,
+    thin_plate: ThinPlate,
     samples: Samples<'a>,
     system: System,
 }
 
 impl<'a> Fitter<'a> {
     pub fn new(target: &'a Target, layout: Layout, shape: Shape) -> Result<Self> {
-        let network = Network::new(layout, shape)?;
+        let mut network = Network::new(layout, shape)?;
+        let mut soundness = Soundness::new(&network);
+        soundness.untangle(&mut network);
+        network.free_centres();
         let count = network.patches.len();
         Ok(Self {
             model: network.model()?,
             stiffness: vec![1.0; count],
             pressure: vec![1.0; network.kinks.len()],
+            thin_plate: ThinPlate::new(shape),
             samples: Samples::new(
                 target,
                 count,
-                knob("DENS", 12.0) as usize,
+                knob("DENS", 10.0) as usize,
                 network.features.clone(),
             ),
             system: system_of(&network),
+            soundness,
             network,
         })
     }
 
-    pub fn step(&mut self, step: Step) -> Result<()> {
+    /// `fairing` is the weight of the thin-plate energy.
+    pub fn step(&mut self, pull: Pull, fairing: f64) -> Result<()> {
         let model = &self.model;
-        let nets = (0..model.patches().len()).map(|patch| model.net(patch));
-        let areas: Vec<f64> = nets.map(|net| extent(&net)).collect();
+        let areas: Vec<f64> = (0..model.patches().len()).map(|n| extent(&model.net(n))).collect();
         let mean_area = areas.iter().sum::<f64>() / areas.len() as f64;
         let matches = self.samples.matches(model, knob("DETOUR", 0.5) * mean_area.sqrt());
-        let differences = differences(model.patches()[0].shape());
-        let (power, seam) = (knob("POW", 1.0), knob("SEAM", 0.1));
+        let (power, seam, bar) = (knob("POW", 0.5), knob("SEAM", 0.01), knob("BAR", 3e-3));
         let weight = |patch: usize| (areas[patch] / mean_area).powf(power);
-        let moves = self.system.solve(knob("CG", 50.0) as usize, |index| {
-            match index.checked_sub(areas.len()) {
-                None => {
-                    let (net, mut element) = (model.net(index), Element::new(16));
-                    add_matches(&mut element, &net, &matches[index], step.pull, weight(index));
-                    let fairing = step.fairing * self.stiffness[index] * weight(index);
-                    for &weights in &differences {
-                        let force = -fairing * blend(weights, &net.offsets);
-                        element.add(&weights, Symmetric::IDENTITY * fairing, force);
-                    }
-                    element
-                }
-                Some(kink) => {
-                    let sides = self.network.kinks[kink].sides;
-                    let patch = sides[0].patch as usize;
-                    seam_element(
-                        model,
-                        sides,
-                        seam * self.pressure[kink] * weight(patch) * areas[patch],
-                    )
-                }
-            }
-        });
-        self.network.advance(&moves);
+        let of_patch = |patch: usize| {
+            let (net, mut element, weight) = (model.net(patch), Element::new(16), weight(patch));
+            add_matches(&mut element, &net, &matches[patch], pull, weight);
+            self.thin_plate.add(&mut element, &net, fairing * self.stiffness[patch] * weight);
+            self.soundness.add_barrier(&mut element, patch, &net, bar * areas[patch] * weight);
+            element
+        };
+        let of_kink = |kink: usize| {
+            let sides = self.network.kinks[kink].sides;
+            let patch = sides[0].patch as usize;
+            seam_element(model, sides, seam * self.pressure[kink] * areas[patch] * weight(patch))
+        };
+        let element = |n: usize| n.checked_sub(areas.len()).map_or_else(|| of_patch(n), of_kink);
+        let moves = self.system.solve(knob("CG", 50.0) as usize, element);
+
+        self.soundness.advance(&mut self.network, moves);
         self.model = self.network.model()?;
-        self.stiffen_crumpled_patches();
-        if step.presses_seams {
-            self.press_kinks();
+        for (stiffness, &soundness) in self.stiffness.iter_mut().zip(&self.soundness.of_patch) {
+            *stiffness = (*stiffness * if soundness < FOLDED { 3.0 } else { 0.5 })
+                .clamp(1.0, knob("SMAX", 300.0));
         }
         Ok(())
     }
 
-    fn stiffen_crumpled_patches(&mut self) {
-        let grid = Grid::new(self.model.patches()[0].shape(), 6);
-        let limit = knob("CRUMPLE", 0.6);
-        self.stiffness.par_iter_mut().enumerate().for_each(|(patch, stiffness)| {
-            let agreement = normal_agreement(&self.model.net(patch), &grid);
-            let factor = if agreement < 0.0 {
-                6.0
-            } else if agreement < limit {
-                2.0
-            } else if agreement > 0.85 {
-                0.7
-            } else {
-                1.0
-            };
-            *stiffness = (*stiffness * factor).clamp(1.0, 1e4);
-        });
-    }
-
-    fn press_kinks(&mut self) {
-        let allowed = knob("ANGLE", 0.5).to_radians();
-        for (pressure, kink) in self.pressure.iter_mut().zip(&self.network.kinks) {
-            let excess = kink_angle(&self.model, kink) / allowed;
-            *pressure = (*pressure * excess.clamp(0.7, 3.0)).clamp(1.0, knob("PMAX", 1000.0));
+    /// Raises the weights of the seams that are still kinked, and lowers the others'.
+    pub fn press_kinks(&mut self) {
+        let (allowed, most, rise) =
+            (knob("ANGLE", 0.6).to_radians(), knob("PMAX", 500.0), knob("PSTEP", 4.0));
+        for (kink, pressure) in self.pressure.iter_mut().enumerate() {
+            let excess = self.network.kink_angle(kink) / allowed;
+            *pressure = (*pressure * (excess * excess).clamp(0.7, rise)).clamp(1.0, most);
         }
     }
 
     /// Frees the control points round the vertices with the sharpest kinks: while most seams stay
     /// C², and beyond that where a kink would show.
     pub fn free_kinks(&mut self) {
-        let mut kinks: Vec<_> = self
-            .network
-            .kinks
-            .iter()
-            .map(|kink| (kink_angle(&self.model, kink), kink.vertex))
-            .collect();
+        let kinks = self.network.kinks.iter().enumerate();
+        let mut kinks: Vec<_> =
+            kinks.map(|(n, kink)| (self.network.kink_angle(n), kink.vertex)).collect();
         kinks.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (angle, vertex) in kinks {
-            let has_room = self.network.regular_share() > knob("SHARE", 0.73);
-            if angle.to_degrees() > if has_room { 0.2 } else { knob("MUST", 4.0) } {
+            let has_room = self.network.regular_share() > knob("SHARE", 0.72);
+            if angle.to_degrees() > if has_room { 0.2 } else { knob("MUST", 8.0) } {
                 self.network.free_ring(vertex);
             }
         }
         self.system = system_of(&self.network);
+        self.samples.probes = self
+            .samples
+            .target
+            .probes((knob("DENS2", 26.0) as usize * self.stiffness.len()).max(5000));
     }
 
     /// Measures the surface, and from now on fits it to the points furthest from it as well.
@@ -151,13 +123,6 @@ impl<'a> Fitter<'a> {
         let far = worst.filter(|&(_, distance)| distance > deviation.to_surface.p99);
         self.samples.probes.extend(far.map(|(probe, _)| probe));
         deviation
-    }
-
-    /// The patches that are folded, or nearly.
-    pub fn folded(&self) -> Vec<usize> {
-        let grid = Grid::new(self.model.patches()[0].shape(), 8);
-        let patches = (0..self.stiffness.len()).into_par_iter();
-        patches.filter(|&patch| normal_agreement(&self.model.net(patch), &grid) < 0.1).collect()
     }
 }
 
@@ -177,49 +142,4 @@ pub(super) fn extent(net: &Net) -> f64 {
     let squares =
         net.offsets[15].length_squared() + net.offsets[3].distance_squared(net.offsets[12]);
     (squares / 4.0).max(1e-16)
-}
-
-/// The least cosine between the normals at neighbouring nodes.
-fn normal_agreement(net: &Net, grid: &Grid) -> f64 {
-    let normal = |&at: &DVec2| {
-        let sample = net.sample(0.005 + 0.99 * at);
-        sample.du.cross(sample.dv).normalize_or_zero()
-    };
-    let normals: Vec<_> = grid.nodes.iter().map(normal).collect();
-    let least = |cell: &[u32; 3]| {
-        let [a, b, c] = cell.map(|node| normals[node as usize]);
-        a.dot(b).min(b.dot(c)).min(c.dot(a))
-    };
-    grid.cells.iter().map(least).fold(1.0, f64::min)
-}
-
-fn kink_angle(model: &Model, kink: &Kink) -> f64 {
-    let nets = kink.sides.map(|side| model.net(side.patch as usize));
-    let normal = |end: usize, t: f64| {
-        let sample = nets[end].sample(nets[end].shape.on_side(kink.sides[end].side.into(), t));
-        sample.du.cross(sample.dv)
-    };
-    let angle = |t: f64| {
-        let (a, b) = (normal(0, t), normal(1, 1.0 - t));
-        a.cross(b).length().atan2(a.dot(b))
-    };
-    [0.01, 0.18, 0.34, 0.5, 0.7].map(angle).into_iter().fold(0.0, f64::max)
-}
-
-/// Weights of the control points whose squared blends add up to about ∫ |r_uu|² + 2|r_uv|² + |r_vv|².
-fn differences(shape: Shape) -> Vec<[f64; 16]> {
-    // The control points of a straight, evenly run segment are at 0, ℓ, 1 − ℓ and 1.
-    let end = 1.0 / shape.side_basis(0).evaluate(0.0).d1[1].max(2.5);
-    let (outer, inner) = (1.0 / end, 1.0 / (1.0 - 2.0 * end));
-    let first = [[-outer, outer, 0.0, 0.0], [0.0, -inner, inner, 0.0], [0.0, 0.0, -outer, outer]];
-    let second: [[f64; 4]; 2] = [0, 1]
-        .map(|n| std::array::from_fn(|k| 2.0 * (first[n + 1][k] - first[n][k]) / (1.0 - end)));
-    let product = |u: [f64; 4], v: [f64; 4], share: f64| -> [f64; 16] {
-        std::array::from_fn(|n| u[n / 4] * v[n % 4] * share.sqrt())
-    };
-    let rows = (0..4).map(|row| std::array::from_fn(|k| f64::from(k == row)));
-    let bends =
-        rows.flat_map(|row| second.map(|d| [product(d, row, 0.125), product(row, d, 0.125)]));
-    let twists = first.into_iter().flat_map(|u| first.map(|v| product(u, v, 2.0 / 9.0)));
-    bends.flatten().chain(twists).collect()
 }

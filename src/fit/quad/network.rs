@@ -11,8 +11,10 @@ use super::layout::Layout;
 use crate::Result;
 use crate::design::{Cage, CageRule};
 use crate::fit::solver::Stencils;
-use crate::surface::{Model, Patch, Shape, Side};
+use crate::fit::terms::seam_angles;
+use crate::surface::{Model, Net, Patch, Shape, Side};
 
+#[derive(Clone)]
 pub(super) struct Network {
     /// Its vertices are the first unknowns.
     pub layout: Layout,
@@ -100,6 +102,10 @@ impl Network {
         self.features = all().filter(|&side| is_feature(side, 0)).collect();
         self.seam_count = (by_ends.len() - self.features.len()) / 2;
         (self.kinks, self.spoiled) = (kinks, spoiled);
+    }
+
+    /// Frees the control point at each irregular vertex.
+    pub fn free_centres(&mut self) {
         for index in 0..self.kinks.len() {
             self.free(self.kinks[index].sides[0], &[0]);
         }
@@ -139,10 +145,49 @@ impl Network {
         Model::new(points.collect(), self.patches.clone())
     }
 
-    pub fn advance(&mut self, steps: &[DVec3]) {
-        self.unknowns.iter_mut().zip(steps).for_each(|(unknown, step)| *unknown += *step);
+    pub fn net(&self, patch: usize) -> Net {
+        let patch = &self.patches[patch];
+        Net::new(patch.shape(), |place| self.control(patch.indices()[place] as usize))
+    }
+
+    /// The unknowns that a patch depends on, some more than once.
+    pub fn support(&self, patch: usize) -> impl Iterator<Item = usize> {
+        let controls = self.patches[patch].indices().iter();
+        controls.flat_map(|&control| &self.stencils[control as usize]).map(|term| term.0 as usize)
+    }
+
+    /// The largest angle between the normals on the two sides of a kink.
+    pub fn kink_angle(&self, kink: usize) -> f64 {
+        let sides = self.kinks[kink].sides;
+        let nets = sides.map(|side| self.net(side.patch as usize));
+        seam_angles(&nets, sides).into_iter().fold(0.0, f64::max)
+    }
+
+    pub fn place(&mut self, positions: impl Iterator<Item = DVec3>) {
+        self.unknowns.iter_mut().zip(positions).for_each(|(unknown, position)| *unknown = position);
         let count = self.layout.vertices.len();
         self.layout.vertices.copy_from_slice(&self.unknowns[..count]);
+    }
+
+    /// Moves the `picked` vertices towards their neighbours.
+    pub fn smooth(&mut self, picked: &[bool]) {
+        // A vertex on a feature line keeps to the line.
+        let mut on_line = vec![Vec::new(); picked.len()];
+        for [a, b] in self.features.iter().map(|&side| self.ends(side, 0)) {
+            on_line[a as usize].push(b);
+            on_line[b as usize].push(a);
+        }
+        let mut positions = self.unknowns.clone();
+        for vertex in (0..picked.len()).filter(|&vertex| picked[vertex]) {
+            let (mut others, mut share) = (std::mem::take(&mut on_line[vertex]), 0.2);
+            if others.is_empty() {
+                let ring = self.fans[vertex].iter().flat_map(|&side| self.ends(side, 1));
+                (others, share) = (ring.collect(), 0.3);
+            }
+            let sum: DVec3 = others.iter().map(|&other| self.unknowns[other as usize]).sum();
+            positions[vertex] = positions[vertex].lerp(sum / others.len() as f64, share);
+        }
+        self.place(positions.into_iter());
     }
 
     pub fn to_cage(&self) -> Result<Cage> {

@@ -9,6 +9,8 @@ pub(in crate::fit) struct Element {
     /// The lower triangle, row by row.
     blocks: Vec<Symmetric>,
     forces: Vec<DVec3>,
+    /// Each g stands for the matrix g gᵀ, whose blocks are not symmetric.
+    pub(super) dyads: Vec<Vec<DVec3>>,
 }
 
 impl Element {
@@ -16,6 +18,7 @@ impl Element {
         Self {
             blocks: vec![Symmetric::ZERO; control_count * (control_count + 1) / 2],
             forces: vec![DVec3::ZERO; control_count],
+            dyads: Vec::new(),
         }
     }
 
@@ -29,6 +32,13 @@ impl Element {
             let blocks = &mut self.blocks[row * (row + 1) / 2..][..=row];
             blocks.iter_mut().zip(weights).for_each(|(block, &other)| *block += scaled * other);
         }
+    }
+
+    /// Adds ½ stiffness·s² − force·s, where s is the sum of the moves dotted with `gradient`.
+    /// Dearer to solve than [`Element::add`], so for the few terms that need it.
+    pub fn add_scalar(&mut self, gradient: &[DVec3], stiffness: f64, force: f64) {
+        self.forces.iter_mut().zip(gradient).for_each(|(sum, &part)| *sum += force * part);
+        self.dyads.push(gradient.iter().map(|&part| stiffness.sqrt() * part).collect());
     }
 
     pub(super) fn size(&self) -> usize {

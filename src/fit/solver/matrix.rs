@@ -8,10 +8,16 @@ use rayon::prelude::*;
 
 use super::Symmetric;
 
+/// A sparse vector g, which stands for the matrix g gᵀ.
+pub(super) type Dyad = Vec<(usize, DVec3)>;
+
+/// The sum of the blocks and the dyads.
+#[derive(Clone)]
 pub(super) struct Matrix {
     starts: Vec<usize>,
     columns: Vec<u32>,
     pub blocks: Vec<Symmetric>,
+    pub dyads: Vec<Dyad>,
 }
 
 impl Matrix {
@@ -31,7 +37,7 @@ impl Matrix {
             columns[start..].sort_unstable();
             starts.push(columns.len());
         }
-        Self { starts, blocks: vec![Symmetric::ZERO; columns.len()], columns }
+        Self { starts, blocks: vec![Symmetric::ZERO; columns.len()], columns, dyads: Vec::new() }
     }
 
     pub fn size(&self) -> usize {
@@ -53,14 +59,21 @@ impl Matrix {
             let entries = self.blocks[self.row(row)].iter().zip(&self.columns[self.row(row)]);
             *sum = entries.map(|(&block, &column)| block * vector[column as usize]).sum();
         });
+        for dyad in &self.dyads {
+            let along: f64 = dyad.iter().map(|&(n, part)| part.dot(vector[n])).sum();
+            dyad.iter().for_each(|&(n, part)| product[n] += along * part);
+        }
     }
 
     pub fn solve(&self, mut residual: Vec<DVec3>, iterations: usize) -> Vec<DVec3> {
         /// The share of the squared residual that may remain.
         const ENOUGH: f64 = 1e-6;
         let dot = |a: &[DVec3], b: &[DVec3]| a.iter().zip(b).map(|(a, b)| a.dot(*b)).sum::<f64>();
-        let diagonal = |row: u32| self.blocks[self.slot(row, row) as usize].inverse();
-        let inverses: Vec<_> = (0..self.size() as u32).map(diagonal).collect();
+        let rows = 0..self.size() as u32;
+        let mut diagonal: Vec<_> =
+            rows.map(|row| self.blocks[self.slot(row, row) as usize]).collect();
+        self.dyads.iter().flatten().for_each(|&(n, part)| diagonal[n] += Symmetric::outer(part));
+        let inverses: Vec<_> = diagonal.into_iter().map(Symmetric::inverse).collect();
         let precondition =
             |r: &[DVec3]| -> Vec<DVec3> { inverses.iter().zip(r).map(|(m, r)| *m * *r).collect() };
 

@@ -12,18 +12,20 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 pub(super) use element::{Element, Symmetric};
-use matrix::Matrix;
+use matrix::{Dyad, Matrix};
 
 /// For each control point, the unknowns that it blends and their weights.
 pub(super) type Stencils = Vec<Vec<(u32, f64)>>;
 
 /// The layout of a problem, which holds while its elements keep their control points.
+#[derive(Clone)]
 pub(super) struct System {
     supports: Vec<Support>,
     matrix: Matrix,
 }
 
 /// What one element touches.
+#[derive(Clone)]
 struct Support {
     unknowns: Vec<u32>,
     /// The place of a control point in the element, that of an unknown, and the weight.
@@ -54,12 +56,14 @@ impl System {
         /// Enough elements to share among threads, and few enough to stay in cache.
         const BATCH: usize = 256;
         self.matrix.blocks.fill(Symmetric::ZERO);
+        self.matrix.dyads.clear();
         let mut forces = vec![DVec3::ZERO; self.matrix.size()];
         for (batch, supports) in self.supports.chunks(BATCH).enumerate() {
             let reduce =
                 |(n, support): (usize, &Support)| support.reduce(&element(batch * BATCH + n));
             let reduced: Vec<_> = supports.par_iter().enumerate().map(reduce).collect();
-            for (support, (blocks, pulls)) in supports.iter().zip(reduced) {
+            for (support, (blocks, pulls, dyads)) in supports.iter().zip(reduced) {
+                self.matrix.dyads.extend(dyads);
                 for (&slot, block) in support.slots.iter().zip(blocks) {
                     self.matrix.blocks[slot as usize] += block;
                 }
@@ -88,7 +92,7 @@ impl Support {
     }
 
     /// The element's matrix and forces in terms of the unknowns: SᵀHS and Sᵀf.
-    fn reduce(&self, element: &Element) -> (Vec<Symmetric>, Vec<DVec3>) {
+    fn reduce(&self, element: &Element) -> (Vec<Symmetric>, Vec<DVec3>, Vec<Dyad>) {
         let (controls, unknowns) = (element.size(), self.unknowns.len());
         let mut half = vec![Symmetric::ZERO; controls * unknowns];
         let mut forces = vec![DVec3::ZERO; unknowns];
@@ -105,6 +109,13 @@ impl Support {
                 *block += part * weight;
             }
         }
-        (blocks, forces)
+        let dyads = element.dyads.iter().map(|by_control| {
+            let mut dyad: Dyad = self.unknowns.iter().map(|&n| (n as usize, DVec3::ZERO)).collect();
+            for &(control, unknown, weight) in &self.blends {
+                dyad[unknown].1 += weight * by_control[control];
+            }
+            dyad
+        });
+        (blocks, forces, dyads.collect())
     }
 }

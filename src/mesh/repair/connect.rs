@@ -6,7 +6,7 @@ use super::weld::used_vertices;
 use super::{EdgeList, Repairs};
 use crate::mesh::{Manifold, Mesh, NONE, area_vector, previous};
 
-pub(super) fn connect(mut mesh: Mesh, repairs: &mut Repairs) -> Manifold {
+pub(in crate::mesh) fn connect(mut mesh: Mesh, repairs: &mut Repairs) -> Manifold {
     let mut edges = EdgeList::new(&mesh.triangles);
     repairs.flipped_triangles = orient(&mut mesh, &edges);
     if repairs.flipped_triangles > 0 {

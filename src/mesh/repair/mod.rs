@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use super::{Manifold, Mesh};
 use crate::{Error, Result};
+pub(super) use connect::connect;
 pub(crate) use tidy::Tidying;
 
 /// What was mended in a mesh. Displays as a list of the counts that are not zero.
@@ -64,7 +65,7 @@ pub(crate) fn repair(mesh: &Mesh, tidying: Option<Tidying>) -> Result<(Manifold,
     let mut repairs = Repairs::default();
     let mut mesh = weld::weld(mesh, &mut repairs);
     weld::drop_copies(&mut mesh, &mut repairs);
-    let mut manifold = connect::connect(mesh, &mut repairs);
+    let mut manifold = connect(mesh, &mut repairs);
     if !manifold.triangles().any(|triangle| manifold.area_vector(triangle).length() > 0.0) {
         return Err(Error::invalid("the mesh has no triangle with any area"));
     }

@@ -13,7 +13,7 @@ use crate::fit::knob;
 /// One arm of the cross at each vertex, for patches of the given `sizes`.
 pub(super) fn directions(atlas: &Atlas, bending: &[Tensor], sizes: &[f64]) -> Vec<DVec2> {
     let fourth = |z| square(square(z));
-    let alignment = knob("ALIGN", 2.0);
+    let alignment = knob("ALIGN", 0.8);
     let anchor = |vertex: usize| {
         // How much more a patch bends one way than the other, as a squared angle.
         let (spread, length) = bending[vertex].spread.normalize_and_length();

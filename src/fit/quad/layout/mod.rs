@@ -15,6 +15,7 @@ mod split;
 
 use glam::{DVec2, DVec3};
 
+use crate::Result;
 use crate::fit::knob;
 use crate::fit::target::Target;
 use crate::mesh::{Decimation, Manifold, decimate, refine};
@@ -22,7 +23,8 @@ use atlas::{Aligned, Atlas};
 use bending::{Tensor, squared_curvature};
 use cells::Cells;
 use lattice::Lattice;
-use sizes::{grade, reconcile, size_for};
+pub(super) use sizes::Scale;
+use sizes::{grade, reconcile};
 
 /// Quads near the scan, with its topology.
 #[derive(Clone, Debug, Default)]
@@ -45,25 +47,24 @@ impl Layout {
 /// The scan, without the detail that no patch will follow, and with a wanted size everywhere.
 pub(super) struct Guide {
     mesh: Manifold,
-    /// The size of a patch where the scan curves moderately.
-    scale: f64,
+    scale: Scale,
     /// What the size that suits the curvature is multiplied by, at each vertex.
     zoom: Vec<f64>,
 }
 
 impl Guide {
-    pub fn new(target: &Target, scale: f64) -> Self {
+    pub fn new(target: &Target, scale: Scale) -> Self {
         let mut mesh = target.mesh.clone();
         let limits = Decimation {
             vertices: 0,
-            error: scale / knob("GERR", 50.0),
-            longest_edge: 0.8 * scale,
+            error: scale.moderate / knob("GERR", 50.0),
+            longest_edge: scale.largest / 3.0,
             evenness: 1e-3,
             roundness: 0.4,
         };
         decimate(&mut mesh, limits);
         let mut guide = Self { zoom: vec![1.0; mesh.points.len()], mesh, scale };
-        guide.refine(vec![scale; guide.zoom.len()]);
+        guide.refine(vec![scale.largest / 2.5; guide.zoom.len()]);
         guide
     }
 
@@ -77,7 +78,13 @@ impl Guide {
 
     /// A layout of the wanted sizes, scaled to use nearly all of `budget` if they would exceed it
     /// or if `spend` is set. It has more quads than that only if the topology needs them.
-    pub fn lay_out(&mut self, budget: usize, spend: bool) -> Layout {
+    pub fn lay_out(
+        &mut self,
+        budget: usize,
+        spend: bool,
+        mut proceed: impl FnMut() -> Result<()>,
+    ) -> Result<Layout> {
+        proceed()?;
         let (atlas, bending) = self.bending();
         let estimate = self.estimate_count(&atlas, &bending);
         if spend || estimate > budget as f64 {
@@ -88,14 +95,16 @@ impl Guide {
         let fields = self.fields();
         let wanted = fields.count();
         let aim = if spend { budget as f64 } else { wanted.min(budget as f64) };
-        let mut stretch = (wanted / aim).sqrt() * 1.005;
+        // Where rows end, cells are lost: about a tenth of them.
+        let mut stretch = (0.92 * wanted / aim).sqrt();
         let mut best: Option<Layout> = None;
         for attempt in 1..=12 {
+            proceed()?;
             let layout = fields.lay_out(&self.mesh, stretch);
             let count = layout.quads.len();
             if knob("V", 0.0) > 0.0 {
                 eprintln!(
-                    "  layout: guide {} est {estimate:.0} wanted {wanted:.0} got {count}",
+                    "  layout: guide {} est {estimate:.0} wanted {wanted:.0} str {stretch:.2} got {count}",
                     self.zoom.len()
                 );
             }
@@ -107,7 +116,7 @@ impl Guide {
             }
             stretch *= (count as f64 / (aim * (1.0 - 0.01 * f64::from(attempt)))).sqrt();
         }
-        best.unwrap_or_default()
+        Ok(best.unwrap_or_default())
     }
 
     /// Splits the edges that are too long to resolve patches of these sizes.
@@ -121,12 +130,12 @@ impl Guide {
 
     fn bending(&self) -> (Atlas, Vec<Tensor>) {
         let atlas = Atlas::new(&self.mesh);
-        let bending = squared_curvature(&self.mesh, &atlas, self.scale);
+        let bending = squared_curvature(&self.mesh, &atlas, self.scale.moderate);
         (atlas, bending)
     }
 
     fn size(&self, vertex: usize, squared_curvature: f64) -> f64 {
-        self.zoom[vertex] * size_for(squared_curvature, self.scale)
+        self.zoom[vertex] * self.scale.size(squared_curvature)
     }
 
     /// The size along the direction that curves most.

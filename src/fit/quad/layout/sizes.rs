@@ -8,13 +8,37 @@ use glam::DVec2;
 
 use super::atlas::{Aligned, Atlas};
 use crate::fit::knob;
+use crate::fit::options::Goal;
 
-/// The length of a patch along a direction with this squared curvature, where `scale` suits a
-/// moderate curvature.
-pub(super) fn size_for(squared_curvature: f64, scale: f64) -> f64 {
-    let turn = squared_curvature.max(0.0).sqrt() * scale / knob("THETA", 0.5);
-    let size = scale * (knob("HMAX", 2.5).powf(-1.5) + turn).powf(-2.0 / 3.0);
-    size.max(scale / 8.0)
+/// The range of patch sizes that suits a goal.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::fit::quad) struct Scale {
+    /// The size where the scan curves moderately.
+    pub moderate: f64,
+    /// The size where it is flat.
+    pub largest: f64,
+}
+
+impl Scale {
+    pub fn new(goal: Goal, area: f64) -> Self {
+        const COARSEST: f64 = 0.05;
+        let by_budget = (area / goal.budget as f64).sqrt();
+        let by_tolerance = goal.tolerance.map_or(0.0, |tolerance| knob("TOLH", 8.0) * tolerance);
+        let moderate = by_tolerance.max(by_budget).min(COARSEST);
+        let largest = knob("HMAX", 2.5) * moderate;
+        Self {
+            moderate,
+            largest: if goal.tolerance.is_some() { largest.max(COARSEST) } else { largest },
+        }
+    }
+
+    /// The length of a patch along a direction with this squared curvature. Its error grows as
+    /// its length times the square of the angle that it turns by.
+    pub(super) fn size(self, squared_curvature: f64) -> f64 {
+        let turn = squared_curvature.max(0.0).sqrt() * self.moderate / knob("THETA", 0.35);
+        let flat = (self.moderate / self.largest).powf(1.5);
+        self.moderate * (flat + turn).powf(-2.0 / 3.0).max(0.125)
+    }
 }
 
 /// Limits how fast sizes grow along `steps`, each two nodes and the distance between them.

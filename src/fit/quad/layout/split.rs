@@ -3,41 +3,43 @@
 //! Every edge at a marked vertex is halved. Only vertices of one colour are marked, so a quad has
 //! one marked corner, and becomes three quads, or two opposite ones, and becomes four.
 
-use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::Layout;
 use super::cells::key;
+use crate::surface::Model;
 
 impl Layout {
     /// The layout with as many of the `wanted` quads cut in four, in that order, as `budget`
-    /// allows; and for each new quad, the old one that it is part of.
-    pub fn split(&self, wanted: &[usize], budget: usize) -> (Self, Vec<usize>) {
+    /// allows. Its vertices lie on `surface`, which has a patch for each quad.
+    pub fn split(&self, surface: &Model, wanted: &[usize], budget: usize) -> Self {
         let marked = self.mark(wanted, budget);
         let mut finer = Self { quads: vec![], creases: vec![], ..self.clone() };
-        let (mut middles, mut parents) = (FxHashMap::default(), Vec::new());
-        let point = |vertex: u32| self.vertices[vertex as usize];
+        let mut middles = FxHashMap::default();
         for (index, &quad) in self.quads.iter().enumerate() {
+            let net = surface.net(index);
+            for (side, vertex) in quad.into_iter().enumerate() {
+                finer.vertices[vertex as usize] = net.position(net.shape.on_side(side, 0.0));
+            }
             let Some(first) = quad.iter().position(|&vertex| marked[vertex as usize]) else {
                 finer.quads.push(quad);
-                parents.push(index);
                 continue;
             };
             let [a, b, c, d] = [0, 1, 2, 3].map(|k| quad[(first + k) % 4]);
-            let centre = finer.add_vertex(quad.map(point).into_iter().sum::<DVec3>() / 4.0, false);
-            let mut middle = |from: u32, to: u32| {
-                let add = || finer.add_vertex(point(from).midpoint(point(to)), true);
-                *middles.entry(key([from, to])).or_insert_with(add)
+            let centre = finer.add_vertex(net.position(net.shape.centre()), false);
+            let mut middle = |steps: usize| {
+                let side = (first + steps) % 4;
+                let add = || finer.add_vertex(net.position(net.shape.on_side(side, 0.5)), true);
+                *middles.entry(key([quad[side], quad[(side + 1) % 4]])).or_insert_with(add)
             };
-            let (ab, ad) = (middle(a, b), middle(a, d));
+            let (ab, da) = (middle(0), middle(3));
             if marked[c as usize] {
-                let (cb, cd) = (middle(c, b), middle(c, d));
-                finer.quads.extend([[ab, b, cb, centre], [centre, cb, c, cd], [ad, centre, cd, d]]);
+                let (bc, cd) = (middle(1), middle(2));
+                finer.quads.extend([[ab, b, bc, centre], [centre, bc, c, cd], [da, centre, cd, d]]);
             } else {
-                finer.quads.extend([[ab, b, c, centre], [ad, centre, c, d]]);
+                finer.quads.extend([[ab, b, c, centre], [da, centre, c, d]]);
             }
-            finer.quads.push([a, ab, centre, ad]);
-            parents.resize(finer.quads.len(), index);
+            finer.quads.push([a, ab, centre, da]);
         }
         for &[a, b] in &self.creases {
             match middles.get(&key([a, b])) {
@@ -46,7 +48,7 @@ impl Layout {
             }
         }
         finer.is_black.iter_mut().zip(marked).for_each(|(is_black, marked)| *is_black &= !marked);
-        (finer, parents)
+        finer
     }
 
     fn mark(&self, wanted: &[usize], budget: usize) -> Vec<bool> {

@@ -1,0 +1,192 @@
+//! Judges a fitted cage, and says where the next one should be finer or coarser.
+
+use super::fitter::{Fitter, extent};
+use super::layout::{Guide, Layout, Scale};
+use super::soundness::FOLDED;
+use crate::fit::deviation::Deviation;
+use crate::fit::knob;
+use crate::fit::options::Goal;
+use crate::fit::project::Projector;
+use crate::fit::target::Probe;
+
+/// The share of the tolerance that is used: distances between the measured points can be larger.
+const MARGIN: f64 = 0.97;
+
+/// A seam that is kinked by more than this many radians will not be smoothed by fitting alone.
+const STUBBORN: f64 = 0.25;
+
+/// A fitted cage, with its measurements.
+pub(super) struct Trial<'a> {
+    pub fitter: Fitter<'a>,
+    deviation: Deviation,
+    goal: Goal,
+    folded: usize,
+    /// The patches that are folded, nearly folded or stubbornly kinked.
+    troubled: Vec<usize>,
+}
+
+impl<'a> Trial<'a> {
+    pub fn measure(mut fitter: Fitter<'a>, goal: Goal) -> Self {
+        let deviation = fitter.measure();
+        let (network, soundness) = (&fitter.network, &fitter.soundness.of_patch);
+        let stubborn = (0..network.kinks.len()).filter(|&kink| network.kink_angle(kink) > STUBBORN);
+        let kinked = stubborn.map(|kink| network.kinks[kink].sides[0].patch as usize);
+        let troubled = kinked.chain((0..soundness.len()).filter(|&p| soundness[p] < 0.2)).collect();
+        let folded = soundness.iter().filter(|&&soundness| soundness < FOLDED).count();
+        let trial = Self { fitter, deviation, goal, folded, troubled };
+        trial.log();
+        trial
+    }
+
+    fn log(&self) {
+        static START: std::sync::LazyLock<std::time::Instant> =
+            std::sync::LazyLock::new(std::time::Instant::now);
+        if knob("V", 0.0) > 0.0 {
+            let (fitter, d) = (&self.fitter, &self.deviation);
+            let mut vs: Vec<_> = fitter.network.kinks.iter().map(|k| k.vertex).collect();
+            vs.dedup();
+            let seams = crate::design::SeamSummary::of(&crate::design::measure_seams(
+                &fitter.model,
+                &crate::surface::Seams::find(&fitter.model),
+            ));
+            eprintln!(
+                " {:5.1}s n {} irr {} c2 {:.2} rms {:.4} max {:.3}/{:.3} over {} ang {:.2}/{:.1} fold {} troubled {}",
+                START.elapsed().as_secs_f64(),
+                d.patches.len(),
+                vs.len(),
+                fitter.network.regular_share(),
+                d.to_surface.rms * 100.0,
+                d.to_surface.max * 100.0,
+                d.to_scan.max * 100.0,
+                self.beyond(1.0).len(),
+                seams.angle.p99,
+                seams.angle.max,
+                self.folded,
+                self.troubled.len()
+            );
+            if knob("V", 0.0) > 1.0 {
+                let b = fitter.model.control_bounds();
+                for &p in self.troubled.iter().take(8).chain(self.beyond(1.0).iter().take(8)) {
+                    let net = fitter.model.net(p);
+                    eprintln!(
+                        "     {p} at {:.3} size {:.2} sound {:.2} err {:.2} open {}",
+                        (net.origin - b.centre()) / b.diagonal(),
+                        100.0 * extent(&net).sqrt(),
+                        fitter.soundness.of_patch[p],
+                        100.0 * d.patches[p].max,
+                        fitter.network.features.iter().any(|s| s.patch as usize == p)
+                    );
+                }
+            }
+        }
+    }
+
+    fn count(&self) -> usize {
+        self.deviation.patches.len()
+    }
+
+    /// The patches that are further off than this share of the tolerance, the worst first.
+    fn beyond(&self, share: f64) -> Vec<usize> {
+        let limit = share * MARGIN * self.goal.tolerance.unwrap_or(f64::INFINITY);
+        let error = |patch: usize| self.deviation.patches[patch].max;
+        let mut patches: Vec<_> = (0..self.count()).filter(|&patch| error(patch) > limit).collect();
+        patches.sort_by(|&a, &b| error(b).total_cmp(&error(a)));
+        patches
+    }
+
+    /// The largest distance, in tolerances.
+    pub fn excess(&self) -> f64 {
+        self.goal.tolerance.map_or(0.0, |tolerance| self.deviation.max() / (MARGIN * tolerance))
+    }
+
+    /// Ranks finished surfaces: by how far they miss the tolerance, and by their folds.
+    pub fn shortcoming(&self) -> f64 {
+        self.excess().max(1.0) + f64::from(self.excess() > 1.0) * 0.1 + 0.05 * self.folded as f64
+    }
+
+    /// Ranks layouts: by their error if the budget is spent, or else by the patches they will take.
+    pub fn cost(&self) -> f64 {
+        /// About how many patches it takes to split one.
+        const SPLIT: usize = 20;
+        let budget = self.goal.budget as f64;
+        let needed = (self.count() + SPLIT * self.beyond(1.0).len()) as f64;
+        let error = self.deviation.to_surface.rms + self.deviation.max() / 10.0;
+        let base = match self.goal.tolerance {
+            None => error,
+            Some(tolerance) if needed > budget => budget * (1.0 + error / tolerance),
+            Some(_) => needed,
+        };
+        base * self.excess().max(1.0)
+            * (1.0 + 0.5 * self.folded as f64 + 0.03 * self.troubled.len() as f64)
+    }
+
+    /// Whether another layout is likely to be better, after `rounds` of them.
+    pub fn is_worth_redoing(&self, rounds: usize) -> bool {
+        let has_room = (self.count() as f64) < 0.9 * self.goal.budget as f64;
+        let is_far_off =
+            has_room && (self.excess() > 1.5 || self.beyond(1.0).len() * 100 > self.count());
+        let is_troubled = !self.troubled.is_empty();
+        match rounds {
+            _ if self.folded > 0 || is_far_off && self.goal.is_tolerance_firm => true,
+            1 => {
+                self.goal.tolerance.is_none() || is_troubled || !(0.6..1.0).contains(&self.excess())
+            }
+            2 => is_troubled,
+            _ => false,
+        }
+    }
+
+    /// Asks for smaller patches where the error is large, and larger ones where it is small.
+    pub fn resize(&self, guide: &mut Guide, scale: Scale) {
+        let mut factors = match self.goal.tolerance {
+            Some(tolerance) => self.factors_within(tolerance),
+            None => self.factors_for_least_error(),
+        };
+        self.troubled
+            .iter()
+            .for_each(|&patch| factors[patch] = factors[patch].min(knob("TFAC", 0.65)));
+        let projector = Projector::new(&self.fitter.model, 2);
+        guide.rescale(|position, normal| {
+            let foot = projector.closest_facing(Probe { position, normal }, scale.moderate / 2.0);
+            foot.map_or(1.0, |foot| factors[foot.patch])
+        });
+    }
+
+    fn factors_within(&self, tolerance: f64) -> Vec<f64> {
+        // The next patches will lie differently, so each answers for its neighbours' errors too.
+        let layout = &self.fitter.network.layout;
+        let mut at_vertex = vec![0f64; layout.vertices.len()];
+        for (quad, error) in layout.quads.iter().zip(&self.deviation.patches) {
+            quad.iter().for_each(|&v| at_vertex[v as usize] = at_vertex[v as usize].max(error.max));
+        }
+        let factor = |(quad, &soundness): (&[u32; 4], &f64)| {
+            let error = quad.iter().map(|&vertex| at_vertex[vertex as usize]).fold(0.0, f64::max);
+            let most = if soundness > 0.9 { knob("UP", 1.6) } else { 1.0 };
+            (knob("AIM", 0.55) * tolerance / error).powf(0.4).clamp(0.4, most)
+        };
+        layout.quads.iter().zip(&self.fitter.soundness.of_patch).map(factor).collect()
+    }
+
+    /// The rms is least when every patch has the same share of the squared error.
+    fn factors_for_least_error(&self) -> Vec<f64> {
+        let errors = self.deviation.patches.iter().enumerate();
+        let shares: Vec<f64> = errors
+            .map(|(n, error)| {
+                (error.rms + error.max / 3.0).powi(2) * extent(&self.fitter.model.net(n))
+            })
+            .collect();
+        let mean = shares.iter().sum::<f64>() / shares.len() as f64;
+        let power = knob("FEED", 0.15);
+        shares
+            .iter()
+            .map(|share| ((mean + 1e-40) / (share + 1e-40)).powf(power).clamp(0.5, 1.5))
+            .collect()
+    }
+
+    /// The layout with the patches that miss the tolerance split, if the budget allows any.
+    pub fn split(&self) -> Option<Layout> {
+        let Fitter { network, model, .. } = &self.fitter;
+        let layout = network.layout.split(model, &self.beyond(0.9), self.goal.budget);
+        (layout.quads.len() > self.count()).then_some(layout)
+    }
+}

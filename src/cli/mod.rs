@@ -3,6 +3,7 @@
 mod bench;
 mod completions;
 mod convert;
+mod curve_output;
 mod examples;
 mod fit;
 mod input;

@@ -9,10 +9,10 @@ use crate::basis::Basis;
 
 /// Six petals, as a periodic B-spline, around an exact circle.
 pub(crate) fn flower() -> Vec<Curve> {
-    let petals = repeated(6, &[[0.25, 0.0], [1.0, 0.16], [1.0, 0.84]]);
+    let petals = repeated(6, &[[0.22, 0.0], [0.85, 0.12], [1.2, 0.5], [0.85, 0.88]]);
     let centre = Curve::ellipse(DVec3::ZERO, 0.2 * DVec3::X, 0.2 * DVec3::Y);
     vec![
-        example("petals", Scheme::BSpline { v: 0.5, knots: Vec::new() }, petals, true),
+        example("petals", Scheme::BSpline { v: 0.0, knots: Vec::new() }, petals, true),
         centre.expect("the circle is valid").named("centre"),
     ]
 }
@@ -33,10 +33,10 @@ pub(crate) fn heart() -> Vec<Curve> {
 
 /// The letter A, as two periodic B-splines whose double knots make the corners of its feet.
 pub(crate) fn letter() -> Vec<Curve> {
-    let right = [[0.22, 0.3], [0.32, 0.0], [0.55, 0.0], [0.12, 1.25]];
+    let right = [[0.22, 0.3], [0.32, 0.0], [0.44, 0.0], [0.56, 0.0], [0.12, 1.25]];
     let left = right.iter().rev().map(|&[x, y]| [-x, y]);
     let outline = planar(right.into_iter().chain(left));
-    let knots = vec![0.0, 0.0, 0.0, 1.0, 2.0, 2.0, 2.0, 3.0, 4.0];
+    let knots = vec![0.0, 0.0, 1.0, 1.0, 2.0, 3.0, 3.0, 4.0, 4.0, 5.0, 6.0];
     let counter = planar([[-0.2, 0.47], [0.0, 1.0], [0.2, 0.47]]);
     vec![
         example("outline", Scheme::BSpline { v: 0.5, knots }, outline, true),

@@ -13,13 +13,21 @@
 //! ```
 
 pub(crate) mod examples;
+mod half_angle;
+mod interpolate;
 mod named_bases;
 mod piecewise;
 mod record;
 mod scheme;
 mod segment;
+mod spiral;
+mod three_cubic;
 
+pub use interpolate::{
+    Interpolant, InterpolateOptions, IntervalParameters, Keep, Smoothness, interpolate,
+};
 pub use piecewise::Curve;
 pub(crate) use record::CurveRecord;
 pub use scheme::Scheme;
 pub use segment::{CurveSample, Segment};
+pub use spiral::Spiral;

@@ -45,9 +45,6 @@ enum BasisNames {
 }
 
 impl CurveRecord {
-    /// The keys, for a reader that looks for misspelt ones.
-    pub const FIELDS: [&str; 7] = ["name", "scheme", "basis", "shape", "knots", "closed", "points"];
-
     pub fn build(&self, range: ShapeRange) -> Result<Curve> {
         let point = |(index, coordinates): (usize, &Vec<f64>)| match coordinates[..] {
             [x, y] => Ok(DVec3::new(x, y, 0.0)),

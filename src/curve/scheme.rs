@@ -60,6 +60,17 @@ impl Scheme {
         }
     }
 
+    /// What the papers call the parameter that [`with_shape`](Self::with_shape) sets.
+    pub(crate) fn parameter_name(&self) -> &'static str {
+        match self {
+            Self::Chain(bases) if matches!(bases[..], [Basis::Rational(..), ..]) => "λ = μ",
+            Self::Chain(_) | Self::Graph(_) | Self::Spline(_) => "m",
+            Self::ThreeQuadratic(_) => "β",
+            Self::ThreeCubic(_) => "β1 = β2",
+            Self::BSpline { .. } => "v",
+        }
+    }
+
     /// Refuses shape parameters outside `range`.
     pub(super) fn check(&self, range: ShapeRange) -> Result<()> {
         match self {
@@ -198,6 +209,9 @@ impl Polygon<'_> {
         // The clamped ends' triple knots are spans of no width.
         let padding = if self.closed { [widths[count - 1], widths[0]] } else { [0.0; 2] };
         let padded = [&padding[..1], &widths, &padding[1..]].concat();
+        if padded.windows(2).any(|pair| pair == [0.0; 2]) {
+            return Err(Error::invalid("a knot may be given twice at most, and an open end once"));
+        }
         // (1−s)(1−vs) is the first function of this basis.
         let basis = Basis::Quadratic(1.0 - v);
         let spans = windows.zip(padded.windows(3)).filter(|(_, w)| w[1] > 0.0);
@@ -220,9 +234,6 @@ fn span_widths(knots: &[f64], spans: usize) -> Result<Vec<f64>> {
     if let Some(i) = widths.iter().position(|width| !(0.0..f64::MAX / 2.0).contains(width)) {
         let (before, after) = (knots[i], knots[i + 1]);
         return Err(Error::invalid(format!("knots must rise, but {after} follows {before}")));
-    }
-    if widths.iter().all(|&width| width == 0.0) {
-        return Err(Error::invalid("its knots are all equal"));
     }
     Ok(widths)
 }

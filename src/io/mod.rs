@@ -1,12 +1,17 @@
 //! Files: one module a format.
 
 mod atomic;
+#[cfg(feature = "images")]
 pub(crate) mod bitmap;
 pub mod export;
+#[cfg(feature = "images")]
+pub(crate) mod glyph;
 pub mod model;
 #[cfg(feature = "scans")]
 pub mod scan;
 pub(crate) mod series;
+#[cfg(feature = "images")]
+pub(crate) mod svg;
 pub(crate) mod text;
 
 pub(crate) use atomic::{discard_unfinished_files, write_atomically, write_bytes};

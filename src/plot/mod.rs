@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+pub(crate) mod curves;
 mod figure;
 mod raster;
 mod series;
@@ -10,4 +11,4 @@ pub(crate) use axis::{Axis, number, ticks};
 pub(crate) use chart::Chart;
 pub(crate) use figure::{Figure, escape};
 pub(crate) use raster::{FONT, rasterise};
-pub(crate) use series::Series;
+pub(crate) use series::{Series, path_data};

@@ -151,7 +151,7 @@ impl Series {
 
 /// The `d` attribute of an SVG path, with `decimals` digits after the point. The pen is lifted
 /// over points that `map` cannot place.
-pub(super) fn path_data(path: &BezPath, decimals: usize, map: impl Fn(Point) -> Point) -> String {
+pub(crate) fn path_data(path: &BezPath, decimals: usize, map: impl Fn(Point) -> Point) -> String {
     let (mut data, mut is_lifted) = (String::new(), true);
     for element in path.iter() {
         let (command, points) = match element {

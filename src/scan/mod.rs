@@ -19,7 +19,7 @@ pub(crate) use contours::{Contours, Structure, area_vector};
 pub(crate) use heights::HeightGrid;
 pub(crate) use volume::{Census, Encoding, Region, Volume};
 
-use crate::mesh::Mesh;
+use crate::mesh::{Bvh, Mesh};
 use crate::surface::{Bounds, check_point};
 use crate::{Error, Result};
 
@@ -70,6 +70,9 @@ impl Scan {
             Content::Contours(contours) => contours.surface(&mut notes)?,
             Content::Heights(grid) => grid.surface()?,
         };
+        if matches!(self.content, Content::Cloud(_) | Content::Contours(_)) {
+            notes.push(self.agreement_with(&mesh));
+        }
         Ok(Surface { mesh, notes })
     }
 
@@ -116,6 +119,15 @@ impl Scan {
         }
     }
 
+    /// A fit measures itself against the mesh, so the user must know how far that is from the data.
+    fn agreement_with(&self, mesh: &Mesh) -> String {
+        let (bvh, stride) = (Bvh::new(mesh), (self.positions().count() / 10_000) | 1);
+        let hits = self.positions().step_by(stride).filter_map(|point| bvh.closest(point));
+        let distance = quantile(hits.map(|hit| hit.distance), 0.95);
+        let decimals = (1.0 - distance.log10().floor()).clamp(0.0, 12.0) as usize;
+        format!("made a surface within {distance:.decimals$} of 95% of the points")
+    }
+
     /// Refuses a scan with no points, or with a coordinate that is not an ordinary number.
     pub(crate) fn check(&self) -> Result<()> {
         if self.positions().next().is_none() {
@@ -158,9 +170,13 @@ fn note_handles(count: usize, notes: &mut Vec<String>) {
     }
 }
 
-/// The middle value; zero if there are none.
 fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(values, 0.5)
+}
+
+/// The value that a share (under 1) of the values lie below; zero if there are none.
+fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+    let rank = (share * values.len() as f64) as usize;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(rank, f64::total_cmp).1 }
 }

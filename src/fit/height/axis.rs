@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use crate::basis::Basis;
 
-/// The weight of second differences against the samples in a span. Just enough to stop a net
-/// nearly as fine as the grid from ringing between samples.
+/// The weight of second differences against one sample. Just enough to stop a net that is as
+/// fine as the grid from ringing between samples.
 const FAIRING: f64 = 1e-3;
 
 /// A place on the spline.
@@ -17,47 +17,53 @@ pub(super) struct Site {
     weights: [f64; 4],
 }
 
+/// A basis, and the cage rule's ℓ for it.
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    pub basis: Basis,
+    pub ratio: f64,
+}
+
 pub(super) struct Axis {
-    pub spans: usize,
+    /// Where the cage's vertices are, counted in cells from the first sample to the last.
+    pub lines: Vec<f64>,
     /// Where each sample falls.
     pub sites: Vec<Site>,
-    basis: Basis,
-    ratio: f64,
+    rule: Rule,
     /// The Cholesky factor of the normal equations: `factor[i][k]` is L(i, i − k).
     factor: Vec<[f64; 4]>,
 }
 
 impl Axis {
-    /// `ratio` is the cage rule's ℓ. There must be more samples than spans.
-    pub fn new(samples: usize, spans: usize, basis: Basis, ratio: f64) -> Self {
-        let mut axis = Self { spans, sites: Vec::new(), basis, ratio, factor: Vec::new() };
-        // These bases do not hold u itself, so an even cage is not traced at an even speed.
-        let site = |sample: usize| {
-            let place = (sample * spans) as f64 / (samples - 1) as f64;
-            let halve = |low: f64, step| {
-                if axis.site(low + step).place() > place { low } else { low + step }
-            };
-            axis.site((1..=44).map(|level| 0.5_f64.powi(level)).fold(place.floor(), halve))
+    pub fn new(lines: Vec<f64>, rule: Rule) -> Self {
+        let mut axis = Self { lines, sites: Vec::new(), rule, factor: Vec::new() };
+        let site_of = |sample: usize| {
+            let is_past = |t: f64| axis.site(t).blend(&axis.lines) > sample as f64;
+            let halve = |low: f64, step: f64| if is_past(low + step) { low } else { low + step };
+            axis.site(
+                (1..=52).map(|level| axis.spans() as f64 * 0.5_f64.powi(level)).fold(0.0, halve),
+            )
         };
-        axis.sites = (0..samples).map(site).collect();
-        let fairing =
-            if spans + 1 < samples { FAIRING * samples as f64 / spans as f64 } else { 0.0 };
-        axis.factor = cholesky(normal_matrix(&axis.sites, spans, fairing));
+        axis.sites = (0..=axis.lines[axis.spans()] as usize).map(site_of).collect();
+        axis.factor = cholesky(normal_matrix(&axis.sites, &axis.lines));
         axis
     }
 
-    /// The site at a parameter that runs from 0 to `spans` along the whole spline.
+    pub fn spans(&self) -> usize {
+        self.lines.len() - 1
+    }
+
+    /// The site at a parameter that runs from 0 to the number of spans.
     pub fn site(&self, t: f64) -> Site {
-        let t = t.clamp(0.0, self.spans as f64);
-        let span = (t as usize).min(self.spans - 1);
-        let parameter = t - span as f64;
-        let ends = [span == 0, span == self.spans - 1];
-        Site { span, parameter, weights: cage_weights(self.basis, self.ratio, ends, parameter) }
+        let t = t.clamp(0.0, self.spans() as f64);
+        let span = (t as usize).min(self.spans() - 1);
+        let (parameter, ends) = (t - span as f64, [span == 0, span == self.spans() - 1]);
+        Site { span, parameter, weights: cage_weights(self.rule, ends, parameter) }
     }
 
     /// The least squares cage of each row of samples, transposed.
     pub fn fit(&self, rows: &[f64]) -> Vec<f64> {
-        each_row(rows, self.sites.len(), self.spans + 1, |samples, cage| {
+        each_row(rows, self.sites.len(), self.lines.len(), |samples, cage| {
             for (site, sample) in self.sites.iter().zip(samples) {
                 site.terms().for_each(|(vertex, weight)| cage[vertex] += weight * sample);
             }
@@ -67,9 +73,9 @@ impl Axis {
 
     /// The spline of each row of a cage at the samples, transposed.
     pub fn evaluate(&self, rows: &[f64]) -> Vec<f64> {
-        each_row(rows, self.spans + 1, self.sites.len(), |cage, samples| {
+        each_row(rows, self.lines.len(), self.sites.len(), |cage, samples| {
             for (site, sample) in self.sites.iter().zip(samples) {
-                *sample = site.terms().map(|(vertex, weight)| weight * cage[vertex]).sum();
+                *sample = site.blend(cage);
             }
         })
     }
@@ -86,9 +92,10 @@ impl Axis {
 }
 
 impl Site {
-    /// The position along the cage, counted in spans.
-    pub fn place(&self) -> f64 {
-        self.terms().map(|(vertex, weight)| weight * vertex as f64).sum()
+    /// The spline of a cage here.
+    #[inline]
+    pub fn blend(&self, cage: &[f64]) -> f64 {
+        self.terms().map(|(vertex, weight)| weight * cage[vertex]).sum()
     }
 
     /// The cage vertices that count here, with their weights.
@@ -100,7 +107,11 @@ impl Site {
 }
 
 /// The cage rule for curves, composed with the basis. An open end is a cage vertex itself.
-fn cage_weights(basis: Basis, l: f64, [is_first, is_last]: [bool; 2], u: f64) -> [f64; 4] {
+fn cage_weights(
+    Rule { basis, ratio: l }: Rule,
+    [is_first, is_last]: [bool; 2],
+    u: f64,
+) -> [f64; 4] {
     let controls = [
         if is_first { [0.0, 1.0, 0.0, 0.0] } else { [l / 2.0, 1.0 - l, l / 2.0, 0.0] },
         [0.0, 1.0 - l, l, 0.0],
@@ -111,16 +122,20 @@ fn cage_weights(basis: Basis, l: f64, [is_first, is_last]: [bool; 2], u: f64) ->
     std::array::from_fn(|vertex| (0..4).map(|k| value[k] * controls[k][vertex]).sum())
 }
 
-/// The lower band of BᵀB + λDᵀD, where D takes second differences.
-fn normal_matrix(sites: &[Site], spans: usize, fairing: f64) -> Vec<[f64; 4]> {
-    let mut band = vec![[0.0; 4]; spans + 1];
+/// The lower band of BᵀB + λDᵀD, where D takes changes of slope, so that a plane costs nothing.
+fn normal_matrix(sites: &[Site], lines: &[f64]) -> Vec<[f64; 4]> {
+    let mut band = vec![[0.0; 4]; lines.len()];
     let mut add = |terms: &[(usize, f64)], scale: f64| {
         for (place, &(i, a)) in terms.iter().enumerate() {
             terms[..=place].iter().for_each(|&(j, b)| band[i][i - j] += scale * a * b);
         }
     };
     sites.iter().for_each(|site| add(&site.terms().collect::<Vec<_>>(), 1.0));
-    (1..spans).for_each(|i| add(&[(i - 1, 1.0), (i, -2.0), (i + 1, 1.0)], fairing));
+    let interpolates = lines.iter().enumerate().all(|(at, &line)| line == at as f64);
+    for (i, &[before, here, after]) in lines.array_windows().enumerate().filter(|_| !interpolates) {
+        let share = (here - before) / (after - before);
+        add(&[(i, 2.0 - 2.0 * share), (i + 1, -2.0), (i + 2, 2.0 * share)], FAIRING);
+    }
     band
 }
 
@@ -146,9 +161,18 @@ fn each_row(
     let mut mapped = vec![0.0; count * to];
     let pairs = rows.par_chunks(from).zip(mapped.par_chunks_mut(to));
     pairs.with_min_len(16).for_each(|(row, result)| map(row, result));
-    let mut transposed = vec![0.0; mapped.len()];
-    transposed.par_chunks_mut(count).enumerate().with_min_len(16).for_each(|(column, line)| {
-        line.iter_mut().zip(mapped[column..].iter().step_by(to)).for_each(|(to, from)| *to = *from);
-    });
+    transpose(&mapped, to)
+}
+
+/// Rows of `width` values as columns.
+pub(super) fn transpose(rows: &[f64], width: usize) -> Vec<f64> {
+    let mut transposed = vec![0.0; rows.len()];
+    transposed.par_chunks_mut(rows.len() / width).enumerate().with_min_len(16).for_each(
+        |(column, line)| {
+            line.iter_mut()
+                .zip(rows[column..].iter().step_by(width))
+                .for_each(|(to, from)| *to = *from);
+        },
+    );
     transposed
 }

@@ -1,42 +1,40 @@
-//! A regular net of one size over a height grid: its heights, and the model that it makes.
+//! A regular net over a height grid, less the patches with no data, and the model that it makes.
 
-use std::collections::VecDeque;
-
-use glam::{DMat2, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::axis::{Axis, Site};
+use super::axis::{Axis, Site, transpose};
+use super::samples::Samples;
+use super::solve::Heights;
 use crate::Result;
 use crate::design::{Cage, CageRule, Design};
-use crate::scan::HeightGrid;
 use crate::surface::{Model, Shape};
 
-/// Rounds in which the surface over the gaps settles.
-const SETTLING: usize = 8;
-const MOST_ROUNDS: usize = 80;
-/// Trading the mean error for the largest gains a factor of about two, and never this much.
-const HOPELESS: f64 = 3.5;
-
 pub(super) struct Net<'a> {
-    grid: &'a HeightGrid,
-    axes: [Axis; 2],
+    pub samples: &'a Samples,
+    pub axes: [Axis; 2],
     /// Whether each patch is part of the model, in rows of rising x.
     is_kept: Vec<bool>,
 }
 
-/// The heights of a net's cage, in rows of rising x, and the largest error with them.
-pub(super) struct Heights {
-    values: Vec<f64>,
-    pub error: f64,
-}
-
 impl<'a> Net<'a> {
-    pub fn new(grid: &'a HeightGrid, axes: [Axis; 2]) -> Self {
-        let mut net = Self { grid, is_kept: vec![false; axes[0].spans * axes[1].spans], axes };
-        for [x, y] in grid.valid_cells() {
-            let patch = net.patch_at([net.axes[0].sites[x], net.axes[1].sites[y]]);
-            net.is_kept[patch] = true;
+    pub fn new(samples: &'a Samples, axes: [Axis; 2]) -> Self {
+        let [x, y] = &axes;
+        let mut is_kept = vec![false; x.spans() * y.spans()];
+        // A patch narrower than a cell may hold no sample, and still lie between some.
+        let spans =
+            |axis: &Axis, from: usize, to: usize| axis.sites[from].span..=axis.sites[to].span;
+        let [columns, rows] = samples.grid.size;
+        let has_data = |i: usize, j: usize| {
+            i < columns && j < rows && !samples.grid.heights[j * columns + i].is_nan()
+        };
+        for [i, j] in samples.grid.valid_cells() {
+            let (right, up) = (has_data(i + 1, j), has_data(i, j + 1));
+            for row in spans(y, j, j + usize::from(up)) {
+                is_kept[row * x.spans()..][spans(x, i, i + usize::from(right))].fill(true);
+            }
         }
+        let mut net = Self { samples, axes, is_kept };
         while net.join_corners() {}
         net
     }
@@ -45,57 +43,37 @@ impl<'a> Net<'a> {
         self.is_kept.iter().filter(|&&is_kept| is_kept).count()
     }
 
-    /// The least squares heights, subject to every error being within `tolerance` if they can be.
-    ///
-    /// ADMM alternates a least squares fit to a complete grid, which is separable and so linear
-    /// in time, with a step that pulls each sample of that grid back into its allowed range.
-    pub fn solve(&self, filled: &[f64], tolerance: Option<f64>) -> Heights {
-        /// How much more the constraints weigh than the mean error.
-        const STIFFNESS: f64 = 0.9;
-        let [x, y] = &self.axes;
-        let (mut target, mut excess) = (filled.to_vec(), vec![0.0; filled.len()]);
-        let mut best = Heights { values: Vec::new(), error: f64::INFINITY };
-        for round in 0..MOST_ROUNDS {
-            let values = y.fit(&x.fit(&target));
-            let surface = y.evaluate(&x.evaluate(&values));
-            let bound = tolerance.filter(|_| round >= SETTLING).map(|tolerance| 0.95 * tolerance);
-            let update = |(at, (target, excess, &surface)): (usize, (&mut f64, &mut f64, &f64))| {
-                let height = self.grid.heights[at];
-                let Some(bound) = bound.filter(|_| !height.is_nan()) else {
-                    *target = if height.is_nan() { surface } else { height };
-                    return 0.0;
-                };
-                // On a slope the distance is less than the vertical error, which may be larger.
-                let vertical = (surface - height).abs();
-                let distance =
-                    if vertical > 0.9 * bound { self.nearest(&values, at).0 } else { vertical };
-                let bound = bound * (vertical / distance).max(1.0);
-                let wanted = surface + *excess - height;
-                let allowed = (STIFFNESS * wanted).clamp(-bound, bound);
-                *excess = wanted - allowed;
-                *target = height + allowed - *excess;
-                distance
-            };
-            let state = (&mut target, &mut excess, &surface).into_par_iter().enumerate();
-            let error = state.with_min_len(4096).map(update).reduce(|| 0.0, f64::max);
-            if round >= SETTLING {
-                if error < best.error {
-                    best = Heights { values, error };
-                }
-                if tolerance.is_none_or(|t| error <= t || best.error > HOPELESS * t) {
-                    break;
-                }
-            }
-        }
-        best
+    /// Where a cell of the grid falls.
+    pub fn sites(&self, at: usize) -> [Site; 2] {
+        let [x, y] = self.samples.cell(at);
+        [self.axes[0].sites[x], self.axes[1].sites[y]]
+    }
+
+    pub fn is_kept_at(&self, sites: [Site; 2]) -> bool {
+        self.is_kept[self.patch_at(sites)]
+    }
+
+    /// How far the surface is from any data at a cell; zero if there is no surface there.
+    pub fn overhang_at(&self, at: usize) -> f64 {
+        let distance = self.samples.to_data[at];
+        if distance > 0.0 && self.is_kept_at(self.sites(at)) { distance.into() } else { 0.0 }
+    }
+
+    /// At each cell, the error of fitting only along x, and only along y.
+    pub fn residuals(&self) -> [Vec<f64>; 2] {
+        let ([x, y], [columns, rows]) = (&self.axes, self.samples.grid.size);
+        let filled = &self.samples.filled;
+        let along_x = transpose(&x.evaluate(&transpose(&x.fit(filled), rows)), rows);
+        let along_y = y.evaluate(&transpose(&y.fit(&transpose(filled, columns)), columns));
+        [along_x, along_y].map(|fit| fit.iter().zip(filled).map(|(a, b)| (a - b).abs()).collect())
     }
 
     /// The kept patches as a cage, with coordinates rounded to `precision`.
     pub fn design(&self, heights: &Heights, shape: Shape, precision: f64) -> Result<Design> {
-        let [columns, rows] = [0, 1].map(|axis| self.axes[axis].spans + 1);
-        let step = self.patch_size();
+        let ([x, y], grid) = (&self.axes, &self.samples.grid);
+        let (columns, rows) = (x.lines.len(), y.lines.len());
         let vertex = |i: usize, j: usize| {
-            let place = self.grid.origin + step * DVec2::new(i as f64, j as f64);
+            let place = grid.origin + grid.step * DVec2::new(x.lines[i], y.lines[j]);
             place.extend(heights.values[j * columns + i])
         };
         let lines: Vec<Vec<DVec3>> =
@@ -113,66 +91,23 @@ impl<'a> Net<'a> {
     pub fn errors(&self, heights: &Heights, model: &Model) -> Vec<f64> {
         let mut numbers = vec![0; self.is_kept.len()];
         self.kept_in_cage_order().enumerate().for_each(|(number, (_, at))| numbers[at] = number);
-        let samples: Vec<_> = self.grid.valid_cells().zip(self.grid.points()).collect();
+        let grid = &self.samples.grid;
+        let samples: Vec<_> = grid.valid_cells().zip(grid.points()).collect();
         let error = |&([x, y], point): &([usize; 2], DVec3)| {
-            let (_, [u, v]) = self.nearest(&heights.values, y * self.grid.size[0] + x);
+            let (_, [u, v]) = self.nearest(&heights.values, y * grid.size[0] + x);
             let patch = numbers[self.patch_at([u, v])];
             model.evaluate(patch, u.parameter, v.parameter).position.distance(point)
         };
         samples.par_iter().map(error).collect()
     }
 
-    /// A sample's distance to the surface, and where that is, by damped Gauss-Newton steps. It is
-    /// measured to a point of the surface, so it is never too small.
-    fn nearest(&self, cage: &[f64], sample: usize) -> (f64, [Site; 2]) {
-        const NUDGE: f64 = 1e-4;
-        let (columns, size) = (self.grid.size[0], self.patch_size());
-        let start = [self.axes[0].sites[sample % columns], self.axes[1].sites[sample / columns]];
-        let position = |[u, v]: [Site; 2]| {
-            let row = |j: usize| {
-                u.terms().map(|(i, w)| w * cage[j * (self.axes[0].spans + 1) + i]).sum::<f64>()
-            };
-            (size * DVec2::new(u.place(), v.place()))
-                .extend(v.terms().map(|(j, w)| w * row(j)).sum())
-        };
-        let moved = |axis: usize, from: Site, by: f64| {
-            self.axes[axis].site(from.span as f64 + from.parameter + by)
-        };
-        let point = position(start).with_z(self.grid.heights[sample]);
-        let (mut best, mut damping) = ((position(start).distance(point), start), 1.0);
-        for _ in 0..6 {
-            let [u, v] = best.1;
-            let here = position([u, v]);
-            let du = (position([moved(0, u, NUDGE), v]) - position([moved(0, u, -NUDGE), v]))
-                / (2.0 * NUDGE);
-            let dv = (position([u, moved(1, v, NUDGE)]) - position([u, moved(1, v, -NUDGE)]))
-                / (2.0 * NUDGE);
-            let along = |vector: DVec3| DVec2::new(du.dot(vector), dv.dot(vector));
-            let step =
-                DMat2::from_cols(along(du), along(dv)).inverse() * along(point - here) * damping;
-            let trial = [moved(0, u, step.x), moved(1, v, step.y)];
-            let distance = position(trial).distance(point);
-            if distance < best.0 && self.is_kept[self.patch_at(trial)] {
-                best = (distance, trial);
-            } else {
-                damping /= 3.0;
-            }
-        }
-        best
-    }
-
-    fn patch_size(&self) -> DVec2 {
-        let cells = |axis: usize| (self.grid.size[axis] - 1) as f64 / self.axes[axis].spans as f64;
-        self.grid.step * DVec2::new(cells(0), cells(1))
-    }
-
     fn patch_at(&self, [u, v]: [Site; 2]) -> usize {
-        v.span * self.axes[0].spans + u.span
+        v.span * self.axes[0].spans() + u.span
     }
 
     /// Keeps one more patch wherever two meet only at a corner. False if none did.
     fn join_corners(&mut self) -> bool {
-        let columns = self.axes[0].spans;
+        let columns = self.axes[0].spans();
         let mut changed = false;
         for at in (0..self.is_kept.len() - columns).filter(|at| (at + 1) % columns != 0) {
             let [a, b, c, d] = [0, 1, columns, columns + 1].map(|to| self.is_kept[at + to]);
@@ -186,7 +121,7 @@ impl<'a> Net<'a> {
 
     /// Each kept patch's number in a full grid cage, and its place in `is_kept`.
     fn kept_in_cage_order(&self) -> impl Iterator<Item = (usize, usize)> {
-        let [columns, rows] = [0, 1].map(|axis| self.axes[axis].spans);
+        let [columns, rows] = [0, 1].map(|axis| self.axes[axis].spans());
         let places = (0..columns).flat_map(move |i| (0..rows).map(move |j| j * columns + i));
         places.enumerate().filter(|&(_, at)| self.is_kept[at])
     }
@@ -215,24 +150,4 @@ impl<'a> Net<'a> {
         part.set_controls(&rule, &controls, negligible);
         Ok(part)
     }
-}
-
-/// The heights, with each gap taking that of a nearest sample.
-pub(super) fn fill_gaps(grid: &HeightGrid) -> Vec<f64> {
-    let columns = grid.size[0];
-    let mut heights = grid.heights.clone();
-    let mut queue: VecDeque<usize> = grid.valid_cells().map(|[x, y]| y * columns + x).collect();
-    while let Some(at) = queue.pop_front() {
-        let beside =
-            [(at % columns > 0).then(|| at - 1), ((at + 1) % columns > 0).then_some(at + 1)];
-        for other in
-            beside.into_iter().chain([at.checked_sub(columns), Some(at + columns)]).flatten()
-        {
-            if heights.get(other).is_some_and(|height| height.is_nan()) {
-                heights[other] = heights[at];
-                queue.push_back(other);
-            }
-        }
-    }
-    heights
 }

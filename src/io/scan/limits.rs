@@ -11,6 +11,7 @@ pub(super) struct Limit {
 
 pub(super) const POINTS: Limit = Limit { things: "points", most: 100_000_000 };
 pub(super) const FACES: Limit = Limit { things: "faces", most: 100_000_000 };
+pub(super) const PARTS: Limit = Limit { things: "mesh instances", most: 1_000_000 };
 pub(super) const CELLS: Limit = Limit { things: "grid cells", most: 100_000_000 };
 pub(super) const VOXELS: Limit = Limit { things: "voxels", most: 1 << 31 };
 

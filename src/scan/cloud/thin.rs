@@ -11,9 +11,9 @@ use super::plane::Plane;
 use super::{Cloud, Sample, no_surface};
 use crate::Result;
 use crate::scan::median;
-use crate::surface::Bounds;
 
 const MOST_SAMPLES: usize = 300_000;
+const PROBES: usize = 2000;
 /// With fewer, neighbourhoods get rougher again, from the surface's own curvature.
 const FEWEST_SAMPLES: usize = 400;
 /// The roughness at which normals are good to a few degrees.
@@ -31,7 +31,7 @@ pub(super) fn thin(cloud: &Cloud) -> Result<Vec<Sample>> {
             if count < FEWEST_SAMPLES && best.is_some() {
                 break;
             }
-            let (roughness, spacing) = survey(&samples)?;
+            let (roughness, spacing) = survey(&samples, probes(cloud))?;
             if roughness <= FLAT {
                 return Ok(samples);
             }
@@ -53,11 +53,12 @@ fn first_cell(cloud: &Cloud) -> Result<f64> {
     let mut few: Vec<Sample> = scattered(count, 20_000).map(at).collect();
     few.sort_unstable_by_key(|sample| sample.position.to_array().map(f64::to_bits));
     few.dedup_by_key(|sample| sample.position);
-    let area = survey(&few)?.1.powi(2) * few.len() as f64;
+    let area =
+        survey(&few, few.iter().step_by(few.len() / PROBES + 1).map(|s| s.position))?.1.powi(2)
+            * few.len() as f64;
     // A sloping surface passes through half as many cells again as its area spans.
     let cells = if count <= MOST_SAMPLES { 16.0 * count as f64 } else { MOST_SAMPLES as f64 / 1.7 };
-    let cell = (area / cells).sqrt();
-    Ok(cell.max(1e-9 * Bounds::of(few.iter().map(|sample| sample.position)).diagonal()).max(1e-100))
+    Ok((area / cells).sqrt().max(1e-100))
 }
 
 /// Up to `most` indices below `count`, in no step with any scan pattern.
@@ -68,16 +69,21 @@ fn scattered(count: usize, most: usize) -> impl Iterator<Item = usize> {
     (0..count / stride).map(move |k| k * stride + jitter(k))
 }
 
-/// The median roughness of neighbourhoods, and the median spacing in them.
-fn survey(samples: &[Sample]) -> Result<(f64, f64)> {
+/// Taken from the points, since averaging leaves the strays a far larger share of the samples.
+fn probes(cloud: &Cloud) -> impl Iterator<Item = DVec3> {
+    scattered(cloud.points.len(), PROBES).map(|index| cloud.points[index])
+}
+
+/// The median roughness of the neighbourhoods of some places, and the median spacing in them.
+fn survey(samples: &[Sample], places: impl Iterator<Item = DVec3>) -> Result<(f64, f64)> {
     let tree = Tree::new(samples)?;
-    let probe = |index: usize| {
-        let near = tree.nearest(samples[index].position, NEIGHBOURS + 1);
+    let probe = |place: DVec3| {
+        let near = tree.nearest(place, NEIGHBOURS + 1);
         let points = near.iter().map(|n| (samples[n.index].position, samples[n.index].weight));
         let spacing = near[NEIGHBOURS].distance * (std::f64::consts::PI / NEIGHBOURS as f64).sqrt();
         (Plane::fit(points).roughness(), spacing)
     };
-    let (roughness, spacing): (Vec<_>, Vec<_>) = scattered(samples.len(), 2000).map(probe).unzip();
+    let (roughness, spacing): (Vec<_>, Vec<_>) = places.map(probe).unzip();
     Ok((median(roughness), median(spacing)))
 }
 

@@ -19,6 +19,8 @@ const SAMPLES: usize = 40;
 const EDGE: f64 = 0.33;
 /// The vertices in a piece a few neighbourhoods wide.
 const SCRAP: usize = 250;
+/// In edges, which are about half a cell long on a cut. The outline of a scrap is longer.
+const LONGEST_TEAR: usize = 100;
 
 /// The mesh is in grid coordinates.
 pub(super) fn trim(mesh: Mesh, near: &Neighbourhoods, to_world: DAffine3) -> Mesh {
@@ -46,7 +48,33 @@ pub(super) fn trim(mesh: Mesh, near: &Neighbourhoods, to_world: DAffine3) -> Mes
         }
     }
     cut_scraps(&mesh, &mut is_cut);
-    clip(&mesh, &is_cut, &beyond)
+    let mut mesh = clip(&mesh, &is_cut, &beyond);
+    let has_samples = |centre: DVec3| {
+        let nearest = near.tree.nearest(to_world.transform_point3(centre), 1)[0];
+        nearest.distance < near.radius(nearest.index)
+    };
+    close_tears(&mut mesh, has_samples);
+    mesh
+}
+
+/// Closes the small holes that have samples in their middle. No data is missing there: the field
+/// ran off a fold too tight for it, such as closed lips, and was trimmed.
+fn close_tears(mesh: &mut Mesh, has_samples: impl Fn(DVec3) -> bool) {
+    let (rings, count) = (Rings::new(mesh), mesh.vertices.len());
+    let mut ahead: Vec<_> = (0..count).map(|v| rings.along_border(v).map(|ends| ends[0])).collect();
+    for start in 0..count {
+        let first = ahead[start].take();
+        let rim: Vec<u32> = std::iter::successors(first, |&v| ahead[v as usize].take()).collect();
+        let centre =
+            rim.iter().map(|&v| mesh.vertices[v as usize]).sum::<DVec3>() / rim.len() as f64;
+        // The outline of a whole sheet is longer than the root of its size.
+        if (3..=LONGEST_TEAR.min(count.isqrt())).contains(&rim.len()) && has_samples(centre) {
+            let hub = mesh.vertices.len() as u32;
+            mesh.vertices.push(centre);
+            let following = rim.iter().cycle().skip(1);
+            mesh.triangles.extend(rim.iter().zip(following).map(|(&from, &to)| [to, from, hub]));
+        }
+    }
 }
 
 /// Cuts away the pieces that a chance clump of strays or a fold leaves beside the surface.

@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat4, DQuat, DVec3};
 
 use super::Polygons;
 use super::binary::cut_short;
-use super::limits::{FACES, POINTS};
+use super::limits::{FACES, PARTS, POINTS};
 use super::polygons::vertex_index;
 use crate::{Error, Result};
 use document::{Document, Node, Primitive, entry};
@@ -59,11 +59,12 @@ fn placed_primitives(document: &Document) -> Result<Vec<(&Primitive, DAffine3)>>
     for (mesh, transform) in placed_meshes(document)? {
         for primitive in &entry(&document.meshes, mesh, "mesh")?.primitives {
             let positions = primitive.attributes.position;
-            points = points.saturating_add(document.count(positions)?.max(1));
+            points = points.saturating_add(document.count(positions)?);
             corners =
                 corners.saturating_add(document.count(primitive.indices.unwrap_or(positions))?);
             POINTS.check(points).and(FACES.check(corners / 3))?;
             placed.push((primitive, transform));
+            PARTS.check(placed.len() as u64)?;
         }
     }
     Ok(placed)

@@ -1,0 +1,128 @@
+//! The heights of a net: least squares, subject to every distance being within the tolerance.
+//!
+//! ADMM alternates a least squares fit to a complete grid, which is separable and so linear in
+//! time, with a step that pulls each sample of that grid back into its allowed range.
+
+use glam::{DMat2, DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::axis::Site;
+use super::net::Net;
+
+/// Rounds in which the surface over the gaps settles.
+const SETTLING: usize = 4;
+const MOST_ROUNDS: usize = 24;
+/// Trading the mean error for the largest gains a factor of about two, and never this much.
+const HOPELESS: f64 = 2.5;
+/// How much more the tolerance weighs than the mean error, from 0 to 1.
+const STIFFNESS: f64 = 0.9;
+
+pub(super) struct Heights {
+    /// Of the cage, in rows of rising x.
+    pub values: Vec<f64>,
+    /// For each cell of the grid, at least its distance to the surface; zero in a gap.
+    pub errors: Vec<f32>,
+    pub largest_error: f64,
+}
+
+impl Net<'_> {
+    pub fn solve(&self, tolerance: Option<f64>) -> Heights {
+        let [x, y] = &self.axes;
+        let heights = &self.samples.grid.heights;
+        let mut target = self.samples.filled.clone();
+        let has_gaps = heights.iter().any(|height| height.is_nan());
+        for _ in 0..if has_gaps { SETTLING } else { 0 } {
+            let surface = y.evaluate(&x.evaluate(&y.fit(&x.fit(&target))));
+            let gaps = target.iter_mut().zip(surface).zip(heights).filter(|(_, z)| z.is_nan());
+            gaps.for_each(|((target, surface), _)| *target = surface);
+        }
+        let mut excess = vec![0.0; heights.len()];
+        let bound = tolerance.map_or(f64::INFINITY, |tolerance| 0.93 * tolerance);
+        let mut best = self.round(&mut target, &mut excess, bound);
+        for _ in 1..MOST_ROUNDS {
+            if !tolerance
+                .is_some_and(|t| t < best.largest_error && best.largest_error < HOPELESS * t)
+            {
+                break;
+            }
+            let next = self.round(&mut target, &mut excess, bound);
+            if next.largest_error < best.largest_error {
+                best = next;
+            }
+        }
+        best
+    }
+
+    /// Fits `target`, then moves it for the next round. `excess` is the scaled dual variable.
+    fn round(&self, target: &mut [f64], excess: &mut [f64], bound: f64) -> Heights {
+        let [x, y] = &self.axes;
+        let values = y.fit(&x.fit(target));
+        let surface = y.evaluate(&x.evaluate(&values));
+        let heights = &self.samples.grid.heights;
+        let worst = surface.iter().zip(heights).map(|(s, z)| (s - z).abs()).fold(0.0, f64::max);
+        // Searching is slow, and only the errors that decide something need it.
+        let searched = (0.9 * bound).max(worst / 8.0);
+        let update = |(at, (target, excess, &surface)): (usize, (&mut f64, &mut f64, &f64))| {
+            let vertical = (surface - heights[at]).abs();
+            if vertical.is_nan() {
+                *target = surface;
+                return 0.0;
+            }
+            let distance = if vertical > searched { self.nearest(&values, at).0 } else { vertical };
+            // On a slope the vertical error may be larger than the distance allowed.
+            let bound = bound * (vertical / distance).max(1.0);
+            let wanted = surface + *excess - heights[at];
+            let allowed = (STIFFNESS * wanted).clamp(-bound, bound);
+            *excess = wanted - allowed;
+            *target = heights[at] + allowed - *excess;
+            distance as f32
+        };
+        let state = (target, excess, &surface).into_par_iter().enumerate();
+        let errors: Vec<f32> = state.with_min_len(4096).map(update).collect();
+        let largest_error = errors.iter().copied().fold(0.0, f32::max).into();
+        Heights { values, errors, largest_error }
+    }
+
+    /// A sample's distance to the surface, and where that is, by damped Gauss-Newton steps. It is
+    /// measured to a point of the surface, so it is never too small.
+    pub fn nearest(&self, cage: &[f64], sample: usize) -> (f64, [Site; 2]) {
+        let start = self.sites(sample);
+        let point = self.position(cage, start).with_z(self.samples.grid.heights[sample]);
+        let (mut best, mut damping) = ((self.position(cage, start).distance(point), start), 1.0);
+        for _ in 0..4 {
+            let [du, dv] = [DVec2::X, DVec2::Y].map(|axis| self.tangent(cage, best.1, axis));
+            let along = |vector: DVec3| DVec2::new(du.dot(vector), dv.dot(vector));
+            let to_point = along(point - self.position(cage, best.1));
+            let step = DMat2::from_cols(along(du), along(dv)).inverse() * to_point;
+            let trial = self.moved(best.1, damping * step);
+            let distance = self.position(cage, trial).distance(point);
+            if distance < best.0 && self.is_kept_at(trial) {
+                best = (distance, trial);
+            } else {
+                damping /= 3.0;
+            }
+        }
+        best
+    }
+
+    /// Relative to the grid's origin.
+    fn position(&self, cage: &[f64], [u, v]: [Site; 2]) -> DVec3 {
+        let [x, y] = &self.axes;
+        let row = |j: usize| u.blend(&cage[j * x.lines.len()..]);
+        let place = self.samples.grid.step * DVec2::new(u.blend(&x.lines), v.blend(&y.lines));
+        place.extend(v.terms().map(|(j, weight)| weight * row(j)).sum())
+    }
+
+    fn tangent(&self, cage: &[f64], at: [Site; 2], direction: DVec2) -> DVec3 {
+        const NUDGE: f64 = 1e-4;
+        let nudged = |by: f64| self.position(cage, self.moved(at, by * direction));
+        (nudged(NUDGE) - nudged(-NUDGE)) / (2.0 * NUDGE)
+    }
+
+    fn moved(&self, from: [Site; 2], by: DVec2) -> [Site; 2] {
+        [0, 1].map(|axis| match from[axis] {
+            site if by[axis] == 0.0 => site,
+            site => self.axes[axis].site(site.span as f64 + site.parameter + by[axis]),
+        })
+    }
+}

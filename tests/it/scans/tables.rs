@@ -1,0 +1,90 @@
+//! Rows of numbers, as scanners and spreadsheets save them.
+
+use serde_json::json;
+use trigsurf::DVec3;
+
+use super::files::*;
+use super::*;
+
+const ROWS: &str = "0.5 0 0\n2.5 0 0\n0.5 3 0\n0.5 0 -4.25\n";
+
+#[track_caller]
+fn assert_clean(contents: impl AsRef<[u8]>) {
+    let scratch = Scratch::new();
+    scratch.write("a.CSV", &contents);
+    let found = scratch.json(&["inspect", "a.CSV"]);
+    let expected = [json!("cloud"), json!(4), json!([[0.5, 0.0, -4.25], [2.5, 3.0, 0.0]])];
+    let found = ["kind", "vertices", "bounds"].map(|field| found[field].clone());
+    assert_eq!(found, expected, "{}", contents.as_ref().escape_ascii());
+}
+
+fn each_row(edit: impl Fn(usize, Vec<&str>) -> String) -> String {
+    ROWS.lines().enumerate().map(|(at, row)| edit(at, row.split(' ').collect()) + "\n").collect()
+}
+
+#[test]
+fn any_encoding_separator_and_decimal_mark() {
+    saved_forms(ROWS).iter().for_each(assert_clean);
+    for separator in [",", ", ", ";", "\t", "   ", " | ", "\u{A0}"] {
+        assert_clean(format!("x y z\n{ROWS}").replace(' ', separator));
+    }
+    for separator in [";", "; ", "\t", " "] {
+        assert_clean(ROWS.replace('.', ",").replace(' ', separator));
+    }
+    assert_clean(each_row(|_, cells| format!("\"{}\"", cells.join("\",\"").replace('.', ","))));
+    assert_clean(ROWS.replace("-4.25", "\u{2212}0.425D1"));
+}
+
+#[test]
+fn titles_headers_blank_rows_and_extra_columns() {
+    let commas = ROWS.replace(' ', ",");
+    assert_clean(format!("Scan 7 of 12\nPoints,4\n\nX (mm),Y (mm),Z (mm)\nmm,mm,mm\n{commas},,\n"));
+    assert_clean(format!("sep=,\n```\n{}```\n", commas.replace('\n', ",\n\n")));
+    assert_clean(format!(
+        "//Z;Id;X;Y\n{}",
+        each_row(|at, c| format!("{};{at};{};{}", c[2], c[0], c[1]))
+    ));
+    assert_clean(format!(
+        "name,x,y,z\n{}",
+        each_row(|at, c| format!("\"p, {at}\",{}", c.join(",")))
+    ));
+    assert_clean(each_row(|at, c| format!("P{at} {} 255 0 0 # seen", c.join(" "))));
+    assert_clean(each_row(|at, c| format!("{at},{}", c.join(","))));
+    assert_clean(format!("1\n{}", ROWS.replacen('\n', "\n3\n", 1)));
+    assert_clean(format!("{ROWS}nan nan nan\n"));
+}
+
+#[test]
+fn what_is_ambiguous_or_damaged_is_named() {
+    let refused = |text: String, words: &[&str]| assert_refused(scan("a.csv", text), words);
+    refused("x,y,z\n0,5,1,5,2,5\n1,5,1,5,2,5\n".into(), &["line 1", "decimal commas"]);
+    refused("1.5;2;3\n1,234;2;3\n".into(), &["line 2", "thousands"]);
+    refused("950\t2\t3\n1,234\t2\t3\n".into(), &["line 2", "thousands"]);
+    refused(ROWS.replace("0.5 3 0", "0,5,3,0").replace(' ', ","), &["line 3", "4 values"]);
+    refused(ROWS.replace("0.5 3 0", "0.5 3"), &["line 3", "2 values"]);
+    refused(
+        ROWS.replace("2.5 0 0", "2.5,,0").replace(' ', ","),
+        &["line 2", "column 2", "missing"],
+    );
+    refused(ROWS.replace("0.5 0 0", "0.5 n/a 0"), &["line 1", "n/a"]);
+    refused(ROWS.replace("2.5", "#N/A"), &["line 2", "#N/A"]);
+    refused(ROWS.replace("2.5", "nan"), &["line 2", "finite"]);
+    refused(format!("5\n{ROWS}"), &["line 1", "claims 5"]);
+    refused("x,y,w\n1,2,3\n".into(), &["no z column"]);
+    refused("1,2\n3,4\n".into(), &["three columns"]);
+    refused("x,y,z\n".into(), &["no rows"]);
+}
+
+#[test]
+fn las_keeps_survey_coordinates() {
+    let offset = DVec3::new(665_000.0, 5_648_000.0, 200.0);
+    let points = [DVec3::new(-0.001, 2.0, 3.0), DVec3::new(4.0, 5.003, -6.0)];
+    for minor in [2, 4] {
+        let bounds = scan("a.las", las(minor, &points, offset)).unwrap().bounds();
+        assert!((bounds.min - offset).abs_diff_eq(DVec3::new(-0.001, 2.0, -6.0), 1e-8));
+        assert!((bounds.max - offset).abs_diff_eq(DVec3::new(4.0, 5.003, 3.0), 1e-8));
+    }
+    let mut laz = las(2, &points, offset);
+    laz[104] |= 0x80;
+    assert_refused(scan("a.laz", laz), &["LAZ", "convert"]);
+}

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::report::Report;
+use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
 use crate::design::{Design, SeamClass, SeamSummary, Topology, count_folded, measure_seams};
 use crate::fit::{self, Distances, Fit, Options};
@@ -148,6 +148,11 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
         (SeamSummary::of(&measure_seams(model, &edges)), Topology::of(model, &edges));
     let (patches, points, folded) =
         (model.patches().len(), stored_points(design), count_folded(model));
+    if folded > 0 {
+        warn(format_args!(
+            "{folded} of the patches are folded; the scan may pass through itself there"
+        ));
+    }
     let [input_bytes, output_bytes] = [&args.scan, &args.output].map(|path| size_of(path));
     let length = |d: f64| format!("{} ({}%)", digits(d), digits(100.0 * d / report.diagonal));
     let distances = |Distances { rms, p99, max }| {

@@ -70,8 +70,8 @@ impl Deviation {
 }
 
 fn measure_to_surface(target: &Target, model: &Model, patches: &mut [PatchError]) -> Distances {
-    let projector = Projector::new(model, (40_000 / patches.len()).isqrt().clamp(3, 16) as u32);
-    let inner = target.inner_probes((16 * patches.len()).max(50_000));
+    let projector = Projector::new(model, (20_000 / patches.len()).isqrt().clamp(3, 16) as u32);
+    let inner = target.inner_probes((16 * patches.len()).max(20_000));
     let vertices = &target.mesh.points;
     let points = vertices.par_iter().chain(inner.par_iter().map(|probe| &probe.position));
     let feet: Vec<Option<Foot>> = points.map(|&point| projector.closest(point)).collect();
@@ -102,7 +102,7 @@ fn measure_to_scan(target: &Target, model: &Model, patches: &mut [PatchError]) -
         let net = model.net(patch);
         places.iter().map(|&at| distance(net.position(at))).collect()
     };
-    let segments = (20_000 / patches.len()).isqrt().clamp(4, 32) as u32;
+    let segments = (10_000 / patches.len()).isqrt().clamp(4, 32) as u32;
     let coarse = Grid::new(shape, segments).nodes;
     let all: Vec<_> = (0..patches.len()).into_par_iter().map(|p| on_patch(p, &coarse)).collect();
     let summary = Distances::of(all.concat());

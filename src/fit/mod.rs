@@ -136,7 +136,12 @@ impl Prepared {
     fn new(mesh: &Mesh, options: &Options) -> Result<Self> {
         /// Enough that a subdivided mesh's own facets are far below any likely tolerance.
         const SMOOTH_TRIANGLES: usize = 50_000;
-        let stored = Bounds::of(mesh.vertices.iter().copied().filter(|v| v.is_finite()));
+        let used =
+            mesh.triangles.as_flattened().iter().filter_map(|&v| mesh.vertices.get(v as usize));
+        let stored = Bounds::of(used.copied().filter(|vertex| vertex.is_finite()));
+        if stored.diagonal() > 0.0 {
+            Frame::around(stored)?;
+        }
         let tolerance = options.tolerance.map(|t| t.distance(stored.diagonal())).transpose()?;
         let tidying = Tidying { deepest_fill: tolerance.map_or(f64::INFINITY, |t| t / 2.0) };
         let (mut mesh, repairs) = repair(mesh, options.tidy.then_some(tidying))?;

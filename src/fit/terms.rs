@@ -38,7 +38,7 @@ impl<'a> Samples<'a> {
         density: usize,
         feature_sides: Vec<Side>,
     ) -> Self {
-        let probes = target.probes((density * patch_count).max(5000));
+        let probes = target.probes((density * patch_count).max(3000));
         let spacing = (target.area / patch_count as f64).sqrt() / 4.0;
         Self { target, probes, feature_points: target.feature_points(spacing), feature_sides }
     }
@@ -47,7 +47,7 @@ impl<'a> Samples<'a> {
     /// `detour` further off.
     pub fn matches(&self, model: &Model, detour: f64) -> Vec<Vec<Match>> {
         let mut matches = self.matches_from_model(model, detour);
-        let projector = Projector::new(model, (8000 / matches.len()).isqrt().clamp(2, 8) as u32);
+        let projector = Projector::new(model, (4000 / matches.len()).isqrt().clamp(2, 8) as u32);
         let found = self.probes.par_iter().filter_map(|&probe| {
             let foot = projector.closest_facing(probe, detour)?;
             Some((

@@ -26,6 +26,15 @@ pub(crate) struct Decimation {
 
 /// Collapses edges until `limits` stops it, and compacts the mesh.
 pub(crate) fn decimate(mesh: &mut Manifold, limits: Decimation) {
+    decimate_if(mesh, limits, |_, _, _| true);
+}
+
+/// As [`decimate`], making only the collapses of an edge to a position that `allows`.
+pub(crate) fn decimate_if(
+    mesh: &mut Manifold,
+    limits: Decimation,
+    allows: impl Fn(&Manifold, u32, DVec3) -> bool,
+) {
     mesh.compact();
     let vertices = (0..mesh.points.len() as u32).into_par_iter();
     let mut quadrics: Vec<_> = vertices.map(|v| Quadric::at(mesh, v, limits.evenness)).collect();
@@ -37,7 +46,7 @@ pub(crate) fn decimate(mesh: &mut Manifold, limits: Decimation) {
         queue.par_sort_unstable();
         queue.truncate((share * edges.len() as f64).ceil() as usize);
         let queue = queue.into_iter().map(|(_, edge)| edge);
-        let collapsed = collapse_independent(mesh, &mut quadrics, queue, limits);
+        let collapsed = collapse_independent(mesh, &mut quadrics, queue, limits, &allows);
         quadrics = mesh.vertices().map(|v| quadrics[v as usize]).collect();
         mesh.compact();
         // When the cheapest edges are all blocked, look further down the queue.
@@ -55,6 +64,7 @@ fn collapse_independent(
     quadrics: &mut [Quadric],
     queue: impl Iterator<Item = u32>,
     limits: Decimation,
+    allows: impl Fn(&Manifold, u32, DVec3) -> bool,
 ) -> usize {
     let mut moved = vec![false; quadrics.len()];
     let mut collapsed = 0;
@@ -65,7 +75,10 @@ fn collapse_independent(
         let Some(Collapse { kept, position, .. }) = plan(mesh, quadrics, edge, limits) else {
             continue;
         };
-        if mesh.can_collapse(edge, kept) && keeps_shape(mesh, edge, position, limits) {
+        if mesh.can_collapse(edge, kept)
+            && keeps_shape(mesh, edge, position, limits)
+            && allows(mesh, edge, position)
+        {
             let [a, b] = mesh.ends(edge).map(|end| quadrics[end as usize]);
             mesh.collapse(edge, kept);
             let kept = kept as usize;

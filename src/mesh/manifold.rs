@@ -8,6 +8,7 @@ use std::iter::successors;
 use glam::DVec3;
 
 use super::{Mesh, area_vector};
+use crate::design::DisjointSets;
 
 /// No half-edge, or no vertex.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -230,6 +231,13 @@ impl Manifold {
 
     pub fn set_sharp(&mut self, edge: u32, sharp: bool) {
         self.halves(edge).for_each(|half| self.sharp[half as usize] = sharp);
+    }
+
+    /// For each vertex, the least vertex of its component.
+    pub fn pieces(&self) -> Vec<u32> {
+        let mut pieces = DisjointSets::new(self.points.len());
+        self.edges().for_each(|edge| _ = pieces.unite(self.from(edge), self.to(edge)));
+        pieces.into_names()
     }
 
     /// The half-edges of every open boundary, in order.

@@ -10,7 +10,7 @@ mod subdivide;
 use glam::DVec3;
 
 pub(crate) use bvh::{Bvh, Hit};
-pub(crate) use decimate::{Decimation, decimate};
+pub(crate) use decimate::{Decimation, decimate, decimate_if};
 pub(crate) use manifold::{Manifold, NONE, next, previous};
 pub(crate) use refine::refine;
 pub use repair::Repairs;

@@ -1,13 +1,12 @@
 //! Judges a fitted cage, and says where the next one should be finer or coarser.
 
 use super::fitter::{Fitter, extent};
-use super::layout::{Guide, Layout, Scale};
+use super::layout::{Advice, Guide, Layout, Scale};
 use super::soundness::FOLDED;
 use crate::fit::deviation::Deviation;
 use crate::fit::knob;
 use crate::fit::options::Goal;
 use crate::fit::project::Projector;
-use crate::fit::target::Probe;
 
 /// The share of the tolerance that is used: distances between the measured points can be larger.
 const MARGIN: f64 = 0.97;
@@ -131,24 +130,27 @@ impl<'a> Trial<'a> {
             1 => {
                 self.goal.tolerance.is_none() || is_troubled || !(0.6..1.0).contains(&self.excess())
             }
-            2 => is_troubled,
+            2 => self.troubled.len() * 1000 > self.count(),
             _ => false,
         }
     }
 
     /// Asks for smaller patches where the error is large, and larger ones where it is small.
     pub fn resize(&self, guide: &mut Guide, scale: Scale) {
-        let mut factors = match self.goal.tolerance {
+        let factors = match self.goal.tolerance {
             Some(tolerance) => self.factors_within(tolerance),
             None => self.factors_for_least_error(),
         };
-        self.troubled
-            .iter()
-            .for_each(|&patch| factors[patch] = factors[patch].min(knob("TFAC", 0.65)));
+        let mut advice: Vec<_> =
+            factors.into_iter().map(|factor| Advice { factor, is_tangled: false }).collect();
+        for &patch in &self.troubled {
+            advice[patch] =
+                Advice { factor: advice[patch].factor.min(knob("TFAC", 0.65)), is_tangled: true };
+        }
         let projector = Projector::new(&self.fitter.model, 2);
-        guide.rescale(|position, normal| {
-            let foot = projector.closest_facing(Probe { position, normal }, scale.moderate / 2.0);
-            foot.map_or(1.0, |foot| factors[foot.patch])
+        guide.revise(|probe| {
+            advice
+                [projector.closest_facing(probe, scale.moderate / 2.0).map_or(0, |foot| foot.patch)]
         });
     }
 

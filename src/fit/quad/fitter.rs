@@ -79,11 +79,23 @@ impl<'a> Fitter<'a> {
 
         self.soundness.advance(&mut self.network, moves);
         self.model = self.network.model()?;
-        for (stiffness, &soundness) in self.stiffness.iter_mut().zip(&self.soundness.of_patch) {
-            *stiffness = (*stiffness * if soundness < FOLDED { 3.0 } else { 0.5 })
-                .clamp(1.0, knob("SMAX", 300.0));
-        }
+        self.stiffen_folds();
         Ok(())
+    }
+
+    /// A fold is only pushed into the next patch, unless that is stiff as well.
+    fn stiffen_folds(&mut self) {
+        let layout = &self.network.layout;
+        let mut is_at_fold = vec![false; layout.vertices.len()];
+        for (quad, _) in layout.quads.iter().zip(&self.soundness.of_patch).filter(|q| *q.1 < FOLDED)
+        {
+            quad.iter().for_each(|&vertex| is_at_fold[vertex as usize] = true);
+        }
+        let (most, rise) = (knob("SMAX", 3000.0), knob("SRISE", 4.0));
+        for (stiffness, quad) in self.stiffness.iter_mut().zip(&layout.quads) {
+            let factor = if quad.iter().any(|&v| is_at_fold[v as usize]) { rise } else { 0.3 };
+            *stiffness = (*stiffness * factor).clamp(1.0, most);
+        }
     }
 
     /// Raises the weights of the seams that are still kinked, and lowers the others'.
@@ -113,7 +125,7 @@ impl<'a> Fitter<'a> {
         self.samples.probes = self
             .samples
             .target
-            .probes((knob("DENS2", 26.0) as usize * self.stiffness.len()).max(5000));
+            .probes((knob("DENS2", 26.0) as usize * self.stiffness.len()).max(3000));
     }
 
     /// Measures the surface, and from now on fits it to the points furthest from it as well.

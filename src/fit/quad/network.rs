@@ -169,8 +169,21 @@ impl Network {
         self.layout.vertices.copy_from_slice(&self.unknowns[..count]);
     }
 
+    /// Where each vertex is, and how far smoothing may take it: left alone, smoothing would
+    /// shrink a spike or a small piece to nothing.
+    pub fn tethers(&self) -> Vec<(DVec3, f64)> {
+        let share = crate::fit::knob("TETHER", 0.7);
+        let length = |&side: &Side| {
+            let [a, b] = self.ends(side, 0).map(|end| self.unknowns[end as usize]);
+            a.distance(b)
+        };
+        let reach =
+            |fan: &Vec<Side>| share * fan.iter().map(length).sum::<f64>() / fan.len() as f64;
+        self.unknowns.iter().copied().zip(self.fans.iter().map(reach)).collect()
+    }
+
     /// Moves the `picked` vertices towards their neighbours.
-    pub fn smooth(&mut self, picked: &[bool]) {
+    pub fn smooth(&mut self, picked: &[bool], tethers: &[(DVec3, f64)]) {
         // A vertex on a feature line keeps to the line.
         let mut on_line = vec![Vec::new(); picked.len()];
         for [a, b] in self.features.iter().map(|&side| self.ends(side, 0)) {
@@ -185,7 +198,9 @@ impl Network {
                 (others, share) = (ring.collect(), 0.3);
             }
             let sum: DVec3 = others.iter().map(|&other| self.unknowns[other as usize]).sum();
-            positions[vertex] = positions[vertex].lerp(sum / others.len() as f64, share);
+            let moved = positions[vertex].lerp(sum / others.len() as f64, share);
+            let (origin, reach) = tethers[vertex];
+            positions[vertex] = origin + (moved - origin).clamp_length_max(reach);
         }
         self.place(positions.into_iter());
     }

@@ -57,7 +57,8 @@ impl Soundness {
 
     /// Moves the corners of a new cage's unsound patches towards their neighbours, a few times.
     pub fn untangle(&mut self, network: &mut Network) {
-        for _ in 0..knob("UNTP", 6.0) as usize {
+        let tethers = network.tethers();
+        for pass in 0..knob("UNTP", 24.0) as usize {
             let mut picked = vec![false; network.unknowns.len()];
             let quads = network.layout.quads.iter().zip(&self.of_patch);
             for (quad, _) in quads.filter(|quad| *quad.1 < knob("UNT", 0.15)) {
@@ -73,7 +74,15 @@ impl Soundness {
             if !picked.contains(&true) {
                 return;
             }
-            network.smooth(&picked);
+            if pass >= knob("WIDEN", 6.0) as usize {
+                let near =
+                    network.layout.quads.iter().filter(|q| q.iter().any(|&v| picked[v as usize]));
+                near.flatten()
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .for_each(|&v| picked[v as usize] = true);
+            }
+            network.smooth(&picked, &tethers);
             self.update(network, &picked);
         }
     }

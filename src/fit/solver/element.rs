@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 /// A quadratic function of the moves of a few control points.
 pub(in crate::fit) struct Element {
@@ -56,18 +56,18 @@ impl Element {
     }
 }
 
-/// A symmetric 3 × 3 matrix: xx, yy, zz, xy, yz, zx.
+/// A symmetric 3 × 3 matrix: xx and yy, zz and xy, yz and zx. Pairs fill a vector register.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::fit) struct Symmetric([f64; 6]);
+pub(in crate::fit) struct Symmetric(DVec2, DVec2, DVec2);
 
 impl Symmetric {
-    pub const ZERO: Self = Self([0.0; 6]);
-    pub const IDENTITY: Self = Self([1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
+    pub const ZERO: Self = Self(DVec2::ZERO, DVec2::ZERO, DVec2::ZERO);
+    pub const IDENTITY: Self = Self(DVec2::ONE, DVec2::X, DVec2::ZERO);
 
     /// v vᵀ.
     #[inline]
-    pub fn outer(v: DVec3) -> Self {
-        Self([v.x * v.x, v.y * v.y, v.z * v.z, v.x * v.y, v.y * v.z, v.z * v.x])
+    pub fn outer(DVec3 { x, y, z }: DVec3) -> Self {
+        Self(DVec2::new(x * x, y * y), DVec2::new(z * z, x * y), DVec2::new(y * z, z * x))
     }
 
     /// The inverse, or zero if there is none.
@@ -82,7 +82,7 @@ impl Add for Symmetric {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        Self(std::array::from_fn(|n| self.0[n] + other.0[n]))
+        Self(self.0 + other.0, self.1 + other.1, self.2 + other.2)
     }
 }
 
@@ -98,7 +98,7 @@ impl Mul<f64> for Symmetric {
 
     #[inline]
     fn mul(self, factor: f64) -> Self {
-        Self(std::array::from_fn(|n| self.0[n] * factor))
+        Self(self.0 * factor, self.1 * factor, self.2 * factor)
     }
 }
 
@@ -107,7 +107,7 @@ impl Mul<DVec3> for Symmetric {
 
     #[inline]
     fn mul(self, v: DVec3) -> DVec3 {
-        let [xx, yy, zz, xy, yz, zx] = self.0;
+        let Self(DVec2 { x: xx, y: yy }, DVec2 { x: zz, y: xy }, DVec2 { x: yz, y: zx }) = self;
         DVec3::new(xx, xy, zx) * v.x + DVec3::new(xy, yy, yz) * v.y + DVec3::new(zx, yz, zz) * v.z
     }
 }

@@ -52,6 +52,16 @@ pub(crate) const EXAMPLES: &[Example] = &[
     json!("mixed", "A closed capsule of eight triangles and four quads"),
     json!("shell", "A rectangular cage, closed in one direction"),
     json!("cross", "A quad cage with irregular vertices and a creased foot"),
+    file(
+        "face",
+        "A scanned face, fitted by `trigsurf fit`",
+        include_bytes!("../../../assets/face.tsb"),
+    ),
+    file(
+        "pelvis",
+        "A pelvis, fitted by `trigsurf fit`",
+        include_bytes!("../../../assets/pelvis.tsb"),
+    ),
     drawing("flower", "Curves: a periodic B-spline around an exact circle", curves::flower),
     drawing("star", "A curve: the three-function cubic", curves::star),
     drawing("heart", "A curve: four cubic segments", curves::heart),

@@ -25,6 +25,8 @@ pub struct Repairs {
     pub duplicate_triangles: usize,
     /// Triangles dropped as a wall between touching shells.
     pub wall_triangles: usize,
+    /// Lone triangles dropped as fins on a surface.
+    pub fin_triangles: usize,
     /// Triangles turned to face the same way as their neighbours, or outwards.
     pub flipped_triangles: usize,
     /// Edges with more than two triangles, or on a one-sided surface, that were cut.
@@ -44,6 +46,7 @@ impl Display for Repairs {
             ("dropped", self.degenerate_triangles, "degenerate triangle", "degenerate triangles"),
             ("dropped", self.duplicate_triangles, "duplicate triangle", "duplicate triangles"),
             ("dropped", self.wall_triangles, "triangle between shells", "triangles between shells"),
+            ("dropped", self.fin_triangles, "fin", "fins"),
             ("flipped", self.flipped_triangles, "triangle", "triangles"),
             ("cut", self.cut_edges, "non-manifold edge", "non-manifold edges"),
             ("split", self.split_vertices, "shared vertex", "shared vertices"),
@@ -65,6 +68,7 @@ pub(crate) fn repair(mesh: &Mesh, tidying: Option<Tidying>) -> Result<(Manifold,
     let mut repairs = Repairs::default();
     let mut mesh = weld::weld(mesh, &mut repairs);
     weld::drop_copies(&mut mesh, &mut repairs);
+    weld::drop_fins(&mut mesh, &mut repairs);
     let mut manifold = connect(mesh, &mut repairs);
     if !manifold.triangles().any(|triangle| manifold.area_vector(triangle).length() > 0.0) {
         return Err(Error::invalid("the mesh has no triangle with any area"));

@@ -3,7 +3,6 @@
 use glam::DVec3;
 
 use super::Repairs;
-use crate::design::DisjointSets;
 use crate::mesh::Manifold;
 use crate::surface::Bounds;
 
@@ -34,9 +33,7 @@ impl Piece {
 
 /// Pieces with no area go even without `tidying`.
 pub(super) fn tidy(mesh: &mut Manifold, tidying: Option<Tidying>, repairs: &mut Repairs) {
-    let mut groups = DisjointSets::new(mesh.points.len());
-    mesh.edges().for_each(|edge| _ = groups.unite(mesh.from(edge), mesh.to(edge)));
-    let leaders = groups.into_names();
+    let leaders = mesh.pieces();
     let empty = Piece { area: 0.0, triangles: 0, bounds: Bounds::EMPTY };
     let mut pieces = vec![empty; leaders.len()];
     for triangle in mesh.triangles() {

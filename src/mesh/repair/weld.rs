@@ -118,3 +118,18 @@ fn find_walls(triangles: &[[u32; 3]], two_sided: &[bool]) -> Vec<bool> {
     votes.into_iter().for_each(|(triangle, vote)| tally[sheets.find(triangle) as usize] += vote);
     sheets.into_names().into_iter().map(|sheet| tally[sheet as usize] > 0).collect()
 }
+
+/// Drops the lone triangles that stand on a surface which is whole without them.
+pub(super) fn drop_fins(mesh: &mut Mesh, repairs: &mut Repairs) {
+    let mut sharers = vec![0; 3 * mesh.triangles.len()];
+    for edge in EdgeList::new(&mesh.triangles).edges() {
+        edge.iter().for_each(|half| sharers[half.1 as usize] = edge.len());
+    }
+    let is_fin = |sides: &[usize]| sides.contains(&1) && sides.contains(&3) && !sides.contains(&2);
+    let kept = mesh.triangles.iter().zip(sharers.chunks(3)).filter(|entry| !is_fin(entry.1));
+    let kept: Vec<_> = kept.map(|entry| *entry.0).collect();
+    if !kept.is_empty() {
+        repairs.fin_triangles = mesh.triangles.len() - kept.len();
+        mesh.triangles = kept;
+    }
+}

@@ -1,1 +1,6 @@
-//! Tests: fit.
+//! Fitting meshes.
+
+mod command;
+mod quads;
+mod repair;
+mod shapes;

@@ -6,6 +6,7 @@
 mod atlas;
 mod bending;
 mod cells;
+mod crumples;
 mod directions;
 mod lattice;
 mod phases;
@@ -14,10 +15,11 @@ mod sizes;
 mod split;
 
 use glam::{DVec2, DVec3};
+use rayon::prelude::*;
 
 use crate::Result;
 use crate::fit::knob;
-use crate::fit::target::Target;
+use crate::fit::target::{Probe, Target};
 use crate::mesh::{Decimation, Manifold, decimate, refine};
 use atlas::{Aligned, Atlas};
 use bending::{Tensor, squared_curvature};
@@ -44,6 +46,14 @@ impl Layout {
     }
 }
 
+/// What a fit has shown about one place.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Advice {
+    /// What the size of its patches should be multiplied by.
+    pub factor: f64,
+    pub is_tangled: bool,
+}
+
 /// The scan, without the detail that no patch will follow, and with a wanted size everywhere.
 pub(super) struct Guide {
     mesh: Manifold,
@@ -63,17 +73,20 @@ impl Guide {
             roundness: 0.4,
         };
         decimate(&mut mesh, limits);
-        let mut guide = Self { zoom: vec![1.0; mesh.points.len()], mesh, scale };
+        let mut guide = Self { zoom: zoom_for_small_pieces(&mesh, scale), mesh, scale };
         guide.refine(vec![scale.largest / 2.5; guide.zoom.len()]);
+        crumples::iron(&mut guide.mesh, |_| scale.moderate * knob("REACH", 0.25));
         guide
     }
 
-    /// Multiplies the wanted size at each vertex by `factor` of its position and normal.
-    pub fn rescale(&mut self, factor: impl Fn(DVec3, DVec3) -> f64 + Sync) {
-        use rayon::prelude::*;
-        self.zoom.par_iter_mut().enumerate().for_each(|(vertex, zoom)| {
-            *zoom *= factor(self.mesh.points[vertex], self.mesh.normal(vertex as u32));
-        });
+    /// Takes the `advice` for each vertex, which is given its position and normal.
+    pub fn revise(&mut self, advice: impl Fn(Probe) -> Advice + Sync) {
+        let probe = |v| Probe { position: self.mesh.point(v), normal: self.mesh.normal(v) };
+        let advice: Vec<_> =
+            (0..self.zoom.len() as u32).into_par_iter().map(|v| advice(probe(v))).collect();
+        self.zoom.iter_mut().zip(&advice).for_each(|(zoom, advice)| *zoom *= advice.factor);
+        let reach = self.scale.moderate * knob("REACH2", 0.25);
+        crumples::iron(&mut self.mesh, |v| if advice[v as usize].is_tangled { reach } else { 0.0 });
     }
 
     /// A layout of the wanted sizes, scaled to use nearly all of `budget` if they would exceed it
@@ -161,6 +174,16 @@ impl Guide {
         });
         Fields { sizes: reconcile(&atlas, &aligned, wanted.collect()), atlas, aligned }
     }
+}
+
+/// Makes even a piece smaller than the smallest patch get enough of them to be round.
+fn zoom_for_small_pieces(mesh: &Manifold, scale: Scale) -> Vec<f64> {
+    const FEWEST: f64 = 40.0;
+    let pieces = mesh.pieces();
+    let mut areas = vec![0.0; pieces.len()];
+    mesh.vertices().for_each(|v| areas[pieces[v as usize] as usize] += mesh.vertex_area(v));
+    let zoom = |piece: u32| ((areas[piece as usize] / FEWEST).sqrt() / scale.smallest()).min(1.0);
+    pieces.into_iter().map(zoom).collect()
 }
 
 /// The directions and sizes of the patches.

@@ -32,12 +32,17 @@ impl Scale {
         }
     }
 
+    /// The size at a sharp edge or corner, whose curvature has no bound.
+    pub(super) fn smallest(self) -> f64 {
+        self.moderate / 8.0
+    }
+
     /// The length of a patch along a direction with this squared curvature. Its error grows as
     /// its length times the square of the angle that it turns by.
     pub(super) fn size(self, squared_curvature: f64) -> f64 {
         let turn = squared_curvature.max(0.0).sqrt() * self.moderate / knob("THETA", 0.35);
         let flat = (self.moderate / self.largest).powf(1.5);
-        self.moderate * (flat + turn).powf(-2.0 / 3.0).max(0.125)
+        (self.moderate * (flat + turn).powf(-2.0 / 3.0)).max(self.smallest())
     }
 }
 

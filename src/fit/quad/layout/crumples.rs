@@ -1,0 +1,43 @@
+//! Irons out the places where a mesh doubles back on itself.
+//!
+//! Scanners leave tiny flaps and pleats that pass through each other. No smooth surface can
+//! follow one, and a cage laid over one starts with a twist that fitting cannot undo.
+
+use glam::DVec3;
+
+use crate::fit::knob;
+use crate::mesh::Manifold;
+
+/// Moves the ends and wings of very sharp edges towards their neighbours, each vertex by at most
+/// its `reach`.
+pub(super) fn iron(mesh: &mut Manifold, reach: impl Fn(u32) -> f64) {
+    let sharpest = knob("CRUMPLED", 2.1);
+    let start = mesh.points.clone();
+    let is_crumpled =
+        |mesh: &Manifold, edge| !mesh.is_sharp(edge) && mesh.bend(edge).abs() > sharpest;
+    let mut edges: Vec<u32> = mesh.edges().collect();
+    for _ in 0..knob("IRON", 40.0) as usize {
+        edges.retain(|&edge| is_crumpled(mesh, edge));
+        let triangles = edges.iter().flat_map(|&edge| mesh.halves(edge)).map(|half| half / 3);
+        let mut vertices: Vec<u32> = triangles.flat_map(|t| mesh.triangle(t)).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        for &vertex in &vertices {
+            let origin = start[vertex as usize];
+            let moved = mesh.point(vertex).lerp(middle_of_ring(mesh, vertex), 0.4);
+            mesh.points[vertex as usize] =
+                origin + (moved - origin).clamp_length_max(reach(vertex));
+        }
+        let near = vertices.iter().flat_map(|&vertex| mesh.outgoing(vertex));
+        edges = near.flat_map(|half| [half, crate::mesh::next(half)]).collect();
+    }
+}
+
+/// A vertex on a feature line keeps to the line.
+fn middle_of_ring(mesh: &Manifold, vertex: u32) -> DVec3 {
+    let mut ring: Vec<u32> = mesh.feature_neighbours(vertex).collect();
+    if ring.is_empty() {
+        ring.extend(mesh.neighbours(vertex));
+    }
+    ring.iter().map(|&other| mesh.point(other)).sum::<DVec3>() / ring.len() as f64
+}

@@ -1,0 +1,67 @@
+//! `trigsurf fit`.
+
+use serde_json::Value;
+
+use super::shapes::{cube, to_obj, torus};
+use crate::support::Scratch;
+
+fn with_torus() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("torus.obj", to_obj(&torus(0.4)));
+    scratch
+}
+
+#[test]
+fn the_output_is_the_same_on_any_number_of_threads() {
+    let scratch = with_torus();
+    let [one, five] = ["1", "5"].map(|threads| {
+        let mut command =
+            scratch.command(&["fit", "torus.obj", "-o", "m.json", "--patches", "300"]);
+        assert!(command.env("RAYON_NUM_THREADS", threads).output().unwrap().status.success());
+        scratch.read("m.json")
+    });
+    assert!(one == five);
+}
+
+#[test]
+fn json_is_a_plain_patch_list_and_the_compact_form_is_the_same_surface() {
+    let scratch = with_torus();
+    let report = scratch.json(&["fit", "torus.obj", "-o", "m.json", "--patches", "100"]);
+    let plain: Value = serde_json::from_slice(&scratch.read("m.json")).unwrap();
+    assert_eq!(report["patches"], plain["patches"].as_array().unwrap().len());
+    assert_eq!(report["output_bytes"], scratch.read("m.json").len());
+
+    let report = scratch.json(&["fit", "torus.obj", "-o", "m", "--patches", "100", "--compare"]);
+    scratch.json(&["convert", "m", "--plain", "-o", "again.json"]);
+    assert!(scratch.read("again.json") == scratch.read("m.json"));
+    assert!(scratch.read("m").len() * 10 < scratch.read("m.json").len());
+    let rms = |name: &str| report[name]["rms"].as_f64().unwrap();
+    assert!(2.0 * rms("scan_to_surface") < rms("scan_to_flat"), "{report}");
+}
+
+#[test]
+fn a_missed_tolerance_exits_3_with_the_figure_and_the_model() {
+    let scratch = Scratch::new();
+    scratch.write("cube.obj", to_obj(&cube(1)));
+    let output =
+        scratch.run(&["fit", "cube.obj", "-o", "m", "--tolerance", "0.01%", "--patches", "60"]);
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(3), "{stderr}");
+    assert!(stderr.contains("the largest distance is") && stderr.contains("(0.0100%)"), "{stderr}");
+    assert!(scratch.json(&["inspect", "m"])["topology"]["closed"] == true);
+}
+
+#[test]
+fn what_cannot_be_done_is_refused() {
+    let scratch = with_torus();
+    scratch.fails(&["fit", "torus.obj", "-o", "m", "--patches", "3"], &["torus.obj", "too few"]);
+    scratch.fails(&["fit", "torus.obj", "-o", "nowhere/m"], &["no folder nowhere"]);
+    scratch.fails(&["fit", "torus.obj", "-o", "m.stl"], &["m.stl", "trigsurf mesh"]);
+    for [flag, value] in [["--patches", "0"], ["--tolerance", "-1"], ["--sharp", "200"]] {
+        assert_eq!(
+            scratch.run(&["fit", "torus.obj", "-o", "m", flag, value]).status.code(),
+            Some(2)
+        );
+    }
+    assert!(!scratch.path("m").exists());
+}

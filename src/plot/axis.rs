@@ -4,17 +4,9 @@
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Axis {
     pub(super) label: String,
-    scale: Scale,
+    is_log: bool,
     included: Vec<f64>,
     pub(super) is_reversed: bool,
-}
-
-#[derive(Clone, Debug, Default)]
-enum Scale {
-    #[default]
-    Linear,
-    Log,
-    Categories(Vec<String>),
 }
 
 impl Axis {
@@ -24,13 +16,7 @@ impl Axis {
 
     /// A logarithmic axis, which leaves out values that are not positive.
     pub fn log(label: impl Into<String>) -> Self {
-        Self { scale: Scale::Log, ..Self::linear(label) }
-    }
-
-    /// An axis with `names` at 0, 1, 2 and so on.
-    pub fn categories(names: Vec<String>) -> Self {
-        let included = vec![-0.5, names.len() as f64 - 0.5];
-        Self { scale: Scale::Categories(names), included, ..Self::default() }
+        Self { is_log: true, ..Self::linear(label) }
     }
 
     /// Widens the axis to show `value`.
@@ -46,7 +32,7 @@ impl Axis {
 
     /// Where `value` lies, in units that are even along the axis.
     pub(super) fn place(&self, value: f64) -> f64 {
-        if let Scale::Log = self.scale { value.log10() } else { value }
+        if self.is_log { value.log10() } else { value }
     }
 
     /// The places between which `values` lie, with a margin.
@@ -64,11 +50,7 @@ impl Axis {
 
     /// The ticks between two places, each a place and its text.
     pub(super) fn ticks(&self, [low, high]: [f64; 2]) -> Vec<(f64, String)> {
-        let values = match &self.scale {
-            Scale::Linear => ticks(low, high),
-            Scale::Log => log_ticks(low, high),
-            Scale::Categories(names) => return (0..).map(f64::from).zip(names.clone()).collect(),
-        };
+        let values = if self.is_log { log_ticks(low, high) } else { ticks(low, high) };
         values.into_iter().map(|value| (self.place(value), number(value))).collect()
     }
 }

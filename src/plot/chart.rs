@@ -67,7 +67,7 @@ impl Chart {
             "<path d=\"M{x0:.1} {y0:.1}H{x1:.1}V{y1:.1}H{x0:.1}Z\" fill=\"none\" stroke=\"#888\"/>\n"
         );
         let to_page = |p: Point| Point::new(view.x(self.x.place(p.x)), view.y(self.y.place(p.y)));
-        svg.extend(self.series.iter().map(|series| series.svg(view.frame, to_page)));
+        svg.extend(self.series.iter().map(|series| series.svg(to_page)));
         let Point { x: centre, y: middle } = view.frame.center();
         svg += &text(centre, area.y0 + 22.0, "middle", &self.title, " font-size=\"15\"");
         svg += &text(centre, y1 + 2.0 * LINE_HEIGHT - 2.0, "middle", &self.x.label, "");

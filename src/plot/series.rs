@@ -1,7 +1,7 @@
-//! One thing drawn in a chart: a line, dots, bars or a path.
+//! One thing drawn in a chart: a line, dots, or both.
 
 use glam::DVec2;
-use kurbo::{BezPath, PathEl, Point, Rect, Shape};
+use kurbo::{BezPath, PathEl, Point, Shape};
 
 /// Colours that people with any common colour blindness can tell apart (Okabe and Ito).
 const PALETTE: [&str; 7] =
@@ -11,34 +11,20 @@ const PALETTE: [&str; 7] =
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
     path: BezPath,
-    mark: Mark,
+
     pub(super) label: Option<String>,
     colour: Option<&'static str>,
     width: f64,
+    has_line: bool,
     is_dashed: bool,
     has_dots: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Mark {
-    Line,
-    Dots,
-    Bars,
 }
 
 impl Series {
     /// A line along `path`, which is in the chart's units.
     pub fn path(path: BezPath) -> Self {
         let (label, colour) = (None, None);
-        Self {
-            path,
-            mark: Mark::Line,
-            label,
-            colour,
-            width: 2.0,
-            is_dashed: false,
-            has_dots: false,
-        }
+        Self { path, has_line: true, label, colour, width: 2.0, is_dashed: false, has_dots: false }
     }
 
     pub fn line(points: impl IntoIterator<Item = DVec2>) -> Self {
@@ -50,12 +36,7 @@ impl Series {
     }
 
     pub fn dots(points: impl IntoIterator<Item = DVec2>) -> Self {
-        Self { mark: Mark::Dots, has_dots: true, ..Self::line(points) }
-    }
-
-    /// Bars from the left edge to each x, at category y.
-    pub fn bars(points: impl IntoIterator<Item = DVec2>) -> Self {
-        Self { mark: Mark::Bars, ..Self::line(points) }
+        Self { has_line: false, has_dots: true, ..Self::line(points) }
     }
 
     /// Lists the series in the legend.
@@ -98,33 +79,22 @@ impl Series {
         self.path.iter().filter_map(|element| element.end_point()).chain(corners)
     }
 
-    /// The SVG elements, given the chart's `frame` and the map from its units to the page.
-    pub(super) fn svg(&self, frame: Rect, to_page: impl Fn(Point) -> Point) -> String {
-        let colour = self.colour.unwrap_or(PALETTE[0]);
-        let points = || self.path.iter().filter_map(|element| element.end_point());
+    /// The SVG elements, given the map from the chart's units to the page.
+    pub(super) fn svg(&self, to_page: impl Fn(Point) -> Point) -> String {
+        let (colour, width) = (self.colour.unwrap_or(PALETTE[0]), self.width);
         let mut svg = String::new();
-        match self.mark {
-            Mark::Line => {
-                let (data, width) = (path_data(&self.path, 2, &to_page), self.width);
-                let dashes = if self.is_dashed { " stroke-dasharray=\"5 5\"" } else { "" };
-                svg += &format!(
-                    "<path d=\"{data}\" fill=\"none\" stroke=\"{colour}\" \
-                     stroke-width=\"{width}\"{dashes}/>\n"
-                );
-            }
-            Mark::Bars => svg.extend(points().filter(|p| to_page(*p).is_finite()).map(|p| {
-                let [a, b] = [-0.35, 0.35].map(|side| to_page(Point::new(p.x, p.y + side)));
-                let (left, right, top, bottom) = (frame.x0, a.x, a.y, b.y);
-                format!(
-                    "<path d=\"M{left:.2} {top:.2}H{right:.2}V{bottom:.2}H{left:.2}Z\" \
-                     fill=\"{colour}\"/>\n"
-                )
-            })),
-            Mark::Dots => {}
+        if self.has_line {
+            let data = path_data(&self.path, 2, &to_page);
+            let dashes = if self.is_dashed { " stroke-dasharray=\"5 5\"" } else { "" };
+            svg += &format!(
+                "<path d=\"{data}\" fill=\"none\" stroke=\"{colour}\" \
+                 stroke-width=\"{width}\"{dashes}/>\n"
+            );
         }
         if self.has_dots {
-            let radius = 1.5 + self.width;
-            svg.extend(points().map(&to_page).filter(|p| p.is_finite()).map(|Point { x, y }| {
+            let points = self.path.iter().filter_map(|element| element.end_point());
+            let radius = 1.5 + width;
+            svg.extend(points.map(&to_page).filter(|p| p.is_finite()).map(|Point { x, y }| {
                 format!("<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius}\" fill=\"{colour}\"/>\n")
             }));
         }
@@ -133,19 +103,13 @@ impl Series {
 
     /// The sample of the series that stands in the legend, centred on `centre`.
     pub(super) fn key(&self, centre: Point) -> String {
-        let (x, y) = (centre.x, centre.y);
-        let points = match self.mark {
-            Mark::Dots => vec![DVec2::new(x, y)],
-            Mark::Line | Mark::Bars => vec![DVec2::new(x - 8.0, y), DVec2::new(x + 8.0, y)],
+        let sample = if self.has_line {
+            Self::line([-8.0 * DVec2::X, 8.0 * DVec2::X])
+        } else {
+            Self::dots([DVec2::ZERO])
         };
-        let sample = match self.mark {
-            Mark::Dots => Self::dots(points).width(self.width),
-            Mark::Line => {
-                Self { is_dashed: self.is_dashed, ..Self::line(points).width(self.width) }
-            }
-            Mark::Bars => Self::line(points).width(7.0),
-        };
-        Self { colour: self.colour, ..sample }.svg(Rect::ZERO, |point| point)
+        let Self { colour, width, is_dashed, .. } = *self;
+        Self { colour, width, is_dashed, ..sample }.svg(|point| point + centre.to_vec2())
     }
 }
 

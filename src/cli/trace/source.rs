@@ -58,7 +58,10 @@ impl SourceArgs {
         let bytes = text::read_bytes(&self.input)?;
         let extension = crate::io::extension(&self.input);
         let is_named = |extensions: &[&str]| extensions.contains(&extension.as_str());
-        let source = if glyph::is_font(&bytes) || is_named(&["ttf", "otf", "ttc"]) {
+        // A table may start as a picture does: with "BMI", say.
+        let source = if is_named(&["csv", "tsv", "txt"]) {
+            self.only(LISTS).and_then(|()| self.read_points(bytes))
+        } else if glyph::is_font(&bytes) || is_named(&["ttf", "otf", "ttc"]) {
             self.only(FONTS).and_then(|()| self.read_glyph(&bytes))
         } else if bitmap::is_bitmap(&bytes) || is_named(&["png", "jpg", "jpeg", "bmp"]) {
             self.only(PICTURES).and_then(|()| self.read_picture(&bytes))

@@ -51,7 +51,10 @@ impl Span {
         const MARGIN: f64 = 1.1;
         let advances = is_rising(self.m, handles.map(|handle| MARGIN * handle));
         let longest = if advances { f64::MAX } else { 0.5 / MARGIN };
-        self.handles = handles.map(|handle| handle.clamp(1e-15, longest));
+        // Any shorter, and rounding its control point would lose the slope.
+        let size = self.ends[0].x.abs().max(self.ends[1].x.abs());
+        let shortest = (1e-12 * size / self.width()).min(0.1);
+        self.handles = handles.map(|handle| handle.clamp(shortest, longest));
     }
 
     pub fn polygon(&self, slopes: [f64; 2]) -> [DVec2; 4] {

@@ -10,7 +10,7 @@ use crate::Result;
 
 /// Shortening by less takes more rounds; by more, bends the curve more sharply than it needs.
 const SHORTEN: f64 = 0.8;
-/// Enough to shorten a handle by fifteen decades, and then converge.
+/// Enough to shorten a handle by twelve decades, and then converge.
 const ROUNDS: usize = 300;
 /// The longest handle that a ramp may have.
 const LONGEST: f64 = 0.85;

@@ -59,7 +59,8 @@ fn checked(data: &[DVec2], options: &InterpolateOptions) -> Interpolant {
                 let [start, .., end] = pair[side].points();
                 ((end.y - start.y).abs() + steepest * (end.x - start.x)) / sides[side].d1.x.powi(2)
             };
-            let allowed = 1e-7 * (size(0) + size(1)) + 100.0 * rounding / speed;
+            let rounding = 100.0 * rounding + 1e-14 * (knot.x * before.1).abs();
+            let allowed = 1e-7 * (size(0) + size(1)) + rounding / speed;
             assert!((before.1 - after.1).abs() <= allowed, "at {knot}: {before:?} {after:?}");
         }
     }
@@ -154,6 +155,16 @@ fn g2_leaves_a_level_smoothly_where_the_data_steepen() {
     let data = evenly(&[10.0, 10.0, 10.0, 10.5, 15.0, 50.0, 60.0, 85.0]);
     assert!(checked(&data, &options(G2, Some(Keep::Monotone))).broken_knots().is_empty());
     assert!(checked(&data, &options(C2, Some(Keep::Monotone))).broken_knots().contains(&2.0));
+}
+
+#[test]
+fn thirty_decades_keep_their_shape_and_finite_derivatives() {
+    let value = |i: i32| if i % 4 == 0 { 0.0 } else { 10f64.powi(i * i * 7 % 31 - 15) };
+    let data: Vec<_> = (0..60).map(|i| DVec2::new(1e3 + f64::from(i), value(i))).collect();
+    for keep in [Keep::Positive, Keep::Monotone] {
+        let function = checked(&data, &options(G2, Some(keep)));
+        assert!(data.iter().flat_map(|point| function.derivatives(point.x)).all(f64::is_finite));
+    }
 }
 
 #[test]

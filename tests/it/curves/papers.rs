@@ -132,17 +132,33 @@ fn half_a_segment_is_not_a_segment() {
     assert!(error_of_half(Basis::Bezier) < 1e-14 && error_of_half(Basis::Cubic(0.2)) > 1e-3);
 }
 
+/// The largest error of curvature, in percent, of a segment that stands for an arc about 0.
+fn ripple(segment: &Segment) -> f64 {
+    let samples = grid(200).map(|u| segment.evaluate(u));
+    samples.map(|s| 100.0 * (s.curvature() * s.position.length() - 1.0).abs()).fold(0.0, f64::max)
+}
+
 #[test]
 fn curvature_ripples_as_tabulated_on_a_64_gon() {
     let ring = (0..64).map(|i| DVec2::from_angle(TAU * f64::from(i) / 64.0).extend(0.0));
     let spline = Curve::new(Scheme::Spline(0.0), ring.collect(), true).unwrap();
     let table = [(-0.2, 67.0), (0.0, 27.0), (0.1, 13.0), (0.2, 1.6), (0.6, 37.0), (1.0, 67.0)];
     for (m, percent) in table {
-        let curve = spline.with_shape(m).unwrap();
-        let samples = grid(200).map(|u| curve.evaluate(u));
-        let errors = samples.map(|s| 100.0 * (s.curvature() * s.position.length() - 1.0).abs());
-        let largest = errors.fold(0.0, f64::max);
+        let largest = ripple(&spline.with_shape(m).unwrap().segments()[0]);
         assert!((largest / percent - 1.0).abs() < 0.04, "m = {m}: {largest}%");
+    }
+}
+
+#[test]
+fn the_rational_spline_is_quiet_near_a_tenth() {
+    for (lambda, percent) in [(0.0, 27.0), (0.1, 1.8)] {
+        let share = 1.0 / (1.0 + 2.0 * (1.0_f64 + lambda).powi(2));
+        let corner = |i: f64| DVec2::from_angle(TAU * i / 64.0).extend(0.0);
+        let inner = |from: f64, to: f64| corner(from).lerp(corner(to), share);
+        let joint = |i: f64| inner(i, i - 1.0).midpoint(inner(i, i + 1.0));
+        let polygon = [joint(0.0), inner(0.0, 1.0), inner(1.0, 0.0), joint(1.0)];
+        let largest = ripple(&Segment::new(Basis::Rational(lambda, lambda), polygon));
+        assert!((largest / percent - 1.0).abs() < 0.04, "λ = {lambda}: {largest}%");
     }
 }
 

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use trigsurf::DVec3;
 use trigsurf::basis::{Basis, ShapeRange};
 use trigsurf::curve::{Curve, Scheme};
-use trigsurf::design::Design;
+use trigsurf::design::{Design, Sweep};
 use trigsurf::io::model;
 
 use super::{assert_near, grid, planar, scattered, words};
@@ -129,6 +129,27 @@ fn every_scheme_survives_both_model_formats() {
         model::write(scratch.path(name), &Design::from_curves(curves.clone())).unwrap();
         assert_eq!(model::read(scratch.path(name)).unwrap().curves, curves);
     }
+}
+
+#[test]
+fn every_scheme_with_one_basis_is_the_edge_of_its_extrusion() {
+    let mut refused = Vec::new();
+    for (index, curve) in every_scheme().into_iter().enumerate() {
+        let mut design = Design::from_curves(vec![curve.clone()]);
+        design.sweeps.push(Sweep::Extrude { curve: 0, by: DVec3::Z });
+        let Ok(model) = design.build() else {
+            refused.push(index);
+            continue;
+        };
+        for (patch, segment) in curve.segments().iter().enumerate() {
+            assert_near(
+                model.evaluate(patch, 0.3, 1.0).position,
+                segment.point(0.3) + DVec3::Z,
+                1e-13,
+            );
+        }
+    }
+    assert_eq!(refused, [1, 2, 5, 7], "Bézier among others, a graph, gaps, and β1 ≠ β2");
 }
 
 #[test]

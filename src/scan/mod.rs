@@ -123,9 +123,9 @@ impl Scan {
     fn agreement_with(&self, mesh: &Mesh) -> String {
         let (bvh, stride) = (Bvh::new(mesh), (self.positions().count() / 10_000) | 1);
         let hits = self.positions().step_by(stride).filter_map(|point| bvh.closest(point));
-        let distance = quantile(hits.map(|hit| hit.distance), 0.95);
+        let distance = median(hits.map(|hit| hit.distance));
         let decimals = (1.0 - distance.log10().floor()).clamp(0.0, 12.0) as usize;
-        format!("made a surface within {distance:.decimals$} of 95% of the points")
+        format!("made a surface whose median distance from the points is {distance:.decimals$}")
     }
 
     /// Refuses a scan with no points, or with a coordinate that is not an ordinary number.
@@ -170,13 +170,9 @@ fn note_handles(count: usize, notes: &mut Vec<String>) {
     }
 }
 
+/// The middle value; zero if there are none.
 fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    quantile(values, 0.5)
-}
-
-/// The value that a share (under 1) of the values lie below; zero if there are none.
-fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
-    let rank = (share * values.len() as f64) as usize;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(rank, f64::total_cmp).1 }
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
 }

@@ -37,7 +37,7 @@ impl Separator {
         let cells = self.split(line);
         cells.len() > 1
             && cells.iter().filter(|cell| is_number(cell)).count() >= least_numbers
-            && !cells.iter().any(is_several)
+            && (self == Self::Mark(';') || !cells.iter().any(is_several))
     }
 
     /// The cells of a line, trimmed and unquoted.

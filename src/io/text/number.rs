@@ -12,6 +12,10 @@ pub(crate) fn number(word: &str) -> Result<f64> {
         Some(value) if value.is_finite() => Ok(value),
         Some(_) => Err(Error::invalid(format!("{} is not a finite number", quoted(word)))),
         None if word.is_empty() => Err(Error::invalid("a number is missing")),
+        None if is_grouped(word) => Err(Error::invalid(format!(
+            "{} has its thousands grouped; save it without",
+            quoted(word)
+        ))),
         None => Err(Error::invalid(format!("{} is not a number", quoted(word)))),
     }
 }
@@ -56,6 +60,18 @@ fn respelled(word: &str) -> Option<f64> {
         c => c,
     });
     fast_float2::parse(plain.collect::<String>()).ok()
+}
+
+/// A number, or one with its thousands grouped. A column of those must get an error, and not be
+/// passed over as text.
+pub(super) fn is_meant_as_number(word: &str) -> bool {
+    any_number(word).is_some() || is_grouped(word)
+}
+
+fn is_grouped(word: &str) -> bool {
+    let mut groups = word.trim_start_matches(['-', '+']).split([',', '.', '\'', ' ', '\u{A0}']);
+    let is_digits = |group: &str| !group.is_empty() && group.bytes().all(|b| b.is_ascii_digit());
+    groups.clone().all(is_digits) && groups.nth(1).is_some_and(|group| group.len() == 3)
 }
 
 /// Whether `mark` could be grouping thousands in `word`, as the comma could in `1,234`.

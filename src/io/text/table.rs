@@ -4,7 +4,7 @@
 //! row like it. From there on nothing is skipped but blank rows and comments.
 
 use super::dialect::{Separator, doubtful_mark};
-use super::number::{any_number, could_group, number};
+use super::number::{any_number, could_group, is_meant_as_number, number};
 use super::{Line, quoted, without_comment};
 use crate::{Error, Result};
 
@@ -191,7 +191,7 @@ fn is_blank(text: &str) -> bool {
 }
 
 fn pattern(cells: &[&str]) -> Vec<bool> {
-    cells.iter().map(|cell| any_number(cell).is_some()).collect()
+    cells.iter().map(|cell| is_meant_as_number(cell)).collect()
 }
 
 fn count(pattern: &[bool]) -> usize {

@@ -18,8 +18,8 @@ use glam::{DAffine3, DVec3};
 
 use super::handles::remove_small_handles;
 use super::isosurface::place;
+use super::note_handles;
 use super::relax::relax;
-use super::{median, note_handles};
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 use neighbours::Neighbourhoods;
@@ -28,9 +28,11 @@ use neighbours::Neighbourhoods;
 const FEWEST_POINTS: usize = 50;
 /// About the most grid cells that the surface's area may span.
 const MOST_CELLS: f64 = 150_000.0;
-/// The edges round a hole as wide as a neighbourhood.
-const SMALLEST_HANDLE: usize = 18;
-/// In cells. Shorter ripples are noise, since a neighbourhood is about this wide.
+/// With fewer, the triangles' chords shrink a curved surface noticeably.
+const FEWEST_CELLS: f64 = 5000.0;
+/// In spacings: the way round a hole as wide as a neighbourhood.
+const SMALLEST_HANDLE: f32 = 18.0;
+/// In spacings. Shorter ripples are noise, since a neighbourhood is about this wide.
 const WAVELENGTH: f32 = 4.5;
 
 #[derive(Clone, Debug)]
@@ -88,16 +90,18 @@ impl Cloud {
             notes.push("estimated the normals: those in the file disagree with each other".into());
         }
 
-        let areas = || (0..near.samples.len()).map(|sample| near.area(sample));
-        let cell = median(areas()).max(areas().sum::<f64>() / MOST_CELLS).sqrt();
+        let area: f64 = (0..near.samples.len()).map(|sample| near.area(sample)).sum();
+        let spacing = near.median(|sample| near.area(sample)).max(area / MOST_CELLS).sqrt();
+        let cell = (area / FEWEST_CELLS).sqrt().clamp(spacing / 2.5, spacing);
         let to_world = DAffine3::from_translation(near.samples[0].position)
             * DAffine3::from_scale(DVec3::splat(cell));
         let mut mesh = trim::trim(field::surface(&near, to_world)?, &near, to_world);
         if mesh.triangles.is_empty() {
             return Err(no_surface());
         }
-        note_handles(remove_small_handles(&mut mesh, SMALLEST_HANDLE), notes);
-        relax(&mut mesh, WAVELENGTH, |_, _| 0.2);
+        let cells = (spacing / cell) as f32;
+        note_handles(remove_small_handles(&mut mesh, (SMALLEST_HANDLE * cells) as usize), notes);
+        relax(&mut mesh, WAVELENGTH * cells, |_, _| 0.2 * cells);
         Ok(place(mesh, to_world))
     }
 }

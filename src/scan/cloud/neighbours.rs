@@ -98,6 +98,20 @@ impl Neighbourhoods {
         groups
     }
 
+    /// The median of a quantity over the original points. Over the samples, it could be a
+    /// stray's: averaging merges the surface's points, but not the strays.
+    pub fn median(&self, of_sample: impl Fn(usize) -> f64) -> f64 {
+        let weighted = self.samples.iter().enumerate().map(|(at, s)| (of_sample(at), s.weight));
+        let mut values: Vec<(f64, f64)> = weighted.collect();
+        values.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut rest = values.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
+        let middle = values.into_iter().find(|(_, weight)| {
+            rest -= weight;
+            rest <= 0.0
+        });
+        middle.map_or(0.0, |(value, _)| value)
+    }
+
     /// The distance to the farthest neighbour.
     pub fn radius(&self, sample: usize) -> f64 {
         let farthest = self.others[sample][NEIGHBOURS - 1] as usize;

@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use super::neighbours::Neighbourhoods;
 use super::plane::Plane;
 use crate::Result;
-use crate::scan::median;
 
 /// Each round unmasks strays that others had hidden.
 const ROUNDS: usize = 3;
@@ -44,8 +43,8 @@ fn off_surface(near: &Neighbourhoods) -> Vec<bool> {
     let planes: Vec<Plane> =
         (0..samples.len()).into_par_iter().map(|at| Plane::fit(others(at))).collect();
     let density = |at: usize| others(at).map(|(_, weight)| weight).sum::<f64>() / near.area(at);
-    let noise = median(planes.iter().map(Plane::scatter));
-    let usual_density = median((0..samples.len()).map(density));
+    let noise = near.median(|at| planes[at].scatter());
+    let usual_density = near.median(density);
     let is_stray = |(at, plane): (usize, &Plane)| {
         let height = (samples[at].position - plane.centre).dot(plane.normal).abs();
         // Without noise, curvature alone lifts a point a little; a corner, by half the radius.

@@ -23,7 +23,7 @@ fn noise_and_strays_leave_one_closed_surface() {
     let random = &mut Random(1);
     for (count, noise, allowed) in [(4000, 0.1, 0.15), (60_000, 0.5, 0.25)] {
         let mut points = sphere(random, count, noise);
-        points.extend((0..count / 30).map(|_| 18.0 * random.vector()));
+        points.extend((0..count / 10).map(|_| 18.0 * random.vector()));
         points.push(DVec3::splat(1e9));
         let Surface { mesh, notes, .. } = reconstruct(points);
         assert_eq!(topology(&mesh), BALL);

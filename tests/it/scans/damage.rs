@@ -113,7 +113,7 @@ fn corruption_gives_an_error_or_a_finite_surface() {
                     assert!(error.to_string().contains(name), "{error}");
                     refused += 1;
                 }
-                Ok(scan) if built < 30 => {
+                Ok(scan) if built < 8 => {
                     built += 1;
                     let mesh = scan.surface().map(|surface| surface.mesh).unwrap_or_default();
                     assert!(

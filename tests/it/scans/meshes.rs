@@ -119,6 +119,22 @@ fn glb_places_each_instance_by_its_nodes() {
 }
 
 #[test]
+fn glb_takes_fans_and_sparse_or_quantised_accessors() {
+    let fan = glb(|d| {
+        d["meshes"][0]["primitives"][0] = json!({"attributes": {"POSITION": 0}, "mode": 6})
+    });
+    assert_eq!(surface("a.glb", fan).mesh.triangles, [[0, 1, 2], [0, 2, 3]]);
+    // The first index is 0, and the last position is (0, 0, 4).
+    let sparse = json!({"count": 1, "indices": {"bufferView": 1, "componentType": 5121},
+        "values": {"bufferView": 0, "byteOffset": 36}});
+    let sparse = glb(|d| d["accessors"][0]["sparse"] = sparse);
+    assert_eq!(surface("a.glb", sparse).mesh.vertices[0], 4.0 * DVec3::Z);
+    let bytes = json!({"bufferView": 1, "componentType": 5121, "count": 4, "type": "VEC3", "normalized": true});
+    let quantised = surface("a.glb", glb(|d| d["accessors"][0] = bytes)).mesh;
+    assert_eq!(quantised.vertices[2], DVec3::new(1.0, 2.0, 3.0) / 255.0);
+}
+
+#[test]
 fn faults_are_named_with_their_place() {
     assert_refused(scan("a.obj", OBJ.replace("2 0 0", "2 x 0")), &["a.obj: line 2", "\"x\""]);
     assert_refused(scan("a.obj", OBJ.replace("2 0 0", "2 nan 0")), &["line 2", "finite"]);

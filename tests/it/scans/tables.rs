@@ -70,6 +70,8 @@ fn what_is_ambiguous_or_damaged_is_named() {
     refused(ROWS.replace("2.5", "#N/A"), &["line 2", "#N/A"]);
     refused(ROWS.replace("2.5", "nan"), &["line 2", "finite"]);
     refused(format!("5\n{ROWS}"), &["line 1", "claims 5"]);
+    refused("1,200.5\t2\t3\t9\n1,300.5\t2\t3\t9\n".into(), &["line 1", "thousands"]);
+    refused("1 200,5;2;3;9\n1 300,5;2;3;9\n".into(), &["line 1", "thousands"]);
     refused("x,y,w\n1,2,3\n".into(), &["no z column"]);
     refused("1,2\n3,4\n".into(), &["three columns"]);
     refused("x,y,z\n".into(), &["no rows"]);

@@ -86,6 +86,17 @@ fn nifti_is_placed_by_its_affine_or_its_quaternion() {
 }
 
 #[test]
+fn nifti_data_may_be_beside_the_header() {
+    let data: Vec<i16> = ball(10.0).into_iter().map(i16::from).collect();
+    let file = nifti(&data, false, &[], &[(108, &[0.0])]);
+    let scratch = Scratch::new();
+    scratch.write("a.img", &file[352..]);
+    let scan =
+        read(scratch.write("a.hdr", [&file[..344], b"ni1\0"].concat()), &options(&[1], None));
+    assert_placed(&scan.unwrap().surface().unwrap().mesh, 1.0, |p| p);
+}
+
+#[test]
 fn a_level_is_found_between_voxels_after_rescaling() {
     let data = voxels(32, |index| (100.0 * index.distance(CENTRE)) as i16);
     let file = nifti(&data, false, &[], &[(112, &[-0.5, 200.0])]);

@@ -9,7 +9,7 @@ use super::{Manifold, Mesh};
 pub(crate) fn subdivide(mut mesh: Manifold, triangles: usize) -> Manifold {
     /// Subdivision shrinks a shape, so its vertices are first pushed out. Making up for all of
     /// the shrinking would leave ripples.
-    const PUSH: f64 = 0.6;
+    const PUSH: f64 = 0.3;
     mesh.points = mesh.vertices().map(|v| mesh.point(v).lerp(relaxed(&mesh, v), -PUSH)).collect();
     while mesh.half_edge_slots() / 3 < triangles {
         mesh = subdivide_once(&mesh);

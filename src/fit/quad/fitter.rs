@@ -101,7 +101,7 @@ impl<'a> Fitter<'a> {
     /// Raises the weights of the seams that are still kinked, and lowers the others'.
     pub fn press_kinks(&mut self) {
         let (allowed, most, rise) =
-            (knob("ANGLE", 0.6).to_radians(), knob("PMAX", 500.0), knob("PSTEP", 4.0));
+            (knob("ANGLE", 0.5).to_radians(), knob("PMAX", 1000.0), knob("PSTEP", 4.0));
         for (kink, pressure) in self.pressure.iter_mut().enumerate() {
             let excess = self.network.kink_angle(kink) / allowed;
             *pressure = (*pressure * (excess * excess).clamp(0.7, rise)).clamp(1.0, most);

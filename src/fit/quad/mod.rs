@@ -97,12 +97,12 @@ impl<'a> Job<'a, '_, '_> {
 
     /// With an `urgency` above 1, the largest distances count for more.
     fn polish(&mut self, mut fitter: Fitter<'a>, steps: usize, urgency: f64) -> Result<Trial<'a>> {
-        let pull = Pull { damping: knob("DAMP2", 0.005), knee: self.knee() / urgency };
+        let pull = Pull { damping: knob("DAMP2", 0.003), knee: self.knee() / urgency };
         // Within a tolerance, closeness can be traded for a fairer surface.
         let fairing = if self.goal.tolerance.is_some() {
             knob("FAIR3", 1.5e-4) / urgency.powi(2)
         } else {
-            knob("FAIR2", 2e-5)
+            knob("FAIR2", 1e-5)
         };
         for _ in 0..steps {
             self.monitor.step("smoothing the seams", 0.04)?;

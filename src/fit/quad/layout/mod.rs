@@ -73,9 +73,12 @@ impl Guide {
             roundness: 0.4,
         };
         decimate(&mut mesh, limits);
-        let mut guide = Self { zoom: zoom_for_small_pieces(&mesh, scale), mesh, scale };
+        // Even a piece smaller than the smallest patch gets enough of them to be round.
+        let zoom = |area: f64| ((area / 40.0).sqrt() / scale.smallest()).min(1.0);
+        let mut guide =
+            Self { zoom: piece_areas(&mesh).into_iter().map(zoom).collect(), mesh, scale };
         guide.refine(vec![scale.largest / 2.5; guide.zoom.len()]);
-        crumples::iron(&mut guide.mesh, |_| scale.moderate * knob("REACH", 0.25));
+        guide.iron(|_| true);
         guide
     }
 
@@ -85,8 +88,17 @@ impl Guide {
         let advice: Vec<_> =
             (0..self.zoom.len() as u32).into_par_iter().map(|v| advice(probe(v))).collect();
         self.zoom.iter_mut().zip(&advice).for_each(|(zoom, advice)| *zoom *= advice.factor);
-        let reach = self.scale.moderate * knob("REACH2", 0.25);
-        crumples::iron(&mut self.mesh, |v| if advice[v as usize].is_tangled { reach } else { 0.0 });
+        self.iron(|vertex| advice[vertex].is_tangled);
+    }
+
+    fn iron(&mut self, is_wanted: impl Fn(usize) -> bool) {
+        // All of a tiny piece is sharply bent, and ironing would shrink it to a point.
+        let (reach, areas) = (self.scale.moderate / 4.0, piece_areas(&self.mesh));
+        let is_allowed = |vertex: usize| is_wanted(vertex) && areas[vertex] > 30.0 * reach * reach;
+        crumples::iron(
+            &mut self.mesh,
+            |vertex| if is_allowed(vertex as usize) { reach } else { 0.0 },
+        );
     }
 
     /// A layout of the wanted sizes, scaled to use nearly all of `budget` if they would exceed it
@@ -124,7 +136,7 @@ impl Guide {
             let merit = |count: usize| if count <= budget { count as i64 } else { -(count as i64) };
             best = best.filter(|best| merit(best.quads.len()) >= merit(count)).or(Some(layout));
             let kept = best.as_ref().map_or(0, |best| best.quads.len());
-            if kept <= budget && (!spend || kept as f64 >= 0.98 * aim || attempt >= 3) {
+            if kept <= budget && (!spend || kept as f64 >= 0.98 * aim || attempt >= 4) {
                 break;
             }
             stretch *= (count as f64 / (aim * (1.0 - 0.01 * f64::from(attempt)))).sqrt();
@@ -176,14 +188,12 @@ impl Guide {
     }
 }
 
-/// Makes even a piece smaller than the smallest patch get enough of them to be round.
-fn zoom_for_small_pieces(mesh: &Manifold, scale: Scale) -> Vec<f64> {
-    const FEWEST: f64 = 40.0;
+/// For each vertex, the area of its component.
+fn piece_areas(mesh: &Manifold) -> Vec<f64> {
     let pieces = mesh.pieces();
     let mut areas = vec![0.0; pieces.len()];
     mesh.vertices().for_each(|v| areas[pieces[v as usize] as usize] += mesh.vertex_area(v));
-    let zoom = |piece: u32| ((areas[piece as usize] / FEWEST).sqrt() / scale.smallest()).min(1.0);
-    pieces.into_iter().map(zoom).collect()
+    pieces.into_iter().map(|piece| areas[piece as usize]).collect()
 }
 
 /// The directions and sizes of the patches.

@@ -20,7 +20,8 @@ pub(super) struct ModelInput {
 #[derive(Clone, Default, clap::Args)]
 pub(super) struct ModelOptions {
     /// Set m in every cubic and quadratic basis; U,V gives each direction its own.
-    #[arg(long, short, value_name = "M", value_parser = parse_m, allow_hyphen_values = true, help_heading = SHAPE)]
+    #[arg(long, short, value_name = "M", value_parser = parse_m)]
+    #[arg(allow_hyphen_values = true, help_heading = SHAPE)]
     m: Option<[f64; 2]>,
     /// Set λ in every rational and triangle basis.
     #[arg(long, allow_negative_numbers = true, help_heading = SHAPE)]
@@ -81,9 +82,15 @@ impl ModelInput {
 }
 
 impl ModelOptions {
-    /// Whether a command that takes both kinds of input should read `path` as a scan.
+    /// Whether a command that takes both kinds of input should read `path` as a scan. A flag that
+    /// only a model can take says that it is a cage.
     pub fn is_scan(&self, path: &Path) -> bool {
-        !self.cage && is_scan_file(path)
+        let is_shaped = self.basis.is_some() || self.change() != ShapeChange::default();
+        !self.cage && !is_shaped && is_scan_file(path)
+    }
+
+    fn change(&self) -> ShapeChange {
+        ShapeChange { m: self.m, lambda: self.lambda, mu: self.mu, gamma: self.gamma }
     }
 
     pub fn load(&self, path: &Path) -> Result<Model> {
@@ -137,8 +144,7 @@ impl ModelOptions {
         if let Some(basis) = self.basis {
             design.reinterpret(basis.at_zero())?;
         }
-        let Self { m, lambda, mu, gamma, .. } = *self;
-        let change = ShapeChange { m, lambda, mu, gamma };
+        let change = self.change();
         if change != ShapeChange::default() {
             design.reshape(&change)?;
             change.unmet_in(&design).for_each(|(flag, why)| warn(format_args!("--{flag} {why}")));

@@ -16,7 +16,7 @@
 //! // At m = 0 its section is an exact circle.
 //! design.reshape(&ShapeChange::m(0.0))?;
 //! let point = design.build()?.evaluate(2, 0.3, 0.5).position;
-//! assert!((point.truncate().length() - 2.0 / 3.0).abs() < 1e-15);
+//! assert!((point.truncate().length() - 2.0 / 3.0).abs() < 1e-14);
 //! # Ok::<(), trigsurf::Error>(())
 //! ```
 

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use trigsurf::DVec3;
 use trigsurf::design::{Cage, Design, Offset};
 use trigsurf::io::model;
-use trigsurf::surface::Shape;
+use trigsurf::surface::{Sample, Shape};
 
 use super::{assert_continues, assert_refused, inspected, points};
 use crate::support::{Scratch, seeded};
@@ -40,22 +40,29 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn a_net_is_smooth_up_to_its_boundary(points in points(20), (shape, order) in shape(), closed: [bool; 2]) {
+    fn a_net_is_smooth_up_to_its_boundary(
+        points in points(20),
+        (shape, order) in shape(),
+        closed: [bool; 2],
+    ) {
         let rows: Vec<_> = points.chunks(5).map(<[_]>::to_vec).collect();
         let model = design_of(Cage::grid(&rows, closed, shape).unwrap()).build().unwrap();
         let [along_u, along_v] = [3 + usize::from(closed[0]), 4 + usize::from(closed[1])];
         prop_assert_eq!(model.patches().len(), along_u * along_v);
-        for (patch, t) in (0..along_u * along_v).flat_map(|patch| [0.0, 0.4, 1.0].map(|t| (patch, t))) {
+        let in_u = |at: Sample| [at.position, at.du, at.duu];
+        let in_v = |at: Sample| [at.position, at.dv, at.dvv];
+        let samples = (0..along_u * along_v).flat_map(|patch| [0.0, 0.4, 1.0].map(|t| (patch, t)));
+        for (patch, t) in samples {
             let (i, j) = (patch / along_v, patch % along_v);
             if closed[0] || i + 1 < along_u {
                 let next = (i + 1) % along_u * along_v + j;
                 let [p, q] = [model.evaluate(patch, 1.0, t), model.evaluate(next, 0.0, t)];
-                assert_continues([p.position, p.du, p.duu], [q.position, q.du, q.duu], (order, 1.0, 0.0));
+                assert_continues(in_u(p), in_u(q), (order, 1.0, 0.0));
             }
             if closed[1] || j + 1 < along_v {
                 let next = i * along_v + (j + 1) % along_v;
                 let [p, q] = [model.evaluate(patch, t, 1.0), model.evaluate(next, t, 0.0)];
-                assert_continues([p.position, p.dv, p.dvv], [q.position, q.dv, q.dvv], (order, 1.0, 0.0));
+                assert_continues(in_v(p), in_v(q), (order, 1.0, 0.0));
             }
         }
         if closed == [false; 2] {
@@ -111,7 +118,7 @@ fn a_cube_creased_all_over_is_the_cube() {
 
 #[test]
 fn without_valence_weights_every_seam_between_regular_vertices_is_c2() {
-    // Five fans of 2 by 2 quads around one vertex: only the five seams that end there are irregular.
+    // Five fans of 2 by 2 quads around a vertex: only the five seams that end there are irregular.
     let number = |fan: u32, i: u32, j: u32| match (i, j) {
         (0, 0) => 0,
         (0, j) => 1 + (fan + 1) % 5 * 6 + (j - 1) * 3,

@@ -56,7 +56,9 @@ proptest! {
         bases in prop::array::uniform2(basis()),
         (continuity, order, alpha, beta) in continuity(),
     ) {
-        let curve = |k: usize| Curve::new(Scheme::Chain(vec![bases[k]]), points[4 * k..][..4].to_vec(), false).unwrap();
+        let curve = |k: usize| {
+            Curve::new(Scheme::Chain(vec![bases[k]]), points[4 * k..][..4].to_vec(), false).unwrap()
+        };
         let mut design = joined(vec![curve(0), curve(1)], Joint::Between([0, 1]), continuity);
         design.curve_fixed = (0..4).map(|point| [0, point]).collect();
         let solved = design.build_curves().unwrap();

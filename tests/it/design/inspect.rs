@@ -114,6 +114,7 @@ fn a_mesh_is_a_scan_unless_it_is_called_a_cage() {
     let scratch = Scratch::new();
     scratch.write("quad.obj", "v 0 0 0\nv 2 0 0\nv 2 3 0\nv 0 3 0\nf 1 2 3 4\n");
     assert_eq!(scratch.json(&["inspect", "quad.obj"])["triangles"], 2);
+    assert_eq!(scratch.json(&["inspect", "quad.obj", "--m", "1"])["patches"], 1);
     let area = scratch.json(&["inspect", "quad.obj", "--cage"])["area"].as_f64().unwrap();
     assert!((area - 6.0).abs() < 1e-12);
 }

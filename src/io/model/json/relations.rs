@@ -101,8 +101,7 @@ impl CurveJoinRecord {
             (Some(curve), Some(segment), None) => Joint::Before { curve, segment },
             (None, None, Some(curves)) => Joint::Between(curves),
             _ => {
-                let cause =
-                    "give either a \"curve\", perhaps with a \"segment\", or two \"curves\"";
+                let cause = "give a \"curve\", perhaps with a \"segment\", or two \"curves\"";
                 return Err(Error::invalid(cause));
             }
         };

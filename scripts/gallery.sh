@@ -21,6 +21,12 @@ publish() {
     panels=()
 }
 
+for name in face pelvis; do
+    panel "$name"
+    panel "$name" --shading patches
+done
+publish gallery-scans
+
 for name in patch triangle triangles-g1 mixed; do panel "$name" --shading patches --net; done
 publish gallery-patches
 

@@ -137,8 +137,8 @@ fn report(
     range: Option<[f64; 2]>,
 ) -> Result<Report> {
     let drawn = renderer.statistics()?;
-    if drawn.pixel_error > style.pixel_error {
-        let error = drawn.pixel_error;
+    if drawn.coarsening > 1.0 {
+        let error = drawn.coarsening * style.pixel_error;
         warn(format_args!(
             "the memory budget allowed a pixel error of {error:.2}; --budget raises it"
         ));

@@ -79,7 +79,11 @@ impl Gpu {
             compatible_surface,
             ..Default::default()
         };
-        block_on(instance.request_adapter(&options)).map_err(|_| failure(NO_ADAPTER))
+        block_on(instance.request_adapter(&options)).map_err(|_| Self::no_adapter())
+    }
+
+    pub(crate) fn no_adapter() -> Error {
+        failure(NO_ADAPTER)
     }
 
     /// Opens `adapter` with its own limits, and with timestamp queries if it has them.

@@ -28,6 +28,9 @@ pub enum Up {
 }
 
 impl Up {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Y, Self::Z, Self::X, Self::MinusY, Self::MinusZ, Self::MinusX];
+
     /// Right, up and towards the camera, in the front view.
     fn front_axes(self) -> DMat3 {
         let (up, front) = match self {

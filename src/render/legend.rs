@@ -48,16 +48,30 @@ pub(super) fn share_of_width(size: [u32; 2]) -> f64 {
 }
 
 impl Legend {
+    pub fn title(&self) -> &'static str {
+        match self {
+            Self::Scale { title, .. } => title,
+            Self::Seams(_) => "Seams",
+        }
+    }
+
+    /// Shares of the way along a scale, and the values there to four digits.
+    pub fn ticks([low, high]: [f64; 2]) -> [(f64, String); 5] {
+        let step = 10f64.powf((high - low).log10().floor() - 3.0);
+        let label = |value: f64| number((value / step).round() * step).replace('-', "−");
+        [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| (share, label(low + share * (high - low))))
+    }
+
     /// One above the other on a transparent ground, for the right side of a picture of `size`.
     pub fn draw(legends: &[Self], style: &Style, size: [u32; 2]) -> Result<RgbaImage> {
         let ink = if style.is_dark() { "#f0f2f6" } else { "#14171c" };
         let (mut body, mut height) = (String::new(), 0.0);
         for legend in legends {
-            let (title, (svg, own_height)) = match legend {
-                Self::Scale { title, range, colors } => (*title, bar(*range, colors)),
-                Self::Seams(classes) => ("Seams", swatches(classes)),
+            let (svg, own_height) = match legend {
+                Self::Scale { range, colors, .. } => bar(*range, colors),
+                Self::Seams(classes) => swatches(classes),
             };
-            let top = height + TITLE;
+            let (title, top) = (legend.title(), height + TITLE);
             body += &format!(
                 r#"<g transform="translate(8 {top})"><text y="-16">{title}</text>{svg}</g>"#
             );
@@ -71,7 +85,7 @@ impl Legend {
     }
 }
 
-fn bar([low, high]: [f64; 2], colors: &[Rgb]) -> (String, f64) {
+fn bar(range: [f64; 2], colors: &[Rgb]) -> (String, f64) {
     let stop = |(k, &color): (usize, &Rgb)| {
         format!(
             r#"<stop offset="{}" stop-color="{}"/>"#,
@@ -79,16 +93,15 @@ fn bar([low, high]: [f64; 2], colors: &[Rgb]) -> (String, f64) {
             css(color)
         )
     };
-    let tick = |share: f64| {
-        let (y, label) =
-            (BAR * (1.0 - share), number(low + share * (high - low)).replace('-', "−"));
+    let tick = |(share, label): (f64, String)| {
+        let y = BAR * (1.0 - share);
         format!(
             r#"<path d="M18 {y}h5" stroke-width="1"/><text x="28" y="{}">{label}</text>"#,
             y + 5.5
         )
     };
     let stops: String = colors.iter().enumerate().map(stop).collect();
-    let ticks = [0.0, 0.25, 0.5, 0.75, 1.0].map(tick).concat();
+    let ticks = Legend::ticks(range).map(tick).concat();
     let gradient =
         format!(r#"<linearGradient id="scale" x2="0" y1="1" y2="0">{stops}</linearGradient>"#);
     (format!(r#"{gradient}<rect width="18" height="{BAR}" fill="url(#scale)"/>{ticks}"#), BAR)

@@ -30,7 +30,7 @@ pub struct Renderer {
     target: Target,
     /// The last frame's counts, where they are known without asking the GPU.
     counts: Option<Statistics>,
-    pixel_error: f32,
+
     was_timed: bool,
 }
 
@@ -69,7 +69,7 @@ impl Renderer {
                 stopwatch: Stopwatch::new(gpu),
                 target: Target::new(gpu, [1, 1]),
                 counts: Some(Statistics::default()),
-                pixel_error: 0.0,
+
                 was_timed: false,
                 layouts,
                 uniforms,
@@ -117,7 +117,7 @@ impl Renderer {
             &Style { pixel_error, line_scale, ..*style },
             size.map(|side| side * factor),
         )?;
-        self.pixel_error = style.pixel_error;
+
         let reduce = |bytes: &[u8], stride| Picture::reduced(bytes, stride, size, factor);
         let mut picture = self.gpu.checked(|| self.target.read(&self.gpu, reduce))?;
         let legends = scene.legends(style);
@@ -137,7 +137,7 @@ impl Renderer {
             let counts = self.counts.unwrap_or(Statistics {
                 patches: tally.patches.into(),
                 triangles: (tally.indices / 3).into(),
-                pixel_error: self.pixel_error * tally.coarsening,
+                coarsening: tally.coarsening,
                 ..Statistics::default()
             });
             Ok(Statistics {
@@ -187,7 +187,7 @@ impl Renderer {
     ) -> Result<()> {
         let gpu = &self.gpu.clone();
         let batches = self.batches(scene, style)?;
-        (self.counts, self.pixel_error) = (known_counts(scene, style), style.pixel_error);
+        self.counts = known_counts(scene, style);
         self.was_timed = batches.len() == 1;
         if self.target.size != size {
             self.target = gpu.checked(|| Ok(Target::new(gpu, size)))?;

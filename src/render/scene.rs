@@ -177,12 +177,15 @@ impl Scene {
         let points: Vec<DVec3> = self.samples(style.control_net, style.overlay).copied().collect();
         let beside =
             if self.legends(style).is_empty() { 0.0 } else { legend::share_of_width(size) };
-        camera.framing(&points, size, DVec2::new((1.0 - 2.0 * beside).clamp(0.5, SHARE), SHARE))
+        let share = DVec2::new(SHARE * (1.0 - beside), SHARE);
+        let mut camera = camera.framing(&points, size, share);
+        camera.target += camera.axes().x_axis * beside * camera.distance * camera.spread(size).x;
+        camera
     }
 
-    /// The box around the model and curves, or else around the scan.
-    pub(crate) fn bounds(&self) -> Bounds {
-        Bounds::of(self.samples(false, false).copied())
+    /// The diagonal of what the scene was made of.
+    pub(crate) fn size(&self) -> f64 {
+        2.0 * self.space.radius
     }
 
     fn samples(&self, with_nets: bool, with_overlay: bool) -> impl Iterator<Item = &DVec3> {

@@ -8,19 +8,31 @@ use crate::Result;
 use crate::gpu::Gpu;
 
 /// What the last frame drew of the model.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Statistics {
     /// The patches that were neither culled nor merged away.
     pub patches: u64,
     /// The triangles made of them.
     pub triangles: u64,
-    /// The error in pixels that they were made to: the style's, or more if memory was short.
-    pub pixel_error: f32,
+    /// The factor by which the pixel error was raised to fit the budget: 1 if it was not.
+    pub coarsening: f32,
     /// The GPU's time in the compute passes, if the adapter can tell.
     pub tessellation_time: Option<Duration>,
     /// The GPU's time for the whole frame, if the adapter can tell.
     pub frame_time: Option<Duration>,
+}
+
+impl Default for Statistics {
+    fn default() -> Self {
+        Self {
+            patches: 0,
+            triangles: 0,
+            coarsening: 1.0,
+            tessellation_time: None,
+            frame_time: None,
+        }
+    }
 }
 
 /// The moments of a frame that are timed.

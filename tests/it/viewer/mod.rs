@@ -1,1 +1,6 @@
-//! Tests: viewer.
+//! Rendering, view-dependent detail and the window. All need an adapter, and fail without one.
+
+mod command;
+mod detail;
+mod shading;
+mod studio;

@@ -1,0 +1,183 @@
+//! The window's surface and device, and painting egui's output on them.
+
+use std::sync::Arc;
+
+use egui::{FullOutput, TextureId};
+use wgpu::CurrentSurfaceTexture as Acquired;
+use winit::window::Window;
+
+use crate::gpu::Gpu;
+use crate::{Error, ErrorKind, Result};
+
+pub(super) struct Screen {
+    pub gpu: Gpu,
+    pub context: egui::Context,
+    pub input: egui_winit::State,
+    /// The scene's last frame, once there is one.
+    pub frame: Option<TextureId>,
+    /// The output of every pass since the last painting.
+    pending: FullOutput,
+    surface: wgpu::Surface<'static>,
+    configuration: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+    painter: egui_wgpu::Renderer,
+}
+
+pub(super) fn failure(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Gpu, cause)
+}
+
+impl Screen {
+    pub fn new(window: &Arc<Window>) -> Result<Self> {
+        let instance = Gpu::instance();
+        let surface = instance.create_surface(window.clone()).map_err(|_| Gpu::no_adapter())?;
+        let adapter = Gpu::find_adapter(&instance, Some(&surface))?;
+        let gpu = Gpu::open(&adapter)?;
+        let mut configuration = surface
+            .get_default_config(&adapter, 1, 1)
+            .ok_or_else(|| failure("the graphics adapter cannot draw in this window"))?;
+        // egui and the renderer both write sRGB values themselves.
+        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
+        let formats = surface.get_capabilities(&adapter).formats;
+        configuration.format =
+            plain.into_iter().find(|f| formats.contains(f)).unwrap_or(configuration.format);
+        configuration.present_mode = wgpu::PresentMode::AutoVsync;
+
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let painter = gpu.checked(|| {
+            Ok(egui_wgpu::Renderer::new(gpu.device(), configuration.format, options))
+        })?;
+        let context = egui::Context::default();
+        super::ui::set_style(&context);
+        let (scale, longest) =
+            (window.scale_factor() as f32, gpu.device().limits().max_texture_dimension_2d);
+        let input = egui_winit::State::new(
+            context.clone(),
+            egui::ViewportId::ROOT,
+            window,
+            Some(scale),
+            None,
+            Some(longest as usize),
+        );
+        Ok(Self {
+            gpu,
+            context,
+            input,
+            frame: None,
+            pending: FullOutput::default(),
+            surface,
+            configuration,
+            is_configured: false,
+            painter,
+        })
+    }
+
+    /// Runs one pass of the interface over the input so far. Returns when it wants the next.
+    pub fn lay_out(
+        &mut self,
+        window: &Window,
+        ui: impl FnMut(&mut egui::Ui),
+    ) -> std::time::Duration {
+        let mut output = self.context.run_ui(self.input.take_egui_input(window), ui);
+        self.input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
+        let delay = std::mem::take(&mut output.viewport_output)
+            .into_values()
+            .map(|v| v.repaint_delay)
+            .min();
+        self.pending.append(output);
+        delay.unwrap_or(std::time::Duration::MAX)
+    }
+
+    pub fn set_frame(&mut self, frame: &wgpu::TextureView) {
+        let (device, filter) = (self.gpu.device(), wgpu::FilterMode::Nearest);
+        match self.frame {
+            Some(id) => {
+                self.painter.update_egui_texture_from_wgpu_texture(device, frame, filter, id)
+            }
+            None => self.frame = Some(self.painter.register_native_texture(device, frame, filter)),
+        }
+    }
+
+    /// Shows the last pass in the window, which must have an area.
+    pub fn present(&mut self, window: &Window) -> Result<()> {
+        let gpu = self.gpu.clone();
+        gpu.checked(|| {
+            if let Some(image) = self.acquire(window)? {
+                self.paint(&image.texture);
+                window.pre_present_notify();
+                gpu.queue().present(image);
+            }
+            Ok(())
+        })
+    }
+
+    fn acquire(&mut self, window: &Window) -> Result<Option<wgpu::SurfaceTexture>> {
+        let longest = self.gpu.device().limits().max_texture_dimension_2d;
+        let [width, height] =
+            <[u32; 2]>::from(window.inner_size()).map(|side| side.clamp(1, longest));
+        if !self.is_configured
+            || [width, height] != [self.configuration.width, self.configuration.height]
+        {
+            (self.configuration.width, self.configuration.height) = (width, height);
+            self.surface.configure(self.gpu.device(), &self.configuration);
+            self.is_configured = true;
+        }
+        match self.surface.get_current_texture() {
+            Acquired::Success(image) => Ok(Some(image)),
+            Acquired::Suboptimal(image) => {
+                self.is_configured = false;
+                Ok(Some(image))
+            }
+            Acquired::Occluded => Ok(None),
+            Acquired::Outdated | Acquired::Timeout => {
+                self.is_configured = false;
+                window.request_redraw();
+                Ok(None)
+            }
+            Acquired::Lost | Acquired::Validation => Err(failure("the window's surface was lost")),
+        }
+    }
+
+    fn paint(&mut self, image: &wgpu::Texture) {
+        let (device, queue) = (self.gpu.device(), self.gpu.queue());
+        for (id, deltas) in self.pending.textures_delta.set.drain() {
+            deltas.iter().for_each(|delta| self.painter.update_texture(device, queue, id, delta));
+        }
+        let pixels_per_point = self.pending.pixels_per_point;
+        let meshes =
+            self.context.tessellate(std::mem::take(&mut self.pending.shapes), pixels_per_point);
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels: [image.width(), image.height()],
+            pixels_per_point,
+        };
+        self.gpu.submit(|encoder| {
+            self.painter.update_buffers(device, queue, encoder, &meshes, &screen);
+            let color = wgpu::RenderPassColorAttachment {
+                view: &image.create_view(&Default::default()),
+                depth_slice: None,
+                resolve_target: None,
+                ops: wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
+                    store: wgpu::StoreOp::Store,
+                },
+            };
+            let descriptor = wgpu::RenderPassDescriptor {
+                color_attachments: &[Some(color)],
+                ..Default::default()
+            };
+            self.painter.render(
+                &mut encoder.begin_render_pass(&descriptor).forget_lifetime(),
+                &meshes,
+                &screen,
+            );
+        });
+        self.pending.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        // egui takes changes that were never applied for a mistake.
+        self.pending.textures_delta.clear();
+    }
+}

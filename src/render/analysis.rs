@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::detail::Table;
 use super::space::Space;
 use crate::Result;
-use crate::design::measure_seams;
+use crate::design::measure_seam;
 use crate::gpu::Gpu;
 use crate::mesh::{Bvh, Mesh};
 use crate::surface::{Model, Sample, Seams, Shape};
@@ -128,17 +128,34 @@ impl SeamMarks {
     /// The mark of a side with no neighbour. Those of the classes follow it.
     pub const OPEN: u8 = 1;
 
-    pub fn measure(gpu: &Gpu, model: &Model, seams: &Seams) -> Result<Self> {
-        let mut of_edges: Vec<u8> = (0..seams.edge_count())
-            .map(|edge| u8::from(seams.sides(edge).len() == 1 && !seams.is_collapsed(edge)))
+    pub fn measure(gpu: &Gpu, model: &Model, space: Space, seams: &Seams) -> Result<Self> {
+        let of_edges: Vec<u8> = (0..seams.edge_count())
+            .into_par_iter()
+            .map(|edge| mark(model, space, seams, edge))
             .collect();
-        for measure in measure_seams(model, seams) {
-            of_edges[measure.edge as usize] = Self::OPEN + 1 + measure.class as u8;
-        }
         let patches = 0..model.patches().len();
         let marks: Vec<_> =
             patches.map(|patch| sides(model, seams, patch, |edge| of_edges[edge])).collect();
         Ok(Self { table: Table::of(gpu, "seams", &marks)?, marks })
+    }
+
+    /// Measures the sides of `patches` again. They must be in order.
+    pub fn update(
+        &mut self,
+        gpu: &Gpu,
+        model: &Model,
+        space: Space,
+        seams: &Seams,
+        patches: &[u32],
+    ) {
+        let of_patch = |&patch: &u32| {
+            sides(model, seams, patch as usize, |edge| mark(model, space, seams, edge))
+        };
+        let marks: Vec<_> = patches.par_iter().map(of_patch).collect();
+        for (&patch, marks) in patches.iter().zip(marks) {
+            self.marks[patch as usize] = marks;
+        }
+        self.table.write_changed(gpu, &self.marks, patches);
     }
 
     pub fn contains(&self, mark: u8) -> bool {
@@ -149,4 +166,17 @@ impl SeamMarks {
 fn sides(model: &Model, seams: &Seams, patch: usize, mark: impl Fn(usize) -> u8) -> [u8; 4] {
     let count = model.patches()[patch].shape().sides().len();
     std::array::from_fn(|side| if side < count { mark(seams.edge_of(patch, side).0) } else { 0 })
+}
+
+fn mark(model: &Model, space: Space, seams: &Seams, edge: usize) -> u8 {
+    match *seams.sides(edge) {
+        _ if seams.is_collapsed(edge) => 0,
+        [_] => SeamMarks::OPEN,
+        [a, b] => {
+            SeamMarks::OPEN
+                + 1
+                + measure_seam(model, edge as u32, [a, b], 2.0 * space.radius).class as u8
+        }
+        _ => 0,
+    }
 }

@@ -127,7 +127,7 @@ impl Scene {
     pub fn classify_seams(&mut self, model: &Model) -> Result<()> {
         let layer = layer_of(&mut self.model, model)?;
         if layer.seam_marks.is_none() {
-            let measure = || SeamMarks::measure(&self.gpu, model, &layer.surface.seams);
+            let measure = || SeamMarks::measure(&self.gpu, model, self.space, &layer.surface.seams);
             layer.seam_marks = Some(self.gpu.checked(measure)?);
         }
         Ok(())
@@ -164,7 +164,8 @@ impl Scene {
                 distances.update(gpu, model, space, &changed);
             }
             if let Some(marks) = &mut layer.seam_marks {
-                *marks = SeamMarks::measure(gpu, model, &layer.surface.seams)?;
+                let touched = layer.surface.with_neighbours(model, &changed);
+                marks.update(gpu, model, space, &layer.surface.seams, &touched);
             }
             layer.sample(model);
             Ok(())

@@ -16,8 +16,9 @@ const SIZE: [u32; 2] = [1280, 720];
 const FRAMES: usize = 16;
 /// Each frame is drawn this often, and the fastest counts.
 const REPEATS: usize = 3;
-/// Drawing every patch is so slow that it is timed only at one frame in this many.
-const BASELINE_STRIDE: usize = 5;
+/// Drawing every patch is slow, so it is timed at two frames: one that holds the whole model, and
+/// the closest, where it is least slow.
+const BASELINE_FRAMES: [usize; 2] = [4, FRAMES - 1];
 
 /// A ring with bumps of three sizes, the smallest a few pixels wide in the whole view.
 fn ring(around: usize, across: usize) -> Result<Design> {
@@ -111,7 +112,9 @@ fn main() -> Result<()> {
     let worst = times.iter().map(|[a, b]| b / a).fold(0.0, f64::max);
     println!("mean {a:.1} ms and {b:.1} ms: ratio {:.2}, in the worst frame {worst:.2}", b / a);
 
-    for frame in (0..FRAMES).step_by(BASELINE_STRIDE) {
+    println!("peak memory: {}", peak_memory().unwrap_or("unknown on this system".into()));
+
+    for frame in BASELINE_FRAMES {
         let (time, triangles) = bench.frame(&large, frame, Some(4))?;
         let ratio = time / times[frame][1];
         println!(
@@ -122,7 +125,7 @@ fn main() -> Result<()> {
         mean_difference(&bench.picture(&large, None)?, &bench.picture(&large, Some(1))?);
     println!("mean difference from a picture of all patches: {difference:.2} of 255");
     assert!(difference < 2.0, "the hierarchy has changed the picture");
-    println!("peak memory: {}", peak_memory().unwrap_or("unknown on this system".into()));
+
     Ok(())
 }
 

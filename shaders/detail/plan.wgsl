@@ -16,8 +16,7 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
         if !is_in_frustum(record.sphere) {
             return;
         }
-        job.rates = side_rates(record);
-        job.cells = grid_cells(record, job.rates);
+        choose_rates(&job, record);
         job.corners = stand_ins(record.corners);
     }
     let is_flat = all(job.cells == vec2(1u));
@@ -25,9 +24,12 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
         return;
     }
     let is_triangle = record.kind == TRIANGLE;
+    let is_from_corners = is_flat && view.corners_suffice != 0u && (record.flags & OWN_NORMALS) == 0u;
+    // Most quads that merging leaves have lost a corner.
+    let has_three_sides = is_triangle || (is_from_corners && any(job.corners == job.corners.yzwx));
     let size = vec2(
-        row_start(job.cells, is_triangle, job.cells.x + 1u).x,
-        3u * row_start(job.cells, is_triangle, job.cells.x).y,
+        row_start(job.cells, has_three_sides, job.cells.x + 1u).x,
+        3u * row_start(job.cells, has_three_sides, job.cells.x).y,
     );
     atomicAdd(&tally.patches, 1u);
     job.first_vertex = atomicAdd(&tally.vertices, size.x);
@@ -37,7 +39,7 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
         return;
     }
     list_net(id, record.sphere);
-    if is_flat && view.corners_suffice != 0u && (record.flags & OWN_NORMALS) == 0u {
+    if is_from_corners {
         write_flat(job, is_triangle);
     } else {
         enqueue(job);
@@ -50,27 +52,31 @@ fn rates_for(bends: vec4f, chords: vec4f, tolerances: vec4f) -> vec4u {
     return vec4u(clamp(rates, vec4(1.0), vec4(f32(MOST_SEGMENTS))));
 }
 
-fn side_rates(record: Record) -> vec4u {
+fn choose_rates(job: ptr<function, Job>, record: Record) {
     var chords: vec4f;
     var tolerances: vec4f;
+    var nearest = 1e30;
     for (var side = 0u; side < 4u; side++) {
         // In the order of their indices, so that both neighbours round alike.
         let ends = vec2(record.corners[side], record.corners[(side + 1u) % 4u]);
         let a = load_corner(min(ends.x, ends.y)).position;
         let b = load_corner(max(ends.x, ends.y)).position;
+        let depth = -max(in_view(a).z, in_view(b).z);
         chords[side] = distance(a, b);
-        tolerances[side] = tolerance_near(0.5 * (a + b), 0.5 * chords[side] + record.side_bends[side]);
+        tolerances[side] = tolerance_at(depth - record.side_bends[side]);
+        nearest = min(nearest, depth);
     }
-    let rates = rates_for(record.side_bends, chords, tolerances);
+    let of_sides = rates_for(record.side_bends, chords, tolerances);
     // A triangle's record repeats its last corner, so its third side comes fourth.
-    return select(rates, rates.xyww, record.kind == TRIANGLE);
-}
+    let rates = select(of_sides, of_sides.xyww, record.kind == TRIANGLE);
 
-fn grid_cells(record: Record, rates: vec4u) -> vec2u {
-    let tolerance = tolerance_near(record.sphere.xyz, record.sphere.w);
+    // The patch is within its sphere, and also within its bends of its corners.
+    let by_corners = tolerance_at(nearest - record.bends.x - record.bends.y);
+    let tolerance = max(by_corners, tolerance_near(record.sphere.xyz, record.sphere.w));
     let inside = rates_for(record.bends.xyxy, vec4(0.0), vec4(tolerance)).xy;
     let cells = max(inside, max(rates.xy, rates.zw));
-    return select(cells, vec2(max(cells.x, cells.y)), record.kind == TRIANGLE);
+    (*job).rates = rates;
+    (*job).cells = select(cells, vec2(max(cells.x, cells.y)), record.kind == TRIANGLE);
 }
 
 // Climbs the hierarchy from each corner for as long as the tolerance allows.
@@ -117,18 +123,22 @@ fn list_net(id: u32, sphere: vec4f) {
 fn write_flat(job: Job, is_triangle: bool) {
     let first = job.first_vertex;
     let tag = tag_of(job.id, is_triangle);
-    vertices[first] = corner_vertex(job.corners.x, vec2(0.0, 0.0), tag);
-    vertices[first + 1u] = corner_vertex(job.corners.y, vec2(1.0, 0.0), tag);
-    vertices[first + 2u] = corner_vertex(job.corners.w, vec2(0.0, 1.0), tag);
+    // Starts after a corner that is the same as the next, if there is one, and leaves that out.
+    let repeats = job.corners == job.corners.yzwx;
+    let start = select(select(select(0u, 1u, repeats.x), 2u, repeats.y), 3u, repeats.z);
+    vertices[first] = corner_vertex(job.corners, start, tag);
+    vertices[first + 1u] = corner_vertex(job.corners, (start + 1u) % 4u, tag);
+    vertices[first + 2u] = corner_vertex(job.corners, (start + 2u) % 4u, tag);
     write_triangle(job.first_index, first + vec3(0u, 1u, 2u));
-    if !is_triangle {
-        vertices[first + 3u] = corner_vertex(job.corners.z, vec2(1.0, 1.0), tag);
-        write_triangle(job.first_index + 3u, first + vec3(2u, 1u, 3u));
+    if !any(repeats) {
+        vertices[first + 3u] = corner_vertex(job.corners, 3u, tag);
+        write_triangle(job.first_index + 3u, first + vec3(0u, 2u, 3u));
     }
 }
 
-fn corner_vertex(index: u32, parameters: vec2f, tag: u32) -> Vertex {
-    let corner = load_corner(index);
+fn corner_vertex(corners: vec4u, k: u32, tag: u32) -> Vertex {
+    let corner = load_corner(corners[k]);
+    let parameters = vec2(f32(k == 1u || k == 2u), f32(k >= 2u));
     return Vertex(corner.position, 0.0, corner.normal, pack2x16unorm(parameters), tag);
 }
 

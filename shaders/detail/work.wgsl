@@ -48,9 +48,14 @@ struct Launches {
 
 const ROW_STRIDE = 2u * MOST_SEGMENTS;
 
-// The distance that the mesh may stray from the surface, anywhere within `reach` of `position`.
+// The distance that the mesh may stray from the surface, at this depth and beyond.
+fn tolerance_at(depth: f32) -> f32 {
+    return view.pixel_error * tally.coarsening * pixel_at(depth);
+}
+
+// The same, anywhere within `reach` of `position`.
 fn tolerance_near(position: vec3f, reach: f32) -> f32 {
-    return view.pixel_error * tally.coarsening * pixel_at(-in_view(position).z - reach);
+    return tolerance_at(-in_view(position).z - reach);
 }
 
 // The tolerance for the hierarchy. It falls to nothing at the edited patches, and so steeply

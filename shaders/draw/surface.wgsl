@@ -28,7 +28,7 @@ fn wired(@builtin(vertex_index) index: u32) -> Fragment {
 // either moves it, it stays behind its neighbours, while a back seen through a hole still shows.
 @vertex
 fn set_back(@location(0) place: vec4f) -> @builtin(position) vec4f {
-    return project_behind(in_view(place.xyz), 2.0 + 2.0 * SLIDE * view.pixel_error * view.coarsening);
+    return project_behind(in_view(place.xyz), 2.0 + 0.5 * SLIDE * view.pixel_error * view.coarsening);
 }
 
 fn transform(vertex: Vertex, barycentric: vec3f) -> Fragment {
@@ -77,7 +77,7 @@ fn identify(in: Fragment) -> @location(0) vec4u {
 
 // The reflection of a tunnel of lamps. A stripe breaks at a crease, and kinks where curvature jumps.
 fn zebra(normal: vec3f, eye: vec3f) -> vec3f {
-    let phase = 5.5 * asin(clamp(reflect(-eye, normal).y, -1.0, 1.0));
+    let phase = 3.2 * asin(clamp(reflect(-eye, normal).y, -1.0, 1.0));
     let wave = abs(fract(phase) - 0.5) - 0.25;
     let blur = length(vec2(dpdx(phase), dpdy(phase))) + 1e-6;
     // Stripes finer than the pixels fade to grey.

@@ -56,7 +56,7 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let still = Style { pixel_error: PIXEL_ERROR, segments: args.segments, ..Style::default() };
     let line_scale = (args.size[0].min(args.size[1]) as f32 / 720.0).max(0.8);
     // Wires are of no use when they are so close that they merge.
-    let coarse = Style { pixel_error: Style::default().pixel_error, ..still };
+    let coarse = Style { pixel_error: 1.0, ..still };
     let base = if args.look.style(still)?.wireframe { coarse } else { still };
     let style = args.look.style(Style { line_scale, ..base })?;
 
@@ -137,8 +137,10 @@ fn report(
     range: Option<[f64; 2]>,
 ) -> Result<Report> {
     let drawn = renderer.statistics()?;
-    if drawn.coarsening > 1.0 {
-        let error = drawn.coarsening * style.pixel_error;
+    let error = drawn.coarsening * style.pixel_error;
+    // Falling short of the default by less than can be seen is not worth a warning.
+    let is_unseen = style.pixel_error == PIXEL_ERROR && error <= Style::default().pixel_error;
+    if drawn.coarsening > 1.0 && !is_unseen {
         warn(format_args!(
             "the memory budget allowed a pixel error of {error:.2}; --budget raises it"
         ));

@@ -39,12 +39,17 @@ impl Scene {
 }
 
 fn scale_for([width, height]: [u32; 2]) -> f64 {
-    (f64::from(height) / 720.0).max(0.75).min(f64::from(width) / 560.0).max(0.1)
+    (f64::from(height) / 720.0).max(0.75).min(f64::from(width) / 480.0)
+}
+
+/// Whether a picture is large enough for a legend that can be read.
+pub(super) fn fits(size: [u32; 2]) -> bool {
+    size[0].min(size[1]) >= 120
 }
 
 /// How much of a picture's width the legends take.
 pub(super) fn share_of_width(size: [u32; 2]) -> f64 {
-    WIDTH * scale_for(size) / f64::from(size[0].max(1))
+    if fits(size) { WIDTH * scale_for(size) / f64::from(size[0]) } else { 0.0 }
 }
 
 impl Legend {

@@ -11,7 +11,7 @@ use super::detail::{Passes, Tally, Variant};
 use super::draw::{FIRST_PATCH, Frame, Painter, PickTarget, Target};
 use super::statistics::{Moment, Stopwatch};
 use super::view::Uniforms;
-use super::{Camera, Legend, Picture, Scene, Shading, Statistics, Style};
+use super::{Camera, Legend, Picture, Scene, Shading, Statistics, Style, legend};
 use crate::gpu::Gpu;
 use crate::{Error, Result};
 
@@ -121,7 +121,7 @@ impl Renderer {
         let reduce = |bytes: &[u8], stride| Picture::reduced(bytes, stride, size, factor);
         let mut picture = self.gpu.checked(|| self.target.read(&self.gpu, reduce))?;
         let legends = scene.legends(style);
-        if !legends.is_empty() {
+        if !legends.is_empty() && legend::fits(size) {
             picture.put_on_right(&Legend::draw(&legends, style, size)?);
         }
         Ok(picture)
@@ -196,6 +196,10 @@ impl Renderer {
             let mut uniforms = Uniforms::new(scene, camera, style, size);
             let tables = self.bind_tables(scene);
             for (number, slots) in batches.iter().enumerate() {
+                if number > 0 {
+                    // A driver holds on to a batch's triangles until it is done.
+                    gpu.wait()?;
+                }
                 (uniforms.first_slot, uniforms.end_slot) = (slots.start, slots.end);
                 gpu.write(&self.uniforms, 0, &[uniforms]);
                 gpu.submit(|encoder| {

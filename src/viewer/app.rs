@@ -210,6 +210,7 @@ impl App {
             Command::Redo => self.travel(stage, Editor::redo)?,
             Command::Pick(patch) => self.picked = patch,
             Command::Escape if self.shown.help => self.shown.help = false,
+            Command::Escape if self.task.is_some() => self.cancel(),
             Command::Escape if self.picked.is_some() => self.picked = None,
             Command::Escape => self.ask(Command::Quit),
             Command::ResetView => self.look(Camera { up: self.camera.up, ..self.first_view() }),

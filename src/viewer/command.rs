@@ -27,7 +27,7 @@ pub(super) enum Command {
     Undo,
     Redo,
     Pick(Option<usize>),
-    /// Closes the help, lets go of the picked patch, or else quits.
+    /// Closes the help, cancels the task, lets go of the picked patch, or else quits.
     Escape,
     ResetView,
     FitView,
@@ -87,7 +87,7 @@ pub(super) static EDIT: [Binding; 4] = [
     bind(CONTROL, Key::Z, "Undo", Command::Undo),
     bind(SHIFTED, Key::Z, "Redo", Command::Redo),
     bind(CONTROL, Key::F, "Fit the scan", Command::Fit),
-    bind(PLAIN, Key::Escape, "Deselect, or quit", Command::Escape),
+    bind(PLAIN, Key::Escape, "Cancel, deselect or quit", Command::Escape),
 ];
 
 pub(super) static CAMERA: [Binding; 11] = [

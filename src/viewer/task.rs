@@ -60,3 +60,27 @@ impl<T: Send + 'static> Task<T> {
         self.link.is_cancelled.store(true, Relaxed);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+    use crate::mesh::Mesh;
+    use crate::{DVec3, ErrorKind, fit};
+
+    #[test]
+    fn a_cancelled_fit_stops() {
+        let ((start, started), (finish, finished)) = (mpsc::channel(), mpsc::channel());
+        let scan = Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]]).into();
+        let task = Task::start("Fitting".into(), move |link| {
+            started.recv().unwrap();
+            let result = fit::fit_scan(&scan, &Default::default(), |step| link.report(step));
+            finish.send(result.err().map(|error| error.kind())).unwrap();
+            Ok(())
+        });
+        task.cancel();
+        start.send(()).unwrap();
+        assert_eq!(finished.recv().unwrap(), Some(ErrorKind::Cancelled));
+    }
+}

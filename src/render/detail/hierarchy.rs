@@ -12,11 +12,8 @@ use std::collections::hash_map::Entry;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::SLIDE;
 use super::corners::{Corner, Corners};
-
-/// The ratio of one round's tolerance to the last. Triangle counts jump by about its square.
-const GROWTH: f32 = 1.5;
+use super::{GROWTH, STEP};
 
 /// The scene fits a unit ball, so at this tolerance anything may merge.
 const LAST_TOLERANCE: f32 = 4.0;
@@ -34,8 +31,7 @@ struct Tree {
     normal: Vec3,
     /// The share of a slide from here that counts as error whatever its direction.
     sharpness: f32,
-    /// How far any of them has slid, and how far from the surface that took it.
-    radius: f32,
+    /// An estimate of how far from the surface sliding has taken any of them.
     error: f32,
     /// The last round's tolerance in which it gained a child.
     grew_at: f32,
@@ -80,8 +76,8 @@ impl Tree {
         Self {
             position: corners.positions[index],
             normal: corners.normals[index],
-            sharpness: if corners.is_open[index] { 1.0 } else { corners.creases[index] },
-            radius: 0.0,
+            sharpness: if corners.is_open[index] { 1.0 } else { corners.creases[index].min(1.0) },
+
             error: 0.0,
             grew_at: 0.0,
             parent: index as u32,
@@ -114,7 +110,7 @@ fn first_tolerance(corners: &Corners) -> f32 {
     let stride = corners.of_patches.len().div_ceil(4096);
     let mut lengths: Vec<f32> = corners.of_patches.iter().step_by(stride).map(length).collect();
     let tenth = lengths.len() / 10;
-    (*lengths.select_nth_unstable_by(tenth, f32::total_cmp).1 / SLIDE).clamp(1e-7, 1.0)
+    (*lengths.select_nth_unstable_by(tenth, f32::total_cmp).1 / STEP).clamp(1e-7, 1.0)
 }
 
 /// Lets `child` slide to `parent` if that is within `tolerance`. Within a round no corner both
@@ -126,12 +122,16 @@ fn try_merge(trees: &mut [Tree], child: u32, parent: u32, tolerance: f32) {
         return;
     }
     let slide = from.position.distance(to.position);
-    // A chord of a circle leaves it by its length times half the angle between the normals.
-    let steepness = (0.5 * from.normal.distance(to.normal) + from.sharpness).min(1.0);
-    let (radius, error) = (from.radius + slide, from.error + slide * steepness);
-    if radius <= SLIDE * tolerance && error <= tolerance {
+    if slide > STEP * tolerance {
+        return;
+    }
+    // Twice what a circle leaves its tangent by, since shading shows a ripple before an outline does.
+    let sag = slide * from.normal.distance(to.normal);
+    // Sags lie in all directions, whereas slides from a sharp place may all add up.
+    let error = (from.error.powi(2) + sag.powi(2)).sqrt() + slide * from.sharpness;
+    if error <= tolerance {
         let to = &mut trees[parent as usize];
-        (to.radius, to.error, to.grew_at) = (to.radius.max(radius), to.error.max(error), tolerance);
+        (to.error, to.grew_at) = (to.error.max(error), tolerance);
         let from = &mut trees[child as usize];
         (from.parent, from.slack) = (parent, tolerance);
     }

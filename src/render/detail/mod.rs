@@ -20,9 +20,16 @@ use crate::gpu::Shader;
 /// The most segments along a patch's side.
 pub(super) const MOST_SEGMENTS: u32 = 256;
 
-/// How far a corner may slide along the surface to its stand-in, in tolerances. At 2, a model
-/// costs twice as much as it needs to; at 16, features some pixels wide lose their shading.
-const SLIDE: f32 = 8.0;
+/// The longest edge that may collapse, in tolerances. Much shorter, and a dense model costs
+/// several times what the same shape does in fewer patches; much longer, and features some pixels
+/// wide lose their shading.
+const STEP: f32 = 12.0;
+
+/// The ratio of one level's tolerance to the last. Triangle counts jump by about its square.
+const GROWTH: f32 = 1.5;
+
+/// How far a corner can be from its stand-in, in tolerances: one step on each level below.
+const SLIDE: f32 = STEP * GROWTH / (GROWTH - 1.0);
 
 /// The longest segment, in tolerances, so that normals are sampled even where the shape is flat.
 const LONGEST: f32 = 32.0;

@@ -4,3 +4,7 @@ mod command;
 mod detail;
 mod shading;
 mod studio;
+#[cfg(target_os = "linux")]
+mod window;
+#[cfg(target_os = "linux")]
+mod xvfb;

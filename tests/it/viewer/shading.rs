@@ -102,7 +102,7 @@ fn distance_is_to_the_scan_and_follows_an_edit() {
         scene.update(&model, &[0]).unwrap();
         let point = model.evaluate(0, 0.3, 0.8).position;
         // This scale grows lighter from end to end.
-        let [above, below] = [0.005, -0.015].map(|offset| {
+        let [above, below] = [0.01, -0.02].map(|offset| {
             studio.style.range = Some([point.z + 1.0 + offset, point.z + 1.01 + offset]);
             colour_at(&mut studio, &scene, point)[1]
         });

@@ -1,0 +1,197 @@
+//! The real window on a display of its own, driven by xdotool and watched through the frame buffer.
+
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use image::{Rgb, RgbImage};
+
+use crate::support::Scratch;
+
+pub const SIZE: [u32; 2] = [720, 480];
+
+/// The scene's part of the window at a scale of 1, without the read-out, whose times vary.
+const SCENE: [u32; 4] = [270, 84, 445, 365];
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// A child process that does not outlive the test.
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Asked rather than killed, so that Xvfb takes its socket with it.
+        if matches!(self.0.try_wait(), Ok(None)) {
+            let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
+            let _ = self.0.wait();
+        }
+    }
+}
+
+pub struct Viewer {
+    program: Process,
+    _server: Process,
+    display: String,
+    window: String,
+    frame_buffer: Scratch,
+}
+
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        match look() {
+            Some(found) => return found,
+            None => assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}"),
+        }
+        sleep(Duration::from_millis(50));
+    }
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
+    wait_for(what, || is_so().then_some(()));
+}
+
+impl Viewer {
+    /// Runs `trigsurf view` in `scratch`, on a display with `scale` pixels to a point.
+    pub fn start(scratch: &Scratch, arguments: &[&str], scale: u32) -> Self {
+        let frame_buffer = Scratch::new();
+        let screen = format!("{}x{}x24", scale * SIZE[0], scale * SIZE[1]);
+        let mut server = Command::new("Xvfb");
+        server.args([
+            "-displayfd",
+            "1",
+            "-nolisten",
+            "tcp",
+            "-noreset",
+            "-nocursor",
+            "-screen",
+            "0",
+            &screen,
+            "-fbdir",
+        ]);
+        server.arg(frame_buffer.path("")).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut server = Process(server.spawn().expect("the tests of the window need Xvfb"));
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        let display = format!(":{}", number.trim().parse::<u32>().expect("Xvfb did not start"));
+
+        let mut program = scratch.command(&[
+            "view",
+            "--budget",
+            "16",
+            "--size",
+            &format!("{}x{}", SIZE[0], SIZE[1]),
+        ]);
+        program
+            .args(arguments)
+            .env("DISPLAY", &display)
+            .env("WINIT_X11_SCALE_FACTOR", scale.to_string());
+        program.env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").stderr(Stdio::piped());
+        let program = Process(program.spawn().unwrap());
+        let mut viewer =
+            Self { program, _server: server, display, window: String::new(), frame_buffer };
+        viewer.window = wait_for("the window", || {
+            assert!(viewer.is_running(), "{:?}", viewer.exit());
+            viewer.xdotool("search --onlyvisible --name trigsurf").lines().next().map(String::from)
+        });
+        // There is no window manager to do it.
+        viewer.send("windowfocus --sync WINDOW");
+        viewer
+    }
+
+    fn xdotool(&self, script: &str) -> String {
+        let mut command = Command::new("xdotool");
+        command
+            .args(script.replace("WINDOW", &self.window).split(' '))
+            .env("DISPLAY", &self.display);
+        let output = command.output().expect("the tests of the window need xdotool");
+        String::from_utf8_lossy(&output.stdout).trim().to_owned()
+    }
+
+    /// Runs xdotool commands, in which WINDOW stands for the window.
+    pub fn send(&self, script: &str) {
+        self.xdotool(script);
+    }
+
+    pub fn drag(&self, [x, y]: [u32; 2], [to_x, to_y]: [u32; 2]) {
+        let (half_x, half_y) = (x.midpoint(to_x), y.midpoint(to_y));
+        self.send(&format!("mousemove {x} {y} mousedown 1 mousemove {half_x} {half_y} mousemove {to_x} {to_y} mouseup 1"));
+    }
+
+    #[track_caller]
+    pub fn await_title(&self, name: &str) {
+        let title = format!("{name} - trigsurf");
+        wait_until(&title, || self.xdotool("getwindowname WINDOW") == title);
+    }
+
+    /// The whole display, from the XWD file that Xvfb draws in.
+    pub fn screenshot(&self) -> RgbImage {
+        let file = self.frame_buffer.read("Xvfb_screen0");
+        let field = |index: usize| u32::from_be_bytes(file[4 * index..][..4].try_into().unwrap());
+        let [header, width, height, stride, colors] = [0, 4, 5, 12, 19].map(field);
+        RgbImage::from_fn(width, height, |x, y| {
+            let pixel = &file[(header + 12 * colors + y * stride + 4 * x) as usize..];
+            Rgb([pixel[2], pixel[1], pixel[0]])
+        })
+    }
+
+    pub fn scene(&self) -> RgbImage {
+        let [x, y, width, height] = SCENE;
+        image::imageops::crop_imm(&self.screenshot(), x, y, width, height).to_image()
+    }
+
+    /// The scene, once a surface is in it and it is no longer being copied to the display.
+    pub fn first_scene(&self) -> RgbImage {
+        let mut last = RgbImage::default();
+        wait_for("the first frame", || {
+            let now = self.scene();
+            let is_drawn = now.pixels().filter(|pixel| pixel[0] > 120).count() > 3000;
+            (std::mem::replace(&mut last, now.clone()) == now && is_drawn).then_some(now)
+        })
+    }
+
+    #[track_caller]
+    pub fn await_scene(&self, expected: &RgbImage) {
+        wait_until("the same picture", || unlike(&self.scene(), expected) < 20);
+    }
+
+    #[track_caller]
+    pub fn await_change(&self, from: &RgbImage) {
+        wait_until("another picture", || unlike(&self.scene(), from) > 1000);
+    }
+
+    /// The first place where the display has this colour.
+    pub fn find(&self, color: [u8; 3]) -> Option<[u32; 2]> {
+        self.screenshot()
+            .enumerate_pixels()
+            .find(|(.., pixel)| pixel.0 == color)
+            .map(|(x, y, _)| [x, y])
+    }
+
+    pub fn is_running(&mut self) -> bool {
+        self.program.0.try_wait().unwrap().is_none()
+    }
+
+    /// Waits for the program to end, and returns how, with its standard error.
+    pub fn exit(&mut self) -> (ExitStatus, String) {
+        let status = wait_for("the program to end", || self.program.0.try_wait().unwrap());
+        let mut stderr = String::new();
+        self.program.0.stderr.as_mut().unwrap().read_to_string(&mut stderr).unwrap();
+        (status, stderr)
+    }
+
+    #[track_caller]
+    pub fn await_clean_exit(mut self) {
+        let (status, stderr) = self.exit();
+        assert!(status.success() && stderr.is_empty(), "{status}: {stderr}");
+    }
+}
+
+/// The number of pixels that clearly differ.
+pub fn unlike(a: &RgbImage, b: &RgbImage) -> usize {
+    a.pixels().zip(b.pixels()).filter(|(a, b)| a[1].abs_diff(b[1]) > 8).count()
+}

@@ -49,7 +49,8 @@ fn load_record(id: u32) -> Record {
 // Four control points, as the columns, relative to the centre of the patch's sphere.
 fn load_row(id: u32, row: u32) -> mat4x3f {
     let x = 6u + 3u * row;
-    return transpose(mat3x4(record_floats(id, x), record_floats(id, x + 1u), record_floats(id, x + 2u)));
+    let axes = mat3x4(record_floats(id, x), record_floats(id, x + 1u), record_floats(id, x + 2u));
+    return transpose(axes);
 }
 
 fn load_control_point(id: u32, place: u32) -> vec3f {

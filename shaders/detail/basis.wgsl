@@ -65,9 +65,10 @@ fn curve_weights(kind: u32, shape: vec2f, u: f32) -> mat3x4f {
 // Sixteen control points, four to a matrix. A triangle uses the first ten.
 alias Net = array<mat4x3f, 4>;
 
-// The columns of `first` are the position, ∂/∂u and ∂/∂v; of `second`, ∂²/∂u², ∂²/∂u∂v and ∂²/∂v².
 struct Sample {
+    // The position, ∂/∂u and ∂/∂v.
     first: mat3x3f,
+    // ∂²/∂u², ∂²/∂u∂v and ∂²/∂v².
     second: mat3x3f,
 }
 

@@ -9,14 +9,15 @@ fn evaluate(@builtin(global_invocation_id) invocation: vec3u) {
     let i = rows[invocation.x] % ROW_STRIDE;
     let record = load_record(job.id);
     let is_triangle = HAS_TRIANGLES && (!HAS_QUADS || record.kind == TRIANGLE);
-    let net = Net(load_row(job.id, 0u), load_row(job.id, 1u), load_row(job.id, 2u), load_row(job.id, 3u));
+    let id = job.id;
+    let net = Net(load_row(id, 0u), load_row(id, 1u), load_row(id, 2u), load_row(id, 3u));
 
     let start = row_start(job.cells, is_triangle, i);
     let count = row_start(job.cells, is_triangle, i + 1u).x - start.x;
     for (var j = 0u; j < count; j++) {
         let vertex = job.first_vertex + start.x + j;
         let at = parameters(job, is_triangle, vec2(i, j));
-        vertices[vertex] = vertex_at(job.id, record, net, is_triangle, at);
+        vertices[vertex] = vertex_at(id, record, net, is_triangle, at);
 
         let index = job.first_index + 3u * (start.y + 2u * j);
         if i < job.cells.x && j + 1u < count {
@@ -51,13 +52,7 @@ fn snapped(k: u32, steps: u32, rate: u32) -> f32 {
 }
 
 fn vertex_at(id: u32, record: Record, net: Net, is_triangle: bool, at: vec2f) -> Vertex {
-    // A pole has no tangent plane of its own, so take the one just inside. Only border vertices
-    // move, and `stitch` replaces their positions. Curvature needs more room than a normal.
-    let inset = select(1e-3, 2e-2, MEAN_CURVATURE || GAUSSIAN_CURVATURE);
-    let is_on_border = min(min(at.x, at.y), 1.0 - select(max(at.x, at.y), at.x + at.y, is_triangle)) < 1e-6;
-    let centre = vec2(select(0.5, 1.0 / 3.0, is_triangle));
-    let inside = select(at, mix(at, centre, inset), is_on_border && (record.flags & HAS_POLE) != 0u);
-
+    let inside = select(at, off_border(at, is_triangle), (record.flags & HAS_POLE) != 0u);
     var found: Sample;
     if HAS_TRIANGLES && is_triangle {
         found = sample_triangle(net, record.shape.xyz, inside);
@@ -74,7 +69,8 @@ fn vertex_at(id: u32, record: Record, net: Net, is_triangle: bool, at: vec2f) ->
     var value = 0.0;
     let bending = normal * found.second / size;
     if MEAN_CURVATURE {
-        value = dot(bending, vec3(dot(dv, dv), -2.0 * dot(du, dv), dot(du, du))) / (2.0 * area * area) / size;
+        let metric = vec3(dot(dv, dv), -2.0 * dot(du, dv), dot(du, du));
+        value = dot(bending, metric) / (2.0 * area * area) / size;
     } else if GAUSSIAN_CURVATURE {
         value = (bending.x * bending.z - bending.y * bending.y) / (area * area) / (size * size);
     } else if DISTANCE {
@@ -82,6 +78,15 @@ fn vertex_at(id: u32, record: Record, net: Net, is_triangle: bool, at: vec2f) ->
     }
     let position = record.sphere.xyz + found.first[0];
     return Vertex(position, value, pack_normal(normal), pack2x16unorm(at), tag_of(id, is_triangle));
+}
+
+// A pole has no tangent plane of its own, so take the one just inside. Only border vertices move,
+// and `stitch` replaces their positions. Curvature needs more room than a normal.
+fn off_border(at: vec2f, is_triangle: bool) -> vec2f {
+    let inset = select(1e-3, 2e-2, MEAN_CURVATURE || GAUSSIAN_CURVATURE);
+    let centre = vec2(select(0.5, 1.0 / 3.0, is_triangle));
+    let to_far_side = 1.0 - select(max(at.x, at.y), at.x + at.y, is_triangle);
+    return select(at, mix(at, centre, inset), min(min(at.x, at.y), to_far_side) < 1e-6);
 }
 
 // Interpolates the grid of distances that the host measured on this patch.

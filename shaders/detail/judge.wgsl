@@ -38,7 +38,12 @@ fn coarsen() {
         atomicExchange(&tally.jobs, 0u),
         atomicExchange(&tally.rows, 0u),
     );
-    let room = vec4(arrayLength(&vertices), arrayLength(&indices), arrayLength(&jobs), arrayLength(&rows));
+    let room = vec4(
+        arrayLength(&vertices),
+        arrayLength(&indices),
+        arrayLength(&jobs),
+        arrayLength(&rows),
+    );
     let shares = vec4f(wanted) / vec4f(room);
     let excess = max(max(shares.x, shares.y), max(max(shares.z, shares.w), 1.0));
     // Counts fall with the square of the tolerance at best. The second factor grows so fast that

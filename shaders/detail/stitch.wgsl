@@ -17,7 +17,7 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
     let owner = record.owners[side];
     let edge = load_edge(owner >> 3u, (owner >> 1u) & 3u);
     let start = load_corner(job.corners[side]).position;
-    let end = load_corner(job.corners[select((side + 1u) % 4u, 0u, is_triangle && side == 2u)]).position;
+    let end = load_corner(job.corners[(side + 1u) % select(4u, 3u, is_triangle)]).position;
     let steps = job.cells[side % 2u];
     let rate = job.rates[side];
     for (var k = 0u; k < steps; k++) {

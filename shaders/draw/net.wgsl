@@ -12,7 +12,8 @@ fn net(@builtin(vertex_index) index: u32, @location(0) id: u32) -> Fragment {
     let radius = record.sphere.w / (view.line_scale * pixel_at(-in_view(record.sphere.xyz).z));
     let opacity = smoothstep(SMALLEST_NET, 2.0 * SMALLEST_NET, radius);
     let width = clamp(radius / 40.0, 0.4, 1.0) * select(1.4, 7.0, part >= 24u);
-    return stroke(index % 6u, start, end, width, vec4(select(NET_LINE, NET_POINT, part >= 24u), opacity));
+    let colour = select(NET_LINE, NET_POINT, part >= 24u);
+    return stroke(index % 6u, start, end, width, vec4(colour, opacity));
 }
 
 fn quad_part(part: u32) -> vec2u {
@@ -23,10 +24,16 @@ fn quad_part(part: u32) -> vec2u {
 
 // A triangle has 18 lines and 10 dots; the parts left over are dots that others cover.
 fn triangle_part(part: u32) -> vec2u {
-    var spokes = array(1u, 2u, 4u, 5u, 7u, 8u);
-    let border = vec2(part, (part + 1u) % 9u);
-    let spoke = vec2(spokes[(part - 9u) % 6u], 9u);
-    let across_corner = (vec2(8u, 1u) + 3u * (part - 15u)) % 9u;
-    let spare = vec2(select(0u, (part - 24u) % 10u, part >= 24u));
-    return select(select(border, spoke, part >= 9u), select(across_corner, spare, part >= 18u), part >= 15u);
+    if part < 9u {
+        // Around the border.
+        return vec2(part, (part + 1u) % 9u);
+    } else if part < 15u {
+        // To the middle point.
+        var from_sides = array(1u, 2u, 4u, 5u, 7u, 8u);
+        return vec2(from_sides[part - 9u], 9u);
+    } else if part < 18u {
+        // Across a corner.
+        return (vec2(8u, 1u) + 3u * (part - 15u)) % 9u;
+    }
+    return vec2(select(0u, (part - 24u) % 10u, part >= 24u));
 }

@@ -37,7 +37,8 @@ fn shade(@builtin(position) place: vec4f) -> @location(0) vec4f {
     var shadow = 0.0;
     for (var pair = 0u; pair < PAIRS; pair++) {
         let turn = GOLDEN_ANGLE * f32(pair) + 3.1415927 * phase;
-        let offset = round((1.0 + radius * (f32(pair) + phase) / f32(PAIRS)) * vec2(cos(turn), sin(turn)));
+        let reach = 1.0 + radius * (f32(pair) + phase) / f32(PAIRS);
+        let offset = round(reach * vec2(cos(turn), sin(turn)));
         let near = vec2(stored_at(place.xy + offset), stored_at(place.xy - offset));
         let rises = (depth - vec2(depth_of(near.x), depth_of(near.y))) / (length(offset) * pixel);
         let angles = rises * inverseSqrt(1.0 + rises * rises);

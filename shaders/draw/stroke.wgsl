@@ -27,7 +27,8 @@ fn stroke(vertex: u32, start: vec3f, end: vec3f, width: f32, colour: vec4f) -> F
     let place = select(ends[0], ends[1], is_at_end) + vec3(shift, 0.0);
     let is_behind = a.z > a.w && b.z > b.w;
     let local = outward + vec2(f32(is_at_end) * length(span), 0.0);
-    return Fragment(vec4(select(place, vec3(2.0), is_behind), 1.0), local, vec2(length(span), width), colour);
+    let clip = vec4(select(place, vec3(2.0), is_behind), 1.0);
+    return Fragment(clip, local, vec2(length(span), width), colour);
 }
 
 // The device coordinates of `a`, or of where the line from it to `b` enters the frustum.

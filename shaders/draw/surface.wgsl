@@ -104,7 +104,7 @@ fn with_seams(colour: vec3f, at: vec2f, tag: u32) -> vec3f {
     let coordinates = select(quad, vec4(at.y, 1.0 - at.x - at.y, at.x, 1.0), (tag & 1u) == 1u);
     let pixels = pixels_to_zero(coordinates);
     let nearest = min(min(pixels.x, pixels.y), min(pixels.z, pixels.w));
-    let side = select(select(3u, 2u, pixels.z == nearest), u32(pixels.x != nearest), min(pixels.x, pixels.y) == nearest);
+    let side = firstTrailingBit(dot(vec4u(pixels == vec4(nearest)), vec4(1u, 2u, 4u, 8u)) | 8u);
     var inks = SEAM_COLOURS;
     let ink = decode(inks[(word(seam_table, tag >> 1u) >> (8u * side)) & 0xffu]);
     // Thinner on small patches, which the lines would otherwise hide.

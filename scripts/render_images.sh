@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# Redraws the pictures of the pages on rendering, the viewer and large models.
+# Needs ImageMagick, Xvfb and xdotool.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+trigsurf=${TRIGSURF:-target/release/trigsurf}
+work=$(mktemp -d)
+trap 'jobs -p | xargs -r kill; rm -r "$work"' EXIT
+panels=()
+
+# panel LABEL INPUT FLAG...: adds a picture to the next one published.
+panel() {
+    local file=$work/${#panels[@]}.png
+    panels+=(-label "$1" "$file")
+    "$trigsurf" render "${@:2}" --size "$size" -o "$file" >/dev/null
+}
+
+# publish NAME COLUMNS: tiles the panels so far.
+publish() {
+    montage -background '#20242c' -fill '#f0f2f6' -font DejaVu-Sans -pointsize 14 "${panels[@]}" \
+        -tile "$2x" -geometry +0+4 -strip "PNG24:docs/images/$1.png"
+    panels=()
+}
+
+size=400x300
+for shading in smooth zebra patches curvature gaussian normals; do
+    panel "$shading" example:pair-g1 --shading "$shading" --azimuth 10 --elevation 40
+done
+publish shading 3
+
+size=300x300
+"$trigsurf" mesh example:vase --m 1 --segments 6 -o "$work/scan.ply" >/dev/null
+panel --net example:vase --net
+panel --wireframe example:vase --wireframe --pixel-error 0.6
+panel --seams example:mixed --seams
+panel '--shading distance' example:vase --shading distance --scan "$work/scan.ply"
+publish layers 4
+
+size=400x300
+for zoom in 0.4 1 2.2; do
+    panel "--zoom $zoom" example:torus --wireframe --pixel-error 0.7 --elevation 35 --zoom "$zoom"
+done
+publish detail 3
+
+Xvfb -displayfd 1 -nolisten tcp -nocursor -screen 0 1200x720x24 >"$work/display" 2>/dev/null &
+until [ -s "$work/display" ]; do sleep 0.1; done
+DISPLAY=:$(cat "$work/display")
+export DISPLAY WINIT_X11_SCALE_FACTOR=1 WAYLAND_DISPLAY=
+"$trigsurf" view example:pair-g2 --size 1200x720 --net --seams --shading curvature --elevation 30 &
+window=$(xdotool search --sync --onlyvisible --name trigsurf)
+xdotool sleep 5 mousemove 600 300 click 1 mousemove 1100 600 sleep 3
+import -window "$window" -strip PNG24:docs/images/viewer.png
+xdotool windowfocus --sync "$window" key ctrl+q
+wait $!

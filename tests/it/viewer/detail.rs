@@ -95,22 +95,41 @@ fn an_outline_is_within_the_pixel_error_at_any_size() {
 }
 
 #[test]
+fn merged_patches_keep_the_outline_within_the_pixel_error() {
+    let (mut studio, scene) = (Studio::new(), scene(&ring(150)));
+    let camera = studio.framed(&scene);
+    let merged = studio.shoot(&scene, &camera);
+    assert!(studio.renderer.statistics().unwrap().patches < 45_000 / 4);
+    studio.style.segments = Some(1);
+    let whole = studio.shoot(&scene, &camera);
+    // With an error of half a pixel, no pixel can go from fully covered to bare.
+    let shifts = merged
+        .pixels()
+        .iter()
+        .zip(whole.pixels())
+        .map(|(a, b)| f64::from(a[3].abs_diff(b[3])) / 255.0);
+    let outline = whole.pixels().iter().filter(|pixel| !matches!(pixel[3], 0 | 255)).count();
+    assert!(shifts.clone().all(|shift| shift < 1.0));
+    assert!(shifts.sum::<f64>() < f64::from(studio.style.pixel_error) * outline as f64);
+}
+
+#[test]
 fn the_cost_follows_the_screen_and_not_the_model() {
     let mut studio = Studio::new();
     let [small, large] = [ring(80), ring(240)].map(|model| scene(&model));
     let mut camera = studio.framed(&small);
     let mut shoot = |scene: &Scene, camera: &Camera| {
-        (studio.shoot(scene, camera), studio.renderer.statistics().unwrap())
+        studio.shoot(scene, camera);
+        studio.renderer.statistics().unwrap()
     };
-    let ((coarse, few), (fine, many)) = (shoot(&small, &camera), shoot(&large, &camera));
+    let (few, many) = (shoot(&small, &camera), shoot(&large, &camera));
     assert!(many.triangles < 2 * few.triangles, "nine times the patches: {few:?}, {many:?}");
-    assert!(difference(&coarse, &fine) < 1.5, "{}", difference(&coarse, &fine));
 
     camera.distance *= 8.0;
-    assert!(shoot(&large, &camera).1.triangles < many.triangles / 16);
-    let close_up = shoot(&large, &from_above(2.0 * DVec3::X, 0.1)).1;
+    assert!(shoot(&large, &camera).triangles < many.triangles / 16);
+    let close_up = shoot(&large, &from_above(2.0 * DVec3::X, 0.1));
     assert!((100..1000).contains(&close_up.patches), "{close_up:?}");
-    assert_eq!(shoot(&large, &from_above(10.0 * DVec3::X, 1.0)).1.patches, 0);
+    assert_eq!(shoot(&large, &from_above(10.0 * DVec3::X, 1.0)).patches, 0);
 }
 
 #[test]

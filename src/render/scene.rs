@@ -63,7 +63,7 @@ impl ModelLayer {
     }
 
     pub fn tables(&self) -> [&wgpu::TextureView; TABLE_COUNT] {
-        let [patches, corners, order, clusters] = &self.surface.tables;
+        let [patches, corners, order, clusters] = self.surface.tables();
         let distances = self.distances.as_ref().map_or(&self.zeros, |distances| &distances.table);
         let seams = self.seam_marks.as_ref().map_or(&self.zeros, |marks| &marks.table);
         [patches, corners, order, clusters, distances, seams].map(|table| &table.view)
@@ -157,9 +157,7 @@ impl Scene {
             Some(_) => {}
         }
         gpu.checked(|| {
-            if !layer.surface.update(gpu, model, space, &changed) {
-                layer.surface = Surface::new(gpu, model, space)?;
-            }
+            layer.surface.update(gpu, model, space, &changed)?;
             if let Some(distances) = &mut layer.distances {
                 distances.update(gpu, model, space, &changed);
             }

@@ -23,16 +23,73 @@ const UPLOAD_BATCH: usize = 32_768;
 const MOST_UNMERGED: usize = 32_768;
 
 pub(in crate::render) struct Surface {
-    /// Patches, corners, order and clusters, as `shaders/tables.wgsl` binds them.
-    pub tables: [Table; 4],
     pub seams: Seams,
     pub patch_count: u32,
     pub triangle_count: u32,
     /// A sphere around where the edited patches are and were.
     pub edited: Option<Vec4>,
+    records: Table,
+    levels: Levels,
+}
+
+/// The hierarchy and the drawing order, with what the host keeps of them for edits.
+struct Levels {
+    /// Corners, order and clusters.
+    tables: [Table; 3],
     corners: Vec<Corner>,
     corners_of_patches: Vec<[u32; 4]>,
     spheres: Vec<Vec4>,
+}
+
+impl Levels {
+    /// Also fills `records`, from which the clusters are made.
+    fn build(
+        gpu: &Gpu,
+        records: &Table,
+        model: &Model,
+        seams: &Seams,
+        space: Space,
+    ) -> Result<Self> {
+        let corners = Corners::find(model, seams, space);
+        // The upload stays on this thread, whose error scopes are the ones being watched.
+        let mut hierarchy = None;
+        let mut extents = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| hierarchy = Some(Hierarchy::build(&corners)));
+            upload_records(gpu, records, model, seams, space, &corners)
+        })?;
+        let hierarchy = hierarchy.expect("a scope waits for its tasks");
+        for (extent, collapses_at) in extents.iter_mut().zip(hierarchy.collapses_at) {
+            // Far beyond any tolerance, yet finite when a shader multiplies it.
+            extent.vanishes_at = extent.vanishes_at.max(collapses_at.min(1e12));
+        }
+        let (order, clusters) = clusters::arrange(&extents);
+        Ok(Self {
+            tables: [
+                Table::of(gpu, "corners", &hierarchy.corners)?,
+                Table::of(gpu, "patches in order", &order)?,
+                Table::of(gpu, "clusters", &clusters)?,
+            ],
+            corners: hierarchy.corners,
+            corners_of_patches: corners.of_patches,
+            spheres: extents.iter().map(|extent| extent.sphere).collect(),
+        })
+    }
+
+    fn move_corners(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) {
+        let mut moved = Vec::new();
+        for &patch in changed {
+            let points = corner_points(&model.patches()[patch as usize]);
+            for (corner, point) in self.corners_of_patches[patch as usize].into_iter().zip(points) {
+                let position = space.enter(model.points()[point as usize]);
+                let stored = &mut self.corners[corner as usize].position;
+                if std::mem::replace(stored, position) != position {
+                    moved.push(corner);
+                }
+            }
+        }
+        moved.sort_unstable();
+        self.tables[0].write_changed(gpu, &self.corners, &moved);
+    }
 }
 
 impl Surface {
@@ -43,37 +100,22 @@ impl Surface {
                 "{count} patches are more than the {most} that can be drawn"
             )));
         }
-        let records = Table::new::<Record>(gpu, "patches", count)?;
-        let seams = Seams::find(model);
-        let corners = Corners::find(model, &seams, space);
-        // The upload stays on this thread, whose error scopes are the ones being watched.
-        let mut hierarchy = None;
-        let mut extents = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| hierarchy = Some(Hierarchy::build(&corners)));
-            upload_records(gpu, &records, model, &seams, space, &corners)
-        })?;
-        let hierarchy = hierarchy.expect("a scope waits for its tasks");
-        for (extent, collapses_at) in extents.iter_mut().zip(hierarchy.collapses_at) {
-            // Far beyond any tolerance, yet finite when a shader multiplies it.
-            extent.vanishes_at = extent.vanishes_at.max(collapses_at.min(1e12));
-        }
-        let (order, clusters) = clusters::arrange(&extents);
+        let (records, seams) = (Table::new::<Record>(gpu, "patches", count)?, Seams::find(model));
+        let triangles = model.patches().iter().filter(|patch| patch.shape().is_triangle());
         Ok(Self {
-            tables: [
-                records,
-                Table::of(gpu, "corners", &hierarchy.corners)?,
-                Table::of(gpu, "patches in order", &order)?,
-                Table::of(gpu, "clusters", &clusters)?,
-            ],
+            levels: Levels::build(gpu, &records, model, &seams, space)?,
+            records,
             seams,
             patch_count: count as u32,
-            triangle_count: model.patches().iter().filter(|p| p.shape().is_triangle()).count()
-                as u32,
+            triangle_count: triangles.count() as u32,
             edited: None,
-            corners: hierarchy.corners,
-            corners_of_patches: corners.of_patches,
-            spheres: extents.iter().map(|extent| extent.sphere).collect(),
         })
+    }
+
+    /// The first four tables of `shaders/tables.wgsl`.
+    pub fn tables(&self) -> [&Table; 4] {
+        let [corners, order, clusters] = &self.levels.tables;
+        [&self.records, corners, order, clusters]
     }
 
     /// `patches` and those that share an edge with one of them, in order.
@@ -90,53 +132,50 @@ impl Surface {
         all
     }
 
-    /// Uploads the `changed` patches. Returns false, with nothing done, if so much has been
-    /// edited that the surface should be made anew.
-    pub fn update(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) -> bool {
+    /// Follows an edit of the `changed` patches. Those that were neighbours stay so.
+    pub fn update(
+        &mut self,
+        gpu: &Gpu,
+        model: &Model,
+        space: Space,
+        changed: &[u32],
+    ) -> Result<()> {
+        if !self.update_locally(gpu, model, space, changed) {
+            self.levels = Levels::build(gpu, &self.records, model, &self.seams, space)?;
+            self.edited = None;
+        }
+        Ok(())
+    }
+
+    /// Returns false, with nothing done, if too much would be left without the hierarchy.
+    fn update_locally(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) -> bool {
         if changed.len() > MOST_UNMERGED {
             return false;
         }
         // A neighbour's record holds the bend of an edge that a changed patch may own.
         let patches = self.with_neighbours(model, changed);
         let record = |&patch: &u32| {
-            let corners = self.corners_of_patches[patch as usize];
+            let corners = self.levels.corners_of_patches[patch as usize];
             let mut record = Record::new(model, &self.seams, space, patch as usize, corners);
             record.flags |= OWN_NORMALS;
             record
         };
         let records: Vec<Record> = patches.par_iter().map(record).collect();
-        let before = patches.iter().map(|&patch| self.spheres[patch as usize]);
+        let before = patches.iter().map(|&patch| self.levels.spheres[patch as usize]);
         let edited = enclose(before.chain(records.iter().map(|r| r.sphere)).chain(self.edited));
         let is_inside = |s: &&Vec4| s.truncate().distance(edited.truncate()) < edited.w + s.w;
-        if self.spheres.par_iter().filter(is_inside).count() > MOST_UNMERGED {
+        if self.levels.spheres.par_iter().filter(is_inside).count() > MOST_UNMERGED {
             return false;
         }
         self.edited = Some(edited);
 
         let mut rest = &records[..];
         for run in patches.chunk_by(|a, b| a + 1 == *b) {
-            self.tables[0].write(gpu, run[0] as usize, &rest[..run.len()]);
+            self.records.write(gpu, run[0] as usize, &rest[..run.len()]);
             rest = &rest[run.len()..];
         }
-        self.move_corners(gpu, model, space, changed);
+        self.levels.move_corners(gpu, model, space, changed);
         true
-    }
-
-    fn move_corners(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) {
-        let mut moved = Vec::new();
-        for &patch in changed {
-            let points = corner_points(&model.patches()[patch as usize]);
-            for (corner, point) in self.corners_of_patches[patch as usize].into_iter().zip(points) {
-                let position = space.enter(model.points()[point as usize]);
-                if std::mem::replace(&mut self.corners[corner as usize].position, position)
-                    != position
-                {
-                    moved.push(corner);
-                }
-            }
-        }
-        moved.sort_unstable();
-        self.tables[1].write_changed(gpu, &self.corners, &moved);
     }
 }
 

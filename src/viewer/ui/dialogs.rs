@@ -63,7 +63,11 @@ pub(super) fn question(context: &Context, app: &mut App, stage: &mut Stage, brow
     let name = app.document.as_ref().map(|document| document.name()).unwrap_or_default();
     let modal = Modal::new(egui::Id::unique("question")).show(context, |ui| match &mut question {
         Question::Unsaved(command) => {
-            ui.heading(format!("Save the changes to {name}?"));
+            let is_fit = app.document.as_ref().is_some_and(|document| document.is_new);
+            ui.heading(format!(
+                "Save the {} {name}?",
+                if is_fit { "fit of" } else { "changes to" }
+            ));
             choice(ui, &[("Save (S)", Key::S), ("Discard (D)", Key::D), ("Cancel", Key::Escape)])
                 .map(|answer| match answer {
                     Key::S => {

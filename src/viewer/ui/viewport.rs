@@ -54,8 +54,8 @@ fn vector(v: egui::Vec2) -> DVec2 {
 #[derive(Default)]
 pub(super) struct Viewport {
     grip: Option<Grip>,
-    /// What the wheel last zoomed towards. It serves for as long as it stays under the cursor.
-    anchor: Option<DVec3>,
+    /// What the wheel last zoomed towards, and the distance from which it was picked.
+    anchor: Option<(DVec3, f64)>,
 }
 
 impl Viewport {
@@ -137,13 +137,7 @@ impl Viewport {
         let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta()));
         let factor = (f64::from(scroll) / ZOOM_POINTS).exp() * f64::from(pinch);
         if factor != 1.0 {
-            let is_under_cursor = |anchor: &DVec3| {
-                lens.project(*anchor).is_some_and(|(at, _)| at.distance(cursor) < 1.0)
-            };
-            let known = self.anchor.filter(is_under_cursor);
-            let anchor = known.or_else(|| pick(app, stage, lens, cursor).map(|hit| hit.position));
-            let anchor =
-                *self.anchor.insert(anchor.unwrap_or(lens.unproject(cursor, lens.camera.distance)));
+            let anchor = self.anchor(app, stage, lens, cursor);
             navigate::zoom(&mut app.camera, anchor, factor, scene_size);
         }
         if response.middle_clicked() || response.double_clicked() {
@@ -154,6 +148,21 @@ impl Viewport {
             let patch = pick(app, stage, lens, cursor).and_then(|hit| hit.patch);
             app.ask(Command::Pick(patch));
         }
+    }
+
+    /// The point under the cursor. Picking costs about a frame, so the last one serves until it
+    /// leaves the cursor, or the camera comes close enough to see that it is off the surface.
+    fn anchor(&mut self, app: &mut App, stage: &mut Stage, lens: &Lens, cursor: Pos2) -> DVec3 {
+        let distance = lens.camera.distance;
+        let still_serves = |&(point, picked_from): &(DVec3, f64)| {
+            distance > picked_from / 3.0
+                && lens.project(point).is_some_and(|(at, _)| at.distance(cursor) < 1.0)
+        };
+        let anchor = self.anchor.filter(still_serves).unwrap_or_else(|| {
+            let hit = pick(app, stage, lens, cursor);
+            (hit.map_or(lens.unproject(cursor, distance), |hit| hit.position), distance)
+        });
+        self.anchor.insert(anchor).0
     }
 }
 

@@ -125,8 +125,10 @@ fn the_cost_follows_the_screen_and_not_the_model() {
     let (few, many) = (shoot(&small, &camera), shoot(&large, &camera));
     assert!(many.triangles < 2 * few.triangles, "nine times the patches: {few:?}, {many:?}");
 
+    // Where curvature decides, the count falls with the distance, to within one level of 1.5.
     camera.distance *= 8.0;
-    assert!(shoot(&large, &camera).triangles < many.triangles / 16);
+    let far = shoot(&large, &camera);
+    assert!(far.triangles < many.triangles / 5, "{far:?}, {many:?}");
     let close_up = shoot(&large, &from_above(2.0 * DVec3::X, 0.1));
     assert!((100..1000).contains(&close_up.patches), "{close_up:?}");
     assert_eq!(shoot(&large, &from_above(10.0 * DVec3::X, 1.0)).patches, 0);

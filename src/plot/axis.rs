@@ -56,7 +56,7 @@ impl Axis {
 }
 
 /// Three to seven round numbers from `low` to `high`.
-pub(crate) fn ticks(low: f64, high: f64) -> Vec<f64> {
+fn ticks(low: f64, high: f64) -> Vec<f64> {
     let least_step = (high - low) / 7.0;
     let decade = 10f64.powf(least_step.log10().floor());
     let steps = [1.0, 2.0, 5.0, 10.0].map(|multiple| multiple * decade);

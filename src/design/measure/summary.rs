@@ -46,11 +46,6 @@ impl SeamSummary {
             curvature_jump: spread(|seam| seam.curvature_jump),
         }
     }
-
-    /// The share of the seams, from 0 to 1, that reach `class` or a later one.
-    pub fn share_at_least(&self, class: SeamClass) -> f64 {
-        self.classes[class as usize..].iter().sum::<usize>() as f64 / self.count.max(1) as f64
-    }
 }
 
 fn by_name<S: Serializer>(counts: &[usize; 6], serializer: S) -> Result<S::Ok, S::Error> {

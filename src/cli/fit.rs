@@ -162,7 +162,7 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
     let mut rows: Vec<_> = report.notes.iter().map(|note| ("scan", note.clone())).collect();
     rows.extend([
         ("repairs", report.repairs.to_string()),
-        ("patches", format!("{patches}, from {points} stored points; {folded} folded")),
+        ("patches", format!("{patches}, stored as {points} points; {folded} folded")),
         ("topology", describe_topology(&topology)),
         ("scan to surface", distances(report.to_surface)),
         ("surface to scan", distances(report.to_scan)),

@@ -40,13 +40,33 @@ impl Projector {
     }
 
     pub fn closest(&self, point: DVec3) -> Option<Foot> {
-        self.bvh.closest(point).map(|hit| self.correct(hit, point))
+        self.closest_by(point, |_| 0.0)
     }
 
     /// As `closest`, but what faces away from the probe counts as `detour` further off.
     pub fn closest_facing(&self, probe: Probe, detour: f64) -> Option<Foot> {
         let penalty = |t: usize| facing_penalty(self.normals[t], probe.normal, detour);
-        self.bvh.closest_by(probe.position, penalty).map(|hit| self.correct(hit, probe.position))
+        self.closest_by(probe.position, penalty)
+    }
+
+    fn closest_by(&self, point: DVec3, penalty: impl Fn(usize) -> f64) -> Option<Foot> {
+        let mut best = self.correct(self.bvh.closest_by(point, &penalty)?, point);
+        // Seams curve and the tessellation's edges do not: a foot on one may belong across it.
+        let mut tried = [best.patch; 2];
+        for attempt in 0..tried.len() {
+            if !is_on_side(self.nets[best.patch].shape, best.at) {
+                break;
+            }
+            let is_tried = |triangle: usize| tried.contains(&(triangle / self.grid.cells.len()));
+            let elsewhere = |t: usize| if is_tried(t) { f64::INFINITY } else { penalty(t) };
+            let Some(hit) = self.bvh.closest_by(point, elsewhere) else { break };
+            let foot = self.correct(hit, point);
+            tried[1 - attempt] = foot.patch;
+            if foot.distance < best.distance {
+                best = foot;
+            }
+        }
+        Some(best)
     }
 
     /// Gauss-Newton steps from a point of the tessellation.
@@ -80,6 +100,11 @@ pub(super) fn in_parameters(&Sample { du, dv, .. }: &Sample, vector: DVec3) -> D
     let (along_u, along_v) = (du.dot(vector), dv.dot(vector));
     let step = DVec2::new(g * along_u - f * along_v, e * along_v - f * along_u) / (e * g - f * f);
     if step.is_finite() { step } else { DVec2::ZERO }
+}
+
+fn is_on_side(shape: Shape, at: DVec2) -> bool {
+    let furthest = if shape.is_triangle() { at.element_sum() } else { at.max_element() };
+    at.min_element() < 1e-9 || furthest > 1.0 - 1e-9
 }
 
 fn clamp(shape: Shape, at: DVec2) -> DVec2 {

@@ -151,6 +151,8 @@ pub(super) fn add_matches(
 /// The mean squared angle between two patches along their seam, linearised, times `weight`.
 /// The element's control points are those of the first patch, then those of the second.
 pub(super) fn seam_element(model: &Model, sides: [Side; 2], weight: f64) -> Element {
+    /// The angle is linear only in moves along the normal; the others are damped.
+    const DAMPING: f64 = 0.01;
     const PLACES: [f64; 6] = [0.01, 0.12, 0.35, 0.65, 0.88, 0.99];
     let nets = sides.map(|side| model.net(side.patch as usize));
     let counts = nets.map(|net| net.shape.point_count());
@@ -163,7 +165,7 @@ pub(super) fn seam_element(model: &Model, sides: [Side; 2], weight: f64) -> Elem
         let weights = [&a.weights[..counts[0]], &b.weights[..counts[1]]].concat();
         element.add(
             &weights,
-            stiffness + Symmetric::IDENTITY * (super::knob("SDAMP", 0.01) * weight / 6.0),
+            stiffness + Symmetric::IDENTITY * (DAMPING * weight / PLACES.len() as f64),
             stiffness * -(a.inward + b.inward),
         );
     }

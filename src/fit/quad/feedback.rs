@@ -4,7 +4,6 @@ use super::fitter::{Fitter, extent};
 use super::layout::{Advice, Guide, Layout, Scale};
 use super::soundness::FOLDED;
 use crate::fit::deviation::Deviation;
-use crate::fit::knob;
 use crate::fit::options::Goal;
 use crate::fit::project::Projector;
 
@@ -32,55 +31,10 @@ impl<'a> Trial<'a> {
         let kinked = stubborn.map(|kink| network.kinks[kink].sides[0].patch as usize);
         let troubled = kinked.chain((0..soundness.len()).filter(|&p| soundness[p] < 0.2)).collect();
         let folded = soundness.iter().filter(|&&soundness| soundness < FOLDED).count();
-        let trial = Self { fitter, deviation, goal, folded, troubled };
-        trial.log();
-        trial
+        Self { fitter, deviation, goal, folded, troubled }
     }
 
-    fn log(&self) {
-        static START: std::sync::LazyLock<std::time::Instant> =
-            std::sync::LazyLock::new(std::time::Instant::now);
-        if knob("V", 0.0) > 0.0 {
-            let (fitter, d) = (&self.fitter, &self.deviation);
-            let mut vs: Vec<_> = fitter.network.kinks.iter().map(|k| k.vertex).collect();
-            vs.dedup();
-            let seams = crate::design::SeamSummary::of(&crate::design::measure_seams(
-                &fitter.model,
-                &crate::surface::Seams::find(&fitter.model),
-            ));
-            eprintln!(
-                " {:5.1}s n {} irr {} c2 {:.2} rms {:.4} max {:.3}/{:.3} over {} ang {:.2}/{:.1} fold {} troubled {}",
-                START.elapsed().as_secs_f64(),
-                d.patches.len(),
-                vs.len(),
-                fitter.network.regular_share(),
-                d.to_surface.rms * 100.0,
-                d.to_surface.max * 100.0,
-                d.to_scan.max * 100.0,
-                self.beyond(1.0).len(),
-                seams.angle.p99,
-                seams.angle.max,
-                self.folded,
-                self.troubled.len()
-            );
-            if knob("V", 0.0) > 1.0 {
-                let b = fitter.model.control_bounds();
-                for &p in self.troubled.iter().take(8).chain(self.beyond(1.0).iter().take(8)) {
-                    let net = fitter.model.net(p);
-                    eprintln!(
-                        "     {p} at {:.3} size {:.2} sound {:.2} err {:.2} open {}",
-                        (net.origin - b.centre()) / b.diagonal(),
-                        100.0 * extent(&net).sqrt(),
-                        fitter.soundness.of_patch[p],
-                        100.0 * d.patches[p].max,
-                        fitter.network.features.iter().any(|s| s.patch as usize == p)
-                    );
-                }
-            }
-        }
-    }
-
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.deviation.patches.len()
     }
 
@@ -144,13 +98,12 @@ impl<'a> Trial<'a> {
         let mut advice: Vec<_> =
             factors.into_iter().map(|factor| Advice { factor, is_tangled: false }).collect();
         for &patch in &self.troubled {
-            advice[patch] =
-                Advice { factor: advice[patch].factor.min(knob("TFAC", 0.65)), is_tangled: true };
+            advice[patch] = Advice { factor: advice[patch].factor.min(0.65), is_tangled: true };
         }
         let projector = Projector::new(&self.fitter.model, 2);
         guide.revise(|probe| {
-            advice
-                [projector.closest_facing(probe, scale.moderate / 2.0).map_or(0, |foot| foot.patch)]
+            let foot = projector.closest_facing(probe, scale.moderate / 2.0);
+            advice[foot.map_or(0, |foot| foot.patch)]
         });
     }
 
@@ -163,8 +116,10 @@ impl<'a> Trial<'a> {
         }
         let factor = |(quad, &soundness): (&[u32; 4], &f64)| {
             let error = quad.iter().map(|&vertex| at_vertex[vertex as usize]).fold(0.0, f64::max);
-            let most = if soundness > 0.9 { knob("UP", 1.6) } else { 1.0 };
-            (knob("AIM", 0.55) * tolerance / error).powf(0.4).clamp(0.4, most)
+            // A patch that turns sharply is as large as it can be, however close it lies.
+            let most = if soundness > 0.9 { 1.5 } else { 1.0 };
+            // Aim well inside the tolerance; the error grows as about the size to the power 2.5.
+            (0.55 * tolerance / error).powf(0.4).clamp(0.4, most)
         };
         layout.quads.iter().zip(&self.fitter.soundness.of_patch).map(factor).collect()
     }
@@ -178,11 +133,8 @@ impl<'a> Trial<'a> {
             })
             .collect();
         let mean = shares.iter().sum::<f64>() / shares.len() as f64;
-        let power = knob("FEED", 0.15);
-        shares
-            .iter()
-            .map(|share| ((mean + 1e-40) / (share + 1e-40)).powf(power).clamp(0.5, 1.5))
-            .collect()
+        let factor = |share: &f64| ((mean + 1e-40) / (share + 1e-40)).powf(0.15).clamp(0.5, 1.5);
+        shares.iter().map(factor).collect()
     }
 
     /// The layout with the patches that miss the tolerance split, if the budget allows any.

@@ -8,13 +8,24 @@ use super::layout::Layout;
 use super::network::Network;
 use super::soundness::{FOLDED, Soundness};
 use super::thin_plate::ThinPlate;
+use super::untangle::untangle;
 use crate::Result;
 use crate::fit::deviation::Deviation;
-use crate::fit::knob;
 use crate::fit::solver::{Element, System};
 use crate::fit::target::Target;
 use crate::fit::terms::{Pull, Samples, add_matches, seam_element};
 use crate::surface::{Model, Net, Shape, Side};
+
+/// The weights of the barrier, and of an unpressed seam's squared angle, for a patch of unit area.
+const BARRIER: f64 = 3e-3;
+const SEAM: f64 = 0.01;
+
+/// The probes for each patch: while the cage settles, and once its seams are being smoothed.
+const ROUGH_PROBES: usize = 10;
+const FINE_PROBES: usize = 26;
+
+/// Of conjugate gradients, for each step.
+const ITERATIONS: usize = 50;
 
 #[derive(Clone)]
 pub(super) struct Fitter<'a> {
@@ -34,7 +45,7 @@ impl<'a> Fitter<'a> {
     pub fn new(target: &'a Target, layout: Layout, shape: Shape) -> Result<Self> {
         let mut network = Network::new(layout, shape)?;
         let mut soundness = Soundness::new(&network);
-        soundness.untangle(&mut network);
+        untangle(&mut network, &mut soundness);
         network.free_centres();
         let count = network.patches.len();
         Ok(Self {
@@ -42,12 +53,7 @@ impl<'a> Fitter<'a> {
             stiffness: vec![1.0; count],
             pressure: vec![1.0; network.kinks.len()],
             thin_plate: ThinPlate::new(shape),
-            samples: Samples::new(
-                target,
-                count,
-                knob("DENS", 10.0) as usize,
-                network.features.clone(),
-            ),
+            samples: Samples::new(target, count, ROUGH_PROBES, network.features.clone()),
             system: system_of(&network),
             soundness,
             network,
@@ -59,23 +65,23 @@ impl<'a> Fitter<'a> {
         let model = &self.model;
         let areas: Vec<f64> = (0..model.patches().len()).map(|n| extent(&model.net(n))).collect();
         let mean_area = areas.iter().sum::<f64>() / areas.len() as f64;
-        let matches = self.samples.matches(model, knob("DETOUR", 0.5) * mean_area.sqrt());
-        let (power, seam, bar) = (knob("POW", 0.5), knob("SEAM", 0.01), knob("BAR", 3e-3));
-        let weight = |patch: usize| (areas[patch] / mean_area).powf(power);
+        let matches = self.samples.matches(model, mean_area.sqrt() / 2.0);
+        // Halfway between counting each patch and each unit of area alike.
+        let weight = |patch: usize| (areas[patch] / mean_area).sqrt();
         let of_patch = |patch: usize| {
             let (net, mut element, weight) = (model.net(patch), Element::new(16), weight(patch));
             add_matches(&mut element, &net, &matches[patch], pull, weight);
             self.thin_plate.add(&mut element, &net, fairing * self.stiffness[patch] * weight);
-            self.soundness.add_barrier(&mut element, patch, &net, bar * areas[patch] * weight);
+            self.soundness.add_barrier(&mut element, patch, &net, BARRIER * areas[patch] * weight);
             element
         };
         let of_kink = |kink: usize| {
             let sides = self.network.kinks[kink].sides;
             let patch = sides[0].patch as usize;
-            seam_element(model, sides, seam * self.pressure[kink] * areas[patch] * weight(patch))
+            seam_element(model, sides, SEAM * self.pressure[kink] * areas[patch] * weight(patch))
         };
         let element = |n: usize| n.checked_sub(areas.len()).map_or_else(|| of_patch(n), of_kink);
-        let moves = self.system.solve(knob("CG", 50.0) as usize, element);
+        let moves = self.system.solve(ITERATIONS, element);
 
         self.soundness.advance(&mut self.network, moves);
         self.model = self.network.model()?;
@@ -86,46 +92,44 @@ impl<'a> Fitter<'a> {
     /// A fold is only pushed into the next patch, unless that is stiff as well.
     fn stiffen_folds(&mut self) {
         let layout = &self.network.layout;
-        let mut is_at_fold = vec![false; layout.vertices.len()];
-        for (quad, _) in layout.quads.iter().zip(&self.soundness.of_patch).filter(|q| *q.1 < FOLDED)
-        {
-            quad.iter().for_each(|&vertex| is_at_fold[vertex as usize] = true);
-        }
-        let (most, rise) = (knob("SMAX", 3000.0), knob("SRISE", 4.0));
-        for (stiffness, quad) in self.stiffness.iter_mut().zip(&layout.quads) {
-            let factor = if quad.iter().any(|&v| is_at_fold[v as usize]) { rise } else { 0.3 };
-            *stiffness = (*stiffness * factor).clamp(1.0, most);
+        let folded = (0..layout.quads.len()).filter(|&n| self.soundness.of_patch[n] < FOLDED);
+        let is_at_fold = layout.corners_of(folded);
+        for (patch, stiffness) in self.stiffness.iter_mut().enumerate() {
+            let factor = if layout.touches(patch, &is_at_fold) { 4.0 } else { 0.3 };
+            *stiffness = (*stiffness * factor).clamp(1.0, 3000.0);
         }
     }
 
     /// Raises the weights of the seams that are still kinked, and lowers the others'.
     pub fn press_kinks(&mut self) {
-        let (allowed, most, rise) =
-            (knob("ANGLE", 0.5).to_radians(), knob("PMAX", 1000.0), knob("PSTEP", 4.0));
+        /// Degrees.
+        const SMOOTH: f64 = 0.5;
         for (kink, pressure) in self.pressure.iter_mut().enumerate() {
-            let excess = self.network.kink_angle(kink) / allowed;
-            *pressure = (*pressure * (excess * excess).clamp(0.7, rise)).clamp(1.0, most);
+            let excess = self.network.kink_angle(kink).to_degrees() / SMOOTH;
+            *pressure = (*pressure * (excess * excess).clamp(0.7, 4.0)).clamp(1.0, 1000.0);
         }
     }
 
     /// Frees the control points round the vertices with the sharpest kinks: while most seams stay
-    /// C², and beyond that where a kink would show.
+    /// C², and beyond that where the cage alone could not smooth a kink.
     pub fn free_kinks(&mut self) {
-        let kinks = self.network.kinks.iter().enumerate();
-        let mut kinks: Vec<_> =
-            kinks.map(|(n, kink)| (self.network.kink_angle(n), kink.vertex)).collect();
+        const REGULAR_SHARE: f64 = 0.72;
+        /// Degrees.
+        const VISIBLE: f64 = 0.2;
+        const SEVERE: f64 = 8.0;
+        let network = &mut self.network;
+        let rated = |kink: usize| (network.kink_angle(kink), network.kinks[kink].vertex);
+        let mut kinks: Vec<_> = (0..network.kinks.len()).map(rated).collect();
         kinks.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (angle, vertex) in kinks {
-            let has_room = self.network.regular_share() > knob("SHARE", 0.72);
-            if angle.to_degrees() > if has_room { 0.2 } else { knob("MUST", 8.0) } {
-                self.network.free_ring(vertex);
+            let has_room = network.regular_share() > REGULAR_SHARE;
+            if angle.to_degrees() > if has_room { VISIBLE } else { SEVERE } {
+                network.free_ring(vertex);
             }
         }
-        self.system = system_of(&self.network);
-        self.samples.probes = self
-            .samples
-            .target
-            .probes((knob("DENS2", 26.0) as usize * self.stiffness.len()).max(3000));
+        self.system = system_of(network);
+        let (count, features) = (network.patches.len(), network.features.clone());
+        self.samples = Samples::new(self.samples.target, count, FINE_PROBES, features);
     }
 
     /// Measures the surface, and from now on fits it to the points furthest from it as well.
@@ -142,11 +146,8 @@ fn system_of(network: &Network) -> System {
     let controls = |side: Side| network.patches[side.patch as usize].indices();
     let patches = network.patches.iter().map(|patch| patch.indices().to_vec());
     let kinks = network.kinks.iter().map(|kink| kink.sides.map(controls).concat());
-    System::new(
-        network.unknowns.len(),
-        &network.stencils,
-        &patches.chain(kinks).collect::<Vec<_>>(),
-    )
+    let elements: Vec<_> = patches.chain(kinks).collect();
+    System::new(network.unknowns.len(), &network.stencils, &elements)
 }
 
 /// The area of a square with the patch's diagonals: unlike its own area, never near zero.

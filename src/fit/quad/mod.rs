@@ -7,8 +7,8 @@ mod layout;
 mod network;
 mod soundness;
 mod thin_plate;
+mod untangle;
 
-use super::knob;
 use super::options::Goal;
 use super::progress::Monitor;
 use super::target::Target;
@@ -20,6 +20,9 @@ use feedback::Trial;
 use fitter::Fitter;
 use layout::{Guide, Layout, Scale};
 
+const MOST_LAYOUTS: usize = 4;
+const MOST_MENDINGS: usize = 10;
+
 pub(super) fn fit(
     target: &Target,
     goal: Goal,
@@ -29,7 +32,7 @@ pub(super) fn fit(
     let scale = Scale::new(goal, target.area);
     let mut job = Job { target, goal, shape, scale, monitor };
     let trial = job.best_layout()?;
-    let trial = job.polish(trial.fitter, knob("POLISH", 6.0) as usize, 1.0)?;
+    let trial = job.polish(trial.fitter, 6, 1.0)?;
     let trial = job.mend(trial)?;
     Ok(Design { cages: vec![trial.fitter.network.to_cage()?], ..Design::default() })
 }
@@ -46,18 +49,18 @@ impl<'a> Job<'a, '_, '_> {
     fn best_layout(&mut self) -> Result<Trial<'a>> {
         self.monitor.step("simplifying the scan", 0.08)?;
         let mut guide = Guide::new(self.target, self.scale);
-        let layout = self.lay_out(&mut guide)?;
+        let layout = guide.lay_out(self.goal, self.monitor)?;
         if self.is_over_budget(&layout) {
             return Err(self.goal.too_few_patches(layout.quads.len()));
         }
         let mut best = self.settle(layout)?;
         let mut latest = None;
-        for round in 1..knob("ROUNDS", 4.0) as usize {
+        for round in 1..MOST_LAYOUTS {
             if !best.is_worth_redoing(round) {
                 break;
             }
             latest.as_ref().unwrap_or(&best).resize(&mut guide, self.scale);
-            let layout = self.lay_out(&mut guide)?;
+            let layout = guide.lay_out(self.goal, self.monitor)?;
             if self.is_over_budget(&layout) {
                 break;
             }
@@ -68,42 +71,33 @@ impl<'a> Job<'a, '_, '_> {
         Ok(best)
     }
 
-    fn lay_out(&mut self, guide: &mut Guide) -> Result<Layout> {
-        let spend = self.goal.tolerance.is_none();
-        guide.lay_out(self.goal.budget, spend, || self.monitor.step("laying out the cage", 0.015))
-    }
-
     fn is_over_budget(&self, layout: &Layout) -> bool {
         self.goal.is_budget_firm && layout.quads.len() > self.goal.budget
     }
 
     /// The distance beyond which a point pulls harder than in proportion.
     fn knee(&self) -> f64 {
-        self.goal.tolerance.map_or(self.scale.moderate / knob("KNEE", 8.0), |t| 0.5 * t)
+        self.goal.tolerance.map_or(self.scale.moderate / 8.0, |t| 0.5 * t)
     }
 
     /// Brings a new layout on to the scan, stiffly at first.
     fn settle(&mut self, layout: Layout) -> Result<Trial<'a>> {
         let mut fitter = Fitter::new(self.target, layout, self.shape)?;
-        for left in (0..knob("SETTLE", 4.0) as i32).rev() {
+        for left in (0..4).rev() {
             self.monitor.step("fitting", 0.015)?;
-            let damping = knob("DAMP", 0.015) * 2f64.powi(left);
-            let fairing = knob("FAIR", 1e-4) * 3f64.powi(left);
+            let damping = 0.015 * 2f64.powi(left);
+            let fairing = 1e-4 * 3f64.powi(left);
             fitter.step(Pull { damping, knee: self.knee() * 2f64.powi(left) }, fairing)?;
         }
         fitter.free_kinks();
-        self.polish(fitter, knob("POLISH0", 3.0) as usize, 1.0)
+        self.polish(fitter, 3, 1.0)
     }
 
     /// With an `urgency` above 1, the largest distances count for more.
     fn polish(&mut self, mut fitter: Fitter<'a>, steps: usize, urgency: f64) -> Result<Trial<'a>> {
-        let pull = Pull { damping: knob("DAMP2", 0.003), knee: self.knee() / urgency };
+        let pull = Pull { damping: 0.003, knee: self.knee() / urgency };
         // Within a tolerance, closeness can be traded for a fairer surface.
-        let fairing = if self.goal.tolerance.is_some() {
-            knob("FAIR3", 1.5e-4) / urgency.powi(2)
-        } else {
-            knob("FAIR2", 1e-5)
-        };
+        let fairing = if self.goal.tolerance.is_some() { 1.5e-4 / urgency.powi(2) } else { 1e-5 };
         for _ in 0..steps {
             self.monitor.step("smoothing the seams", 0.04)?;
             fitter.press_kinks();
@@ -116,8 +110,10 @@ impl<'a> Job<'a, '_, '_> {
     fn mend(&mut self, mut best: Trial<'a>) -> Result<Trial<'a>> {
         let mut latest: Option<Trial> = None;
         let mut failures = 0;
-        for round in 0..if self.goal.is_tolerance_firm { knob("MEND", 10.0) as usize } else { 0 } {
-            if best.excess() <= 1.0 || failures == 3 {
+        for round in 0..MOST_MENDINGS {
+            // A large cage is slow to fit, and gets fewer tries.
+            let patience = (30_000 / best.count()).clamp(1, 3);
+            if !self.goal.is_tolerance_firm || best.excess() <= 1.0 || failures >= patience {
                 break;
             }
             let current = latest.as_ref().unwrap_or(&best);

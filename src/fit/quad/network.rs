@@ -7,7 +7,7 @@
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::Layout;
+use super::layout::{Layout, key};
 use crate::Result;
 use crate::design::{Cage, CageRule};
 use crate::fit::solver::Stencils;
@@ -26,7 +26,7 @@ pub(super) struct Network {
     /// The seams that should be smooth, but that the cage rule leaves kinked.
     pub kinks: Vec<Kink>,
     /// For each vertex, the sides that start there.
-    fans: Vec<Vec<Side>>,
+    pub fans: Vec<Vec<Side>>,
     seam_count: usize,
     /// The edges that are no longer C².
     spoiled: FxHashSet<[u32; 2]>,
@@ -71,17 +71,18 @@ impl Network {
         Ok(network)
     }
 
-    fn ends(&self, side: Side, steps: usize) -> [u32; 2] {
+    /// The ends of the side that is `steps` further round the same quad.
+    pub fn ends(&self, side: Side, steps: usize) -> [u32; 2] {
         let quad = self.layout.quads[side.patch as usize];
         [0, 1].map(|end| quad[(usize::from(side.side) + steps + end) % 4])
     }
 
     fn find_kinks(&mut self) {
-        let creases: FxHashSet<_> = self.layout.creases.iter().map(|&ends| sorted(ends)).collect();
+        let creases: FxHashSet<_> = self.layout.creases.iter().map(|&ends| key(ends)).collect();
         let all = || self.fans.iter().flatten().copied();
         let by_ends: FxHashMap<_, _> = all().map(|side| (self.ends(side, 0), side)).collect();
         let across =
-            |[a, b]: [u32; 2]| by_ends.get(&[b, a]).filter(|_| !creases.contains(&sorted([a, b])));
+            |[a, b]: [u32; 2]| by_ends.get(&[b, a]).filter(|_| !creases.contains(&key([a, b])));
         let is_feature = |side: Side, steps| across(self.ends(side, steps)).is_none();
         let (mut kinks, mut spoiled) = (Vec::new(), FxHashSet::default());
         for (fan, vertex) in self.fans.iter().zip(0..) {
@@ -95,7 +96,7 @@ impl Network {
             for &side in fan.iter().filter(|_| !is_regular) {
                 if let Some(&other) = across(self.ends(side, 0)) {
                     kinks.push(Kink { sides: [side, Side { reversed: true, ..other }], vertex });
-                    spoiled.insert(sorted(self.ends(side, 0)));
+                    spoiled.insert(key(self.ends(side, 0)));
                 }
             }
         }
@@ -115,7 +116,7 @@ impl Network {
     pub fn free_ring(&mut self, vertex: u32) {
         for side in self.fans[vertex as usize].clone() {
             self.free(side, &[1, 4, 5]);
-            self.spoiled.extend([1, 2].map(|steps| sorted(self.ends(side, steps))));
+            self.spoiled.extend([1, 2].map(|steps| key(self.ends(side, steps))));
         }
     }
 
@@ -169,52 +170,12 @@ impl Network {
         self.layout.vertices.copy_from_slice(&self.unknowns[..count]);
     }
 
-    /// Where each vertex is, and how far smoothing may take it: left alone, smoothing would
-    /// shrink a spike or a small piece to nothing.
-    pub fn tethers(&self) -> Vec<(DVec3, f64)> {
-        let share = crate::fit::knob("TETHER", 0.7);
-        let length = |&side: &Side| {
-            let [a, b] = self.ends(side, 0).map(|end| self.unknowns[end as usize]);
-            a.distance(b)
-        };
-        let reach =
-            |fan: &Vec<Side>| share * fan.iter().map(length).sum::<f64>() / fan.len() as f64;
-        self.unknowns.iter().copied().zip(self.fans.iter().map(reach)).collect()
-    }
-
-    /// Moves the `picked` vertices towards their neighbours.
-    pub fn smooth(&mut self, picked: &[bool], tethers: &[(DVec3, f64)]) {
-        // A vertex on a feature line keeps to the line.
-        let mut on_line = vec![Vec::new(); picked.len()];
-        for [a, b] in self.features.iter().map(|&side| self.ends(side, 0)) {
-            on_line[a as usize].push(b);
-            on_line[b as usize].push(a);
-        }
-        let mut positions = self.unknowns.clone();
-        for vertex in (0..picked.len()).filter(|&vertex| picked[vertex]) {
-            let (mut others, mut share) = (std::mem::take(&mut on_line[vertex]), 0.2);
-            if others.is_empty() {
-                let ring = self.fans[vertex].iter().flat_map(|&side| self.ends(side, 1));
-                (others, share) = (ring.collect(), 0.3);
-            }
-            let sum: DVec3 = others.iter().map(|&other| self.unknowns[other as usize]).sum();
-            let moved = positions[vertex].lerp(sum / others.len() as f64, share);
-            let (origin, reach) = tethers[vertex];
-            positions[vertex] = origin + (moved - origin).clamp_length_max(reach);
-        }
-        self.place(positions.into_iter());
-    }
-
     pub fn to_cage(&self) -> Result<Cage> {
         let mut cage = self.cage.clone();
         cage.vertices.clone_from(&self.layout.vertices);
         cage.set_controls(&self.rule, self.model()?.points(), 1e-12);
         Ok(cage)
     }
-}
-
-fn sorted([a, b]: [u32; 2]) -> [u32; 2] {
-    [a.min(b), a.max(b)]
 }
 
 fn stencil(rule: &CageRule, control: u32) -> Vec<(u32, f64)> {
@@ -229,11 +190,11 @@ fn stencil(rule: &CageRule, control: u32) -> Vec<(u32, f64)> {
 /// The vertices where a crease turns round the corner of a quad. Rounding it off would flatten
 /// that corner.
 fn crease_corners(layout: &Layout, fans: &[Vec<Side>]) -> Vec<u32> {
-    let creases: FxHashSet<_> = layout.creases.iter().map(|&ends| sorted(ends)).collect();
+    let creases: FxHashSet<_> = layout.creases.iter().map(|&ends| key(ends)).collect();
     let is_between_creases = |side: &Side| {
         let corner =
             |steps| layout.quads[side.patch as usize][(usize::from(side.side) + steps) % 4];
-        [1, 3].iter().all(|&steps| creases.contains(&sorted([corner(0), corner(steps)])))
+        [1, 3].iter().all(|&steps| creases.contains(&key([corner(0), corner(steps)])))
     };
     (0..fans.len() as u32).filter(|&v| fans[v as usize].iter().any(is_between_creases)).collect()
 }

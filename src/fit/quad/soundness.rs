@@ -12,7 +12,6 @@ use rayon::prelude::*;
 
 use super::network::Network;
 use crate::basis::Weights;
-use crate::fit::knob;
 use crate::fit::solver::{Element, Symmetric};
 use crate::fit::terms::basis_weights;
 use crate::surface::{Net, blend};
@@ -22,6 +21,9 @@ const SIDE: usize = 9;
 
 /// Below this a patch counts as folded, and is free to move until it is not.
 pub(super) const FOLDED: f64 = 0.02;
+
+/// The barrier starts here: at a turn of 37° between nodes, or half the area.
+const ONSET: f64 = 0.8;
 
 /// ∂/∂u and ∂/∂v at each node.
 type Tangents = [[DVec3; 2]; SIDE * SIDE];
@@ -55,44 +57,11 @@ impl Soundness {
         soundness
     }
 
-    /// Moves the corners of a new cage's unsound patches towards their neighbours, a few times.
-    pub fn untangle(&mut self, network: &mut Network) {
-        let tethers = network.tethers();
-        for pass in 0..knob("UNTP", 24.0) as usize {
-            let mut picked = vec![false; network.unknowns.len()];
-            let quads = network.layout.quads.iter().zip(&self.of_patch);
-            for (quad, _) in quads.filter(|quad| *quad.1 < knob("UNT", 0.15)) {
-                quad.iter().for_each(|&vertex| picked[vertex as usize] = true);
-            }
-            let pleats = (0..network.kinks.len())
-                .filter(|&kink| network.kink_angle(kink) > knob("PLEAT", 1.2));
-            for side in pleats.flat_map(|kink| network.kinks[kink].sides) {
-                network.layout.quads[side.patch as usize]
-                    .iter()
-                    .for_each(|&v| picked[v as usize] = true);
-            }
-            if !picked.contains(&true) {
-                return;
-            }
-            if pass >= knob("WIDEN", 6.0) as usize {
-                let near =
-                    network.layout.quads.iter().filter(|q| q.iter().any(|&v| picked[v as usize]));
-                near.flatten()
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .for_each(|&v| picked[v as usize] = true);
-            }
-            network.smooth(&picked, &tethers);
-            self.update(network, &picked);
-        }
-    }
-
     /// Moves the unknowns by `steps`, or by less where a patch would lose most of its soundness.
     pub fn advance(&mut self, network: &mut Network, mut steps: Vec<DVec3>) {
         const SHORTENINGS: usize = 12;
         let start = network.unknowns.clone();
-        let keep = knob("KEEP", 0.3);
-        let floor = |&now: &f64| if now < FOLDED { -2.0 } else { (keep * now).max(now.min(0.1)) };
+        let floor = |&now: &f64| if now < FOLDED { -2.0 } else { (0.3 * now).max(now.min(0.1)) };
         let floors: Vec<f64> = self.of_patch.iter().map(floor).collect();
         let mut changed = vec![true; steps.len()];
         for attempt in 0.. {
@@ -106,15 +75,12 @@ impl Soundness {
                 return;
             }
             let kept = if attempt < SHORTENINGS { 0.65 } else { 0.0 };
-            steps
-                .iter_mut()
-                .zip(&changed)
-                .filter(|step| *step.1)
-                .for_each(|(step, _)| *step *= kept);
+            (0..steps.len()).filter(|&n| changed[n]).for_each(|n| steps[n] *= kept);
         }
     }
 
-    fn update(&mut self, network: &Network, changed: &[bool]) {
+    /// Measures again the patches that depend on the `changed` unknowns.
+    pub fn update(&mut self, network: &Network, changed: &[bool]) {
         let mut of_patch = std::mem::take(&mut self.of_patch);
         of_patch.par_iter_mut().enumerate().for_each(|(patch, soundness)| {
             if network.support(patch).any(|unknown| changed[unknown]) {
@@ -137,17 +103,16 @@ impl Soundness {
 
     /// Adds `weight` · (ONSET − q)² / q for every pair of nodes with q below the onset.
     pub fn add_barrier(&self, element: &mut Element, patch: usize, net: &Net, weight: f64) {
-        let onset = knob("ONSET", 0.8);
-        if self.of_patch[patch] >= onset {
+        if self.of_patch[patch] >= ONSET {
             return;
         }
         // In a fold the barrier is behind us: a steady push takes its place.
-        let least = if self.of_patch[patch] < FOLDED { knob("PUSH", 0.3) } else { FOLDED };
-        let (tangents, damping) = (self.tangents(net), knob("BDAMP", 1.0));
+        let least = if self.of_patch[patch] < FOLDED { 0.3 } else { FOLDED };
+        let tangents = self.tangents(net);
         for &nodes in &self.neighbours {
             let areas = nodes.map(|node| tangents[node][0].cross(tangents[node][1]));
             let q = agreement(areas[0], areas[1]);
-            if q >= onset {
+            if q >= ONSET {
                 continue;
             }
             let squares = (areas[0].length_squared() + areas[1].length_squared()).max(1e-40);
@@ -158,7 +123,7 @@ impl Soundness {
                 let (by_du, by_dv) = (dv.cross(by_area), by_area.cross(du));
                 (0..16).for_each(|n| gradient[n] += along_u[n] * by_du + along_v[n] * by_dv);
             }
-            let ratio = (onset / q.max(least)).powi(2);
+            let ratio = (ONSET / q.max(least)).powi(2);
             let push = weight * (ratio - 1.0);
             element.add_scalar(&gradient, 2.0 * weight * ratio / q.max(least), push);
             // q is far from linear: damp the change in the tangents' difference.
@@ -167,11 +132,8 @@ impl Soundness {
                 let lever: f64 =
                     nodes.iter().map(|&n| tangents[n][1 - axis].length_squared()).sum();
                 let difference: [f64; 16] = std::array::from_fn(|n| a[n] - b[n]);
-                element.add(
-                    &difference,
-                    Symmetric::IDENTITY * (damping * push * lever / squares),
-                    DVec3::ZERO,
-                );
+                let damping = Symmetric::IDENTITY * (push * lever / squares);
+                element.add(&difference, damping, DVec3::ZERO);
             }
         }
     }

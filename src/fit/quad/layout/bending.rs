@@ -3,8 +3,11 @@
 use glam::{DVec2, DVec3};
 
 use super::atlas::{Atlas, conjugate, square};
-use crate::fit::knob;
 use crate::mesh::Manifold;
+
+/// The radius over which curvature is averaged, in patches. More would hide an ear's rim; less
+/// would take a scan's facets for ridges.
+const BLUR: f64 = 0.2;
 
 /// A symmetric 2 × 2 tensor in a vertex's chart.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,7 +53,7 @@ pub(super) fn squared_curvature(mesh: &Manifold, atlas: &Atlas, scale: f64) -> V
         }
     }
     // Noise cancels while the curvature has its sign; once squared, a ridge only spreads.
-    let curvature = blur(atlas, sums, knob("R1", 0.2) * scale);
+    let curvature = blur(atlas, sums, BLUR * scale);
     let mut sums = vec![Tensor::default(); atlas.areas.len()];
     for ((sum, tensor), &area) in sums.iter_mut().zip(curvature).zip(&atlas.areas) {
         sum.add(tensor.squared(), area);
@@ -61,7 +64,7 @@ pub(super) fn squared_curvature(mesh: &Manifold, atlas: &Atlas, scale: f64) -> V
             sums[end].add(Tensor::along_only(heading, curving * curving), atlas.areas[end]);
         }
     }
-    blur(atlas, sums, knob("R2", 0.2) * scale)
+    blur(atlas, sums, BLUR * scale)
 }
 
 /// The means over about `radius` of tensors that are given times their vertices' areas.
@@ -73,8 +76,7 @@ fn blur(atlas: &Atlas, mut sums: Vec<Tensor>, radius: f64) -> Vec<Tensor> {
             // Sweeping to and fro keeps the order of the links from dragging values one way.
             let link =
                 &atlas.links[if step % 2 == 0 { index } else { atlas.links.len() - 1 - index }];
-            let rate = ((radius / link.length).powi(2) / (3 * STEPS) as f64)
-                .clamp(knob("MINRATE", 0.01), 0.3);
+            let rate = ((radius / link.length).powi(2) / (3 * STEPS) as f64).clamp(0.01, 0.3);
             let ([a, b], turn) = (link.ends, link.transport());
             let mut flow = sums[a];
             flow.add(sums[b].turned(conjugate(turn)), -1.0);

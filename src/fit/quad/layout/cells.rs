@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::atlas::Atlas;
 use super::bending::Line;
+use super::key;
 use super::lattice::Lattice;
 use crate::design::DisjointSets;
-use crate::fit::knob;
 use crate::mesh::{Manifold, previous};
 
 /// A coarse triangle mesh, each of whose vertices stands for a cell of the fine one.
@@ -71,10 +71,6 @@ impl Cells {
     }
 }
 
-pub(super) fn key([a, b]: [u32; 2]) -> [u32; 2] {
-    [a.min(b), a.max(b)]
-}
-
 /// The lowest in a cell survives: a corner of a feature line, or else the most central.
 fn rank(mesh: &Manifold, vertex: u32, offset: DVec2, size: DVec2) -> f64 {
     let is_free = mesh.feature_neighbours(vertex).next().is_none();
@@ -130,14 +126,15 @@ impl Merger {
     /// Merges the cells that are too small to deserve a vertex, and those that would leave a
     /// patch with a flat corner.
     fn merge_scraps(&mut self, borders: &Borders) {
-        let smallest = knob("SCRAP", 0.4);
+        /// In cells.
+        const SMALLEST: f64 = 0.4;
         let mut vertices: Vec<u32> = self.mesh.vertices().collect();
         vertices.sort_by(|&a, &b| self.areas[a as usize].total_cmp(&self.areas[b as usize]));
         for vertex in vertices {
             let mesh = &self.mesh;
             let share = if mesh.is_on_boundary(vertex) { 0.5 } else { 1.0 };
             let is_corner = self.ranks[vertex as usize] < -2.0;
-            let is_small = self.areas[vertex as usize] < smallest * share && !is_corner;
+            let is_small = self.areas[vertex as usize] < SMALLEST * share && !is_corner;
             let is_flat_ear = mesh.outgoing(vertex).any(|half| {
                 let sides = [half, previous(half)];
                 sides.iter().all(|&side| mesh.is_feature(side)) && corner_angle(mesh, half) > FLAT

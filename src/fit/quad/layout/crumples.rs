@@ -5,18 +5,19 @@
 
 use glam::DVec3;
 
-use crate::fit::knob;
-use crate::mesh::Manifold;
+use crate::mesh::{Manifold, next};
 
 /// Moves the ends and wings of very sharp edges towards their neighbours, each vertex by at most
 /// its `reach`.
 pub(super) fn iron(mesh: &mut Manifold, reach: impl Fn(u32) -> f64) {
-    let sharpest = knob("CRUMPLED", 2.1);
+    /// 120°, in radians.
+    const SHARPEST: f64 = 2.1;
+    const PASSES: usize = 40;
     let start = mesh.points.clone();
     let is_crumpled =
-        |mesh: &Manifold, edge| !mesh.is_sharp(edge) && mesh.bend(edge).abs() > sharpest;
+        |mesh: &Manifold, edge| !mesh.is_sharp(edge) && mesh.bend(edge).abs() > SHARPEST;
     let mut edges: Vec<u32> = mesh.edges().collect();
-    for _ in 0..knob("IRON", 40.0) as usize {
+    for _ in 0..PASSES {
         edges.retain(|&edge| is_crumpled(mesh, edge));
         let triangles = edges.iter().flat_map(|&edge| mesh.halves(edge)).map(|half| half / 3);
         let mut vertices: Vec<u32> = triangles.flat_map(|t| mesh.triangle(t)).collect();
@@ -29,7 +30,7 @@ pub(super) fn iron(mesh: &mut Manifold, reach: impl Fn(u32) -> f64) {
                 origin + (moved - origin).clamp_length_max(reach(vertex));
         }
         let near = vertices.iter().flat_map(|&vertex| mesh.outgoing(vertex));
-        edges = near.flat_map(|half| [half, crate::mesh::next(half)]).collect();
+        edges = near.flat_map(|half| [half, next(half)]).collect();
     }
 }
 

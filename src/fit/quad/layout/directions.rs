@@ -8,23 +8,25 @@ use glam::DVec2;
 use super::atlas::{Atlas, square};
 use super::bending::Tensor;
 use super::phases::{Bond, synchronise};
-use crate::fit::knob;
+
+/// The pull of a ridge and of a feature line, for each patch, against 1 for smoothness. Stronger
+/// pulls bring more irregular vertices.
+const CURVATURE_WEIGHT: f64 = 0.8;
+const FEATURE_WEIGHT: f64 = 3.0;
 
 /// One arm of the cross at each vertex, for patches of the given `sizes`.
 pub(super) fn directions(atlas: &Atlas, bending: &[Tensor], sizes: &[f64]) -> Vec<DVec2> {
     let fourth = |z| square(square(z));
-    let alignment = knob("ALIGN", 0.8);
     let anchor = |vertex: usize| {
         // How much more a patch bends one way than the other, as a squared angle.
         let (spread, length) = bending[vertex].spread.normalize_and_length();
         let strength = (2.0 * length * sizes[vertex].powi(2)).min(1.0);
-        square(spread) * (alignment * strength * atlas.areas[vertex] / sizes[vertex].powi(2))
+        square(spread) * (CURVATURE_WEIGHT * strength * atlas.areas[vertex] / sizes[vertex].powi(2))
     };
     let mut anchors: Vec<_> = (0..sizes.len()).map(anchor).collect();
-    let feature = knob("FALIGN", 3.0);
     for link in atlas.links.iter().filter(|link| link.is_feature) {
         for (end, heading) in link.ends.into_iter().zip(link.headings) {
-            anchors[end] += fourth(heading) * (feature * link.length / sizes[end]);
+            anchors[end] += fourth(heading) * (FEATURE_WEIGHT * link.length / sizes[end]);
         }
     }
     let bonds = atlas.links.iter().map(|link| {

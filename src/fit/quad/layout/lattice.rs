@@ -10,7 +10,9 @@ use glam::DVec2;
 
 use super::atlas::{Aligned, Atlas, Link};
 use super::phases::{Bond, synchronise};
-use crate::fit::knob;
+
+/// How firmly a cell's length of feature line is held on a line of the grid.
+const FEATURE_WEIGHT: f64 = 20.0;
 
 pub(super) struct Lattice {
     /// Where each vertex is from the nearest point of the grid, in cells.
@@ -29,7 +31,6 @@ impl Lattice {
         let steps: Vec<_> = links().map(|(link, aligned)| step(link, aligned, spacing)).collect();
         let mut anchors = vec![DVec2::ZERO; 2 * spacing.len()];
         let mut bonds = Vec::with_capacity(2 * steps.len());
-        let pin = knob("PIN", 20.0);
         for ((link, aligned), step) in links().zip(&steps) {
             for axis in [0, 1] {
                 let (onward, sign) = aligned.onward(axis);
@@ -42,7 +43,7 @@ impl Lattice {
                     rotation,
                 });
                 if link.is_feature {
-                    let hold = pin * (step[1 - axis].abs() - step[axis].abs()).max(0.0);
+                    let hold = FEATURE_WEIGHT * (step[1 - axis].abs() - step[axis].abs()).max(0.0);
                     anchors[from].x += hold;
                     anchors[to].x += hold;
                 }

@@ -34,7 +34,7 @@ impl Bond {
 pub(super) fn synchronise(bonds: &[Bond], anchors: Vec<DVec2>) -> Vec<DVec2> {
     let graph = Graph::new(bonds, anchors);
     let mut phases = graph.solve(None);
-    for _ in 0..crate::fit::knob("CYCLES", 2.0) as usize {
+    for _ in 0..2 {
         phases = graph.solve(Some(phases));
     }
     phases
@@ -131,8 +131,9 @@ impl Graph {
     }
 
     fn relax(&self, phases: &mut [DVec2]) {
-        let over = crate::fit::knob("OVER", 1.7);
-        for _ in 0..crate::fit::knob("SWEEPS", 12.0) as usize {
+        const OVER_RELAXATION: f64 = 1.7;
+        const SWEEPS: usize = 12;
+        for _ in 0..SWEEPS {
             for node in 0..phases.len() {
                 let own = phases[node];
                 let pull = |bond: &Bond| {
@@ -141,7 +142,7 @@ impl Graph {
                     bond.pull(phases[bond.from as usize]) + inertia * own
                 };
                 let sum = self.anchors[node] + self.bonds_to(node).iter().map(pull).sum::<DVec2>();
-                phases[node] = own.lerp(sum.normalize_or(own), over).normalize_or(own);
+                phases[node] = own.lerp(sum.normalize_or(own), OVER_RELAXATION).normalize_or(own);
             }
         }
     }

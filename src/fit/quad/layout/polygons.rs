@@ -8,15 +8,16 @@ use glam::DVec3;
 use super::Layout;
 use super::cells::{Cells, FLAT, Mean, corner_angle};
 use crate::design::DisjointSets;
-use crate::fit::knob;
 use crate::mesh::{Manifold, NONE, next};
+
+/// Cells with less contact than this are surely across a diagonal.
+const DIAGONAL: f64 = 0.15;
 
 pub(super) fn quadrangulate(fine: &Manifold, cells: &Cells) -> Layout {
     let mut polygons = Polygons::new(&cells.mesh);
     let mut edges: Vec<u32> = cells.mesh.edges().filter(|&e| !cells.mesh.is_feature(e)).collect();
     edges.sort_by_cached_key(|&edge| cells.border(edge).contact.to_bits());
-    let (clear, firm) = (knob("CLEAR", 0.15), knob("FIRM", 1.0));
-    for &edge in edges.iter().take_while(|&&edge| cells.border(edge).contact < clear) {
+    for &edge in edges.iter().take_while(|&&edge| cells.border(edge).contact < DIAGONAL) {
         if polygons.merged_sides(edge) == Some(4) {
             polygons.drop_edge(edge);
         }
@@ -24,7 +25,7 @@ pub(super) fn quadrangulate(fine: &Manifold, cells: &Cells) -> Layout {
     for most_sides in [4, 5, 4, 5] {
         for &edge in &edges {
             if polygons.merged_sides(edge) == Some(most_sides)
-                && polygons.gain(edge) > firm * cells.border(edge).contact
+                && polygons.gain(edge) > cells.border(edge).contact
             {
                 polygons.drop_edge(edge);
             }

@@ -7,7 +7,6 @@
 use glam::DVec2;
 
 use super::atlas::{Aligned, Atlas};
-use crate::fit::knob;
 use crate::fit::options::Goal;
 
 /// The range of patch sizes that suits a goal.
@@ -22,10 +21,12 @@ pub(in crate::fit::quad) struct Scale {
 impl Scale {
     pub fn new(goal: Goal, area: f64) -> Self {
         const COARSEST: f64 = 0.05;
+        /// A spline rounds off a right angle by about an eighth of its segments' length.
+        const PER_TOLERANCE: f64 = 8.0;
         let by_budget = (area / goal.budget as f64).sqrt();
-        let by_tolerance = goal.tolerance.map_or(0.0, |tolerance| knob("TOLH", 8.0) * tolerance);
+        let by_tolerance = goal.tolerance.map_or(0.0, |tolerance| PER_TOLERANCE * tolerance);
         let moderate = by_tolerance.max(by_budget).min(COARSEST);
-        let largest = knob("HMAX", 2.5) * moderate;
+        let largest = 2.5 * moderate;
         Self {
             moderate,
             largest: if goal.tolerance.is_some() { largest.max(COARSEST) } else { largest },
@@ -40,7 +41,9 @@ impl Scale {
     /// The length of a patch along a direction with this squared curvature. Its error grows as
     /// its length times the square of the angle that it turns by.
     pub(super) fn size(self, squared_curvature: f64) -> f64 {
-        let turn = squared_curvature.max(0.0).sqrt() * self.moderate / knob("THETA", 0.35);
+        /// The radians that a patch of moderate size turns by.
+        const TURN: f64 = 0.35;
+        let turn = squared_curvature.max(0.0).sqrt() * self.moderate / TURN;
         let flat = (self.moderate / self.largest).powf(1.5);
         (self.moderate * (flat + turn).powf(-2.0 / 3.0)).max(self.smallest())
     }
@@ -48,11 +51,11 @@ impl Scale {
 
 /// Limits how fast sizes grow along `steps`, each two nodes and the distance between them.
 pub(super) fn grade(sizes: &mut [f64], steps: &[([usize; 2], f64)]) {
-    let growth = knob("GROW", 0.4);
+    const GROWTH: f64 = 0.4;
     for _ in 0..16 {
         let mut changed = false;
         for &([a, b], length) in steps.iter().chain(steps.iter().rev()) {
-            let most = sizes[a].min(sizes[b]) + growth * length;
+            let most = sizes[a].min(sizes[b]) + GROWTH * length;
             changed |= sizes[a].max(sizes[b]) > 1.02 * most;
             (sizes[a], sizes[b]) = (sizes[a].min(most), sizes[b].min(most));
         }
@@ -64,8 +67,9 @@ pub(super) fn grade(sizes: &mut [f64], steps: &[([usize; 2], f64)]) {
 
 /// Sizes near those `wanted` along the two axes of each vertex, that need few rows to end.
 pub(super) fn reconcile(atlas: &Atlas, aligned: &[Aligned], wanted: Vec<DVec2>) -> Vec<DVec2> {
-    let longest = knob("ASPECT", 3.0);
-    let limited = |size: DVec2| size.min(DVec2::splat(longest * size.min_element()));
+    const MOST_ASPECT: f64 = 3.0;
+    const SWEEPS: usize = 80;
+    let limited = |size: DVec2| size.min(DVec2::splat(MOST_ASPECT * size.min_element()));
     let mut sizes: Vec<f64> =
         wanted.into_iter().flat_map(|size| limited(size).to_array()).collect();
     let springs = springs(atlas, aligned);
@@ -80,7 +84,7 @@ pub(super) fn reconcile(atlas: &Atlas, aligned: &[Aligned], wanted: Vec<DVec2>) 
         (weights[a], weights[b]) = (weights[a] + weight, weights[b] + weight);
         (fixed[a], fixed[b]) = (fixed[a] - weight * rise, fixed[b] + weight * rise);
     }
-    for _ in 0..knob("SIZEIT", 80.0) as usize {
+    for _ in 0..SWEEPS {
         let mut sums = fixed.clone();
         for &Spring { nodes: [a, b], weight, .. } in &springs {
             sums[a] += weight * logs[b];
@@ -104,8 +108,10 @@ struct Spring {
 }
 
 fn springs(atlas: &Atlas, aligned: &[Aligned]) -> Vec<Spring> {
+    /// The stiffness along a row, and from one row to the next.
+    const ALONG: f64 = 0.1;
+    const ACROSS: f64 = 3.0;
     let turning = turning(atlas, aligned);
-    let (even, rows, fan) = (knob("EVEN", 0.1), knob("ROWS", 3.0), knob("FAN", 1.0));
     let both_axes = atlas.links.iter().zip(aligned).flat_map(|(link, aligned)| {
         // As in polar coordinates, lengths grow towards the outside of a bend.
         let growth = |end: usize, axis: usize| {
@@ -117,8 +123,8 @@ fn springs(atlas: &Atlas, aligned: &[Aligned]) -> Vec<Spring> {
             Spring {
                 nodes: [2 * link.ends[0] + axis, 2 * link.ends[1] + onward],
                 length: link.length,
-                rise: fan * link.length * growth(0, axis).midpoint(growth(1, onward)),
-                weight: link.weight * (even + rows * across.powi(4)),
+                rise: link.length * growth(0, axis).midpoint(growth(1, onward)),
+                weight: link.weight * (ALONG + ACROSS * across.powi(4)),
             }
         })
     });

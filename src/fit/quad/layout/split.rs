@@ -5,8 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Layout;
-use super::cells::key;
+use super::{Layout, key};
 use crate::surface::Model;
 
 impl Layout {

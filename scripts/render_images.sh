@@ -42,13 +42,22 @@ for zoom in 0.4 1 2.2; do
 done
 publish detail 3
 
-Xvfb -displayfd 1 -nolisten tcp -nocursor -screen 0 1200x720x24 >"$work/display" 2>/dev/null &
+Xvfb -displayfd 1 -nolisten tcp -noreset -nocursor -screen 0 1200x720x24 >"$work/display" 2>/dev/null &
 until [ -s "$work/display" ]; do sleep 0.1; done
 DISPLAY=:$(cat "$work/display")
 export DISPLAY WINIT_X11_SCALE_FACTOR=1 WAYLAND_DISPLAY=
-"$trigsurf" view example:pair-g2 --size 1200x720 --net --seams --shading curvature --elevation 30 &
-window=$(xdotool search --sync --onlyvisible --name trigsurf)
-xdotool sleep 5 mousemove 600 300 click 1 mousemove 1100 600 sleep 3
-import -window "$window" -strip PNG24:docs/images/viewer.png
-xdotool windowfocus --sync "$window" key ctrl+q
-wait $!
+
+# screenshot NAME GESTURES INPUT FLAG...: the window after some xdotool commands.
+screenshot() {
+    "$trigsurf" view "${@:3}" --size 1200x720 &
+    local window
+    window=$(xdotool search --sync --onlyvisible --name trigsurf)
+    xdotool windowfocus --sync "$window" sleep 4 $2 mousemove 1150 650 sleep 3
+    import -window "$window" -strip "PNG24:docs/images/$1.png"
+    xdotool key ctrl+q
+    wait $!
+}
+
+screenshot viewer 'key q' example:pelvis --seams --azimuth 78 --elevation 12
+screenshot editing 'key z mousemove 600 300 click 1' \
+    example:pair-g2 --net --shading curvature --elevation 30

@@ -44,12 +44,14 @@ impl Exporter<'_> {
 
     pub fn at_scale(&self) {
         for name in ["mesh.ply", "mesh.stl"] {
-            let [small, large, memory] = medians(3, || {
+            let [small, large, memory, plain_small, plain_large] = medians(3, || {
                 let (small, large) = (self.export(name, 1e7), self.export(name, 1e8));
-                [small.seconds, large.seconds, large.peak_memory]
+                let [plain_small, plain_large] = [&small, &large].map(|run| self.write_plain(run.megabytes));
+                [small.seconds, large.seconds, large.peak_memory, plain_small, plain_large]
             });
             let what = format!("{name}, 100 million triangles, {memory:.0} MB");
             compare(&what, large, "10 million", small, "s");
+            compare("plain writes of as many bytes", plain_large, "10 million", plain_small, "s");
         }
     }
 

@@ -64,7 +64,7 @@ impl Stream<'_> {
     fn batch_size_and_threads(self) -> (usize, usize) {
         let threads = rayon::current_num_threads();
         match self.tessellator.0 {
-            Backend::Cpu(_) => (1 << 14, threads.min(MOST_THREADS)),
+            Backend::Cpu(_) => (1 << 15, threads.min(MOST_THREADS)),
             #[cfg(feature = "gpu")]
             Backend::Gpu(_) => (1 << 18, threads.min(MOST_THREADS / 4)),
         }

@@ -74,6 +74,35 @@ impl Strip {
     #[inline]
     pub fn fill(&self, out: &mut [[u32; 3]]) {
         let Self { lower, upper, inset } = self;
+        let is_even = *inset <= 1 && lower.segments == upper.segments + inset;
+        if is_even && lower.bend == 0 && upper.bend == 0 && upper.segments > 0 {
+            self.fill_cells(out);
+        } else {
+            self.merge(out);
+        }
+    }
+
+    /// The common case of [`Strip::merge`], where the chains take turns: a row of a regular grid.
+    #[inline]
+    fn fill_cells(&self, out: &mut [[u32; 3]]) {
+        let Self { lower, upper, .. } = self;
+        let cell = |[a, b]: [u32; 2], [c, d]: [u32; 2]| [[a, b, c], [d, c, b]];
+        let (cells, odd) = out.as_chunks_mut();
+        for (k, triangles) in (0..).zip(cells.iter_mut()) {
+            let inner = |chain: &Chain| [k, k + 1].map(|k| (chain.origin + k * chain.stride) as u32);
+            *triangles = cell(inner(lower), inner(upper));
+        }
+        let exact = |k| cell([lower.at(k), lower.at(k + 1)], [upper.at(k), upper.at(k + 1)]);
+        for k in [0, upper.segments - 1] {
+            cells[k as usize] = exact(k);
+        }
+        if let [tip] = odd {
+            *tip = exact(upper.segments)[0];
+        }
+    }
+
+    fn merge(&self, out: &mut [[u32; 3]]) {
+        let Self { lower, upper, inset } = self;
         let span = upper.segments + inset;
         let (mut k, mut j) = (0, 0);
         let (mut below, mut above) = (lower.first, upper.first);

@@ -46,7 +46,8 @@ impl Exporter<'_> {
         for name in ["mesh.ply", "mesh.stl"] {
             let [small, large, memory, plain_small, plain_large] = medians(3, || {
                 let (small, large) = (self.export(name, 1e7), self.export(name, 1e8));
-                let [plain_small, plain_large] = [&small, &large].map(|run| self.write_plain(run.megabytes));
+                let [plain_small, plain_large] =
+                    [&small, &large].map(|run| self.write_plain(run.megabytes));
                 [small.seconds, large.seconds, large.peak_memory, plain_small, plain_large]
             });
             let what = format!("{name}, 100 million triangles, {memory:.0} MB");

@@ -89,7 +89,8 @@ impl Strip {
         let cell = |[a, b]: [u32; 2], [c, d]: [u32; 2]| [[a, b, c], [d, c, b]];
         let (cells, odd) = out.as_chunks_mut();
         for (k, triangles) in (0..).zip(cells.iter_mut()) {
-            let inner = |chain: &Chain| [k, k + 1].map(|k| (chain.origin + k * chain.stride) as u32);
+            let inner =
+                |chain: &Chain| [k, k + 1].map(|k| (chain.origin + k * chain.stride) as u32);
             *triangles = cell(inner(lower), inner(upper));
         }
         let exact = |k| cell([lower.at(k), lower.at(k + 1)], [upper.at(k), upper.at(k + 1)]);

@@ -156,7 +156,10 @@ impl Sheet {
     }
 
     fn add_worst_seams(&mut self, model: &Model, mut seams: Vec<SeamMeasure>, count: usize) {
-        seams.sort_by(|a, b| a.class.cmp(&b.class).then(b.shortfall().total_cmp(&a.shortfall())));
+        seams.sort_unstable_by(|a, b| {
+            let by_shortfall = b.shortfall().total_cmp(&a.shortfall());
+            a.class.cmp(&b.class).then(by_shortfall).then(a.edge.cmp(&b.edge))
+        });
         let mut rows = Vec::new();
         for seam in seams.iter().take(count) {
             let ((place, mut row), class) = (place(model, seam.sides), seam.class.name());

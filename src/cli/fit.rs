@@ -150,7 +150,7 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
         (model.patches().len(), stored_points(design), count_folded(model));
     if folded > 0 {
         warn(format_args!(
-            "{folded} of the patches are folded; the scan may pass through itself there"
+            "{folded} of the patches turn over, at a spike or a crumple of the scan"
         ));
     }
     let [input_bytes, output_bytes] = [&args.scan, &args.output].map(|path| size_of(path));

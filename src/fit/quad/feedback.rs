@@ -10,15 +10,21 @@ use crate::fit::project::Projector;
 /// The share of the tolerance that is used: distances between the measured points can be larger.
 const MARGIN: f64 = 0.97;
 
-/// A seam that is kinked by more than this many radians will not be smoothed by fitting alone.
-const STUBBORN: f64 = 0.25;
+/// Angles across a seam, in degrees: one that shows in a highlight, one that fitting alone will
+/// hardly smooth, and one that is as bad as a fold.
+pub(super) const NOTICEABLE: f64 = 1.3;
+const STUBBORN: f64 = 14.0;
+const PLEATED: f64 = 75.0;
 
 /// A fitted cage, with its measurements.
 pub(super) struct Trial<'a> {
     pub fitter: Fitter<'a>,
     deviation: Deviation,
     goal: Goal,
+    /// The folded patches and the pleated seams.
     folded: usize,
+    /// The share of all seams whose kink can be seen.
+    pub kinked_share: f64,
     /// The patches that are folded, nearly folded or stubbornly kinked.
     troubled: Vec<usize>,
 }
@@ -27,11 +33,15 @@ impl<'a> Trial<'a> {
     pub fn measure(mut fitter: Fitter<'a>, goal: Goal) -> Self {
         let deviation = fitter.measure();
         let (network, soundness) = (&fitter.network, &fitter.soundness.of_patch);
-        let stubborn = (0..network.kinks.len()).filter(|&kink| network.kink_angle(kink) > STUBBORN);
-        let kinked = stubborn.map(|kink| network.kinks[kink].sides[0].patch as usize);
+        let angles: Vec<_> =
+            (0..network.kinks.len()).map(|n| network.kink_angle(n).to_degrees()).collect();
+        let beyond =
+            |limit: f64| network.kinks.iter().zip(&angles).filter(move |kink| *kink.1 > limit);
+        let kinked = beyond(STUBBORN).map(|kink| kink.0.sides[0].patch as usize);
         let troubled = kinked.chain((0..soundness.len()).filter(|&p| soundness[p] < 0.2)).collect();
-        let folded = soundness.iter().filter(|&&soundness| soundness < FOLDED).count();
-        Self { fitter, deviation, goal, folded, troubled }
+        let folded = soundness.iter().filter(|&&q| q < FOLDED).count() + beyond(PLEATED).count();
+        let kinked_share = beyond(NOTICEABLE).count() as f64 / (2 * soundness.len()) as f64;
+        Self { fitter, deviation, goal, folded, kinked_share, troubled }
     }
 
     pub fn count(&self) -> usize {

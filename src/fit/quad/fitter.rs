@@ -111,19 +111,18 @@ impl<'a> Fitter<'a> {
     }
 
     /// Frees the control points round the vertices with the sharpest kinks: while most seams stay
-    /// C², and beyond that where the cage alone could not smooth a kink.
-    pub fn free_kinks(&mut self) {
+    /// C², and beyond that where a kink is `severe`, in degrees.
+    pub fn free_kinks(&mut self, severe: f64) {
         const REGULAR_SHARE: f64 = 0.72;
         /// Degrees.
         const VISIBLE: f64 = 0.2;
-        const SEVERE: f64 = 8.0;
         let network = &mut self.network;
         let rated = |kink: usize| (network.kink_angle(kink), network.kinks[kink].vertex);
         let mut kinks: Vec<_> = (0..network.kinks.len()).map(rated).collect();
         kinks.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (angle, vertex) in kinks {
             let has_room = network.regular_share() > REGULAR_SHARE;
-            if angle.to_degrees() > if has_room { VISIBLE } else { SEVERE } {
+            if angle.to_degrees() > if has_room { VISIBLE } else { severe } {
                 network.free_ring(vertex);
             }
         }

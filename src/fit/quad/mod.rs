@@ -16,7 +16,7 @@ use super::terms::Pull;
 use crate::Result;
 use crate::design::Design;
 use crate::surface::Shape;
-use feedback::Trial;
+use feedback::{NOTICEABLE, Trial};
 use fitter::Fitter;
 use layout::{Guide, Layout, Scale};
 
@@ -34,6 +34,7 @@ pub(super) fn fit(
     let trial = job.best_layout()?;
     let trial = job.polish(trial.fitter, 6, 1.0)?;
     let trial = job.mend(trial)?;
+    let trial = job.smooth_seams(trial)?;
     Ok(Design { cages: vec![trial.fitter.network.to_cage()?], ..Design::default() })
 }
 
@@ -89,7 +90,8 @@ impl<'a> Job<'a, '_, '_> {
             let fairing = 1e-4 * 3f64.powi(left);
             fitter.step(Pull { damping, knee: self.knee() * 2f64.powi(left) }, fairing)?;
         }
-        fitter.free_kinks();
+        // Pressing alone smooths a kink of a few degrees.
+        fitter.free_kinks(8.0);
         self.polish(fitter, 3, 1.0)
     }
 
@@ -104,6 +106,20 @@ impl<'a> Job<'a, '_, '_> {
             fitter.step(pull, fairing)?;
         }
         Ok(Trial::measure(fitter, self.goal))
+    }
+
+    /// If more than a few seams are still kinked, frees their control points and presses again.
+    fn smooth_seams(&mut self, trial: Trial<'a>) -> Result<Trial<'a>> {
+        const FEW: f64 = 0.008;
+        if trial.kinked_share <= FEW {
+            return Ok(trial);
+        }
+        let mut fitter = trial.fitter.clone();
+        fitter.free_kinks(NOTICEABLE);
+        let smoother = self.polish(fitter, 6, 1.0)?;
+        let is_allowed =
+            !self.goal.is_tolerance_firm || smoother.shortcoming() <= trial.shortcoming();
+        Ok(if is_allowed && smoother.kinked_share < trial.kinked_share { smoother } else { trial })
     }
 
     /// Presses on, splitting patches where need be, until the tolerance is met or nothing helps.

@@ -4,3 +4,4 @@ mod command;
 mod quads;
 mod repair;
 mod shapes;
+mod triangles;

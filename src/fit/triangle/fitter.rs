@@ -1,0 +1,199 @@
+//! Moves a network until its surface lies on the scan.
+//!
+//! Each step matches points of the two anew, and takes a damped Gauss-Newton step on the energy.
+//! The weights of bending and of seam angles are light, and rise where a patch is about to fold or
+//! a seam stays kinked. Those places are few, so they get further steps of their own.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::energy::{Energy, Weights};
+use super::layout::Layout;
+use super::network::Network;
+use super::shapes::better_shape;
+use super::soundness::{FOLDED, soundness};
+use crate::Result;
+use crate::fit::deviation::Deviation;
+use crate::fit::target::{Probe, Target};
+use crate::fit::terms::{Samples, seam_angles};
+use crate::surface::{Model, Side};
+
+/// The angle in degrees that seams are pressed down to. Any less costs distance.
+const SMOOTH: f64 = 2.0;
+/// A seam with a larger angle gets steps of its own.
+pub(super) const KINKED: f64 = 4.0;
+/// Pressing a seam with a larger angle only crumples its patches.
+pub(super) const PLEATED: f64 = 35.0;
+/// A patch with less soundness gets steps of its own.
+const CRUMPLED: f64 = 0.2;
+
+pub(super) struct Fitter<'a> {
+    pub network: Network,
+    pub model: Model,
+    /// For each patch: see [`soundness`].
+    pub soundness: Vec<f64>,
+    /// For each half-edge, the largest angle across it in degrees; 0 if it is open or sharp.
+    pub kinks: Vec<f64>,
+    samples: Samples<'a>,
+    /// Points of the scan that the surface has been found far from.
+    strays: Vec<Probe>,
+}
+
+impl<'a> Fitter<'a> {
+    pub fn new(target: &'a Target, layout: &Layout) -> Result<Self> {
+        const PROBES_A_PATCH: usize = 10;
+        let network = Network::new(layout);
+        let count = network.patch_count();
+        Ok(Self {
+            model: network.model()?,
+            soundness: soundness_of(&network),
+            kinks: vec![0.0; 3 * count],
+            samples: Samples::new(target, count, PROBES_A_PATCH, network.features()),
+            strays: Vec::new(),
+            network,
+        })
+    }
+
+    /// Carries on with the layout that `edit` makes of the present one.
+    pub fn edit(&mut self, edit: impl FnOnce(&mut Layout)) -> Result<()> {
+        let mut layout = self.network.to_layout();
+        edit(&mut layout);
+        let strays = std::mem::take(&mut self.strays);
+        *self = Self { strays, ..Self::new(self.samples.target, &layout)? };
+        self.samples.probes.extend(&self.strays);
+        Ok(())
+    }
+
+    /// One step, for a surface that is still far from the scan.
+    pub fn approach(&mut self, weights: Weights) -> Result<()> {
+        let energy = Energy::new(&self.samples, &self.model, weights);
+        self.descend(&energy, &vec![true; self.network.vertices.len()])
+    }
+
+    /// One step of the whole surface, and a few of its rough places.
+    pub fn polish(&mut self, weights: Weights) -> Result<()> {
+        let energy = Energy::new(&self.samples, &self.model, weights);
+        let mut is_free = vec![true; self.network.vertices.len()];
+        for _ in 0..4 {
+            self.descend(&energy, &is_free)?;
+            self.press_kinks(&is_free);
+            is_free = self.rough_places();
+            if !is_free.contains(&true) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// One step of the shape parameters, but for those of patches that it might fold.
+    pub fn reshape(&mut self, weights: Weights) -> Result<()> {
+        let energy = Energy::new(&self.samples, &self.model, weights);
+        let vertices = (0..self.network.vertices.len() as u32).into_par_iter();
+        let sound = vertices.filter(|&vertex| self.least_soundness(vertex) > 2.0 * CRUMPLED);
+        let shapes: Vec<_> = sound.map(|v| (v, better_shape(&self.network, &energy, v))).collect();
+        shapes.into_iter().for_each(|(v, shape)| self.network.vertices[v as usize].shape = shape);
+        self.soundness = soundness_of(&self.network);
+        self.model = self.network.model()?;
+        Ok(())
+    }
+
+    /// Measures the surface, and from now on fits it to the points furthest from it as well.
+    pub fn measure(&mut self) -> Deviation {
+        let deviation = Deviation::measure(self.samples.target, &self.model);
+        let worst = deviation.patches.iter().filter_map(|patch| patch.worst);
+        for (probe, _) in worst.filter(|&(_, distance)| distance > deviation.to_surface.p99) {
+            self.strays.push(probe);
+            self.samples.probes.push(probe);
+        }
+        deviation
+    }
+
+    fn descend(&mut self, energy: &Energy, is_free: &[bool]) -> Result<()> {
+        let moves = energy.step(&self.network, &self.model, &self.soundness, is_free);
+        self.advance(&moves, is_free);
+        self.stiffen(is_free);
+        self.model = self.network.model()?;
+        let angle = |sides: [Side; 2]| {
+            let nets = sides.map(|side| self.model.net(side.patch as usize));
+            (sides, seam_angles(&nets, sides).into_iter().fold(0.0, f64::max).to_degrees())
+        };
+        let angles: Vec<_> = self.network.seams_at(is_free).into_par_iter().map(angle).collect();
+        for (sides, angle) in angles {
+            sides.iter().for_each(|s| self.kinks[3 * s.patch as usize + s.side as usize] = angle);
+        }
+        Ok(())
+    }
+
+    /// Makes `moves`, but holds back the corners of the patches that they would all but fold.
+    /// This is a last resort after the barrier: holding back one vertex kinks the seams round it.
+    fn advance(&mut self, moves: &[DVec3], is_free: &[bool]) {
+        let (start, before) = (self.network.clone(), self.soundness.clone());
+        let mut shares = start.trusted_shares(moves);
+        let mut is_moving = is_free.to_vec();
+        for kept in [0.65; 6].into_iter().chain([0.0; 4]) {
+            self.network = start.moved(moves, &shares);
+            let measure = |patch| (patch, soundness(&self.network.net(patch)));
+            let after: Vec<_> = start.patches_at(&is_moving).into_par_iter().map(measure).collect();
+            is_moving.fill(false);
+            for (patch, after) in after {
+                self.soundness[patch as usize] = after;
+                let before = before[patch as usize];
+                if before > FOLDED && after < (0.2 * before).min(0.05) {
+                    start.mesh.triangle(patch).iter().for_each(|&v| is_moving[v as usize] = true);
+                }
+            }
+            if !is_moving.contains(&true) {
+                break;
+            }
+            picked(&is_moving).for_each(|vertex| shares[vertex as usize] *= kept);
+        }
+    }
+
+    fn stiffen(&mut self, is_free: &[bool]) {
+        for vertex in picked(is_free) {
+            let factor = match self.least_soundness(vertex) {
+                least if least < CRUMPLED || self.largest_kink(vertex) > PLEATED => 3.0,
+                least if least < 2.0 * CRUMPLED => 1.5,
+                _ => 0.8,
+            };
+            let stiffness = &mut self.network.vertices[vertex as usize].stiffness;
+            *stiffness = (*stiffness * factor).clamp(1.0, 250.0);
+        }
+    }
+
+    fn press_kinks(&mut self, is_free: &[bool]) {
+        for vertex in picked(is_free) {
+            let kink = self.largest_kink(vertex);
+            let factor = if kink > PLEATED { 0.5 } else { (kink / SMOOTH).clamp(0.8, 3.0) };
+            let pressure = &mut self.network.vertices[vertex as usize].pressure;
+            *pressure = (*pressure * factor).clamp(1.0, 1000.0);
+        }
+    }
+
+    /// For each vertex, whether it is next to a kink or a crumpled patch.
+    fn rough_places(&self) -> Vec<bool> {
+        let mesh = &self.network.mesh;
+        let is_rough = |v| self.largest_kink(v) > KINKED || self.least_soundness(v) < CRUMPLED;
+        let rough: Vec<bool> = mesh.vertices().map(is_rough).collect();
+        mesh.vertices().map(|v| mesh.neighbours(v).any(|other| rough[other as usize])).collect()
+    }
+
+    fn largest_kink(&self, vertex: u32) -> f64 {
+        let spokes = self.network.mesh.outgoing(vertex);
+        spokes.map(|edge| self.kinks[edge as usize]).fold(0.0, f64::max)
+    }
+
+    fn least_soundness(&self, vertex: u32) -> f64 {
+        let patches = self.network.mesh.outgoing(vertex).map(|edge| edge as usize / 3);
+        patches.map(|patch| self.soundness[patch]).fold(1.0, f64::min)
+    }
+}
+
+fn picked(is_picked: &[bool]) -> impl Iterator<Item = u32> {
+    (0..is_picked.len() as u32).filter(|&vertex| is_picked[vertex as usize])
+}
+
+fn soundness_of(network: &Network) -> Vec<f64> {
+    let patches = (0..network.patch_count() as u32).into_par_iter();
+    patches.map(|patch| soundness(&network.net(patch))).collect()
+}

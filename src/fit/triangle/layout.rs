@@ -1,0 +1,126 @@
+//! Triangular patches in a form that survives edits: a mesh, with a tangent at each end of each
+//! edge. A tangent or centre that is not given is guessed.
+
+use std::f64::consts::PI;
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::simplify::simplify;
+use crate::Result;
+use crate::fit::options::Goal;
+use crate::fit::target::Target;
+use crate::mesh::Manifold;
+use crate::surface::{Net, Shape};
+
+pub(super) struct Layout {
+    /// Compact.
+    pub mesh: Manifold,
+    pub vertices: Vec<Vertex>,
+    /// The derivative of the edge from one vertex to another, at the first.
+    pub tangents: FxHashMap<[u32; 2], DVec3>,
+    /// The middle control point of the triangle with these corners.
+    pub centres: FxHashMap<[u32; 3], DVec3>,
+}
+
+/// What the fit has chosen at a vertex.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex {
+    /// The shape parameter of every corner here.
+    pub shape: f64,
+    /// What the bending energy of the patches here is multiplied by.
+    pub stiffness: f64,
+    /// What the squared angles of the seams here are multiplied by.
+    pub pressure: f64,
+}
+
+impl Vertex {
+    /// With the shape parameter whose curvature ripples least.
+    const FIRST: Self = Self { shape: 0.1, stiffness: 1.0, pressure: 1.0 };
+
+    /// For a new vertex on the edge between two.
+    pub fn between(self, other: Self) -> Self {
+        Self {
+            shape: Self::FIRST.shape,
+            stiffness: self.stiffness.min(other.stiffness),
+            pressure: self.pressure.min(other.pressure),
+        }
+    }
+}
+
+impl Layout {
+    /// A simplified scan, with room left in the budget to refine it.
+    pub fn coarse(target: &Target, goal: Goal) -> Result<Self> {
+        let mesh = simplify(target, goal);
+        let count = mesh.triangles().count();
+        if count > goal.budget && goal.is_budget_firm {
+            return Err(goal.too_few_patches(count));
+        }
+        let features = mesh.edges().filter(|&edge| mesh.is_feature(edge));
+        let both_ways = features.map(|edge| mesh.ends(edge)).flat_map(|[a, b]| [[a, b], [b, a]]);
+        let along = |ends: [u32; 2]| (ends, feature_tangent(target, ends.map(|v| mesh.point(v))));
+        Ok(Self {
+            tangents: both_ways.map(along).collect(),
+            centres: FxHashMap::default(),
+            vertices: vec![Vertex::FIRST; mesh.points.len()],
+            mesh,
+        })
+    }
+
+    pub fn patch_count(&self) -> usize {
+        self.mesh.half_edge_slots() / 3
+    }
+
+    pub fn tangent(&self, from: u32, to: u32) -> DVec3 {
+        let chord = || self.mesh.point(to) - self.mesh.point(from);
+        self.tangents.get(&[from, to]).copied().unwrap_or_else(chord)
+    }
+
+    /// The tangents at the start and the end of a half-edge, both pointing into it.
+    pub fn tangents_of(&self, edge: u32) -> [DVec3; 2] {
+        let [from, to] = self.mesh.ends(edge);
+        [self.tangent(from, to), self.tangent(to, from)]
+    }
+
+    pub fn net(&self, triangle: u32) -> Net {
+        let (vertices, corners) = (self.mesh.triangle(triangle), self.mesh.corners(triangle));
+        let tangents = [0, 1, 2].map(|side| self.tangents_of(3 * triangle + side));
+        let centre = self.centres.get(&vertices).copied();
+        let shapes = vertices.map(|vertex| self.vertices[vertex as usize].shape);
+        hermite_net(shapes, corners, tangents, centre.unwrap_or(fair_centre(corners, tangents)))
+    }
+}
+
+/// The share of a tangent at which an edge's next control point lies.
+pub(super) fn reach(shape: f64) -> f64 {
+    1.0 / (PI * (1.0 + shape))
+}
+
+/// The patch with these `tangents` at the two ends of each side.
+pub(super) fn hermite_net(
+    shapes: [f64; 3],
+    corners: [DVec3; 3],
+    tangents: [[DVec3; 2]; 3],
+    centre: DVec3,
+) -> Net {
+    let handle = |corner: usize, tangent| corners[corner] + reach(shapes[corner]) * tangent;
+    Net::new(Shape::Triangle(shapes), |place| match (place / 3, place % 3) {
+        (3, _) => centre,
+        (side, 0) => corners[side],
+        (side, 1) => handle(side, tangents[side][0]),
+        (side, _) => handle((side + 1) % 3, tangents[side][1]),
+    })
+}
+
+/// The middle control point with which a cubic triangle would reproduce quadratics.
+pub(super) fn fair_centre(corners: [DVec3; 3], tangents: [[DVec3; 2]; 3]) -> DVec3 {
+    corners.iter().sum::<DVec3>() / 3.0 + tangents.as_flattened().iter().sum::<DVec3>() / 12.0
+}
+
+/// The way that the scan's open or sharp edge leaves `from`: it tells a corner from a curve.
+fn feature_tangent(target: &Target, [from, to]: [DVec3; 2]) -> DVec3 {
+    let chord = to - from;
+    let ahead = target.closest_on_feature(from + 0.2 * chord);
+    let tangent = ahead.map(|hit| (hit.position - from).normalize_or_zero() * chord.length());
+    tangent.filter(|tangent| tangent.dot(chord) > 0.6 * chord.length_squared()).unwrap_or(chord)
+}

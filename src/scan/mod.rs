@@ -98,11 +98,6 @@ impl Scan {
         Ok(Surface { mesh, notes })
     }
 
-    /// The points, if this is a cloud.
-    pub(crate) fn points(&self) -> Option<&[DVec3]> {
-        if let Content::Cloud(cloud) = &self.content { Some(&cloud.points) } else { None }
-    }
-
     /// The grid, if this is a height grid.
     pub(crate) fn heights(&self) -> Option<&HeightGrid> {
         if let Content::Heights(grid) = &self.content { Some(grid) } else { None }

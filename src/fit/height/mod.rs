@@ -46,8 +46,8 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
     let search = Search {
         samples: &samples,
         rules: rules(options.shape)?,
-        // The rest is for rounding, and for the chords of whoever tessellates the model.
-        tolerance: aim.map(|tolerance| 0.97 * tolerance),
+        // The rest is for rounding, and for the chords of a tessellation.
+        tolerance: aim.map(|tolerance| 0.94 * tolerance),
         overhang: (OVERHANG * diagonal).max(1.5 * grid.step.max_element()),
         budget: options.patches.unwrap_or(default_budget).min(MOST_PATCHES),
     };

@@ -33,6 +33,17 @@ impl Samples {
         Self { grid, filled, to_data }
     }
 
+    /// The differences from an entry of `values` to its two neighbours, along x and along y. They
+    /// are zero at the edge.
+    pub fn rises(&self, values: &[f64], at: usize) -> [[f64; 2]; 2] {
+        let (cell, strides) = (self.cell(at), [1, self.grid.size[0]]);
+        [0, 1].map(|axis| {
+            let before = if cell[axis] > 0 { at - strides[axis] } else { at };
+            let after = if cell[axis] + 1 < self.grid.size[axis] { at + strides[axis] } else { at };
+            [values[at] - values[before], values[after] - values[at]]
+        })
+    }
+
     /// The column and row of an entry.
     pub fn cell(&self, at: usize) -> [usize; 2] {
         [at % self.grid.size[0], at / self.grid.size[0]]

@@ -11,16 +11,18 @@ use super::net::Net;
 
 /// Rounds in which the surface over the gaps settles.
 const SETTLING: usize = 4;
-const MOST_ROUNDS: usize = 24;
-/// Trading the mean error for the largest gains a factor of about two, and never this much.
-const HOPELESS: f64 = 2.5;
+/// Rounds between checks of progress.
+const ROUNDS: usize = 4;
+/// Trading the mean error for the largest seldom gains this factor.
+const HOPELESS: f64 = 2.0;
 /// How much more the tolerance weighs than the mean error, from 0 to 1.
 const STIFFNESS: f64 = 0.9;
 
 pub(super) struct Heights {
     /// Of the cage, in rows of rising x.
     pub values: Vec<f64>,
-    /// For each cell of the grid, at least its distance to the surface; zero in a gap.
+    /// For each cell of the grid, its distance to the surface, never understated if within the
+    /// tolerance; zero in a gap.
     pub errors: Vec<f32>,
     pub largest_error: f64,
 }
@@ -39,15 +41,16 @@ impl Net<'_> {
         let mut excess = vec![0.0; heights.len()];
         let bound = tolerance.map_or(f64::INFINITY, |tolerance| 0.93 * tolerance);
         let mut best = self.round(&mut target, &mut excess, bound);
-        for _ in 1..MOST_ROUNDS {
-            if !tolerance
-                .is_some_and(|t| t < best.largest_error && best.largest_error < HOPELESS * t)
-            {
-                break;
-            }
-            let next = self.round(&mut target, &mut excess, bound);
-            if next.largest_error < best.largest_error {
-                best = next;
+        let Some(tolerance) = tolerance else { return best };
+        let mut miss = (HOPELESS - 1.0) * tolerance;
+        // Goes on while a few rounds cut the miss well; otherwise a finer net is the quicker way.
+        while (f64::MIN_POSITIVE..miss).contains(&(best.largest_error - tolerance)) {
+            miss = 0.6 * (best.largest_error - tolerance);
+            for _ in 0..ROUNDS {
+                let next = self.round(&mut target, &mut excess, bound);
+                if next.largest_error < best.largest_error {
+                    best = next;
+                }
             }
         }
         best
@@ -59,28 +62,51 @@ impl Net<'_> {
         let values = y.fit(&x.fit(target));
         let surface = y.evaluate(&x.evaluate(&values));
         let heights = &self.samples.grid.heights;
-        let worst = surface.iter().zip(heights).map(|(s, z)| (s - z).abs()).fold(0.0, f64::max);
-        // Searching is slow, and only the errors that decide something need it.
-        let searched = (0.9 * bound).max(worst / 8.0);
-        let update = |(at, (target, excess, &surface)): (usize, (&mut f64, &mut f64, &f64))| {
-            let vertical = (surface - heights[at]).abs();
-            if vertical.is_nan() {
-                *target = surface;
+        let update = |(at, (target, excess)): (usize, (&mut f64, &mut f64))| {
+            let error = surface[at] - heights[at];
+            if error.is_nan() {
+                *target = surface[at];
                 return 0.0;
             }
-            let distance = if vertical > searched { self.nearest(&values, at).0 } else { vertical };
+            let sag = if bound.is_finite() { self.sag(at).min(bound / 2.0) } else { 0.0 };
+            let distance = self.distance(&values, &surface, at, bound - sag);
             // On a slope the vertical error may be larger than the distance allowed.
-            let bound = bound * (vertical / distance).max(1.0);
-            let wanted = surface + *excess - heights[at];
+            let bound = (bound - sag) * (error.abs() / distance).max(1.0);
+            let wanted = error + *excess;
             let allowed = (STIFFNESS * wanted).clamp(-bound, bound);
             *excess = wanted - allowed;
             *target = heights[at] + allowed - *excess;
-            distance as f32
+            (distance + sag) as f32
         };
-        let state = (target, excess, &surface).into_par_iter().enumerate();
+        let state = (target, excess).into_par_iter().enumerate();
         let errors: Vec<f32> = state.with_min_len(4096).map(update).collect();
         let largest_error = errors.iter().copied().fold(0.0, f32::max).into();
         Heights { values, errors, largest_error }
+    }
+
+    /// About how far a tessellation's chords may cut across a sharp ridge at a sample. The surface
+    /// keeps that much closer, so that its meshes are within the tolerance too.
+    fn sag(&self, at: usize) -> f64 {
+        let rises = self.samples.rises(&self.samples.filled, at);
+        rises.iter().map(|[before, after]| (after - before).abs()).sum::<f64>() / 32.0
+    }
+
+    /// A sample's distance to the surface. The slow search is made only where it may matter.
+    fn distance(&self, cage: &[f64], surface: &[f64], at: usize, bound: f64) -> f64 {
+        let vertical = (surface[at] - self.samples.grid.heights[at]).abs();
+        if vertical <= 0.9 * bound {
+            return vertical;
+        }
+        let steepest = self.samples.rises(surface, at).map(|[a, b]| a.abs().max(b.abs()));
+        let to_tangent =
+            vertical / (DVec2::from(steepest) / self.samples.grid.step).length().hypot(1.0);
+        if to_tangent > HOPELESS * bound {
+            to_tangent
+        } else if to_tangent > 0.95 * vertical {
+            vertical
+        } else {
+            self.nearest(cage, at).0
+        }
     }
 
     /// A sample's distance to the surface, and where that is, by damped Gauss-Newton steps. It is

@@ -83,7 +83,10 @@ impl<'a> Umbrella<'a> {
 
     #[inline]
     fn ring(&self, vertex: usize) -> &[u32] {
-        self.borders[vertex].as_ref().map_or_else(|| self.rings.around(vertex), |ends| ends)
+        match &self.borders[vertex] {
+            Some(ends) => ends,
+            None => self.rings.around(vertex),
+        }
     }
 
     #[inline]

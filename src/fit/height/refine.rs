@@ -73,11 +73,11 @@ impl<'a> Search<'a> {
         };
         // The worst first, in case the budget runs out.
         let limit = self.tolerance.unwrap_or(0.0).max(heights.largest_error / 3.0);
-        let residuals = net.residuals();
-        for at in 0..heights.errors.len() {
+        let [along_x, along_y] = net.residuals();
+        for (at, &error) in heights.errors.iter().enumerate() {
             let cell = self.samples.cell(at);
-            if f64::from(heights.errors[at]) > limit {
-                blame(cell, [residuals[0][at], residuals[1][at]]);
+            if f64::from(error) > limit {
+                blame(cell, [along_x[at], along_y[at]]);
             } else if net.overhang_at(at) > self.overhang {
                 blame(cell, [0, 1].map(|k| spacing[k].at(cell[k]) * self.samples.grid.step[k]));
             }

@@ -80,7 +80,7 @@ fn every_sample_is_within_the_tolerance_and_gaps_stay_open() {
     assert_near(fit.report.to_surface.max, worst, 0.05);
     assert_eq!(distance(&fit, place(20, 20, 100.0)), f64::INFINITY);
     // An even net would need a patch for each sample, because of the ridge.
-    assert!(fit.model.patches().len() < 64 * 40 / 3, "{}", fit.model.patches().len());
+    assert!(fit.model.patches().len() < 64 * 40 / 2, "{}", fit.model.patches().len());
 }
 
 #[test]

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Redraws the picture of docs/fit-triangles.md. Needs ImageMagick.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+trigsurf=${TRIGSURF:-target/release/trigsurf}
+work=$(mktemp -d)
+trap 'rm -r "$work"' EXIT
+
+"$trigsurf" fit assets/scans/face.obj -o "$work/face.tsb" --kind triangle --patches 2000
+for shading in patches smooth; do
+    "$trigsurf" render "$work/face.tsb" --shading $shading --size 360x400 --background white \
+        -o "$work/$shading.png" >/dev/null
+done
+montage "$work"/*.png -tile 2x -geometry +0+0 -strip -depth 8 PNG24:docs/images/fit-triangles.png

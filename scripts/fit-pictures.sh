@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Redraws the pictures of docs/fit.md. Needs ImageMagick.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+trigsurf=${TRIGSURF:-target/release/trigsurf}
+work=$(mktemp -d)
+trap 'rm -r "$work"' EXIT
+
+# panel NUMBER INPUT FLAG...
+panel() {
+    "$trigsurf" render "${@:2}" --size 300x330 --background white -o "$work/$1.png" >/dev/null
+}
+
+panel 1 assets/scans/face.obj
+panel 2 assets/face.tsb
+panel 3 assets/face.tsb --shading patches
+panel 4 assets/pelvis.tsb --azimuth 75
+panel 5 assets/pelvis.tsb --azimuth 75 --shading patches
+panel 6 assets/pelvis.tsb --azimuth 75 --shading zebra
+montage "$work"/[1-6].png -tile 3x -geometry +0+0 -strip PNG24:docs/images/fit.png

@@ -1,10 +1,6 @@
 #!/usr/bin/env bash
 # Remakes example:face and example:pelvis from the scans in assets/scans. Rebuild to embed them.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+source "$(dirname "$0")/common.sh"
 
 "$trigsurf" fit assets/scans/face.obj -o assets/face.tsb --smooth --patches 5000 --description \
     "A face, fitted to james.obj of menpo3d 0.8.6 (Imperial College London; BSD-3-Clause)."

@@ -1,11 +1,7 @@
 #!/usr/bin/env bash
 # Redraws the pictures of the pages on rendering, the viewer and large models.
 # Needs ImageMagick, Xvfb and xdotool.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'jobs -p | xargs -r kill; rm -r "$work"' EXIT
+source "$(dirname "$0")/../common.sh"
 panels=()
 
 # panel LABEL INPUT FLAG...: adds a picture to the next one published.

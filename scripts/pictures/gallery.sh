@@ -1,10 +1,6 @@
 #!/usr/bin/env bash
 # Redraws the pictures of the gallery and of the pages on joins and cages. Needs ImageMagick.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+source "$(dirname "$0")/../common.sh"
 panels=()
 
 # panel EXAMPLE FLAG...: adds a picture of an example to the next one published.

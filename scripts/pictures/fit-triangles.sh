@@ -1,10 +1,6 @@
 #!/usr/bin/env bash
 # Redraws the picture of docs/fit-triangles.md. Needs ImageMagick.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+source "$(dirname "$0")/../common.sh"
 
 "$trigsurf" fit assets/scans/face.obj -o "$work/face.tsb" --kind triangle --patches 2000
 for shading in patches smooth; do

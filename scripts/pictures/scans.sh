@@ -1,11 +1,7 @@
 #!/usr/bin/env bash
 # Redraws the picture of the page on scans: a cloud and a height grid, each beside its fit.
 # Needs ImageMagick.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+source "$(dirname "$0")/../common.sh"
 
 # A noisy torus, with one point in fifty a stray.
 awk 'function noise(size) { return size * (2 * rand() - 1) }

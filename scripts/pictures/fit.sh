@@ -1,10 +1,6 @@
 #!/usr/bin/env bash
 # Redraws the pictures of docs/fit.md. Needs ImageMagick.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+source "$(dirname "$0")/../common.sh"
 
 # panel NUMBER INPUT FLAG...
 panel() {

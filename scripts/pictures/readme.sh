@@ -1,10 +1,6 @@
 #!/usr/bin/env bash
 # Redraws the README's picture and the benchmark's chart. Needs ImageMagick.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+source "$(dirname "$0")/../common.sh"
 
 "$trigsurf" render example:pelvis --azimuth 75 --elevation 12 --size 620x520 -o "$work/1.png"
 "$trigsurf" render example:pelvis --azimuth 30 --shading patches --size 480x520 -o "$work/2.png"

@@ -1,11 +1,7 @@
 #!/usr/bin/env bash
 # Redraws the pictures of the pages on curves, interpolation, tracing and spirals.
 # Needs ImageMagick.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-trigsurf=${TRIGSURF:-target/release/trigsurf}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+source "$(dirname "$0")/../common.sh"
 
 # draw NAME COMMAND...: runs a command that makes one picture.
 draw() { "$trigsurf" "${@:2}" -o "$work/$1.png" >/dev/null; }

@@ -91,15 +91,18 @@ impl Exporter<'_> {
 
     fn export(&self, name: &str, triangles: f64) -> Run {
         let path = self.folder.join(name);
-        let mut peak_memory = f64::NAN;
-        let seconds = seconds(|| {
-            let mut child = self.command(&path, triangles).stdout(Stdio::null()).spawn().unwrap();
-            while child.try_wait().unwrap().is_none() {
-                peak_memory = peak_memory_of(child.id()).unwrap_or(peak_memory);
-                std::thread::sleep(Duration::from_millis(2));
-            }
-            assert!(child.wait().unwrap().success());
+        let start = Instant::now();
+        let mut child = self.command(&path, triangles).stdout(Stdio::null()).spawn().unwrap();
+        let process = child.id();
+        let watcher = std::thread::spawn(move || {
+            let readings = std::iter::from_fn(|| {
+                std::thread::sleep(Duration::from_millis(25));
+                peak_memory_of(process)
+            });
+            readings.last().unwrap_or(f64::NAN)
         });
+        assert!(child.wait().unwrap().success());
+        let (seconds, peak_memory) = (start.elapsed().as_secs_f64(), watcher.join().unwrap());
         let megabytes = path.metadata().unwrap().len() as f64 / 1e6;
         fs::remove_file(path).unwrap();
         Run { seconds, megabytes, peak_memory }

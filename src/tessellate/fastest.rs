@@ -12,6 +12,9 @@ use crate::gpu::Gpu;
 /// About what it takes to open an adapter and compile the kernels.
 const ADAPTER_START: Duration = Duration::from_millis(250);
 
+/// What even the portable code fills in that time on one thread, so that it needs no trial.
+const SURELY_QUICK: usize = 6_000_000;
+
 /// How many vertices each back end is timed on.
 const TRIAL: usize = 1 << 18;
 
@@ -19,9 +22,8 @@ impl Tessellator {
     /// The back end that brings this plan's vertices to memory sooner, by a short trial. No
     /// adapter is opened for work that the CPU finishes in the time that would take.
     pub(crate) fn fastest(plan: &Plan) -> Self {
-        let Some(trial) =
-            batches(&plan.pieces, TRIAL).next().filter(|_| plan.vertex_count() > TRIAL)
-        else {
+        let is_long = plan.vertex_count() > SURELY_QUICK * rayon::current_num_threads();
+        let Some(trial) = batches(&plan.pieces, TRIAL).next().filter(|_| is_long) else {
             return Self::cpu();
         };
         let mut vertices = vec![Vertex::default(); total(trial)];

@@ -1,6 +1,7 @@
 //! Binary glTF 2.0: one indexed primitive with normals. The plan's origin becomes the node's
 //! translation. Axes and units stay the model's own.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::sync::mpsc;
 
@@ -20,13 +21,14 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 /// More than the headers and the JSON chunk ever take.
 const HEADER_ROOM: u64 = 4096;
 
-pub(super) fn write(stream: Stream, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
     let binary_length: u64 = view_lengths(stream.plan).iter().sum();
     if binary_length + HEADER_ROOM > u32::MAX.into() {
         return Err(Error::limit(format!(
             "the mesh takes {binary_length} bytes, over GLB's limit of 4 GiB; write PLY instead"
         )));
     }
+    super::reserve(out, binary_length)?;
     let mut text = document(stream.plan, position_bounds(stream)?).to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let [text_length, binary_length] = [text.len() as u32, binary_length as u32];

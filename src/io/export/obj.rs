@@ -1,6 +1,7 @@
 //! Wavefront OBJ. Positions and normals are indexed apart, so a crease has two normals on one
 //! position and the mesh stays closed by index.
 
+use std::fs::File;
 use std::io::Write;
 
 use glam::{DVec3, Vec3};
@@ -8,7 +9,7 @@ use glam::{DVec3, Vec3};
 use crate::Result;
 use crate::tessellate::{Plan, Stream};
 
-pub(super) fn write(stream: Stream, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
     let plan = stream.plan;
     let position_count = plan.vertex_count() - plan.originals.len();
     let triangles = plan.triangle_count();

@@ -1,5 +1,6 @@
 //! Binary PLY with normals. Positions far from zero are written as doubles.
 
+use std::fs::File;
 use std::io::Write;
 
 use bytemuck::{bytes_of, cast_slice};
@@ -8,7 +9,7 @@ use glam::{DVec3, Vec3};
 use crate::Result;
 use crate::tessellate::Stream;
 
-pub(super) fn write(stream: Stream, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
     let (plan, origin) = (stream.plan, stream.plan.origin());
     let number = if origin == DVec3::ZERO { "float" } else { "double" };
     let header = format!(
@@ -19,6 +20,7 @@ pub(super) fn write(stream: Stream, out: &mut dyn Write) -> Result<()> {
         plan.vertex_count(),
         plan.triangle_count(),
     );
+    super::reserve(out, 24 * plan.vertex_count() as u64 + 13 * plan.triangle_count() as u64)?;
     out.write_all(header.as_bytes())?;
     stream.vertices(out, |_, vertices, bytes| {
         if origin == DVec3::ZERO {

@@ -1,5 +1,6 @@
 //! Binary STL: loose triangles in single precision, each with its flat normal.
 
+use std::fs::File;
 use std::io::Write;
 
 use glam::Vec3;
@@ -7,8 +8,9 @@ use glam::Vec3;
 use crate::Result;
 use crate::tessellate::Stream;
 
-pub(super) fn write(stream: Stream, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
     let origin = stream.plan.origin();
+    super::reserve(out, 50 * stream.plan.triangle_count() as u64)?;
     out.write_all(format!("{:80}", "trigsurf").as_bytes())?;
     out.write_all(&(stream.plan.triangle_count() as u32).to_le_bytes())?;
     stream.facets(out, |facets, bytes| {

@@ -78,6 +78,17 @@ impl From<std::io::Error> for Error {
     }
 }
 
+/// Refuses an index into `count` `things`.
+#[inline]
+pub(crate) fn check_index(index: usize, count: usize, things: &str) -> Result<()> {
+    if index < count {
+        return Ok(());
+    }
+    Err(Error::invalid(format!(
+        "index {index} is out of range: there are {count} {things}, counted from 0"
+    )))
+}
+
 /// Text with its control characters escaped, so that a name from a file can neither break a
 /// line nor drive the terminal.
 pub(crate) struct Printable<'a>(pub &'a str);

@@ -26,6 +26,7 @@
 
 // Each group imports only from the groups above it.
 mod error;
+mod groups;
 mod tolerance;
 
 pub mod basis;

@@ -133,7 +133,8 @@ impl ModelOptions {
                 return Err(Error::invalid(format!("{SCAN}, or --cage uses it as a control cage")));
             }
         }
-        let cage = Cage::from_polygons(mesh.vertices.clone(), &faces, Shape::Cubic([QUIET_M; 2]))?;
+        let cage =
+            Cage::from_polygons(mesh.vertices.clone(), &faces, Shape::Cubic([QUIET_M; 2]), false)?;
         Ok(Design { cages: vec![cage], ..Design::default() })
     }
 

@@ -6,7 +6,7 @@ use super::join::{join_curves, patch_system};
 use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
 use crate::basis::ShapeRange;
 use crate::curve::Curve;
-use crate::surface::{Model, Patch, check_point};
+use crate::surface::{Model, Parts, Patch, check_point};
 use crate::{Error, Result};
 
 /// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
@@ -52,11 +52,19 @@ pub(super) struct Assembly {
 pub(super) struct Start {
     pub point: usize,
     pub patch: usize,
+    pub vector: usize,
 }
 
+impl Start {
+    fn after(parts: &Parts) -> Self {
+        Self { point: parts.points.len(), patch: parts.patches.len(), vector: parts.vectors.len() }
+    }
+}
+
+/// A design of plain patches. A blended patch becomes the nearest plain one.
 impl From<Model> for Design {
     fn from(model: Model) -> Self {
-        let (points, patches) = model.into_parts();
+        let (points, patches) = model.into_plain().into_parts();
         Self { points, patches, ..Self::default() }
     }
 }
@@ -116,7 +124,7 @@ impl Design {
         Ok(self.assemble()?.model.map_or(0, |model| model.patches().len()))
     }
 
-    /// The same surface as nothing but plain patches.
+    /// The same surface as nothing but plain patches; the nearest such, if it has blends.
     pub(crate) fn to_plain(&self) -> Result<Self> {
         let (name, description) = (self.name.clone(), self.description.clone());
         Ok(Self { name, description, range: self.range, ..self.build()?.into() })
@@ -127,24 +135,29 @@ impl Design {
             return Err(Error::invalid("the model has no patches"));
         }
         let curves = self.build_curves()?;
-        let (mut points, mut patches) = self.solve_plain()?;
-        let mut starts = vec![Start { point: points.len(), patch: patches.len() }];
+        let (points, patches) = self.solve_plain()?;
+        if !self.joins.is_empty() {
+            check_points(&points, "point")?;
+        }
+        let mut parts = Parts { points, patches, ..Parts::default() };
+        let mut starts = vec![Start::after(&parts)];
         let mut rules = Vec::new();
         for (index, cage) in self.cages.iter().enumerate() {
             let rule = self.rule_of(cage).map_err(|e| e.at(format_args!("cage {index}")))?;
-            patches.extend(rule.patches_from(points.len() as u32));
-            append(&mut points, cage.controls(&rule));
-            starts.push(Start { point: points.len(), patch: patches.len() });
+            rule.append(cage.controls(&rule), &mut parts);
+            starts.push(Start::after(&parts));
             rules.push(rule);
         }
         for (index, sweep) in self.sweeps.iter().enumerate() {
-            let appended = sweep.append(&curves, &mut points, &mut patches);
-            appended.map_err(|error| error.at(format_args!("sweep {index}")))?;
-            starts.push(Start { point: points.len(), patch: patches.len() });
+            let first = parts.points.len();
+            sweep
+                .append(&curves, &mut parts.points, &mut parts.patches)
+                .and_then(|()| check_points(&parts.points[first..], "point"))
+                .map_err(|error| error.at(format_args!("sweep {index}")))?;
+            starts.push(Start::after(&parts));
         }
-        // Every part has been checked, and a curve in range may need a basis that is not.
-        let model = || Model::with_range(points, patches, ShapeRange::Extended);
-        Ok(Assembly { model: self.has_surface().then(model).transpose()?, curves, rules, starts })
+        let model = self.has_surface().then(|| Model::from_parts(parts));
+        Ok(Assembly { model, curves, rules, starts })
     }
 
     /// The plain patches as they are given.
@@ -183,9 +196,4 @@ fn check_points<'a>(points: impl IntoIterator<Item = &'a DVec3>, noun: &str) -> 
     points.into_iter().enumerate().try_for_each(|(index, &point)| {
         check_point(point).map_err(|error| error.at(format_args!("{noun} {index}")))
     })
-}
-
-/// Saves a copy in the usual case of one large cage and nothing else.
-fn append(points: &mut Vec<DVec3>, more: Vec<DVec3>) {
-    if points.is_empty() { *points = more } else { points.extend(more) }
 }

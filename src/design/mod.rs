@@ -40,14 +40,4 @@ pub(crate) use measure::*;
 pub use reshape::ShapeChange;
 pub use sweep::Sweep;
 
-use crate::{Error, Result};
-
-/// Refuses an index into `count` `things`.
-fn check_index(index: usize, count: usize, things: &str) -> Result<()> {
-    if index < count {
-        return Ok(());
-    }
-    Err(Error::invalid(format!(
-        "index {index} is out of range: there are {count} {things}, counted from 0"
-    )))
-}
+use crate::error::check_index;

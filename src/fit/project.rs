@@ -16,16 +16,16 @@ pub(super) struct Foot {
 }
 
 /// A model of all quads or all triangles, prepared for closest-point queries.
-pub(super) struct Projector {
-    nets: Vec<Net>,
+pub(super) struct Projector<'a> {
+    nets: Vec<Net<'a>>,
     /// The same for every patch.
     grid: Grid,
     normals: Vec<DVec3>,
     bvh: Bvh,
 }
 
-impl Projector {
-    pub fn new(model: &Model, segments: u32) -> Self {
+impl<'a> Projector<'a> {
+    pub fn new(model: &'a Model, segments: u32) -> Self {
         let nets: Vec<_> = (0..model.patches().len()).map(|patch| model.net(patch)).collect();
         let grid = Grid::new(nets[0].shape, segments);
         let vertices =

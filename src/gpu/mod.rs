@@ -3,6 +3,7 @@
 mod buffer;
 mod device;
 mod shader;
+mod surfaces;
 
 pub use device::Gpu;
 pub(crate) use shader::Shader;

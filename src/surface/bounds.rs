@@ -23,6 +23,10 @@ impl Bounds {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    pub(crate) fn contains(self, other: Self) -> bool {
+        self.min.cmple(other.min).all() && self.max.cmpge(other.max).all()
+    }
+
     /// The middle of the box.
     pub fn centre(self) -> DVec3 {
         self.min.midpoint(self.max)

@@ -3,18 +3,31 @@
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::{Bounds, Net, Patch, Sample, Shape};
+use super::{Blended, Blends, Bounds, Net, Patch, Sample, Shape};
 use crate::basis::ShapeRange;
+use crate::error::check_index;
 use crate::{Error, Result};
 
 /// The largest coordinate. Curvature takes lengths to the fourth power, which must stay finite.
 const LARGEST_COORDINATE: f64 = 1e30;
 
 /// Patches over shared control points. Every index is in range and every number finite.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Model {
-    points: Vec<DVec3>,
-    patches: Vec<Patch>,
+///
+/// The patches at a [blended](crate::design::Cage::blend) cage's irregular vertices are more than
+/// their control points say. [`Model::evaluate`] gives the true surface.
+#[derive(Clone, Debug)]
+pub struct Model(Parts);
+
+/// What a model is made of, unchecked.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Parts {
+    pub points: Vec<DVec3>,
+    pub patches: Vec<Patch>,
+    pub blends: Blends,
+    pub vectors: Vec<DVec3>,
+    /// For each patch up to a cage's last: whether the cage promises that the surface is smooth
+    /// all round it, and that its neighbours share its points by index.
+    pub is_inside: Vec<bool>,
 }
 
 impl Model {
@@ -39,17 +52,23 @@ impl Model {
             check_patch(patch, points.len(), range)
                 .map_err(|error| error.at(format_args!("patch {index}")))?;
         }
-        Ok(Self { points, patches })
+        Ok(Self(Parts { points, patches, ..Parts::default() }))
+    }
+
+    /// The caller has checked everything that [`Model::new`] would.
+    pub(crate) fn from_parts(parts: Parts) -> Self {
+        Self(parts)
     }
 
     /// The control points.
     pub fn points(&self) -> &[DVec3] {
-        &self.points
+        &self.0.points
     }
 
-    /// The patches.
+    /// The patches. Those of a blended cage are given without their blends; a
+    /// [`Design`](crate::design::Design) made from the model has the nearest plain patches.
     pub fn patches(&self) -> &[Patch] {
-        &self.patches
+        &self.0.patches
     }
 
     /// The position and derivatives of a patch at (u, v). A triangle has u + v ≤ 1.
@@ -70,50 +89,120 @@ impl Model {
         self.net(patch).normal(DVec2::new(u, v))
     }
 
-    /// The box around the control points in use. With standard shape parameters it holds the
-    /// surface.
+    /// The box around the control points in use, and around any blended patch that leaves it.
+    /// With standard shape parameters it holds the surface.
     pub fn control_bounds(&self) -> Bounds {
-        self.patches
-            .par_iter()
-            .with_min_len(4096)
-            .map(|patch| Bounds::of(patch.indices().iter().map(|&i| self.points[i as usize])))
-            .reduce(|| Bounds::EMPTY, Bounds::union)
+        let of_nets = self.net_bounds();
+        let nets = self.0.blends.patches().map(|patch| self.net(patch));
+        let outside = nets.filter(|net| !of_nets.contains(net.bounds()));
+        outside.map(|net| close_bounds(&net)).fold(of_nets, Bounds::union)
+    }
+
+    /// The box around the control points in use.
+    pub(crate) fn net_bounds(&self) -> Bounds {
+        let Parts { points, patches, .. } = &self.0;
+        let of_patch =
+            |patch: &Patch| Bounds::of(patch.indices().iter().map(|&i| points[i as usize]));
+        patches.par_iter().with_min_len(4096).map(of_patch).reduce(|| Bounds::EMPTY, Bounds::union)
     }
 
     /// The box around a grid of samples of the surface: never larger than the true box.
     pub(crate) fn sampled_bounds(&self) -> Bounds {
         const SAMPLES: f64 = 50_000.0;
-        let n = (SAMPLES / self.patches.len() as f64).sqrt().clamp(1.0, 32.0) as u32;
+        let n = (SAMPLES / self.0.patches.len() as f64).sqrt().clamp(1.0, 32.0) as u32;
         let of_patch = |patch| {
             let net = self.net(patch);
-            let grid = (0..=n).flat_map(|i| (0..=n).map(move |j| (i, j)));
-            let inside = grid.filter(|(i, j)| !net.shape.is_triangle() || i + j <= n);
-            Bounds::of(inside.map(|(i, j)| net.position(DVec2::new(i.into(), j.into()) / n as f64)))
+            Bounds::of(net.shape.outline().grid(n).map(|at| net.position(at)))
         };
-        let patches = (0..self.patches.len()).into_par_iter();
+        let patches = (0..self.0.patches.len()).into_par_iter();
         patches.map(of_patch).reduce(|| Bounds::EMPTY, Bounds::union)
     }
 
     #[inline]
-    pub(crate) fn net(&self, patch: usize) -> Net {
-        let patch = &self.patches[patch];
+    pub(crate) fn net(&self, patch: usize) -> Net<'_> {
+        let (blended, patch) = (self.blended(patch), &self.0.patches[patch]);
         let indices = patch.indices();
-        Net::new(patch.shape(), |place| self.points[indices[place] as usize])
+        Net { blended, ..Net::new(patch.shape(), |place| self.0.points[indices[place] as usize]) }
+    }
+
+    #[inline]
+    pub(crate) fn blended(&self, patch: usize) -> Option<Blended<'_>> {
+        let Parts { blends, vectors, .. } = &self.0;
+        Some(Blended { blend: blends.of(patch)?, vectors: &vectors[blends.vectors_of(patch)] })
+    }
+
+    pub(crate) fn blends(&self) -> &Blends {
+        &self.0.blends
+    }
+
+    /// See [`Parts::is_inside`].
+    #[inline]
+    pub(crate) fn is_inside(&self, patch: usize) -> bool {
+        self.0.is_inside.get(patch).is_some_and(|&is_inside| is_inside)
+    }
+
+    /// A model of the chosen patches, in their order, each turned over if it is marked.
+    pub(crate) fn select(&self, chosen: impl IntoIterator<Item = (usize, bool)>) -> Self {
+        let mut parts = Parts { points: self.0.points.clone(), ..Parts::default() };
+        for (index, (source, is_turned)) in chosen.into_iter().enumerate() {
+            let patch = self.0.patches[source];
+            parts.is_inside.push(self.is_inside(source));
+            let Some(blended) = self.blended(source) else {
+                parts.patches.push(if is_turned { patch.flipped() } else { patch });
+                continue;
+            };
+            let (patch, (blend, vectors)) = match is_turned {
+                true => (patch.mirrored(), blended.mirrored()),
+                false => (patch, (*blended.blend, blended.vectors.to_vec())),
+            };
+            let kept = parts.blends.keep(blend);
+            parts.blends.push(index, kept);
+            parts.patches.push(patch);
+            parts.vectors.extend(vectors);
+        }
+        Self(parts)
+    }
+
+    /// The points, and the vectors of the blends. The caller keeps them within [`check_point`].
+    pub(crate) fn coordinates_mut(&mut self) -> (&mut [DVec3], &mut [DVec3]) {
+        (&mut self.0.points, &mut self.0.vectors)
     }
 
     /// The caller has passed `point` through [`check_point`].
     pub(crate) fn set_point(&mut self, index: usize, point: DVec3) {
-        self.points[index] = point;
+        self.0.points[index] = point;
     }
 
     /// The caller has checked `shape`, which takes as many points as the one it replaces.
     pub(crate) fn set_shape(&mut self, patch: usize, shape: Shape) {
-        self.patches[patch].set_shape(shape);
+        self.0.patches[patch].set_shape(shape);
     }
 
+    /// The points and the patches, without any blends.
     pub(crate) fn into_parts(self) -> (Vec<DVec3>, Vec<Patch>) {
-        (self.points, self.patches)
+        (self.0.points, self.0.patches)
     }
+}
+
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        self.points() == other.points()
+            && self.patches() == other.patches()
+            && (0..self.patches().len()).all(|patch| self.blended(patch) == other.blended(patch))
+    }
+}
+
+/// A box that holds a patch closely: that of a grid of samples, and what the surface can gain
+/// between them, which is under a quarter of their second differences each way.
+fn close_bounds(net: &Net) -> Bounds {
+    const SIDE: usize = 9;
+    let samples: Vec<_> =
+        net.shape.outline().grid(SIDE as u32 - 1).map(|at| net.position(at)).collect();
+    let bend = |k: usize, step| (samples[k - step] + samples[k + step] - 2.0 * samples[k]).abs();
+    let inner = (1..SIDE - 1).flat_map(|i| (1..SIDE - 1).map(move |j| SIDE * i + j));
+    let margin = inner.map(|k| bend(k, 1) + bend(k, SIDE)).fold(DVec3::ZERO, DVec3::max) / 4.0;
+    let Bounds { min, max } = Bounds::of(samples);
+    Bounds { min: min - margin, max: max + margin }
 }
 
 pub(crate) fn check_point(point: DVec3) -> Result<()> {
@@ -126,10 +215,6 @@ pub(crate) fn check_point(point: DVec3) -> Result<()> {
 }
 
 fn check_patch(patch: &Patch, point_count: usize, range: ShapeRange) -> Result<()> {
-    match patch.indices().iter().find(|&&index| index as usize >= point_count) {
-        Some(index) => Err(Error::invalid(format!(
-            "index {index} is out of range: there are {point_count} points, counted from 0"
-        ))),
-        None => patch.shape().check(range),
-    }
+    let highest = patch.indices().iter().max().map_or(0, |&index| index as usize);
+    check_index(highest, point_count, "points").and_then(|()| patch.shape().check(range))
 }

@@ -2,21 +2,24 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Domain, Sample, Shape};
+use super::sums::{blend, tensor_product};
+use super::{Blended, Bounds, Domain, Sample, Shape};
 
 /// A patch with its control points at hand.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Net {
+pub(crate) struct Net<'a> {
     pub shape: Shape,
     /// The first control point.
     pub origin: DVec3,
     /// The control points less `origin`, so that derivatives keep their digits far from zero.
     /// A triangle's last six are zero.
     pub offsets: [DVec3; 16],
+    /// What is blended into the patch, if it lies at an irregular vertex of a blended cage.
+    pub blended: Option<Blended<'a>>,
 }
 
-impl Net {
-    /// `point` gives the control point at each place of the net.
+impl Net<'_> {
+    /// A plain patch. `point` gives the control point at each place of the net.
     #[inline]
     pub fn new(shape: Shape, point: impl Fn(usize) -> DVec3) -> Self {
         let origin = point(0);
@@ -24,7 +27,17 @@ impl Net {
         for (place, offset) in offsets.iter_mut().enumerate().take(shape.point_count()) {
             *offset = point(place) - origin;
         }
-        Self { shape, origin, offsets }
+        Self { shape, origin, offsets, blended: None }
+    }
+
+    /// A box that holds the patch, if its shape parameters are standard. A blended patch's can be
+    /// twice as wide as the patch.
+    pub fn bounds(&self) -> Bounds {
+        let Bounds { min, max } = match self.blended {
+            Some(blended) => blended.bounds(&self.offsets),
+            None => Bounds::of(self.offsets),
+        };
+        Bounds { min: self.origin + min, max: self.origin + max }
     }
 
     #[inline]
@@ -34,26 +47,15 @@ impl Net {
 
     #[inline(always)] // So that each caller pays only for the derivatives it reads.
     pub fn sample(&self, at: DVec2) -> Sample {
-        match self.shape.domain() {
-            Domain::Quad(along_u, along_v) => {
-                let (u, v) = (along_u.evaluate(at.x), along_v.evaluate(at.y));
-                let rows = |weights: [f64; 4]| -> [DVec3; 4] {
-                    std::array::from_fn(|i| blend(weights, &self.offsets[4 * i..]))
-                };
-                let (value, d1, d2) = (rows(v.value), rows(v.d1), rows(v.d2));
-                Sample {
-                    position: self.origin + blend(u.value, &value),
-                    du: blend(u.d1, &value),
-                    dv: blend(u.value, &d1),
-                    duu: blend(u.d2, &value),
-                    duv: blend(u.d1, &d1),
-                    dvv: blend(u.value, &d2),
-                }
+        let sample = match (self.shape.domain(), &self.blended) {
+            (Domain::Quad(u, v), None) => {
+                tensor_product(&self.offsets, &[u.evaluate(at.x), v.evaluate(at.y)])
             }
-            Domain::Triangle(basis) => {
+            (Domain::Quad(u, v), Some(blended)) => blended.sample(&self.offsets, [u, v], at),
+            (Domain::Triangle(basis), _) => {
                 let weights = basis.evaluate(at.x, at.y);
                 Sample {
-                    position: self.origin + blend(weights.value, &self.offsets),
+                    position: blend(weights.value, &self.offsets),
                     du: blend(weights.dx, &self.offsets),
                     dv: blend(weights.dy, &self.offsets),
                     duu: blend(weights.dxx, &self.offsets),
@@ -61,7 +63,8 @@ impl Net {
                     dvv: blend(weights.dyy, &self.offsets),
                 }
             }
-        }
+        };
+        Sample { position: self.origin + sample.position, ..sample }
     }
 
     /// The unit normal. Where the tangents give none, it is the limit from inside the patch;
@@ -89,10 +92,4 @@ impl Net {
         (cross.length_squared() > strength * strength * size_squared * scale)
             .then(|| cross.normalize())
     }
-}
-
-/// The weighted sum of the first `N` points.
-#[inline(always)]
-pub(crate) fn blend<const N: usize>(weights: [f64; N], points: &[DVec3]) -> DVec3 {
-    (1..N).fold(weights[0] * points[0], |sum, i| sum + weights[i] * points[i])
 }

@@ -1,6 +1,6 @@
 //! One patch of a model: a shape, and indices of control points.
 
-use super::Shape;
+use super::{Outline, Shape};
 use crate::{Error, Result};
 
 /// A [`Shape`] with the indices of its control points in a [`Model`](super::Model).
@@ -34,6 +34,13 @@ impl Patch {
         Ok(Self { shape, points })
     }
 
+    /// `shape` is a quad's.
+    #[inline]
+    pub(crate) fn quad(shape: Shape, points: [u32; 16]) -> Self {
+        debug_assert_eq!(shape.outline(), Outline::Quad);
+        Self { shape, points }
+    }
+
     /// The basis and its shape parameters.
     #[inline]
     pub fn shape(&self) -> Shape {
@@ -61,11 +68,16 @@ impl Patch {
             Shape::Bezier => Shape::Bezier,
             Shape::Triangle([lambda, mu, gamma]) => Shape::Triangle([lambda, gamma, mu]),
         };
-        let source = |place: usize| match place {
-            _ if !shape.is_triangle() => place % 4 * 4 + place / 4,
-            1..=8 => 9 - place,
-            _ => place,
+        let source = |place: usize| match (shape.outline(), place) {
+            (Outline::Quad, _) => place % 4 * 4 + place / 4,
+            (Outline::Triangle, 1..=8) => 9 - place,
+            (Outline::Triangle, _) => place,
         };
         Self { shape, points: std::array::from_fn(|place| self.points[source(place)]) }
+    }
+
+    /// As [`Patch::flipped`], by reversing v. For a cage's quad, whose bases are symmetric.
+    pub(super) fn mirrored(&self) -> Self {
+        Self { shape: self.shape, points: std::array::from_fn(|place| self.points[place ^ 3]) }
     }
 }

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::{Kind, Outline};
 use crate::basis::{Basis, ShapeRange, TriangleBasis};
 use crate::{Error, Result};
 
@@ -32,33 +33,60 @@ pub(crate) enum Domain {
 impl Shape {
     /// The shape with the basis called `name` in model files.
     pub(crate) fn from_name(name: &str, parameters: &[f64]) -> Result<Self> {
-        fn exactly<const N: usize>(name: &str, given: &[f64]) -> Result<[f64; N]> {
-            given.try_into().map_err(|_| {
-                let count = given.len();
-                Error::invalid(format!("the {name} basis takes {N} shape parameters, not {count}"))
-            })
-        }
-        match name {
-            "cubic" => exactly(name, parameters).map(Self::Cubic),
-            "quadratic" => exactly(name, parameters).map(Self::Quadratic),
-            "rational" => exactly(name, parameters).map(Self::Rational),
-            "bezier" => exactly(name, parameters).map(|[]| Self::Bezier),
-            "triangle" => exactly(name, parameters).map(Self::Triangle),
-            _ => Err(Error::invalid(format!(
+        let kind = Kind::all().find(|kind| kind.name() == name).ok_or_else(|| {
+            Error::invalid(format!(
                 "unknown basis \"{name}\"; expected cubic, quadratic, rational, bezier or triangle"
-            ))),
+            ))
+        })?;
+        Self::of_kind(kind, parameters)
+    }
+
+    pub(crate) fn of_kind(kind: Kind, parameters: &[f64]) -> Result<Self> {
+        let shape = match kind {
+            Kind::Cubic => parameters.try_into().map(Self::Cubic),
+            Kind::Quadratic => parameters.try_into().map(Self::Quadratic),
+            Kind::Rational => parameters.try_into().map(Self::Rational),
+            Kind::Bezier => parameters.try_into().map(|[]: [f64; 0]| Self::Bezier),
+            Kind::Triangle => parameters.try_into().map(Self::Triangle),
+        };
+        shape.map_err(|_| {
+            let (name, needed, given) = (kind.name(), kind.parameter_count(), parameters.len());
+            Error::invalid(format!("the {name} basis takes {needed} shape parameters, not {given}"))
+        })
+    }
+
+    #[inline]
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Cubic(_) => Kind::Cubic,
+            Self::Quadratic(_) => Kind::Quadratic,
+            Self::Rational(_) => Kind::Rational,
+            Self::Bezier => Kind::Bezier,
+            Self::Triangle(_) => Kind::Triangle,
         }
+    }
+
+    #[inline]
+    pub(crate) fn outline(self) -> Outline {
+        self.kind().outline()
     }
 
     /// The basis's name in model files.
     pub(crate) fn name(&self) -> &'static str {
-        match self {
-            Self::Cubic(_) => "cubic",
-            Self::Quadratic(_) => "quadratic",
-            Self::Rational(_) => "rational",
-            Self::Bezier => "bezier",
-            Self::Triangle(_) => "triangle",
-        }
+        self.kind().name()
+    }
+
+    /// The parameters as shaders take them: a quad's at the start and end of u, then of v; a
+    /// triangle's at its corners.
+    #[inline]
+    pub(crate) fn packed(self) -> [f32; 4] {
+        let ends = match self {
+            Self::Cubic([u, v]) | Self::Quadratic([u, v]) => [u, u, v, v],
+            Self::Rational(ends) => ends,
+            Self::Bezier => [0.0; 4],
+            Self::Triangle([lambda, mu, gamma]) => [lambda, mu, gamma, 0.0],
+        };
+        ends.map(|parameter| parameter as f32)
     }
 
     pub(crate) fn parameters(&self) -> &[f64] {
@@ -97,28 +125,19 @@ impl Shape {
 
     #[inline]
     pub(crate) fn point_count(self) -> usize {
-        if self.is_triangle() { 10 } else { 16 }
+        self.outline().point_count()
     }
 
-    /// The places in the net of each side's four control points. Sides run anticlockwise seen
-    /// from the front, starting at (0, 0): a quad's are v = 0, u = 1, v = 1 and u = 0.
+    /// See [`Outline::sides`].
     #[inline]
     pub(crate) fn sides(self) -> &'static [[usize; 4]] {
-        if self.is_triangle() {
-            &[[0, 1, 2, 3], [3, 4, 5, 6], [6, 7, 8, 0]]
-        } else {
-            &[[0, 4, 8, 12], [12, 13, 14, 15], [15, 11, 7, 3], [3, 2, 1, 0]]
-        }
+        self.outline().sides()
     }
 
-    /// The parameters of the corners; side k starts at corner k.
+    /// See [`Outline::corners`].
     #[inline]
     pub(crate) fn corners(self) -> &'static [DVec2] {
-        if self.is_triangle() {
-            &[DVec2::ZERO, DVec2::X, DVec2::Y]
-        } else {
-            &[DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]
-        }
+        self.outline().corners()
     }
 
     /// The parameters of the point a share `t` of the way along `side`.
@@ -130,7 +149,7 @@ impl Shape {
 
     /// The parameters of the middle of the patch.
     pub(crate) fn centre(self) -> DVec2 {
-        DVec2::splat(if self.is_triangle() { 1.0 / 3.0 } else { 0.5 })
+        self.outline().centre()
     }
 
     /// The basis of the boundary curve, in the direction that `side` runs.

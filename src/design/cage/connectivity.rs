@@ -3,52 +3,25 @@
 //! A *wedge* is one corner of one quad, numbered 4 · quad + k. It also names the quad's side
 //! that starts there.
 
-use rayon::prelude::*;
-
 use super::Cage;
-use crate::design::{DisjointSets, check_index};
+use crate::error::check_index;
+use crate::groups::Groups;
 use crate::{Error, Result};
+
+/// What lies across a sharp or collapsed side.
+const NOTHING: u32 = u32::MAX;
 
 /// How the surface passes a cage vertex.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Vertex {
-    /// On at most one sharp edge.
+    /// On no sharp edge.
     Smooth,
+    /// On one sharp edge: a crease ends here.
+    Dart(u32),
     /// On a boundary or a crease, between these two edges.
     Between([u32; 2]),
     /// The surface passes through it.
     Corner,
-}
-
-/// Lists of wedges, one list a key.
-#[derive(Clone, Debug)]
-pub(super) struct Groups {
-    starts: Vec<u32>,
-    wedges: Vec<u32>,
-}
-
-impl Groups {
-    /// `keys` has the key of each wedge.
-    fn new(keys: &[u32], key_count: usize) -> Self {
-        let mut starts = vec![0; key_count + 1];
-        for &key in keys {
-            starts[key as usize] += 1;
-        }
-        for key in 0..key_count {
-            starts[key + 1] += starts[key];
-        }
-        let mut wedges = vec![0; keys.len()];
-        for (wedge, &key) in keys.iter().enumerate().rev() {
-            starts[key as usize] -= 1;
-            wedges[starts[key as usize] as usize] = wedge as u32;
-        }
-        Self { starts, wedges }
-    }
-
-    #[inline]
-    pub fn of(&self, key: u32) -> &[u32] {
-        &self.wedges[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -57,14 +30,14 @@ pub(super) struct Connectivity {
     pub vertex_at: Vec<u32>,
     /// The edge that starts at each wedge.
     pub edge_at: Vec<u32>,
-    /// The valence of each wedge's vertex, over 4. A side of a crease counts with its mirror image.
-    pub weight_at: Vec<f32>,
+    /// For each side, the other one on its edge.
+    across: Vec<u32>,
     /// The two vertices of each edge, the lesser first. Sorted.
     pub edges: Vec<[u32; 2]>,
-    /// Whether each edge is a crease, a boundary, or shared by more than two quads.
-    pub is_sharp: Vec<bool>,
+    /// The least side on each edge.
+    pub first_side: Vec<u32>,
     pub vertices: Vec<Vertex>,
-    pub along_edge: Groups,
+    /// The wedges at each vertex.
     pub around_vertex: Groups,
 }
 
@@ -74,29 +47,38 @@ pub(super) fn turn(wedge: u32, steps: u32) -> u32 {
     wedge & !3 | (wedge + steps) & 3
 }
 
+/// Whether a side runs along u, which is 0, or along v.
+#[inline]
+pub(super) fn axis_of(side: u32) -> usize {
+    side as usize % 2
+}
+
 impl Connectivity {
     pub fn new(cage: &Cage) -> Result<Self> {
         let vertex_count = cage.vertices.len();
         cage.faces.check(vertex_count)?;
         let vertex_at = cage.quads().into_owned().into_flattened();
-        let (edges, edge_at) = number_edges(&vertex_at);
-        let along_edge = Groups::new(&edge_at, edges.len());
+        let wedges = vertex_at.iter().zip(0..vertex_at.len() as u32);
         let mut connectivity = Self {
-            is_sharp: (0..edges.len() as u32).map(|e| along_edge.of(e).len() != 2).collect(),
-            around_vertex: Groups::new(&vertex_at, vertex_count),
-            vertices: vec![],
-            weight_at: vec![1.0; vertex_at.len()],
+            around_vertex: Groups::new(vertex_count, wedges.map(|(&v, wedge)| (v as usize, wedge))),
+            edge_at: vec![0; vertex_at.len()],
+            across: vec![NOTHING; vertex_at.len()],
+            edges: Vec::with_capacity(vertex_at.len() / 2),
+            first_side: Vec::with_capacity(vertex_at.len() / 2),
+            vertices: vec![Vertex::Smooth; vertex_count],
             vertex_at,
-            edge_at,
-            edges,
-            along_edge,
         };
+        connectivity.number_edges();
         connectivity.mark_creases(&cage.creases)?;
-        connectivity.classify_vertices(vertex_count, &cage.corners)?;
-        if cage.weigh_valence {
-            connectivity.weigh_wedges();
-        }
+        connectivity.classify_vertices(&cage.corners)?;
         Ok(connectivity)
+    }
+
+    /// The other side on the edge of `side`, unless that is a crease, a boundary, collapsed, or
+    /// shared by more than two quads.
+    #[inline]
+    pub fn across(&self, side: u32) -> Option<u32> {
+        Some(self.across[side as usize]).filter(|&other| other != NOTHING)
     }
 
     /// Of the two wedges at the ends of `side`, the one at `vertex`.
@@ -105,77 +87,111 @@ impl Connectivity {
         if self.vertex_at[side as usize] == vertex { side } else { turn(side, 1) }
     }
 
+    /// Whether the quad of `wedge` has its side u = 0 collapsed to the vertex at that wedge.
+    #[inline]
+    pub fn is_at_pole(&self, wedge: u32) -> bool {
+        let vertex = |k: u32| self.vertex_at[(wedge & !3 | k) as usize];
+        matches!(wedge % 4, 0 | 3) && vertex(0) == vertex(3)
+    }
+
+    fn number_edges(&mut self) {
+        // The sides from one vertex to those after it, each with its far end in the upper half.
+        let mut sides: Vec<u64> = Vec::new();
+        for vertex in 0..self.vertices.len() as u32 {
+            sides.clear();
+            for &wedge in self.around_vertex.of(vertex as usize) {
+                let behind = turn(wedge, 3);
+                let [next, last] = [turn(wedge, 1), behind].map(|w| self.vertex_at[w as usize]);
+                if next >= vertex {
+                    sides.push(u64::from(next) << 32 | u64::from(wedge));
+                }
+                if last > vertex {
+                    sides.push(u64::from(last) << 32 | u64::from(behind));
+                }
+            }
+            sides.sort_unstable();
+            for on_edge in sides.chunk_by(|a, b| a >> 32 == b >> 32) {
+                let far_end = (on_edge[0] >> 32) as u32;
+                for &side in on_edge {
+                    self.edge_at[side as u32 as usize] = self.edges.len() as u32;
+                }
+                if let (&[a, b], true) = (on_edge, far_end != vertex) {
+                    let [a, b] = [a as u32, b as u32];
+                    (self.across[a as usize], self.across[b as usize]) = (b, a);
+                }
+                self.edges.push([vertex, far_end]);
+                self.first_side.push(on_edge[0] as u32);
+            }
+        }
+    }
+
     fn mark_creases(&mut self, creases: &[[u32; 2]]) -> Result<()> {
         for (index, &[a, b]) in creases.iter().enumerate() {
             let edge = self.edges.binary_search(&[a.min(b), a.max(b)]).map_err(|_| {
                 Error::invalid(format!("crease {index}: no edge joins vertices {a} and {b}"))
             })?;
-            self.is_sharp[edge] = true;
+            let side = self.first_side[edge];
+            if let Some(other) = self.across(side) {
+                (self.across[side as usize], self.across[other as usize]) = (NOTHING, NOTHING);
+            }
         }
         Ok(())
     }
 
-    fn classify_vertices(&mut self, count: usize, corners: &[u32]) -> Result<()> {
-        let classify = |vertex: u32| {
-            let wedges = self.around_vertex.of(vertex);
-            let sides = wedges.iter().flat_map(|&wedge| [wedge, turn(wedge, 3)]);
-            let edges = sides.map(|side| self.edge_at[side as usize]);
-            let mut sharp: Vec<u32> = edges.filter(|&edge| self.is_sharp[edge as usize]).collect();
-            sharp.sort_unstable();
-            sharp.dedup();
-            match sharp[..] {
-                _ if wedges.len() < 2 => Vertex::Corner,
-                [] | [_] => Vertex::Smooth,
-                [a, b] => Vertex::Between([a, b]),
-                _ => Vertex::Corner,
+    fn classify_vertices(&mut self, corners: &[u32]) -> Result<()> {
+        for (edge, (&ends, &side)) in (0..).zip(self.edges.iter().zip(&self.first_side)) {
+            if ends[0] == ends[1] {
+                self.check_pole(ends[0])?;
+            } else if self.across(side).is_none() {
+                for end in ends {
+                    let vertex = &mut self.vertices[end as usize];
+                    *vertex = match *vertex {
+                        Vertex::Smooth => Vertex::Dart(edge),
+                        Vertex::Dart(first) => Vertex::Between([first, edge]),
+                        Vertex::Between(_) | Vertex::Corner => Vertex::Corner,
+                    };
+                }
             }
-        };
-        self.vertices = (0..count as u32).map(classify).collect();
+        }
+        for (index, vertex) in self.vertices.iter_mut().enumerate() {
+            if self.around_vertex.of(index).len() < 2 {
+                *vertex = Vertex::Corner;
+            }
+        }
         for (index, &vertex) in corners.iter().enumerate() {
-            check_index(vertex as usize, count, "vertices")
+            check_index(vertex as usize, self.vertices.len(), "vertices")
                 .map_err(|error| error.at(format_args!("corner {index}")))?;
             self.vertices[vertex as usize] = Vertex::Corner;
         }
         Ok(())
     }
 
-    fn weigh_wedges(&mut self) {
-        let mut fans = DisjointSets::new(self.vertex_at.len());
-        for (edge, ends) in (0..).zip(&self.edges) {
-            if let (false, &[a, b]) = (self.is_sharp[edge as usize], self.along_edge.of(edge)) {
-                for &vertex in ends {
-                    fans.unite(self.wedge_at(a, vertex), self.wedge_at(b, vertex));
-                }
-            }
-        }
-        let fan_of = fans.into_names();
-        let mut sizes = vec![0u32; fan_of.len()];
-        for &fan in &fan_of {
-            sizes[fan as usize] += 1;
-        }
-        let weight = |(&vertex, &fan): (&u32, &u32)| match self.vertices[vertex as usize] {
-            Vertex::Smooth => sizes[fan as usize] as f32 / 4.0,
-            Vertex::Between(_) => sizes[fan as usize] as f32 / 2.0,
-            Vertex::Corner => 1.0,
+    fn check_pole(&self, pole: u32) -> Result<()> {
+        let wedges = self.around_vertex.of(pole as usize);
+        let (Some(collapsed), Some(whole)) = (
+            wedges.iter().find(|&&wedge| self.is_at_pole(wedge)),
+            wedges.iter().find(|&&wedge| !self.is_at_pole(wedge)),
+        ) else {
+            return Ok(());
         };
-        self.weight_at = self.vertex_at.iter().zip(&fan_of).map(weight).collect();
+        Err(Error::invalid(format!(
+            "quad {}: it uses vertex {pole} twice, which only the quads round a pole may, but \
+             quad {} has that vertex once",
+            collapsed / 4,
+            whole / 4
+        )))
     }
-}
 
-/// The distinct edges in sorted order, and the one that starts at each wedge.
-fn number_edges(vertex_at: &[u32]) -> (Vec<[u32; 2]>, Vec<u32>) {
-    let side = |wedge: u32| {
-        let (a, b) = (vertex_at[wedge as usize], vertex_at[turn(wedge, 1) as usize]);
-        ([a.min(b), a.max(b)], wedge)
-    };
-    let mut sides: Vec<_> = (0..vertex_at.len() as u32).map(side).collect();
-    sides.par_sort_unstable_by_key(|&([a, b], _)| u64::from(a) << 32 | u64::from(b));
-    let (mut edges, mut edge_at) = (Vec::new(), vec![0; sides.len()]);
-    for (ends, wedge) in sides {
-        if edges.last() != Some(&ends) {
-            edges.push(ends);
+    /// Refuses a cage in which an edge runs along u in one quad and along v in another.
+    pub fn check_directions_agree(&self) -> Result<()> {
+        let first_sides = self.edge_at.iter().map(|&edge| self.first_side[edge as usize]);
+        match first_sides.zip(0..).find(|&(first, side)| axis_of(first) != axis_of(side)) {
+            Some((first, side)) => Err(Error::invalid(format!(
+                "quads {} and {} meet u to v, so both directions need the same shape parameters",
+                first / 4,
+                side / 4
+            ))),
+            None => Ok(()),
         }
-        edge_at[wedge as usize] = edges.len() as u32 - 1;
     }
-    (edges, edge_at)
 }

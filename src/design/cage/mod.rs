@@ -1,6 +1,10 @@
 //! Control cages: quad meshes that become one patch a quad, smooth by construction.
 
+mod blending;
 mod connectivity;
+mod controls;
+mod fans;
+mod quadric;
 mod rule;
 mod subdivide;
 
@@ -15,8 +19,9 @@ pub(crate) use rule::CageRule;
 
 /// A quad mesh of any topology that stands for one patch a quad.
 ///
-/// Where four quads meet at every vertex the surface is C², or C¹ in the quadratic basis. Seams
-/// that end at any other inner vertex are closed, but only nearly smooth.
+/// Where four quads meet at every vertex the surface is C², or C¹ in the quadratic basis. With
+/// [`Cage::blend`] it is so across every seam that is not a crease. Without, the seams that end at
+/// an irregular vertex are closed, but kinked.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cage {
@@ -28,11 +33,15 @@ pub struct Cage {
     pub creases: Vec<[u32; 2]>,
     /// Vertices that the surface passes through.
     pub corners: Vec<u32>,
-    /// Control points that are moved off the cage rule.
+    /// Control points that are moved off the cage rule. Seams near them lose their smoothness.
     pub offsets: Vec<Offset>,
     /// Whether an inner point's own vertex is weighted by its valence, as it is by default. That
     /// follows Catmull–Clark at an irregular vertex, but leaves the next ring of seams C¹.
+    /// A blended cage ignores it.
     pub weigh_valence: bool,
+    /// Whether the patches at irregular vertices are blended, so that curvature is continuous
+    /// across their seams and at the vertex. A new cage is not blended.
+    pub blend: bool,
     pub(crate) faces: Faces,
 }
 
@@ -60,6 +69,8 @@ pub(crate) enum Faces {
 
 impl Cage {
     /// A cage whose quads list their corners at (u, v) = (0, 0), (1, 0), (1, 1) and (0, 1).
+    ///
+    /// The quads round a pole are collapsed: each has the pole as its first and last corner.
     pub fn new(vertices: Vec<DVec3>, quads: Vec<[u32; 4]>, shape: Shape) -> Self {
         Self::with_faces(vertices, Faces::Quads(quads), shape)
     }
@@ -83,7 +94,16 @@ impl Cage {
 
     pub(crate) fn with_faces(vertices: Vec<DVec3>, faces: Faces, shape: Shape) -> Self {
         let (creases, corners, offsets) = Default::default();
-        Self { vertices, shape, creases, corners, offsets, weigh_valence: true, faces }
+        Self {
+            vertices,
+            shape,
+            creases,
+            corners,
+            offsets,
+            weigh_valence: true,
+            blend: false,
+            faces,
+        }
     }
 
     /// The corners of each quad, in the order of the patches.
@@ -120,11 +140,16 @@ impl Cage {
 
     /// The positions of all control points, offsets included.
     pub(super) fn controls(&self, rule: &CageRule) -> Vec<DVec3> {
-        let mut positions = rule.positions(&self.vertices);
-        for offset in &self.offsets {
-            positions[offset.control(rule) as usize] += offset.by;
-        }
+        let mut positions = bytemuck::zeroed_vec(rule.control_count());
+        self.fill_controls(rule, &mut positions);
         positions
+    }
+
+    pub(super) fn fill_controls(&self, rule: &CageRule, out: &mut [DVec3]) {
+        rule.fill_positions(&self.vertices, out);
+        for offset in &self.offsets {
+            out[offset.control(rule) as usize] += offset.by;
+        }
     }
 
     /// The control points that can depend on `vertex`, with their positions.
@@ -155,13 +180,15 @@ impl Faces {
         match *self {
             Self::Quads(ref quads) if quads.is_empty() => Err(Error::invalid("it has no quads")),
             Self::Quads(ref quads) => quads.iter().enumerate().try_for_each(|(index, quad)| {
-                check_face(quad, vertex_count).map_err(|e| e.at(format_args!("quad {index}")))
+                let distinct = if quad[0] == quad[3] { &quad[..3] } else { quad };
+                check_face(distinct, vertex_count).map_err(|e| e.at(format_args!("quad {index}")))
             }),
             Self::Grid { size, closed } => check_grid(size, closed, vertex_count),
         }
     }
 }
 
+#[inline]
 fn check_face(corners: &[u32], vertex_count: usize) -> Result<()> {
     for (k, &vertex) in corners.iter().enumerate() {
         super::check_index(vertex as usize, vertex_count, "vertices")?;

@@ -2,62 +2,88 @@
 //!
 //! On a cage edge D0–D1, the inner points of a segment are (1−ℓ)D0 + ℓD1 and its mirror image,
 //! and each end point is the mean of its two neighbours. One ℓ makes that C²: 1/(2m+3) in the
-//! cubic basis. A quad's four inner points are the bilinear blends at ℓ, with the nearest corner
-//! weighted by its valence over 4; edge and corner points are means of the inner points around
-//! them. Boundaries and creases follow the rule for curves.
-//!
-//! Control points are numbered: four a quad, then two an edge, then one a vertex.
+//! cubic basis. A quad's four inner points are the bilinear blends at ℓ, perhaps with the nearest
+//! corner weighted by its valence over 4; edge and corner points are means of the inner points
+//! around them. Boundaries and creases follow the rule for curves.
+
+use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Cage;
-use super::connectivity::{Connectivity, Vertex, turn};
+use super::blending::Blending;
+use super::connectivity::{Connectivity, Vertex, axis_of, turn};
+use super::controls::{self, first_on_edge, first_on_vertex};
+use super::fans::{Fans, Form};
 use crate::basis::Basis;
-use crate::design::check_index;
-use crate::surface::{Domain, Patch, Shape};
+use crate::error::check_index;
+use crate::surface::{Blend, Domain, Model, Parts, Patch, Shape};
 use crate::{Error, Result};
 
-/// The place in a patch of the inner point nearest to each corner.
-const INNER_PLACES: [usize; 4] = [5, 9, 10, 6];
+/// How many control points a thread takes at a time.
+const SHARE: usize = 16_384;
 
-/// The linear map from a cage's vertices to its patches' control points.
+/// The linear map from a cage's vertices to its patches' control points and blends.
 #[derive(Clone, Debug)]
 pub(crate) struct CageRule {
     cage: Connectivity,
     shape: Shape,
     /// ℓ along u and along v.
     ratios: [f64; 2],
+    /// The weight of each wedge's own vertex in its inner point. Empty if all are 1.
+    valence_weights: Vec<f32>,
+    blending: Blending,
+    /// For each quad, [`Parts::is_inside`].
+    is_inside: Vec<bool>,
+}
+
+/// What a control point is a mean of.
+#[derive(Clone, Copy)]
+enum Source {
+    Vertex(u32),
+    /// The inner point of a wedge.
+    Inner(u32),
 }
 
 impl CageRule {
     /// Checks everything about `cage` but its coordinates and the range of its shape parameters.
-    pub fn new(cage: &Cage) -> Result<Self> {
-        let mut rule = Self { cage: Connectivity::new(cage)?, shape: cage.shape, ratios: [0.0; 2] };
-        rule.set_shape(cage.shape)?;
-        for (index, offset) in cage.offsets.iter().enumerate() {
-            check_index(offset.quad as usize, rule.quad_count(), "quads")
+    pub fn new(of: &Cage) -> Result<Self> {
+        let cage = Connectivity::new(of)?;
+        let (bases, ratios) = bases_and_ratios(&cage, of.shape)?;
+        let quad_count = cage.vertex_at.len() / 4;
+        for (index, offset) in of.offsets.iter().enumerate() {
+            check_index(offset.quad as usize, quad_count, "quads")
                 .and(check_index(offset.place.into(), 16, "places in a patch"))
                 .map_err(|error| error.at(format_args!("offset {index}")))?;
         }
-        Ok(rule)
+        let fans = Fans::of(&cage);
+        let is_weighed = of.weigh_valence && !of.blend;
+        Ok(Self {
+            shape: of.shape,
+            ratios,
+            valence_weights: if is_weighed { fans.valence_weights(&cage) } else { Vec::new() },
+            blending: if of.blend {
+                Blending::new(&cage, &fans, bases)
+            } else {
+                Blending::default()
+            },
+            is_inside: inside_quads(of, &cage, &fans),
+            cage,
+        })
     }
 
     /// Makes this the rule of the same cage with another shape. An error changes nothing.
     pub fn set_shape(&mut self, shape: Shape) -> Result<()> {
-        (self.ratios, self.shape) = (self.ratios_for(shape)?, shape);
+        let (bases, ratios) = bases_and_ratios(&self.cage, shape)?;
+        self.blending.set_bases(bases);
+        (self.ratios, self.shape) = (ratios, shape);
         Ok(())
     }
 
     /// ℓ along u and along v, if this cage can have `shape`.
     pub fn ratios_for(&self, shape: Shape) -> Result<[f64; 2]> {
-        let Domain::Quad(u, v) = shape.domain() else {
-            return Err(Error::invalid("a cage cannot have the triangle basis"));
-        };
-        if u != v {
-            self.check_directions_agree()?;
-        }
-        Ok([ratio(u)?, ratio(v)?])
+        Ok(bases_and_ratios(&self.cage, shape)?.1)
     }
 
     pub fn quad_count(&self) -> usize {
@@ -65,22 +91,13 @@ impl CageRule {
     }
 
     pub fn control_count(&self) -> usize {
-        self.first_on_vertex() as usize + self.cage.vertices.len()
+        first_on_vertex(&self.cage) as usize + self.cage.vertices.len()
     }
 
     /// The control points of a quad's patch, in the order of [`Patch::new`].
+    #[inline]
     pub fn controls(&self, quad: usize) -> [u32; 16] {
-        let mut controls = [0; 16];
-        for (k, places) in self.shape.sides().iter().enumerate() {
-            let wedge = 4 * quad + k;
-            let (vertex, edge) = (self.cage.vertex_at[wedge], self.cage.edge_at[wedge]);
-            let far_end = self.cage.vertex_at[turn(wedge as u32, 1) as usize];
-            controls[INNER_PLACES[k]] = wedge as u32;
-            controls[places[0]] = self.first_on_vertex() + vertex;
-            controls[places[1]] = self.on_edge(edge, vertex);
-            controls[places[2]] = self.on_edge(edge, far_end);
-        }
-        controls
+        controls::of_quad(&self.cage, quad)
     }
 
     /// The patches, over the control points of [`CageRule::positions`].
@@ -89,22 +106,28 @@ impl CageRule {
     }
 
     /// The patches, for a model in which the cage's control points start at index `first`.
-    pub fn patches_from(&self, first: u32) -> impl Iterator<Item = Patch> {
-        (0..self.quad_count()).map(move |quad| {
-            Patch::new(self.shape, &self.controls(quad).map(|control| first + control))
-                .expect("a cage's shape is a quad's")
-        })
+    fn patches_from(&self, first: u32) -> impl Iterator<Item = Patch> {
+        let patch = move |quad| Patch::quad(self.shape, self.controls(quad).map(|k| first + k));
+        (0..self.quad_count()).map(patch)
     }
 
     pub fn corners(&self, quad: usize) -> &[u32] {
         &self.cage.vertex_at[4 * quad..][..4]
     }
 
-    /// The quads whose patches can depend on `vertex`, sorted: two rings of them.
+    /// The quads whose control points can depend on `vertex`, sorted: two rings of them.
     pub fn quads_near(&self, vertex: u32) -> Vec<u32> {
-        let around = |vertex: u32| self.cage.around_vertex.of(vertex).iter().map(|w| w / 4);
-        let neighbours = around(vertex).flat_map(|quad| self.corners(quad as usize)).copied();
-        let mut quads: Vec<u32> = neighbours.flat_map(around).collect();
+        self.widened(self.cage.around_vertex.of(vertex as usize).iter().map(|wedge| wedge / 4))
+    }
+
+    /// The quads that share a vertex with any of `quads`, sorted.
+    fn widened(&self, quads: impl Iterator<Item = u32>) -> Vec<u32> {
+        let mut vertices: Vec<u32> =
+            quads.flat_map(|q| self.corners(q as usize)).copied().collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        let wedges = vertices.into_iter().flat_map(|v| self.cage.around_vertex.of(v as usize));
+        let mut quads: Vec<u32> = wedges.map(|wedge| wedge / 4).collect();
         quads.sort_unstable();
         quads.dedup();
         quads
@@ -113,104 +136,194 @@ impl CageRule {
     /// Calls `term` with each vertex and weight that make up `control`. A vertex may repeat.
     #[inline]
     pub fn stencil(&self, control: u32, mut term: impl FnMut(u32, f64)) {
-        if let Some(vertex) = control.checked_sub(self.first_on_vertex()) {
-            self.vertex_stencil(vertex, &mut term);
-        } else if let Some(index) = control.checked_sub(self.first_on_edge()) {
-            let (edge, end) = (index / 2, index as usize % 2);
-            self.edge_stencil(edge, self.cage.edges[edge as usize][end], 1.0, &mut term);
-        } else {
-            self.inner_stencil(control, 1.0, &mut term);
-        }
+        self.sources(control, |source, share| match source {
+            Source::Vertex(vertex) => term(vertex, share),
+            Source::Inner(wedge) => self.inner_stencil(wedge, |v, weight| term(v, share * weight)),
+        });
     }
 
+    /// Where the rule puts `control`: the same bits as [`CageRule::fill_positions`] gives.
     #[inline]
     pub fn position(&self, control: u32, vertices: &[DVec3]) -> DVec3 {
-        let mut sum = DVec3::ZERO;
-        self.stencil(control, |vertex, weight| sum += weight * vertices[vertex as usize]);
-        sum
+        self.mean(control, vertices, |wedge| self.inner_point(wedge, vertices))
     }
 
     /// Where the rule puts every control point.
     pub fn positions(&self, vertices: &[DVec3]) -> Vec<DVec3> {
-        let controls = (0..self.control_count() as u32).into_par_iter().with_min_len(4096);
-        controls.map(|control| self.position(control, vertices)).collect()
+        let mut positions = bytemuck::zeroed_vec(self.control_count());
+        self.fill_positions(vertices, &mut positions);
+        positions
     }
 
-    fn first_on_edge(&self) -> u32 {
-        self.cage.vertex_at.len() as u32
+    pub fn fill_positions(&self, vertices: &[DVec3], out: &mut [DVec3]) {
+        fn fill(out: &mut [DVec3], first: u32, point: impl Fn(u32) -> DVec3 + Sync) {
+            out.par_chunks_mut(SHARE).enumerate().for_each(|(share, out)| {
+                let controls = first + (share * SHARE) as u32..;
+                out.iter_mut().zip(controls).for_each(|(out, control)| *out = point(control));
+            });
+        }
+        let first = first_on_edge(&self.cage);
+        let (inner, outer) = out.split_at_mut(first as usize);
+        fill(inner, 0, |wedge| self.inner_point(wedge, vertices));
+        fill(outer, first, |control| self.mean(control, vertices, |wedge| inner[wedge as usize]));
     }
 
-    fn first_on_vertex(&self) -> u32 {
-        self.first_on_edge() + 2 * self.cage.edges.len() as u32
+    /// The surface of these vertices, with no offsets.
+    pub fn model(&self, vertices: &[DVec3]) -> Model {
+        let mut parts = Parts::default();
+        self.append(self.positions(vertices), &mut parts);
+        Model::from_parts(parts)
     }
 
-    /// The control point on `edge` that is nearer to `vertex`.
-    fn on_edge(&self, edge: u32, vertex: u32) -> u32 {
-        self.first_on_edge() + 2 * edge + u32::from(self.cage.edges[edge as usize][1] == vertex)
+    /// Adds the surface of these control points to a model.
+    pub(in crate::design) fn append(&self, controls: Vec<DVec3>, model: &mut Parts) {
+        // Saves a copy in the usual case of one large cage and nothing else.
+        let append =
+            |all: &mut Vec<_>, more| if all.is_empty() { *all = more } else { all.extend(more) };
+        model.blends.append(model.patches.len(), &self.blending.blends);
+        model.is_inside.resize(model.patches.len(), false);
+        model.is_inside.extend_from_slice(&self.is_inside);
+        model.patches.extend(self.patches_from(model.points.len() as u32));
+        append(&mut model.vectors, self.vectors(&controls));
+        append(&mut model.points, controls);
     }
 
     #[inline]
-    fn inner_stencil(&self, wedge: u32, share: f64, term: &mut impl FnMut(u32, f64)) {
-        let direction = wedge as usize % 2;
-        let (ahead, behind) = (self.ratios[direction], self.ratios[1 - direction]);
-        let weights = [
-            (1.0 - ahead) * (1.0 - behind) * f64::from(self.cage.weight_at[wedge as usize]),
-            ahead * (1.0 - behind),
-            ahead * behind,
-            (1.0 - ahead) * behind,
-        ];
-        let scale = share / weights.iter().sum::<f64>();
+    fn inner_stencil(&self, wedge: u32, mut term: impl FnMut(u32, f64)) {
+        let (ahead, behind) = (self.ratios[axis_of(wedge)], self.ratios[1 - axis_of(wedge)]);
+        let own = (1.0 - ahead) * (1.0 - behind);
+        let mut weights = [own, ahead * (1.0 - behind), ahead * behind, (1.0 - ahead) * behind];
+        if let Some(&weight) = self.valence_weights.get(wedge as usize) {
+            weights[0] *= f64::from(weight);
+            let scale = 1.0 / weights.iter().sum::<f64>();
+            weights = weights.map(|weight| scale * weight);
+        }
+        let corners = self.corners(wedge as usize / 4);
         for (steps, weight) in (0..).zip(weights) {
-            term(self.cage.vertex_at[turn(wedge, steps) as usize], scale * weight);
+            term(corners[turn(wedge, steps) as usize % 4], weight);
         }
     }
 
     #[inline]
-    fn edge_stencil(&self, edge: u32, near: u32, share: f64, term: &mut impl FnMut(u32, f64)) {
-        let sides = self.cage.along_edge.of(edge);
-        if self.cage.is_sharp[edge as usize] {
-            let [a, b] = self.cage.edges[edge as usize];
-            let ratio = self.ratios[sides[0] as usize % 2];
-            term(near, share * (1.0 - ratio));
-            term(if near == a { b } else { a }, share * ratio);
+    fn inner_point(&self, wedge: u32, vertices: &[DVec3]) -> DVec3 {
+        let mut sum = DVec3::ZERO;
+        self.inner_stencil(wedge, |vertex, weight| sum += weight * vertices[vertex as usize]);
+        sum
+    }
+
+    #[inline]
+    fn mean(&self, control: u32, vertices: &[DVec3], inner: impl Fn(u32) -> DVec3) -> DVec3 {
+        let mut sum = DVec3::ZERO;
+        self.sources(control, |source, weight| match source {
+            Source::Vertex(vertex) => sum += weight * vertices[vertex as usize],
+            Source::Inner(wedge) => sum += weight * inner(wedge),
+        });
+        sum
+    }
+
+    #[inline(always)]
+    fn sources(&self, control: u32, mut term: impl FnMut(Source, f64)) {
+        let cage = &self.cage;
+        if let Some(vertex) = control.checked_sub(first_on_vertex(cage)) {
+            match cage.vertices[vertex as usize] {
+                Vertex::Corner => term(Source::Vertex(vertex), 1.0),
+                Vertex::Between(edges) => {
+                    edges.into_iter().for_each(|edge| self.on_edge(edge, vertex, 0.5, &mut term));
+                }
+                Vertex::Smooth | Vertex::Dart(_) => {
+                    let wedges = cage.around_vertex.of(vertex as usize);
+                    let share = 1.0 / wedges.len() as f64;
+                    wedges.iter().for_each(|&wedge| term(Source::Inner(wedge), share));
+                }
+            }
+        } else if let Some(index) = control.checked_sub(first_on_edge(cage)) {
+            let near = cage.edges[index as usize / 2][index as usize % 2];
+            self.on_edge(index / 2, near, 1.0, &mut term);
         } else {
-            for &side in sides {
-                self.inner_stencil(self.cage.wedge_at(side, near), share / 2.0, term);
-            }
+            term(Source::Inner(control), 1.0);
         }
     }
 
-    #[inline]
-    fn vertex_stencil(&self, vertex: u32, term: &mut impl FnMut(u32, f64)) {
-        match self.cage.vertices[vertex as usize] {
-            Vertex::Corner => term(vertex, 1.0),
-            Vertex::Between(edges) => {
-                for edge in edges {
-                    self.edge_stencil(edge, vertex, 0.5, term);
-                }
-            }
-            Vertex::Smooth => {
-                let wedges = self.cage.around_vertex.of(vertex);
-                for &wedge in wedges {
-                    self.inner_stencil(wedge, 1.0 / wedges.len() as f64, term);
-                }
-            }
+    /// The sources of the point on `edge` that is nearer to the vertex `near`, times `share`.
+    #[inline(always)]
+    fn on_edge(&self, edge: u32, near: u32, share: f64, term: &mut impl FnMut(Source, f64)) {
+        let side = self.cage.first_side[edge as usize];
+        if let Some(other) = self.cage.across(side) {
+            term(Source::Inner(self.cage.wedge_at(side, near)), share / 2.0);
+            term(Source::Inner(self.cage.wedge_at(other, near)), share / 2.0);
+        } else {
+            let ([a, b], ratio) = (self.cage.edges[edge as usize], self.ratios[axis_of(side)]);
+            term(Source::Vertex(near), share * (1.0 - ratio));
+            term(Source::Vertex(if near == a { b } else { a }), share * ratio);
         }
+    }
+}
+
+/// The blends. Their vectors are numbered in one list, quad by quad.
+impl CageRule {
+    pub fn blend(&self, quad: usize) -> Option<Blend> {
+        self.blending.blends.of(quad).copied()
     }
 
-    /// Refuses a cage in which an edge runs along u in one quad and along v in another.
-    fn check_directions_agree(&self) -> Result<()> {
-        let edges = 0..self.cage.edges.len() as u32;
-        let mut pairs = edges.flat_map(|edge| self.cage.along_edge.of(edge).windows(2));
-        match pairs.find(|sides| sides[0] % 2 != sides[1] % 2) {
-            Some(sides) => Err(Error::invalid(format!(
-                "quads {} and {} meet u to v, so both directions need the same shape parameters",
-                sides[0] / 4,
-                sides[1] / 4
-            ))),
-            None => Ok(()),
+    pub fn vectors_of(&self, quad: usize) -> Range<usize> {
+        self.blending.blends.vectors_of(quad)
+    }
+
+    pub fn vector_count(&self) -> usize {
+        self.blending.blends.vector_count()
+    }
+
+    /// All the vectors, for control points at these positions.
+    pub fn vectors(&self, controls: &[DVec3]) -> Vec<DVec3> {
+        let mut vectors = bytemuck::zeroed_vec(self.vector_count());
+        self.fill_vectors(controls, &mut vectors);
+        vectors
+    }
+
+    pub fn fill_vectors(&self, controls: &[DVec3], out: &mut [DVec3]) {
+        self.blending.fill(&self.cage, controls, out);
+    }
+
+    /// Brings `vectors` up to date after `vertex` has moved, and returns the quads whose changed.
+    pub fn refresh_vectors(
+        &self,
+        vertex: u32,
+        controls: &[DVec3],
+        vectors: &mut [DVec3],
+    ) -> Vec<u32> {
+        let quads = self.widened(self.quads_near(vertex).into_iter());
+        self.blending.refresh(&self.cage, quads, controls, vectors)
+    }
+
+    /// Calls `term` with each of a quad's vectors, counted from 0, and each control point and
+    /// weight that make it up. A control point may repeat.
+    pub fn vector_stencils(&self, quad: usize, term: impl FnMut(usize, u32, f64)) {
+        self.blending.stencils(&self.cage, quad, term);
+    }
+}
+
+/// Which quads have one tangent plane with all their neighbours, wherever the vertices are.
+fn inside_quads(of: &Cage, cage: &Connectivity, fans: &Fans) -> Vec<bool> {
+    let mut is_inside = vec![of.offsets.is_empty(); cage.vertex_at.len() / 4];
+    let mut discs = fans.fans.iter().filter(|fan| fan.form == Form::Disc).peekable();
+    for &vertex in &fans.unusual {
+        let disc = discs.next_if(|fan| fan.vertex == vertex);
+        if !disc.is_some_and(|disc| of.blend && disc.blades.len() > 2) {
+            let wedges = cage.around_vertex.of(vertex as usize);
+            wedges.iter().for_each(|&wedge| is_inside[wedge as usize / 4] = false);
         }
     }
+    is_inside
+}
+
+fn bases_and_ratios(cage: &Connectivity, shape: Shape) -> Result<([Basis; 2], [f64; 2])> {
+    let Domain::Quad(u, v) = shape.domain() else {
+        return Err(Error::invalid("a cage cannot have the triangle basis"));
+    };
+    if u != v {
+        cage.check_directions_agree()?;
+    }
+    Ok(([u, v], [ratio(u)?, ratio(v)?]))
 }
 
 /// The ℓ at which the points 0, ℓ, 1 − ℓ, 1 of an evenly spaced cage have no end acceleration.

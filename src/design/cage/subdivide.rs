@@ -1,11 +1,18 @@
 //! A cage from polygons. Unless all are quads, one step of Catmull–Clark subdivision makes them so.
+//!
+//! That step would turn a fan of triangles into a star of ridges. So in a blended cage, the
+//! triangles round a pole count as collapsed quads.
 
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::{Cage, check_face};
+use crate::groups::Groups;
 use crate::surface::Shape;
 use crate::{Error, Result};
+
+/// Up to four triangles subdivide with no ridges.
+const FEWEST_AT_POLE: usize = 5;
 
 /// The sum and number of some points.
 #[derive(Clone, Copy, Default)]
@@ -36,10 +43,12 @@ struct Ring {
 }
 
 impl Cage {
+    /// It has as many quads as there are `polygons` unless it had to be subdivided.
     pub(crate) fn from_polygons(
         vertices: Vec<DVec3>,
         polygons: &[&[u32]],
         shape: Shape,
+        blend: bool,
     ) -> Result<Self> {
         for (index, polygon) in polygons.iter().enumerate() {
             let checked = match polygon.len() {
@@ -48,13 +57,46 @@ impl Cage {
             };
             checked.map_err(|error| error.at(format_args!("face {index} (counting from 0)")))?;
         }
+        let is_pole = if blend { poles(vertices.len(), polygons) } else { Vec::new() };
+        let collapsed = |&polygon: &&[u32]| {
+            let k = polygon.iter().position(|&v| is_pole.get(v as usize) == Some(&true))?;
+            Some([0, 1, 2, 0].map(|step| polygon[(k + step) % 3]))
+        };
+        let collapsed: Vec<_> = polygons.iter().map(collapsed).collect();
+        let polygons = polygons.iter().zip(&collapsed);
+        let polygons: Vec<&[u32]> =
+            polygons.map(|(&whole, quad)| quad.as_ref().map_or(whole, |quad| quad)).collect();
         let quads = polygons.iter().map(|&polygon| polygon.try_into().ok()).collect();
         let (vertices, quads) = match quads {
             Some(quads) => (vertices, quads),
-            None => subdivide(&vertices, polygons),
+            None => subdivide(&vertices, &polygons),
         };
-        Ok(Self::new(vertices, quads, shape))
+        Ok(Self { blend, ..Self::new(vertices, quads, shape) })
     }
+}
+
+/// Which vertices are poles: those ringed by nothing but triangles, unless a neighbour is so too
+/// and has over half as many. So a mesh of even triangles has none, and no two are neighbours.
+fn poles(vertex_count: usize, polygons: &[&[u32]]) -> Vec<bool> {
+    let corners = polygons
+        .iter()
+        .zip(0..)
+        .flat_map(|(polygon, face)| polygon.iter().map(move |&vertex| (vertex as usize, face)));
+    let faces: Groups = Groups::new(vertex_count, corners);
+    let at = |vertex: usize| faces.of(vertex).iter().map(|&face| polygons[face as usize]);
+    let has_only_triangles: Vec<bool> =
+        (0..vertex_count).map(|vertex| at(vertex).all(|face| face.len() == 3)).collect();
+    let is_pole = |vertex: usize| {
+        let mut ring: Vec<usize> = at(vertex).flatten().map(|&other| other as usize).collect();
+        ring.retain(|&other| other != vertex);
+        ring.sort_unstable();
+        let count = faces.of(vertex).len();
+        let is_rival =
+            |other: usize| has_only_triangles[other] && 2 * faces.of(other).len() > count;
+        count >= FEWEST_AT_POLE
+            && ring.chunk_by(|a, b| a == b).all(|uses| uses.len() == 2 && !is_rival(uses[0]))
+    };
+    (0..vertex_count).map(|vertex| has_only_triangles[vertex] && is_pole(vertex)).collect()
 }
 
 /// The new vertices are the old ones moved, then one a face, then one an edge.
@@ -63,11 +105,16 @@ fn subdivide(vertices: &[DVec3], polygons: &[&[u32]]) -> (Vec<DVec3>, Vec<[u32; 
     let first_on_edge = (vertices.len() + polygons.len()) as u32;
     let (mut edges, mut numbers) = (Vec::new(), FxHashMap::default());
     let (mut centres, mut quads) = (Vec::new(), Vec::new());
+    let mut is_pole = vec![false; vertices.len()];
     for (face, polygon) in (vertices.len() as u32..).zip(polygons) {
         let n = polygon.len();
         let centre = polygon.iter().map(|&vertex| at(vertex)).sum::<DVec3>() / n as f64;
         let on_side = |k: usize| {
             let (a, b) = (polygon[k], polygon[(k + 1) % n]);
+            if a == b {
+                is_pole[a as usize] = true;
+                return a;
+            }
             let edge = *numbers.entry([a.min(b), a.max(b)]).or_insert_with(|| {
                 edges.push(Edge { ends: [a, b], centres: Mean::default() });
                 edges.len() - 1
@@ -76,7 +123,10 @@ fn subdivide(vertices: &[DVec3], polygons: &[&[u32]]) -> (Vec<DVec3>, Vec<[u32; 
             first_on_edge + edge as u32
         };
         let sides: Vec<u32> = (0..n).map(on_side).collect();
-        quads.extend((0..n).map(|k| [polygon[k], sides[k], face, sides[(k + n - 1) % n]]));
+        quads.extend((0..n).map(|k| match [polygon[k], sides[k], face, sides[(k + n - 1) % n]] {
+            [pole, same, centre, spoke] if pole == same => [pole, centre, spoke, pole],
+            quad => quad,
+        }));
         centres.push(centre);
     }
 
@@ -91,7 +141,11 @@ fn subdivide(vertices: &[DVec3], polygons: &[&[u32]]) -> (Vec<DVec3>, Vec<[u32; 
             }
         }
     }
-    let moved = vertices.iter().zip(rings).map(|(&vertex, ring)| moved_vertex(vertex, ring));
+    let moved = rings.into_iter().enumerate().map(|(index, ring)| match is_pole[index] {
+        // As for a curve, since each meridian runs on through the pole.
+        true => 0.75 * vertices[index] + 0.25 * ring.neighbours.value(),
+        false => moved_vertex(vertices[index], ring),
+    });
     let on_edges = edges.iter().map(|&Edge { ends: [a, b], centres }| {
         let middle = at(a).midpoint(at(b));
         if centres.1 == 2.0 { middle.midpoint(centres.value()) } else { middle }

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::curve::Curve;
-use crate::design::Design;
-use crate::design::document::Assembly;
+use crate::design::document::{Assembly, Start};
 use crate::design::setting::Setting;
+use crate::design::{CageRule, Design};
 use crate::surface::{Model, Patch, Shape, check_point};
 
 /// What an edit changed in the model. Both lists are sorted.
@@ -15,7 +15,7 @@ use crate::surface::{Model, Patch, Shape, check_point};
 pub(crate) struct Changed {
     /// The control points that moved.
     pub points: Vec<u32>,
-    /// The patches that use those points, or whose shape changed.
+    /// The patches that use those points, or whose shape or blend changed.
     pub patches: Vec<u32>,
 }
 
@@ -98,6 +98,10 @@ impl Assembly {
                     let shapes = std::iter::repeat_n(cage.shape, rule.quad_count());
                     writer.shapes(self.starts[index].patch, shapes);
                     writer.points(self.starts[index].point, cage.controls(rule));
+                    writer.blends(self.starts[index], rule, |controls, vectors| {
+                        rule.fill_vectors(controls, vectors);
+                        Vec::new() // Every quad has changed with its shape.
+                    });
                 }
                 Setting::CageVertex([index, vertex], _) => {
                     let controls =
@@ -105,6 +109,10 @@ impl Assembly {
                     for (control, position) in controls {
                         writer.points(self.starts[index].point + control as usize, [position]);
                     }
+                    let rule = &self.rules[index];
+                    writer.blends(self.starts[index], rule, |controls, vectors| {
+                        rule.refresh_vectors(vertex as u32, controls, vectors)
+                    });
                 }
                 Setting::Point(..) | Setting::Join(..) | Setting::Curve(..) => {}
             }
@@ -159,6 +167,19 @@ impl Writer<'_> {
                 self.changed.points.push(index as u32);
             }
         }
+    }
+
+    /// Lets `refresh` rewrite the vectors of the cage at `start`; it returns the quads it changed.
+    fn blends(
+        &mut self,
+        start: Start,
+        rule: &CageRule,
+        refresh: impl FnOnce(&[DVec3], &mut [DVec3]) -> Vec<u32>,
+    ) {
+        let Some(model) = self.model.as_mut().filter(|_| rule.vector_count() > 0) else { return };
+        let (points, vectors) = model.coordinates_mut();
+        let quads = refresh(&points[start.point..], &mut vectors[start.vector..]);
+        self.changed.patches.extend(quads.into_iter().map(|quad| start.patch as u32 + quad));
     }
 
     fn shapes(&mut self, first: usize, shapes: impl IntoIterator<Item = Shape>) {

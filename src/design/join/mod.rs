@@ -9,7 +9,7 @@ mod patches;
 mod projection;
 mod system;
 
-use crate::surface::Shape;
+use crate::surface::{Outline, Shape};
 use crate::{Error, Result};
 pub(super) use curves::join_curves;
 pub use curves::{CurveJoin, Joint};
@@ -135,10 +135,9 @@ impl Edge {
 
     /// The edges of a patch, in the order of its sides.
     pub(crate) fn of(shape: Shape) -> &'static [Self] {
-        if shape.is_triangle() {
-            &[Self::W0, Self::U0, Self::V0]
-        } else {
-            &[Self::V0, Self::U1, Self::V1, Self::U0]
+        match shape.outline() {
+            Outline::Quad => &[Self::V0, Self::U1, Self::V1, Self::U0],
+            Outline::Triangle => &[Self::W0, Self::U0, Self::V0],
         }
     }
 }

@@ -4,7 +4,7 @@ use super::system::{Demands, Row, System};
 use super::{Edge, Join};
 use crate::basis::Basis;
 use crate::design::check_index;
-use crate::surface::{Model, Patch, Seams};
+use crate::surface::{Model, Outline, Patch, Seams};
 use crate::{Error, Result};
 
 /// For each side of a quad, the step between places of its net that leads away from the side.
@@ -44,7 +44,10 @@ impl Seam {
         if seam.patches[0] == seam.patches[1] && seam.sides[0] == seam.sides[1] {
             return Err(Error::invalid("it joins an edge to itself"));
         }
-        let runs_back = |k| !seam.patch(model, k).shape().is_triangle() && seam.sides[k] >= 2;
+        let runs_back = |k| match seam.patch(model, k).shape().outline() {
+            Outline::Quad => seam.sides[k] >= 2,
+            Outline::Triangle => false,
+        };
         seam.opposed = match join.reversed {
             Some(reversed) => reversed != (runs_back(0) != runs_back(1)),
             None => seam.distance(model) <= Self { opposed: false, ..seam }.distance(model),
@@ -106,23 +109,28 @@ impl Seam {
         for (p, q) in self.boundary(model, 0).into_iter().zip(self.boundary(model, 1)) {
             all.coincide(p, q);
         }
-        let are_triangles = [0, 1].map(|k| self.patch(model, k).shape().is_triangle());
-        let cause = match (are_triangles, join.continuity.order()) {
-            ([true, true], 1) if along != Basis::Rational(0.0, 0.0) => {
+        use Outline::{Quad, Triangle};
+        let outlines = [0, 1].map(|k| self.patch(model, k).shape().outline());
+        let cause = match (outlines, join.continuity.order()) {
+            ([Triangle, Triangle], 1) if along != Basis::Rational(0.0, 0.0) => {
                 "two triangles are G¹ only if both corners of the seam have shape parameter 0"
             }
-            ([true, true], 1) if join.shear.is_finite() => {
+            ([Triangle, Triangle], 1) if join.shear.is_finite() => {
                 self.demand_of_triangles(model, index, join, all);
                 return Ok(());
             }
             _ if join.shear != 0.0 => "shear is a finite number, for G¹ between two triangles",
             (_, 0) => return Ok(()),
-            ([false, false], _) => {
+            ([Quad, Quad], _) => {
                 let mut rows = self.rows(model, 0).into_iter().zip(self.rows(model, 1));
                 return rows.try_for_each(|(p, q)| all.continues(index, [p, q], join.continuity));
             }
-            ([true, true], _) => "two triangles can be joined C⁰, C¹ or G¹, but no more smoothly",
-            _ => "a triangle and a quad can be joined only C⁰",
+            ([Triangle, Triangle], _) => {
+                "two triangles can be joined C⁰, C¹ or G¹, but no more smoothly"
+            }
+            ([Quad, Triangle] | [Triangle, Quad], _) => {
+                "a triangle and a quad can be joined only C⁰"
+            }
         };
         Err(Error::invalid(cause))
     }

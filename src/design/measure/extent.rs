@@ -34,7 +34,7 @@ fn integrate(mut net: Net, apex: DVec3, nodes: &[(f64, f64)]) -> DVec2 {
     let on_unit = || nodes.iter().map(|&(weight, x)| (weight / 2.0, (x + 1.0) / 2.0));
     let mut sum = DVec2::ZERO;
     for (u_weight, u) in on_unit() {
-        let height = if net.shape.is_triangle() { 1.0 - u } else { 1.0 };
+        let height = 1.0 - u * f64::from(net.shape.outline().narrowing());
         for (v_weight, v) in on_unit() {
             let sample = net.sample(DVec2::new(u, v * height));
             let flux = u_weight * v_weight * height * sample.du.cross(sample.dv);
@@ -54,7 +54,7 @@ fn is_folded(net: &Net) -> bool {
     // Outside a triangle the normals stay zero, which is at no angle to anything.
     let mut normals = [[DVec3::ZERO; STEPS + 1]; STEPS + 1];
     for i in 0..=STEPS {
-        for j in 0..=if net.shape.is_triangle() { STEPS - i } else { STEPS } {
+        for j in 0..=STEPS - i * net.shape.outline().narrowing() as usize {
             // Just inside the edges, where a pole has a normal.
             let sample = net.sample(0.01 + 0.97 * DVec2::new(i as f64, j as f64) / STEPS as f64);
             let normal = sample.du.cross(sample.dv);

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::class::{Mismatch, Probe, SeamClass};
-use crate::surface::{Model, Net, Sample, Seams, Side};
+use crate::surface::{Model, Net, Outline, Sample, Seams, Side};
 
 const SAMPLES: u32 = 7;
 /// The share of a seam that is left out at each end, since a pole has no curvature.
@@ -78,7 +78,10 @@ pub(crate) fn measure_seam(
 fn probe(net: &Net, side: Side, t: f64) -> Probe {
     let (shape, number) = (net.shape, usize::from(side.side));
     let at = shape.on_side(number, if side.reversed { 1.0 - t } else { t });
-    let reach = if shape.is_triangle() { 3.0 } else { 2.0 };
+    let reach = match shape.outline() {
+        Outline::Quad => 2.0,
+        Outline::Triangle => 3.0,
+    };
     let DVec2 { x, y } = reach * (shape.centre() - shape.on_side(number, 0.5));
     let sample @ Sample { position, du, dv, duu, duv, dvv } = net.sample(at);
     let cross = du.cross(dv);

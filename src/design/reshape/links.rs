@@ -14,7 +14,7 @@ use crate::basis::ShapeRange;
 use crate::design::join::Seam;
 use crate::design::setting::Setting;
 use crate::design::{Design, DisjointSets};
-use crate::surface::{Patch, Seams};
+use crate::surface::{Kind, Outline, Patch, Seams};
 
 pub(in crate::design) struct Links {
     /// For each slot, the first that it must equal.
@@ -43,8 +43,9 @@ impl Links {
         for (index, join) in design.joins.iter().enumerate() {
             let seam = Seam::of(&model, join).map_err(|e| e.at(format_args!("join {index}")))?;
             builder.link(seam);
-            if join.continuity.order() > 0 && patches[seam.patches[0]].shape().is_triangle() {
-                builder.held.extend(builder.slots(seam, 0));
+            match (patches[seam.patches[0]].shape().outline(), join.continuity.order()) {
+                (Outline::Quad, _) | (Outline::Triangle, 0) => {}
+                (Outline::Triangle, _) => builder.held.extend(builder.slots(seam, 0)),
             }
         }
         let leaders = builder.equal.into_names();
@@ -90,10 +91,10 @@ impl Builder<'_> {
     /// The slots that shape the start and the end of side `k` of `seam`.
     fn slots(&self, seam: Seam, k: usize) -> [u32; 2] {
         let (patch, side) = (seam.patches[k], seam.sides[k]);
-        let slots = match self.patches[patch].shape().parameters().len() {
-            3 => [side, (side + 1) % 3],
-            4 => [[0, 1], [2, 3], [1, 0], [3, 2]][side],
-            _ => [side % 2; 2],
+        let slots = match self.patches[patch].shape().kind() {
+            Kind::Triangle => [side, (side + 1) % 3],
+            Kind::Rational => [[0, 1], [2, 3], [1, 0], [3, 2]][side],
+            Kind::Cubic | Kind::Quadratic | Kind::Bezier => [side % 2; 2],
         };
         slots.map(|slot| (4 * patch + slot) as u32)
     }

@@ -160,7 +160,7 @@ impl Design {
     /// Gives `shape` to the quads, cages, chains and profiles that are in another basis.
     pub(crate) fn reinterpret(&mut self, shape: Shape) -> Result<()> {
         let Domain::Quad(basis, _) = shape.domain() else { return Ok(()) };
-        let differs = |old: Shape| !old.is_triangle() && old.name() != shape.name();
+        let differs = |old: Shape| old.outline() == shape.outline() && old.kind() != shape.kind();
         for patch in self.patches.iter_mut().filter(|patch| differs(patch.shape())) {
             patch.set_shape(shape);
         }

@@ -146,7 +146,7 @@ impl Network {
         Model::new(points.collect(), self.patches.clone())
     }
 
-    pub fn net(&self, patch: usize) -> Net {
+    pub fn net(&self, patch: usize) -> Net<'static> {
         let patch = &self.patches[patch];
         Net::new(patch.shape(), |place| self.control(patch.indices()[place] as usize))
     }

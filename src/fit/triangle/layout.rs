@@ -82,7 +82,7 @@ impl Layout {
         [self.tangent(from, to), self.tangent(to, from)]
     }
 
-    pub fn net(&self, triangle: u32) -> Net {
+    pub fn net(&self, triangle: u32) -> Net<'static> {
         let (vertices, corners) = (self.mesh.triangle(triangle), self.mesh.corners(triangle));
         let tangents = [0, 1, 2].map(|side| self.tangents_of(3 * triangle + side));
         let centre = self.centres.get(&vertices).copied();
@@ -102,7 +102,7 @@ pub(super) fn hermite_net(
     corners: [DVec3; 3],
     tangents: [[DVec3; 2]; 3],
     centre: DVec3,
-) -> Net {
+) -> Net<'static> {
     let handle = |corner: usize, tangent| corners[corner] + reach(shapes[corner]) * tangent;
     Net::new(Shape::Triangle(shapes), |place| match (place / 3, place % 3) {
         (3, _) => centre,

@@ -101,12 +101,12 @@ impl Network {
         self.mesh.triangle(triangle).map(|vertex| self.vertices[vertex as usize])
     }
 
-    pub fn net(&self, triangle: u32) -> Net {
+    pub fn net(&self, triangle: u32) -> Net<'static> {
         self.net_shaped(triangle, self.corners(triangle).map(|corner| corner.shape))
     }
 
     /// The patch with other shape parameters, but the same corners and tangents.
-    pub fn net_shaped(&self, triangle: u32, shapes: [f64; 3]) -> Net {
+    pub fn net_shaped(&self, triangle: u32, shapes: [f64; 3]) -> Net<'static> {
         let centre = self.centres[triangle as usize];
         hermite_net(shapes, self.mesh.corners(triangle), self.tangents(triangle), centre)
     }

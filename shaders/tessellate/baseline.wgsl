@@ -11,11 +11,10 @@ fn plain(@builtin(global_invocation_id) id: vec3u) {
     let run = runs[task.job];
     let net = nets[run.net];
     let at = halves(run.start) + i32(task.lane) * halves(run.step);
-    let u = weights(at.x, halves(run.rates).x, net.family, net.shape.xy);
-    let v = weights(at.y, halves(run.rates).y, net.family, net.shape.zw);
-    let curve = contract(net, v.value, true);
-    let normal = cross(u.slope * curve, u.value * contract(net, v.slope, true)) + net.fallback;
-    store(run.first + task.lane, net.origin + net.size * (u.value * curve), normalize(normal));
+    let u = step_weights(net.kind, net.shape.xy, share(at.x, halves(run.rates).x));
+    let v = step_weights(net.kind, net.shape.zw, share(at.y, halves(run.rates).y));
+    let curve = contract(net, v[0], true);
+    finish(run.first + task.lane, net, mat3x3(u[0] * curve, u[1] * curve, u[0] * contract(net, v[1], true)));
 }
 
 // The limit: the stores of `quads`, and none of its arithmetic.

@@ -1,14 +1,14 @@
 // The inputs and the output of the kernels that evaluate patches.
 
-// The twin of `PackedNet`. Entry 4i + j of a net is in column i, row j.
-struct Net {
+// The twin of its namesake in Rust. Entry 4i + j of a net is in column i, row j.
+struct PackedNet {
     x: mat4x4f,
     y: mat4x4f,
     z: mat4x4f,
     origin: vec3f,
     size: f32,
     fallback: vec3f,
-    family: u32,
+    kind: u32,
     shape: vec4f,
 }
 
@@ -21,27 +21,27 @@ struct Run {
     start: i32,
     step: i32,
     rates: i32,
+    // Where the record of a blended patch starts.
+    blend: u32,
 }
 
 @group(0) @binding(1) var<storage, read_write> vertices: array<vec2f>;
 @group(0) @binding(2) var<storage> runs: array<Run>;
-@group(0) @binding(3) var<storage> nets: array<Net>;
+@group(0) @binding(3) var<storage> nets: array<PackedNet>;
 
 fn halves(packed: i32) -> vec2i {
     return vec2((packed << 16u) >> 16u, packed >> 16u);
 }
 
-// k / rate, and exactly 1 at the end, which WGSL's division does not promise.
-fn share(k: vec2i, rate: i32) -> vec2f {
-    return select(vec2f(k) * (1.0 / f32(rate)), vec2(1.0), k == vec2(rate));
+// k / rate and 1 less that, exact at both ends, which WGSL's division does not promise.
+fn share(k: i32, rate: i32) -> vec2f {
+    let both = vec2(k, rate - k);
+    return select(vec2f(both) * (1.0 / f32(rate)), vec2(1.0), both == vec2(rate));
 }
 
-// sin(πt/2) on [0, 1], exact at both ends and within 4e-9 between before rounding.
-// WGSL's own sine may err by 2⁻¹¹.
-fn quarter_sine(t: vec2f) -> vec2f {
-    let square = t * t;
-    let rest = ((-0.000150646931 * square + 0.00452123287) * square - 0.0751670185) * square + 0.570796287;
-    return t + t * (1.0 - square) * rest;
+// Stores the vertex with this position and these two derivatives, in the units of `net`.
+fn finish(index: u32, net: PackedNet, found: mat3x3f) {
+    store(index, net.origin + net.size * found[0], normalize(cross(found[1], found[2]) + net.fallback));
 }
 
 fn store(index: u32, position: vec3f, normal: vec3f) {

@@ -1,48 +1,49 @@
 // Tensor-product patches. A run keeps one parameter fixed, so the net is contracted across it
 // once, to a curve and its cross derivative; each sample then blends four points, not sixteen.
 
-// The weights of a row's first point and three differences (see `PackedNet`), and their
-// derivatives without a constant factor.
-struct Weights {
-    value: vec4f,
-    slope: vec4f,
-}
-
-// `shape` holds the parameters of the two ends. Every trigonometric basis has the first function
-// (1 − s)(1 − ps)(1 − qs) / (1 + λs); the last is worked out beside it, in `.y`.
-fn weights(k: i32, rate: i32, family: u32, shape: vec2f) -> Weights {
-    let t = share(vec2(k, rate - k), rate);
-    if family == BEZIER {
-        let square = t * t;
-        return Weights(
-            vec4(1.0, 1.0 - square.y * t.y, square.x * (1.0 + 2.0 * t.y), square.x * t.x),
-            vec4(0.0, square.y, 2.0 * t.x * t.y, square.x),
-        );
-    }
-    let p = select(vec2(1.0), 1.0 - shape, family == QUADRATIC);
-    let q = select(shape, vec2(0.0), family == QUADRATIC);
-    let lambda = select(vec2(0.0), shape, family == RATIONAL);
-
-    let s = quarter_sine(t);
-    let a = 1.0 - s;
-    let b = 1.0 - p * s;
-    let c = 1.0 - q * s;
-    let reciprocal = 1.0 / (1.0 + lambda * s);
-    let end = a * b * c * reciprocal;
-    let steepness = (b * c + a * (p * c + q * b) + lambda * end) * reciprocal * s.yx;
-    return Weights(
-        vec4(1.0, 1.0 - end.x, s.x * s.x, end.y),
-        vec4(0.0, steepness.x, 2.0 * s.x * s.y, steepness.y),
-    );
+// A run's patch, with what is constant along the run worked out.
+struct Line {
+    net: PackedNet,
+    along_u: bool,
+    // The first sample's numerator, the step to the next, and the denominator.
+    along: vec3i,
+    shape: vec2f,
+    // The fixed parameter, and its step weights.
+    across: vec2f,
+    across_steps: mat3x4f,
+    // One column an axis.
+    curve: mat3x4f,
+    ribbon: mat3x4f,
 }
 
 // The row of the curve that `across` picks out, one column an axis.
-fn contract(net: Net, across: vec4f, along_u: bool) -> mat3x4f {
+fn contract(net: PackedNet, across: vec4f, along_u: bool) -> mat3x4f {
     return mat3x4(
         select(net.x * across, across * net.x, along_u),
         select(net.y * across, across * net.y, along_u),
         select(net.z * across, across * net.z, along_u),
     );
+}
+
+fn line_of(run: Run) -> Line {
+    let net = nets[run.net];
+    let step = halves(run.step);
+    let along_u = step.x != 0;
+    // From here on, `.x` is along the run and `.y` across it.
+    let start = select(halves(run.start).yx, halves(run.start), along_u);
+    let rates = select(halves(run.rates).yx, halves(run.rates), along_u);
+    let shape = select(net.shape.zwxy, net.shape, along_u);
+    let across = share(start.y, rates.y);
+    let steps = step_weights(net.kind, shape.zw, across);
+    return Line(
+        net, along_u, vec3(start.x, step.x + step.y, rates.x), shape.xy, across, steps,
+        contract(net, steps[0], along_u), contract(net, steps[1], along_u),
+    );
+}
+
+// The parameter of sample k.
+fn along(line: Line, k: u32) -> vec2f {
+    return share(line.along.x + i32(k) * line.along.y, line.along.z);
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -52,21 +53,11 @@ fn quads(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let run = runs[task.job];
-    let net = nets[run.net];
-    let step = halves(run.step);
-    let along_u = step.x != 0;
-    // From here on, `.x` is along the run and `.y` across it.
-    let start = select(halves(run.start).yx, halves(run.start), along_u);
-    let rates = select(halves(run.rates).yx, halves(run.rates), along_u);
-    let shape = select(net.shape.zwxy, net.shape, along_u);
-
-    let across = weights(start.y, rates.y, net.family, shape.zw);
-    let curve = contract(net, across.value, along_u);
+    let line = line_of(run);
     // Negated when the run is along v, so that the cross product is still ∂/∂u × ∂/∂v.
-    let ribbon = contract(net, select(-across.slope, across.slope, along_u), along_u);
+    let ribbon = line.ribbon * select(-1.0, 1.0, line.along_u);
     for (var k = task.lane; k < run.count; k += LANES) {
-        let along = weights(start.x + i32(k) * (step.x + step.y), rates.x, net.family, shape.xy);
-        let normal = cross(along.slope * curve, along.value * ribbon) + net.fallback;
-        store(run.first + k, net.origin + net.size * (along.value * curve), normalize(normal));
+        let steps = step_weights(line.net.kind, line.shape, along(line, k));
+        finish(run.first + k, line.net, mat3x3(steps[0] * line.curve, steps[1] * line.curve, steps[0] * ribbon));
     }
 }

@@ -11,9 +11,6 @@ use crate::io::export::{self, Format};
 use crate::tessellate::{self, Options, Plan, Tessellator};
 use crate::{Result, Tolerance};
 
-/// Fine enough to look smooth on a screen, for a model of any size and patch count.
-const DEFAULT_TOLERANCE: Tolerance = Tolerance::Percent(0.02);
-
 /// PLY can hold a second normal only by parting the mesh, which only a real edge is worth.
 const PLY_CREASE_ANGLE: f64 = 45.0;
 
@@ -28,6 +25,14 @@ pub(super) struct Args {
     /// The largest distance between mesh and surface, such as 0.02 or 0.1% [default: 0.02%].
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tolerance: Option<Tolerance>,
+    /// Also keep the normal from turning by more than this between neighbouring vertices.
+    #[arg(
+        long,
+        value_name = "DEGREES",
+        conflicts_with = "segments",
+        allow_negative_numbers = true
+    )]
+    angle: Option<f64>,
     /// Patches that meet at more than this angle keep their own normals [default: 5; PLY: 45].
     #[arg(long, value_name = "DEGREES")]
     crease_angle: Option<f64>,
@@ -66,8 +71,9 @@ impl Args {
     fn options(&self, format: Format) -> Options {
         let options = match self.segments {
             Some(count) => Options::segments(count.try_into().unwrap_or(u32::MAX)),
-            None => Options::tolerance(self.tolerance.unwrap_or(DEFAULT_TOLERANCE)),
+            None => Options::tolerance(self.tolerance.unwrap_or(Options::TOLERANCE)),
         };
+        let options = self.angle.map_or(options, |degrees| options.angle(degrees));
         options.crease_angle(self.crease_angle.unwrap_or(match format {
             Format::Obj | Format::Glb => Options::CREASE_ANGLE,
             Format::Ply => PLY_CREASE_ANGLE,

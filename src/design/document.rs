@@ -1,5 +1,7 @@
 //! Everything that a model file holds, and the way from it to plain patches.
 
+use std::borrow::Cow;
+
 use glam::DVec3;
 
 use super::join::{join_curves, patch_system};
@@ -87,8 +89,11 @@ impl Design {
     ///
     /// If there is no surface, something is out of range, or the joins cannot hold.
     pub fn build(&self) -> Result<Model> {
-        let no_surface = || Error::invalid("the model has curves but no patches");
-        self.assemble()?.model.ok_or_else(no_surface)
+        self.assemble()?.model.ok_or_else(Self::no_surface)
+    }
+
+    pub(super) fn no_surface() -> Error {
+        Error::invalid("the model has curves but no patches")
     }
 
     /// The curves, with their joins solved.
@@ -136,9 +141,6 @@ impl Design {
         }
         let curves = self.build_curves()?;
         let (points, patches) = self.solve_plain()?;
-        if !self.joins.is_empty() {
-            check_points(&points, "point")?;
-        }
         let mut parts = Parts { points, patches, ..Parts::default() };
         let mut starts = vec![Start::after(&parts)];
         let mut rules = Vec::new();
@@ -177,11 +179,21 @@ impl Design {
             };
         }
         let model = self.plain_model(self.range)?;
-        if self.joins.is_empty() {
-            return Ok(model.into_parts());
+        let (points, patches) = model.into_parts();
+        match self.joined(&self.points)? {
+            Cow::Borrowed(_) => Ok((points, patches)),
+            Cow::Owned(solved) => Ok((solved, patches)),
         }
-        let points = patch_system(&model, &self.joins)?.solve(&self.points, &self.fixed)?;
-        Ok((points, model.into_parts().1))
+    }
+
+    /// `points`, in the place of the plain patches' own, with the joins solved.
+    pub(super) fn joined<'a>(&self, points: &'a [DVec3]) -> Result<Cow<'a, [DVec3]>> {
+        if self.joins.is_empty() {
+            return Ok(Cow::Borrowed(points));
+        }
+        let model = Model::with_range(points.to_vec(), self.patches.clone(), self.range)?;
+        let solved = patch_system(&model, &self.joins)?.solve(points, &self.fixed)?;
+        check_points(&solved, "point").map(|()| Cow::Owned(solved))
     }
 
     fn rule_of(&self, cage: &Cage) -> Result<CageRule> {
@@ -192,7 +204,10 @@ impl Design {
     }
 }
 
-fn check_points<'a>(points: impl IntoIterator<Item = &'a DVec3>, noun: &str) -> Result<()> {
+pub(super) fn check_points<'a>(
+    points: impl IntoIterator<Item = &'a DVec3>,
+    noun: &str,
+) -> Result<()> {
     points.into_iter().enumerate().try_for_each(|(index, &point)| {
         check_point(point).map_err(|error| error.at(format_args!("{noun} {index}")))
     })

@@ -34,6 +34,7 @@ pub use cage::{Cage, Offset};
 pub(crate) use cage::{CageRule, Faces};
 pub(crate) use disjoint::DisjointSets;
 pub use document::Design;
+pub use edit::Rig;
 pub(crate) use edit::{Changed, Edit, Editor, Handle};
 pub use join::{Continuity, CurveJoin, Edge, Join, Joint};
 pub(crate) use measure::*;

@@ -3,7 +3,8 @@
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::{Blended, Blends, Bounds, Net, Patch, Sample, Shape};
+use super::net::spans_plane;
+use super::{Blended, Blends, Bounds, Net, Outline, Patch, Sample, Shape};
 use crate::basis::ShapeRange;
 use crate::error::check_index;
 use crate::{Error, Result};
@@ -139,6 +140,27 @@ impl Model {
     #[inline]
     pub(crate) fn is_inside(&self, patch: usize) -> bool {
         self.0.is_inside.get(patch).is_some_and(|&is_inside| is_inside)
+    }
+
+    /// Whether a patch is inside a cage and has strong tangents at its corners. It then has no
+    /// crease, pole or gap, and meets its neighbours by index: nothing about it need be searched.
+    #[inline]
+    pub(super) fn is_settled(&self, patch: usize) -> bool {
+        if !self.is_inside(patch) {
+            return false;
+        }
+        if self.0.blends.of(patch).is_some() {
+            let net = self.net(patch);
+            let mut corners = Outline::Quad.corners().iter();
+            return corners.all(|&at| net.tangent_normal(at, Net::WEAK).is_some());
+        }
+        let indices = self.0.patches[patch].indices();
+        let at = |place: usize| self.0.points[indices[place] as usize];
+        let size_squared = at(0).distance_squared(at(15)).max(at(3).distance_squared(at(12)));
+        // In every basis that a cage can have, a tangent is longer than its leg of the net.
+        [[0, 4, 1], [12, 13, 8], [15, 11, 14], [3, 2, 7]].into_iter().all(|[corner, a, b]| {
+            spans_plane([at(a) - at(corner), at(b) - at(corner)], size_squared, Net::WEAK)
+        })
     }
 
     /// A model of the chosen patches, in their order, each turned over if it is marked.

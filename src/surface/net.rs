@@ -19,6 +19,9 @@ pub(crate) struct Net<'a> {
 }
 
 impl Net<'_> {
+    /// Below this [strength](Net::tangent_normal), single precision errs by more than about 0.01°.
+    pub const WEAK: f64 = 1e-3;
+
     /// A plain patch. `point` gives the control point at each place of the net.
     #[inline]
     pub fn new(shape: Shape, point: impl Fn(usize) -> DVec3) -> Self {
@@ -67,6 +70,11 @@ impl Net<'_> {
         Sample { position: self.origin + sample.position, ..sample }
     }
 
+    /// The distance from the first control point to the furthest.
+    pub fn size(&self) -> f64 {
+        self.offsets.iter().map(|p| p.length_squared()).fold(0.0, f64::max).sqrt()
+    }
+
     /// The unit normal. Where the tangents give none, it is the limit from inside the patch;
     /// a patch with no area anywhere gets +z.
     pub fn normal(&self, at: DVec2) -> DVec3 {
@@ -85,11 +93,14 @@ impl Net<'_> {
     /// `strength` times the patch's size in either tangent would make.
     pub fn tangent_normal(&self, at: DVec2, strength: f64) -> Option<DVec3> {
         let Sample { du, dv, .. } = self.sample(at);
-        let size_squared = self.offsets.iter().map(|p| p.length_squared()).fold(0.0, f64::max);
-        // A tangent shorter than the patch is no more exact for it.
-        let scale = size_squared.max(du.length_squared()).max(dv.length_squared());
-        let cross = du.cross(dv);
-        (cross.length_squared() > strength * strength * size_squared * scale)
-            .then(|| cross.normalize())
+        spans_plane([du, dv], self.size().powi(2), strength).then(|| du.cross(dv).normalize())
     }
+}
+
+/// See [`Net::tangent_normal`].
+#[inline]
+pub(super) fn spans_plane([du, dv]: [DVec3; 2], size_squared: f64, strength: f64) -> bool {
+    // A tangent shorter than the patch is no more exact for it.
+    let scale = size_squared.max(du.length_squared()).max(dv.length_squared());
+    du.cross(dv).length_squared() > strength * strength * size_squared * scale
 }

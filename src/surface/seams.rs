@@ -1,10 +1,12 @@
 //! Which patches meet where. Two sides are one edge when they have the same four control points,
 //! by index or by position, in either order.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Model;
 use super::weld::weld;
+use crate::groups::Groups;
 
 /// One side of one patch, numbered as in [`Shape::sides`](super::Shape::sides).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,58 +20,76 @@ pub(crate) struct Side {
 /// The edges of a model, in order of first use, and the patch sides on each.
 #[derive(Clone, Debug)]
 pub(crate) struct Seams {
+    is_settled: Vec<bool>,
+    /// Empty if no two points are one.
     welded: Vec<u32>,
     edge_points: Vec<[u32; 4]>,
     /// For each side of each patch: its edge, shifted left, and whether it is reversed.
     patch_edges: Vec<[u32; 4]>,
-    /// The sides of edge e are `sides[starts[e]..starts[e + 1]]`, in patch order.
-    starts: Vec<u32>,
-    sides: Vec<Side>,
+    /// The sides of each edge, in patch order.
+    sides: Groups<Side>,
 }
+
+/// Stands for the fourth edge of a triangle.
+const NO_EDGE: u32 = u32::MAX;
 
 impl Seams {
     pub fn find(model: &Model) -> Self {
-        let welded = weld(model);
-        let patch_count = model.patches().len();
-        let mut known = FxHashMap::with_capacity_and_hasher(2 * patch_count, Default::default());
-        let mut edge_points = Vec::with_capacity(2 * patch_count);
-        let mut patch_edges = vec![[0; 4]; patch_count];
-        for (patch, edges) in model.patches().iter().zip(&mut patch_edges) {
-            for (places, packed) in patch.shape().sides().iter().zip(edges) {
-                let points = places.map(|place| welded[patch.indices()[place] as usize]);
-                let [a, b, c, d] = points;
-                let edge = *known.entry(points.min([d, c, b, a])).or_insert_with(|| {
-                    edge_points.push(points);
-                    edge_points.len() as u32 - 1
-                });
-                *packed = edge << 1 | u32::from(edge_points[edge as usize] != points);
-            }
-        }
-        let mut seams = Self { welded, edge_points, patch_edges, starts: vec![], sides: vec![] };
-        seams.group_sides(model);
+        let patches = (0..model.patches().len()).into_par_iter().with_min_len(4096);
+        let is_settled: Vec<bool> = patches.map(|patch| model.is_settled(patch)).collect();
+        let mut seams = Self {
+            welded: weld(model, &is_settled),
+            edge_points: Vec::with_capacity(2 * is_settled.len()),
+            patch_edges: Vec::with_capacity(is_settled.len()),
+            sides: Groups::default(),
+            is_settled,
+        };
+        seams.number_edges(model);
+        let packed = seams.patch_edges.as_flattened().iter().enumerate();
+        let sides = packed.filter(|&(_, &packed)| packed != NO_EDGE).map(|(k, &packed)| {
+            let side =
+                Side { patch: (k / 4) as u32, side: (k % 4) as u8, reversed: packed & 1 == 1 };
+            ((packed >> 1) as usize, side)
+        });
+        seams.sides = Groups::new(seams.edge_count(), sides);
         seams
     }
 
-    fn group_sides(&mut self, model: &Model) {
-        let all_sides = || {
-            let patches = model.patches().iter().enumerate();
-            patches.flat_map(|(p, patch)| (0..patch.shape().sides().len()).map(move |k| (p, k)))
-        };
-        let mut cursors = vec![0; self.edge_count() + 1];
-        for (patch, side) in all_sides() {
-            cursors[self.edge_of(patch, side).0 + 1] += 1;
+    fn number_edges(&mut self, model: &Model) {
+        // An edge's middle points are nearly always its own, so one of them finds it, plus one.
+        let mut by_middle = vec![0u32; model.points().len()];
+        let mut others = FxHashMap::default();
+        for patch in model.patches() {
+            let (indices, mut edges) = (patch.indices(), [NO_EDGE; 4]);
+            for (places, packed) in patch.shape().sides().iter().zip(&mut edges) {
+                let points @ [a, b, c, d] = places.map(|place| self.welded(indices[place]));
+                let (new, known) =
+                    (self.edge_points.len() as u32, &mut by_middle[b.min(c) as usize]);
+                *packed = match self.edge_points.get(known.wrapping_sub(1) as usize) {
+                    None => {
+                        *known = new + 1;
+                        new << 1
+                    }
+                    Some(&found) if found == points => (*known - 1) << 1,
+                    Some(&found) if found == [d, c, b, a] => (*known - 1) << 1 | 1,
+                    Some(_) => {
+                        let edge: u32 = *others.entry(points.min([d, c, b, a])).or_insert(new);
+                        let found = self.edge_points.get(edge as usize);
+                        edge << 1 | u32::from(found.is_some_and(|&found| found != points))
+                    }
+                };
+                if *packed >> 1 == new {
+                    self.edge_points.push(points);
+                }
+            }
+            self.patch_edges.push(edges);
         }
-        for edge in 0..self.edge_count() {
-            cursors[edge + 1] += cursors[edge];
-        }
-        self.starts = cursors.clone();
-        self.sides = vec![Side::default(); cursors[self.edge_count()] as usize];
-        for (patch, side) in all_sides() {
-            let (edge, reversed) = self.edge_of(patch, side);
-            self.sides[cursors[edge] as usize] =
-                Side { patch: patch as u32, side: side as u8, reversed };
-            cursors[edge] += 1;
-        }
+    }
+
+    /// See [`Model::is_settled`].
+    #[inline]
+    pub fn is_settled(&self, patch: usize) -> bool {
+        self.is_settled[patch]
     }
 
     pub fn edge_count(&self) -> usize {
@@ -86,7 +106,7 @@ impl Seams {
     /// The sides on an edge: one on an open boundary, two on a seam, more where sheets meet.
     #[inline]
     pub fn sides(&self, edge: usize) -> &[Side] {
-        &self.sides[self.starts[edge] as usize..self.starts[edge + 1] as usize]
+        self.sides.of(edge)
     }
 
     /// The edge's control points, as [`Seams::welded`] gives them.
@@ -105,6 +125,6 @@ impl Seams {
     /// The control point that stands for every boundary point at this one's position.
     #[inline]
     pub fn welded(&self, point: u32) -> u32 {
-        self.welded[point as usize]
+        self.welded.get(point as usize).copied().unwrap_or(point)
     }
 }

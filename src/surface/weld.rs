@@ -15,16 +15,19 @@ const COINCIDENT: f64 = 1e-10;
 /// A unit vector to which no row of a regular grid is square.
 const OBLIQUE: DVec3 = DVec3::new(0.463_721_935, 0.551_982_647, 0.693_019_9);
 
-/// For each control point, the index of the one that stands for all at its position.
-pub(super) fn weld(model: &Model) -> Vec<u32> {
-    let points = model.points();
-    let bounds = model.control_bounds();
+/// For each control point, the index of the one that stands for all at its position; or nothing,
+/// if all patches are settled. A settled patch's cage has said who its neighbours are.
+pub(super) fn weld(model: &Model, is_settled: &[bool]) -> Vec<u32> {
+    if !is_settled.contains(&false) {
+        return Vec::new();
+    }
+    let (points, bounds) = (model.points(), model.net_bounds());
     // Far from zero, rounding alone can exceed that share.
     let rounding = 4.0 * f64::EPSILON * bounds.centre().abs().max_element();
     let reach = rounding.max(COINCIDENT * bounds.diagonal());
 
     let mut on_boundary = vec![false; points.len()];
-    for patch in model.patches() {
+    for (patch, _) in model.patches().iter().zip(is_settled).filter(|(_, settled)| !**settled) {
         let indices = patch.indices();
         for &place in patch.shape().sides().as_flattened() {
             on_boundary[indices[place] as usize] = true;

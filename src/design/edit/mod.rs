@@ -3,6 +3,7 @@
 mod history;
 mod plan;
 mod refresh;
+mod rig;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +17,7 @@ use crate::surface::Model;
 use history::{Direction, History};
 use plan::Planner;
 pub(crate) use refresh::Changed;
+pub use rig::Rig;
 
 /// A point that can be dragged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -44,8 +44,7 @@ impl Planner {
     }
 
     fn links(&mut self, design: &Design) -> Result<&Links> {
-        let links = self.links.take().map_or_else(|| Links::of(design), Ok)?;
-        Ok(self.links.insert(links))
+        Links::kept_in(&mut self.links, design)
     }
 
     fn reshape(

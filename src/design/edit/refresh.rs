@@ -62,9 +62,7 @@ impl Assembly {
         }
         let mut rebuilt = Rebuilt::default();
         if has_plain && !design.joins.is_empty() {
-            let (points, _) = design.solve_plain()?;
-            points.iter().try_for_each(|&point| check_point(point))?;
-            rebuilt.joined = Some(points);
+            rebuilt.joined = Some(design.joined(&design.points)?.into_owned());
         }
         if has_curve {
             let (curves, mut points, mut patches) = (design.build_curves()?, vec![], vec![]);

@@ -24,7 +24,13 @@ pub(in crate::design) struct Links {
 }
 
 impl Links {
-    pub fn of(design: &Design) -> Result<Self> {
+    /// The links of `design`, which are found only if `kept` does not have them yet.
+    pub fn kept_in<'a>(kept: &'a mut Option<Self>, design: &Design) -> Result<&'a Self> {
+        let links = kept.take().map_or_else(|| Self::of(design), Ok)?;
+        Ok(kept.insert(links))
+    }
+
+    fn of(design: &Design) -> Result<Self> {
         let model = design.plain_model(ShapeRange::Extended)?;
         let patches = model.patches();
         let mut builder =

@@ -152,7 +152,7 @@ impl Design {
     /// If the plain patches or their joins are malformed, or a curve cannot take the value.
     pub fn reshape(&mut self, change: &ShapeChange) -> Result<()> {
         let mut links = None;
-        let settings = change.of_all(self, || Ok(links.insert(Links::of(self)?)))?;
+        let settings = change.of_all(self, || Links::kept_in(&mut links, self))?;
         settings.into_iter().for_each(|mut setting| setting.exchange(self));
         Ok(())
     }

@@ -53,6 +53,9 @@ impl Flag {
 }
 
 impl Blended<'_> {
+    /// The length of the longest record.
+    pub(crate) const MOST_TEXELS: usize = 1 + 4 * (6 + 3 + 5);
+
     /// Appends the record of the patch whose net is `points`, with all lengths times `scale`.
     pub(crate) fn pack(&self, points: &[DVec3; 16], scale: f64, out: &mut Vec<Texel>) {
         let header = out.len();

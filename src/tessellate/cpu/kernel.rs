@@ -2,11 +2,12 @@
 
 use fearless_simd::Simd;
 
-use super::samples::SampleCache;
-use super::weights::{Bezier, Cubic, Quadratic, Rational};
+use super::samples::{SampleCache, Samples};
+use super::weights::{Bezier, Cubic, FourFunctions, Quadratic, Rational};
 use super::{quad, triangle};
+use crate::surface::Kind;
 use crate::tessellate::Vertex;
-use crate::tessellate::plan::{Family, Piece, Plan};
+use crate::tessellate::plan::{Packed, Piece, Plan};
 
 #[inline(always)]
 pub(super) fn fill<S: Simd>(
@@ -17,15 +18,46 @@ pub(super) fn fill<S: Simd>(
     mut out: &mut [Vertex],
 ) {
     for piece in pieces {
-        let net = &plan.nets[piece.patch as usize];
+        let (packed, patch) = (&plan.packed, piece.patch as usize);
         let samples = cache.get(&plan.patterns, piece.pattern);
-        match plan.patterns[piece.pattern as usize].family {
-            Family::Cubic => quad::fill::<S, Cubic>(simd, net, samples, out),
-            Family::Quadratic => quad::fill::<S, Quadratic>(simd, net, samples, out),
-            Family::Rational => quad::fill::<S, Rational>(simd, net, samples, out),
-            Family::Bezier => quad::fill::<S, Bezier>(simd, net, samples, out),
-            Family::Triangle => triangle::fill(simd, net, samples, out),
+        match plan.patterns[piece.pattern as usize].kind {
+            Kind::Cubic => fill_quad::<S, Cubic>(simd, packed, patch, samples, out),
+            Kind::Quadratic => fill_quad::<S, Quadratic>(simd, packed, patch, samples, out),
+            Kind::Rational => fill_quad::<S, Rational>(simd, packed, patch, samples, out),
+            Kind::Bezier => fill_quad::<S, Bezier>(simd, packed, patch, samples, out),
+            Kind::Triangle => triangle::fill(simd, &packed.nets[patch], &samples.angles, out),
         }
         out = &mut out[piece.count as usize..];
     }
+}
+
+#[inline(always)]
+fn fill_quad<S: Simd, B: FourFunctions>(
+    simd: S,
+    packed: &Packed,
+    patch: usize,
+    samples: &Samples,
+    out: &mut [Vertex],
+) {
+    let net = &packed.nets[patch];
+    if samples.is_blended {
+        fill_blended::<S, B>(simd, packed, patch, samples, out);
+    } else {
+        quad::fill::<S, B, false>(simd, net, &[], samples, out);
+    }
+}
+
+/// Apart from the plain kernels, whose registers it would otherwise crowd.
+#[inline(never)]
+fn fill_blended<S: Simd, B: FourFunctions>(
+    simd: S,
+    packed: &Packed,
+    patch: usize,
+    samples: &Samples,
+    out: &mut [Vertex],
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || quad::fill::<S, B, true>(simd, &packed.nets[patch], packed.blend(patch), samples, out),
+    );
 }

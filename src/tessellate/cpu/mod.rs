@@ -4,6 +4,7 @@
 //! long rows are swept. The basis is worked out in the lanes from tabulated sines, so a patch
 //! with shape parameters of its own costs nothing extra.
 
+mod blend;
 mod kernel;
 mod lanes;
 mod quad;
@@ -66,7 +67,7 @@ impl Worker {
     pub fn vertices(&mut self, plan: &Plan, pieces: &[Piece], out: &mut [Vertex]) {
         let cache = &mut self.cache;
         dispatch!(self.instructions.level, simd => kernel::fill(simd, plan, pieces, cache, out));
-        for pin in plan.pins(pieces) {
+        for pin in plan.pins.among(pieces) {
             out[pin.vertex as usize].normal = pin.normal;
         }
     }
@@ -75,11 +76,9 @@ impl Worker {
 /// Writes the triangles of `bands` one after another.
 pub(super) fn triangles(plan: &Plan, bands: &[Band], mut out: &mut [[u32; 3]]) {
     for band in bands {
-        for strip in band.strips.clone().map(|k| plan.grids[band.patch as usize].strip(k)) {
-            let (own, rest) = out.split_at_mut(strip.triangle_count() as usize);
-            strip.fill(own);
-            out = rest;
-        }
+        let (own, rest) = out.split_at_mut(band.count as usize);
+        plan.grids[band.patch as usize].write(band.strips.clone(), own);
+        out = rest;
     }
 }
 

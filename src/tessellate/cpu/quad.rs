@@ -3,23 +3,26 @@
 use fearless_simd::{Simd, prelude::*};
 
 use super::lanes::{Frame, Lanes, dot, splat};
-use super::samples::Samples;
-use super::store;
+use super::samples::{Parameters, Samples};
 use super::weights::{FourFunctions, Weights};
+use super::{blend, store};
+use crate::surface::Texel;
 use crate::tessellate::Vertex;
 use crate::tessellate::plan::PackedNet;
 
 /// One coordinate of a net contracted along v: the curve along u, and its derivative by v.
 type Row<S> = [[Lanes<S>; 4]; 2];
 
+/// `record` is the patch's blend, if it is `BLENDED`.
 #[inline(always)]
-pub(super) fn fill<S: Simd, B: FourFunctions>(
+pub(super) fn fill<S: Simd, B: FourFunctions, const BLENDED: bool>(
     simd: S,
     net: &PackedNet,
+    record: &[Texel],
     samples: &Samples,
     out: &mut [Vertex],
 ) {
-    let [u, v, _] = &samples.listed;
+    let ([u, v, _], [u_shares, v_shares, _]) = (&samples.angles.listed, &samples.shares.listed);
     for start in (0..u.count).step_by(Lanes::<S>::LEN) {
         let u = B::weights(simd, u.load(simd, start), &net.shape[..2]);
         let v = B::weights(simd, v.load(simd, start), &net.shape[2..]);
@@ -27,18 +30,25 @@ pub(super) fn fill<S: Simd, B: FourFunctions>(
         let x = along_u::<S>(&along_v(simd, x, &v), &u);
         let y = along_u::<S>(&along_v(simd, y, &v), &u);
         let z = along_u::<S>(&along_v(simd, z, &v), &u);
-        store::write(simd, net, [x, y, z], &mut out[start..]);
+        let mut frame = [x, y, z];
+        if BLENDED {
+            let u = blend::both_ways(simd, u_shares.load(simd, start), &u, B::PACE);
+            let v = blend::both_ways(simd, v_shares.load(simd, start), &v, B::PACE);
+            frame = blend::apply(simd, record, [&u, &v], frame);
+        }
+        store::write(simd, net, frame, &mut out[start..]);
     }
-    sweep::<S, B>(simd, net, samples, &mut out[u.count..]);
+    sweep::<S, B, BLENDED>(simd, net, record, samples, &mut out[u.count..]);
 }
 
 /// Fills the grid. The net is contracted once a row, with a row in each lane; then the rows are
 /// swept with a column in each lane.
 #[inline(always)]
-fn sweep<S: Simd, B: FourFunctions>(
+fn sweep<S: Simd, B: FourFunctions, const BLENDED: bool>(
     simd: S,
     net: &PackedNet,
-    Samples { columns, rows, .. }: &Samples,
+    record: &[Texel],
+    Samples { angles: Parameters { columns, rows, .. }, shares, .. }: &Samples,
     mut out: &mut [Vertex],
 ) {
     let width = Lanes::<S>::LEN;
@@ -50,9 +60,22 @@ fn sweep<S: Simd, B: FourFunctions>(
         // From the right, so that what spills past the end of a row is overwritten.
         for start in (0..columns.count).step_by(width).rev() {
             let u = B::weights(simd, columns.load(simd, start), &net.shape[..2]);
+            let blend_u = match BLENDED {
+                true => Some(blend::both_ways(simd, shares.columns.load(simd, start), &u, B::PACE)),
+                false => None,
+            };
             for lane in 0..row_count {
-                let out = &mut out[lane * columns.count + start..];
-                store::write(simd, net, on_row(simd, &contracted, lane, &u), out);
+                let mut frame = on_row(simd, &contracted, lane, &u);
+                if let Some(u) = &blend_u {
+                    let ([t, rest], mut steps) = (shares.rows.load(simd, first_row), v);
+                    for (one, all) in steps.as_flattened_mut().iter_mut().zip(v.as_flattened()) {
+                        *one = splat(simd, all[lane]);
+                    }
+                    let share = [splat(simd, t[lane]), splat(simd, rest[lane])];
+                    let v = blend::both_ways(simd, share, &steps, B::PACE);
+                    frame = blend::apply(simd, record, [u, &v], frame);
+                }
+                store::write(simd, net, frame, &mut out[lane * columns.count + start..]);
             }
         }
         out = &mut out[row_count * columns.count..];

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::lanes::{Angle, Lanes, WIDEST};
 use crate::basis::Jet;
-use crate::tessellate::plan::{Family, Pattern, Run};
+use crate::surface::{Kind, Outline};
+use crate::tessellate::plan::{Blending, Pattern, Run};
 
 /// A model at one rate has a few dozen patterns. An adaptive one has too many for any cache.
 const SLOTS: usize = 64;
@@ -14,9 +15,19 @@ const SLOTS: usize = 64;
 /// shorter rows would leave over half of the widest vector idle.
 const SHORTEST_SWEEP: u16 = 8;
 
-/// The samples of one pattern: a list, and then perhaps a grid.
+/// The samples of one pattern.
 #[derive(Clone, Default)]
 pub(super) struct Samples {
+    /// As the basis takes them.
+    pub angles: Parameters,
+    pub is_blended: bool,
+    /// For a blended patch, the same as t and 1 − t.
+    pub shares: Parameters,
+}
+
+/// A list, and then perhaps a grid.
+#[derive(Clone, Default)]
+pub(super) struct Parameters {
     /// A quad's u and v, or a triangle's x, y and 1 − x − y, for each sample of the list.
     pub listed: [Angles; 3],
     /// The grid's values of u.
@@ -122,17 +133,31 @@ impl SampleCache {
 
     #[cold]
     fn build(&mut self, slot: usize, pattern: &Pattern) {
-        let Samples { listed, columns, rows } = &mut self.slots[slot].1;
-        let tables =
-            if pattern.family == Family::Bezier { &mut self.linear } else { &mut self.sines };
-        let is_triangle = pattern.family == Family::Triangle;
-        let is_swept = !is_triangle && pattern.inside[0] > SHORTEST_SWEEP;
+        let samples = &mut self.slots[slot].1;
+        let tables = match pattern.kind {
+            Kind::Cubic | Kind::Quadratic | Kind::Rational | Kind::Triangle => &mut self.sines,
+            Kind::Bezier => &mut self.linear,
+        };
+        samples.angles.set(pattern, tables);
+        samples.is_blended = pattern.blending != Blending::None;
+        if samples.is_blended {
+            samples.shares.set(pattern, &mut self.linear);
+        }
+    }
+}
+
+impl Parameters {
+    fn set(&mut self, pattern: &Pattern, tables: &mut Tables) {
+        let (angle_count, is_swept) = match pattern.kind.outline() {
+            Outline::Quad => (2, pattern.inside[0] > SHORTEST_SWEEP),
+            Outline::Triangle => (3, false),
+        };
         let (list, grid) = pattern.split(is_swept);
-        for (angle, angles) in listed.iter_mut().enumerate().take(if is_triangle { 3 } else { 2 }) {
+        for (angle, angles) in self.listed.iter_mut().enumerate().take(angle_count) {
             angles.set(list.runs(), angle, tables);
         }
-        columns.set(grid.runs().take(1), 0, tables);
+        self.columns.set(grid.runs().take(1), 0, tables);
         let first_column = |row| Run { step: [0, 1], count: grid.parts.len() as u32, ..row };
-        rows.set(grid.runs().take(1).map(first_column), 1, tables);
+        self.rows.set(grid.runs().take(1).map(first_column), 1, tables);
     }
 }

@@ -7,7 +7,7 @@
 use fearless_simd::{Simd, prelude::*};
 
 use super::lanes::{Angle, Frame, Lanes, dot, splat};
-use super::samples::Samples;
+use super::samples::Parameters;
 use super::store;
 use crate::tessellate::Vertex;
 use crate::tessellate::plan::PackedNet;
@@ -16,7 +16,7 @@ use crate::tessellate::plan::PackedNet;
 type Function<S> = [Lanes<S>; 4];
 
 #[inline(always)]
-pub(super) fn fill<S: Simd>(simd: S, net: &PackedNet, samples: &Samples, out: &mut [Vertex]) {
+pub(super) fn fill<S: Simd>(simd: S, net: &PackedNet, samples: &Parameters, out: &mut [Vertex]) {
     let [v, w, u] = &samples.listed;
     for start in (0..u.count).step_by(Lanes::<S>::LEN) {
         let angles = [u.load(simd, start), v.load(simd, start), w.load(simd, start)];

@@ -48,11 +48,16 @@ impl Trigonometric for Rational {
 }
 
 pub(super) trait FourFunctions {
+    /// The derivative of the parameter itself, with the same factor left out.
+    const PACE: f32;
+
     /// `shape` holds the parameters of the two ends.
     fn weights<S: Simd>(simd: S, angle: Angle<S>, shape: &[f32]) -> Weights<S>;
 }
 
 impl<T: Trigonometric> FourFunctions for T {
+    const PACE: f32 = std::f32::consts::FRAC_2_PI;
+
     #[inline(always)]
     fn weights<S: Simd>(simd: S, [s, c]: Angle<S>, shape: &[f32]) -> Weights<S> {
         let ([b0, fall], [b3, rise]) = (T::end(simd, s, shape[0]), T::end(simd, c, shape[1]));
@@ -61,6 +66,8 @@ impl<T: Trigonometric> FourFunctions for T {
 }
 
 impl FourFunctions for Bezier {
+    const PACE: f32 = 1.0 / 3.0;
+
     #[inline(always)]
     fn weights<S: Simd>(simd: S, [t, r]: Angle<S>, _: &[f32]) -> Weights<S> {
         let (rr, tt) = (r * r, t * t);

@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::tessellate::plan::{Band, Family, PackedNet, Piece, Pin, Plan, Run, Strip};
+use crate::surface::{Outline, Texel};
+use crate::tessellate::plan::{Band, Blending, PackedNet, Piece, Pin, Plan, Run, Strip};
 
 /// Longer runs are cut, so that one large patch still occupies the whole device. Shorter ones
 /// would load their nets too often.
@@ -18,6 +19,7 @@ pub(super) struct PlacedRun {
     start: [i16; 2],
     step: [i16; 2],
     rates: [i16; 2],
+    blend: u32,
 }
 
 /// The twin of `Strip` in `strip.wgsl`.
@@ -32,7 +34,10 @@ pub(super) struct PlacedStrip {
 #[derive(Default)]
 pub(crate) struct Jobs {
     pub(super) nets: Vec<PackedNet>,
+    pub(super) texels: Vec<Texel>,
     pub(super) quads: Vec<PlacedRun>,
+    /// Blends without edges, and with.
+    pub(super) blended: [Vec<PlacedRun>; 2],
     pub(super) triangles: Vec<PlacedRun>,
     pub(super) pins: Vec<Pin>,
     pub(super) strips: Vec<PlacedStrip>,
@@ -40,19 +45,27 @@ pub(crate) struct Jobs {
 
 impl Jobs {
     pub(super) fn for_vertices(plan: &Plan, pieces: &[Piece]) -> Self {
-        let mut jobs = Self { pins: plan.pins(pieces).collect(), ..Self::default() };
+        let mut jobs = Self { pins: plan.pins.among(pieces).collect(), ..Self::default() };
         let mut first = 0;
         for (net, piece) in (0..).zip(pieces) {
-            jobs.nets.push(plan.nets[piece.patch as usize]);
+            jobs.nets.push(plan.packed.nets[piece.patch as usize]);
             let pattern = &plan.patterns[piece.pattern as usize];
-            let is_triangle = pattern.family == Family::Triangle;
-            let list = if is_triangle { &mut jobs.triangles } else { &mut jobs.quads };
+            let blend = jobs.texels.len() as u32;
+            if pattern.blending != Blending::None {
+                jobs.texels.extend_from_slice(plan.packed.blend(piece.patch as usize));
+            }
+            let list = match (pattern.kind.outline(), pattern.blending) {
+                (Outline::Triangle, _) => &mut jobs.triangles,
+                (Outline::Quad, Blending::None) => &mut jobs.quads,
+                (Outline::Quad, Blending::Inner) => &mut jobs.blended[0],
+                (Outline::Quad, Blending::WithEdges) => &mut jobs.blended[1],
+            };
             for run @ Run { step, rates, count, .. } in pattern.runs() {
                 list.extend((0..count).step_by(LONGEST_RUN as usize).map(|k| {
                     let [start, step, rates] =
                         [run.at(k), step, rates].map(|pair| pair.map(|n| n as i16));
                     let count = LONGEST_RUN.min(count - k);
-                    PlacedRun { net, first: first + k, count, start, step, rates }
+                    PlacedRun { net, first: first + k, count, start, step, rates, blend }
                 }));
                 first += count;
             }

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU64;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 use wgpu::{BufferUsages, ComputePipeline};
@@ -9,7 +10,6 @@ use wgpu::{BufferUsages, ComputePipeline};
 use super::Jobs;
 use crate::Result;
 use crate::gpu::{Gpu, Shader};
-use crate::tessellate::plan::Family;
 
 const WORKGROUP_SIZE: u32 = 64;
 
@@ -28,12 +28,16 @@ fn job_shader(label: &'static str, lanes: u32) -> Shader {
 
 pub(crate) fn evaluation_shader(lanes: u32) -> Shader {
     job_shader("evaluate", lanes)
-        .constant("QUADRATIC", Family::Quadratic as u32)
-        .constant("RATIONAL", Family::Rational as u32)
-        .constant("BEZIER", Family::Bezier as u32)
+        .with_bases()
         .piece(include_str!("../../../shaders/tessellate/net.wgsl"))
         .piece(include_str!("../../../shaders/tessellate/quad.wgsl"))
         .piece(include_str!("../../../shaders/tessellate/triangle.wgsl"))
+}
+
+fn blend_shader(lanes: u32, has_edges: bool) -> Shader {
+    evaluation_shader(lanes)
+        .with_blends(has_edges)
+        .piece(include_str!("../../../shaders/tessellate/blended.wgsl"))
 }
 
 fn pin_shader(lanes: u32) -> Shader {
@@ -50,6 +54,8 @@ pub(crate) struct Kernels {
     pub gpu: Gpu,
     lanes: u32,
     pub quads: ComputePipeline,
+    /// Without edges, and with. They are slow to compile, so each waits until it is needed.
+    blended: Arc<[OnceLock<ComputePipeline>; 2]>,
     triangles: ComputePipeline,
     pins: ComputePipeline,
     strips: ComputePipeline,
@@ -70,6 +76,7 @@ impl Kernels {
                 gpu: gpu.clone(),
                 lanes,
                 quads: gpu.compute_pipeline(&evaluation, "quads"),
+                blended: Arc::default(),
                 triangles: gpu.compute_pipeline(&evaluation, "triangles"),
                 pins: gpu.compute_pipeline(&pin_shader(lanes).compile(gpu), "pins"),
                 strips: gpu.compute_pipeline(&strip_shader(lanes).compile(gpu), "strips"),
@@ -97,13 +104,27 @@ impl Kernels {
             first_word: slack as u32 / 4,
         };
         let nets = self.gpu.upload("nets", &jobs.nets, BufferUsages::STORAGE);
+        let texels = self.gpu.upload("blends", &jobs.texels, BufferUsages::STORAGE);
+        let blended = |has_edges: bool| {
+            let runs = Some(&jobs.blended[usize::from(has_edges)]).filter(|r| !r.is_empty())?;
+            self.bind(self.blended(has_edges), &window, runs, &[&nets, &texels])
+        };
         let dispatches = [
-            self.bind(&self.quads, &window, &jobs.quads, Some(&nets)),
-            self.bind(&self.triangles, &window, &jobs.triangles, Some(&nets)),
-            self.bind(&self.pins, &window, &jobs.pins, None),
-            self.bind(&self.strips, &window, &jobs.strips, None),
+            self.bind(&self.quads, &window, &jobs.quads, &[&nets]),
+            blended(false),
+            blended(true),
+            self.bind(&self.triangles, &window, &jobs.triangles, &[&nets]),
+            self.bind(&self.pins, &window, &jobs.pins, &[]),
+            self.bind(&self.strips, &window, &jobs.strips, &[]),
         ];
         dispatches.into_iter().flatten().collect()
+    }
+
+    fn blended(&self, has_edges: bool) -> &ComputePipeline {
+        self.blended[usize::from(has_edges)].get_or_init(|| {
+            let module = blend_shader(self.lanes, has_edges).compile(&self.gpu);
+            self.gpu.compute_pipeline(&module, "blended_quads")
+        })
     }
 
     fn bind<T: Pod>(
@@ -111,7 +132,7 @@ impl Kernels {
         pipeline: &ComputePipeline,
         output: &Window,
         jobs: &[T],
-        nets: Option<&wgpu::Buffer>,
+        tables: &[&wgpu::Buffer],
     ) -> Option<Dispatch> {
         let count = u32::try_from(jobs.len()).ok().filter(|&count| count > 0)?;
         let batch = self.gpu.upload("batch", &[count, output.first_word], BufferUsages::UNIFORM);
@@ -119,7 +140,7 @@ impl Kernels {
         let output = wgpu::BindingResource::Buffer(output.binding.clone());
         let resources = [batch.as_entire_binding(), output, jobs.as_entire_binding()];
         let entries: Vec<_> = (0..)
-            .zip(resources.into_iter().chain(nets.map(wgpu::Buffer::as_entire_binding)))
+            .zip(resources.into_iter().chain(tables.iter().map(|table| table.as_entire_binding())))
             .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
             .collect();
         let layout = &pipeline.get_bind_group_layout(0);
@@ -165,6 +186,7 @@ mod tests {
     fn shaders_are_valid_in_both_shapes() {
         for lanes in [1, 8] {
             evaluation_shader(lanes).assert_valid();
+            blend_shader(lanes, lanes == 1).assert_valid();
             pin_shader(lanes).assert_valid();
             strip_shader(lanes).assert_valid();
         }

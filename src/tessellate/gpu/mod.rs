@@ -11,7 +11,7 @@ pub(crate) use kernels::{Dispatch, Kernels, evaluation_shader, lanes_for};
 
 use super::Vertex;
 use super::plan::{Band, Piece, Plan, Span, batches, total};
-
+use crate::surface::{Blended, Texel};
 use crate::{Error, Result};
 
 /// The most vertices or triangles in one dispatch: short enough for any driver's watchdog, and
@@ -30,7 +30,7 @@ pub(crate) trait Work: Span + Sized {
 
 impl Work for Piece {
     type Output = Vertex;
-    const BYTES_EACH: u64 = size_of::<Vertex>() as u64;
+    const BYTES_EACH: u64 = size_of::<jobs::PlacedRun>() as u64;
 
     fn jobs(plan: &Plan, batch: &[Self]) -> Jobs {
         Jobs::for_vertices(plan, batch)
@@ -53,8 +53,9 @@ impl Kernels {
         let room =
             self.gpu.largest_binding() - u64::from(limits.min_storage_buffer_offset_alignment);
         let elements = LARGEST_BATCH.min(self.most_jobs()).min((room / W::BYTES_EACH) as usize);
-        let nets = room as usize / size_of::<super::plan::PackedNet>();
-        batches(work, elements).flat_map(move |batch| batch.chunks(nets))
+        // A blend's record can be longer than a net.
+        let patches = room as usize / size_of::<[Texel; Blended::MOST_TEXELS]>();
+        batches(work, elements).flat_map(move |batch| batch.chunks(patches))
     }
 
     /// Does `work` and reads the result back to `out`.

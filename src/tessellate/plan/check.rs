@@ -3,7 +3,7 @@
 use glam::{DVec2, IVec2, Vec3};
 use rayon::prelude::*;
 
-use super::{Piece, Plan, tidy};
+use super::{Piece, Plan};
 use crate::Result;
 use crate::surface::Model;
 use crate::tessellate::Vertex;
@@ -35,7 +35,7 @@ impl Plan {
         vertices: &[Vertex],
         stride: u32,
     ) -> Result<Deviation> {
-        let model = tidy::tidy(model)?.model;
+        let model = self.chosen(model)?;
         let diagonal = model.sampled_bounds().diagonal();
         let of_piece = |piece: &Piece| {
             let net = model.net(piece.patch as usize);
@@ -46,7 +46,7 @@ impl Plan {
                 let at: DVec2 = IVec2::from(at).as_dvec2() / IVec2::from(rates).as_dvec2();
                 let Vertex { position, normal } = vertices[index as usize];
                 let position = self.origin + Vec3::from(position).as_dvec3();
-                let is_pinned = self.pins.binary_search_by_key(&index, |pin| pin.vertex).is_ok();
+                let is_pinned = self.pins.has(index);
                 let exact = net.tangent_normal(at, 1e-3).filter(|_| !is_pinned);
                 worst.worse(Deviation {
                     position: position.distance(net.position(at)) / diagonal,

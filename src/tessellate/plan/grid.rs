@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::strip::{Chain, Strip};
+use super::strip::{Chain, Row, Strip, fill_cells};
 use super::{Span, span};
+use crate::surface::Outline;
 
 /// How a patch is covered with triangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +37,7 @@ pub(super) fn bands(grids: &[Grid]) -> Vec<Band> {
     let mut bands = Vec::with_capacity(grids.len());
     let mut first = 0;
     for (patch, grid) in (0..).zip(grids) {
-        let size = |strip| grid.strip(strip).triangle_count();
+        let size = |strip| grid.triangle_count(strip);
         span::divide(grid.strip_count(), size, |strips, count| {
             bands.push(Band { patch, strips, first, count });
             first += count;
@@ -48,7 +49,7 @@ pub(super) fn bands(grids: &[Grid]) -> Vec<Band> {
 /// Where the vertices of one patch are.
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
-    is_triangle: bool,
+    outline: Outline,
     fill: Fill,
     /// The segments of the inside along u and v.
     inside: [u16; 2],
@@ -59,15 +60,8 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new(is_triangle: bool, fill: Fill, inside: [u16; 2]) -> Self {
-        Self {
-            is_triangle,
-            fill,
-            inside,
-            first_inside: 0,
-            corners: [0; 4],
-            sides: Default::default(),
-        }
+    pub(super) fn new(outline: Outline, fill: Fill, inside: [u16; 2]) -> Self {
+        Self { outline, fill, inside, first_inside: 0, corners: [0; 4], sides: Default::default() }
     }
 
     pub(super) fn set_side(&mut self, side: usize, first: u32, rate: u16, reversed: bool) {
@@ -75,22 +69,75 @@ impl Grid {
     }
 
     pub(super) fn side_count(&self) -> usize {
-        if self.is_triangle { 3 } else { 4 }
+        self.outline.sides().len()
     }
 
     fn strip_count(&self) -> u16 {
         let [sides, rows] = [self.side_count() as u16, self.inside[1]];
         match self.fill {
             Fill::Regular => rows,
-            Fill::Stitched => sides + rows - if self.is_triangle { 3 } else { 2 },
+            Fill::Stitched => sides + rows - 2 - self.outline.narrowing() as u16,
             Fill::Strip { .. } => 1,
+        }
+    }
+
+    #[inline]
+    fn triangle_count(&self, strip: u16) -> u32 {
+        match self.fill {
+            Fill::Regular => {
+                (self.row_length(strip.into()) + self.row_length(i32::from(strip) + 1)) as u32
+            }
+            Fill::Stitched | Fill::Strip { .. } => self.strip(strip).triangle_count(),
+        }
+    }
+
+    /// Writes the triangles of `strips` to `out`, which has room for exactly that many.
+    #[inline]
+    pub fn write(&self, strips: Range<u16>, mut out: &mut [[u32; 3]]) {
+        if (self.fill, self.outline) == (Fill::Regular, Outline::Quad) {
+            return self.write_cells(strips, out);
+        }
+        for strip in strips.map(|k| self.strip(k)) {
+            let (own, rest) = out.split_at_mut(strip.triangle_count() as usize);
+            strip.fill(own);
+            out = rest;
+        }
+    }
+
+    /// The common case of [`Grid::write`]. At low rates, making its strips would take longer than
+    /// filling them.
+    #[inline]
+    fn write_cells(&self, rows: Range<u16>, out: &mut [[u32; 3]]) {
+        let [columns, last_row] = self.inside.map(u32::from);
+        // A side's first inner vertex and the step to the next, as u or v grows.
+        let [bottom, right, top, left] = [0, 1, 2, 3].map(|side| {
+            let (first, rate, reversed) = self.sides[side];
+            let last = (first + u32::from(rate)).wrapping_sub(2);
+            if reversed == (side < 2) { (last, u32::MAX) } else { (first, 1) }
+        });
+        let on = |(first, step): (u32, u32), j: u32| first.wrapping_add(step.wrapping_mul(j - 1));
+        let [a, b, c, d] = self.corners;
+        let row = |j: u32| match j {
+            0 => Row { first: a, last: b, inner: bottom },
+            _ if j == last_row => Row { first: d, last: c, inner: top },
+            _ => {
+                let inner = (self.first_inside + (j - 1) * (columns - 1), 1);
+                Row { first: on(left, j), last: on(right, j), inner }
+            }
+        };
+        let (mut lower, mut cells) = (row(rows.start.into()), out.as_chunks_mut().0);
+        for j in rows {
+            let (upper, (own, rest)) =
+                (row(u32::from(j) + 1), cells.split_at_mut(columns as usize));
+            fill_cells([lower, upper], own);
+            (lower, cells) = (upper, rest);
         }
     }
 
     #[inline]
     pub fn strip(&self, strip: u16) -> Strip {
         let (sides, k) = (self.side_count() as i32, i32::from(strip));
-        let narrowing = u32::from(self.is_triangle);
+        let narrowing = self.outline.narrowing();
         let (lower, upper, inset) = match self.fill {
             Fill::Regular => (self.whole_row(k), self.whole_row(k + 1), narrowing),
             Fill::Stitched if k < sides => (self.side(k as usize), self.border(k), 2 + narrowing),
@@ -107,14 +154,14 @@ impl Grid {
     /// The index of the inner vertex (i, j).
     #[inline]
     fn vertex(&self, i: i32, j: i32) -> i32 {
-        let narrowing = if self.is_triangle { j * (j - 1) / 2 } else { 0 };
+        let narrowing = self.outline.narrowing() as i32 * (j * (j - 1) / 2);
         self.first_inside as i32 + (j - 1) * (i32::from(self.inside[0]) - 1) - narrowing + i - 1
     }
 
     /// The segments of row j from side to side.
     #[inline]
     fn row_length(&self, j: i32) -> i32 {
-        i32::from(self.inside[0]) - if self.is_triangle { j } else { 0 }
+        i32::from(self.inside[0]) - self.outline.narrowing() as i32 * j
     }
 
     #[inline]
@@ -131,7 +178,7 @@ impl Grid {
         let rows = i32::from(self.inside[1]);
         if j == 0 {
             self.side(0)
-        } else if j == rows && !self.is_triangle {
+        } else if j == rows && self.row_length(j) > 0 {
             self.side(2).reversed()
         } else {
             let (left, right) = (self.side(self.side_count() - 1), self.side(1));
@@ -149,9 +196,9 @@ impl Grid {
     /// The inner vertices next to a side, in its direction.
     fn border(&self, side: i32) -> Chain {
         let [u, v] = self.inside.map(i32::from);
-        let corners = match self.is_triangle {
-            true => [[1, 1], [u - 2, 1], [1, v - 2], [1, 1], [1, 1]],
-            false => [[1, 1], [u - 1, 1], [u - 1, v - 1], [1, v - 1], [1, 1]],
+        let corners = match self.outline {
+            Outline::Triangle => [[1, 1], [u - 2, 1], [1, v - 2], [1, 1], [1, 1]],
+            Outline::Quad => [[1, 1], [u - 1, 1], [u - 1, v - 1], [1, v - 1], [1, 1]],
         };
         let ([i, j], [to_i, to_j]) = (corners[side as usize], corners[side as usize + 1]);
         let segments = i.abs_diff(to_i).max(j.abs_diff(to_j));

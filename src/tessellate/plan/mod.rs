@@ -5,37 +5,46 @@
 //! | step | decides |
 //! |---|---|
 //! | `tidy` | which way each patch faces |
-//! | `bound`, `rates` | how many segments each edge and each patch's inside gets |
+//! | `gaps`, `bending`, `rates` | how many segments each edge and each patch's inside gets |
 //! | `normals` | where there are creases and poles |
 //! | `numbering` | who owns each vertex, and its index |
+//! | `packed`, `pins` | the coordinates that the back ends read |
+//!
+//! Most steps pass over a *settled* patch: one that its cage knows to be smooth all round.
 //!
 //! What remains for a back end is two lists of independent jobs: [`Piece`]s, which are made of
 //! straight [`Run`]s of samples, and [`Band`]s, which are made of [`Strip`]s of triangles.
 
-mod bound;
+mod bending;
 mod check;
+mod gaps;
 mod grid;
 mod normals;
 mod numbering;
 mod packed;
 mod pattern;
+mod pins;
+mod probe;
 mod rates;
 mod span;
 mod strip;
 mod tidy;
 
+use std::borrow::Cow;
+use std::hash::Hasher;
+
 use glam::DVec3;
-use rayon::prelude::*;
+use rustc_hash::FxHasher;
 
 pub(crate) use grid::{Band, Grid};
-pub(crate) use numbering::Pin;
-pub(crate) use packed::{Family, PackedNet};
-pub(crate) use pattern::{Pattern, Piece, Run};
+pub(crate) use packed::{Packed, PackedNet};
+pub(crate) use pattern::{Blending, Pattern, Piece, Run};
+pub(crate) use pins::{Pin, Pins};
 pub(crate) use span::{Span, batches, total};
 pub(crate) use strip::Strip;
 
 use super::Options;
-use crate::surface::{Bounds, Model};
+use crate::surface::{Bounds, Model, Patch};
 use crate::{Error, Result};
 use normals::Normals;
 use numbering::Numbering;
@@ -52,8 +61,10 @@ pub struct Plan {
     /// The control points' box, in the model's coordinates.
     pub(crate) bounds: Bounds,
     pub(crate) remarks: Remarks,
-    /// One for each patch.
-    pub(crate) nets: Vec<PackedNet>,
+    /// Of the model, to tell it from others whatever its coordinates.
+    fingerprint: u64,
+    choice: tidy::Choice,
+    pub(crate) packed: Packed,
     /// One for each patch.
     pub(crate) grids: Vec<Grid>,
     pub(crate) patterns: Vec<Pattern>,
@@ -61,8 +72,7 @@ pub struct Plan {
     pub(crate) pieces: Vec<Piece>,
     /// In the order of their triangles.
     pub(crate) bands: Vec<Band>,
-    /// In the order of their vertices.
-    pins: Vec<Pin>,
+    pub(crate) pins: Pins,
     /// The last vertices are copies made at creases: this is the original of each.
     pub(crate) originals: Vec<u32>,
 }
@@ -90,32 +100,37 @@ impl Plan {
     /// If the mesh would have more than 500,000,000 vertices, or an edge more than 16,384
     /// segments; if the tolerance is under 2e-6 of the diagonal; or if the model has no area.
     pub fn new(model: &Model, options: &Options) -> Result<Self> {
-        if !(0.0..=180.0).contains(&options.crease_angle) {
-            let angle = options.crease_angle;
-            return Err(Error::invalid(format!("crease angle {angle} is outside 0 to 180")));
-        }
-        let tidy::Tidy { model, seams, flipped, dropped } = tidy::tidy(model)?;
-        let bounds = model.control_bounds();
+        options.check_angles()?;
+        let (patch_count, fingerprint) = (model.patches().len(), fingerprint(model));
+        let tidy::Tidy { model, seams, choice } = tidy::tidy(model)?;
+        let bounds = model.net_bounds();
         let origin = origin_for(bounds);
-        let gaps = bound::gaps(&model, &seams);
-        let rates = Rates::new(&model, &seams, &gaps, options.detail)?;
+        let gaps = gaps::gaps(&model, &seams);
+        let rates = Rates::new(&model, &seams, &gaps, options)?;
         let normals = Normals::survey(&model, &seams, options.crease_angle);
         let Numbering { grids, patterns, pieces, pins, originals } =
             Numbering::new(&model, &seams, &rates, &normals)?;
         let is_open = |&edge: &usize| seams.sides(edge).len() == 1 && !seams.is_collapsed(edge);
-        let patches = (0..grids.len()).into_par_iter();
+        let remarks = Remarks {
+            flipped: choice.flipped(),
+            dropped: patch_count - grids.len(),
+            gap: gaps.into_iter().fold(0.0, f64::max),
+            open_edges: (0..seams.edge_count()).filter(is_open).count(),
+            tolerance: rates.tolerance,
+        };
+        let error_bound = rates.error_bound;
+        // Their memory is then there to be used again, which is quicker than new memory.
+        drop((seams, rates, normals));
+        let mut packed = Packed::default();
+        packed.set(&model, origin);
         Ok(Self {
             origin,
-            error_bound: rates.error_bound,
+            error_bound,
             bounds,
-            remarks: Remarks {
-                flipped,
-                dropped,
-                gap: gaps.into_iter().fold(0.0, f64::max),
-                open_edges: (0..seams.edge_count()).filter(is_open).count(),
-                tolerance: rates.tolerance,
-            },
-            nets: patches.map(|patch| PackedNet::new(&model.net(patch), origin)).collect(),
+            remarks,
+            fingerprint,
+            choice,
+            packed,
             bands: grid::bands(&grids),
             grids,
             patterns,
@@ -123,6 +138,37 @@ impl Plan {
             pins,
             originals,
         })
+    }
+
+    /// Makes this the plan of `model`, which is the model that it was made for with other
+    /// coordinates or shape parameters, as a [`Rig`](crate::design::Rig) gives. That is several
+    /// times quicker than planning again.
+    ///
+    /// The triangles, the vertices' indices and the origin stay as they were, so only the vertices
+    /// need filling again. The rates and the creases stay too: there is no
+    /// [error bound](Plan::error_bound) any more.
+    ///
+    /// # Errors
+    ///
+    /// If `model` has other patches or bases. The plan is then unchanged.
+    pub fn update(&mut self, model: &Model) -> Result<()> {
+        let model = self.chosen(model)?;
+        self.packed.set(&model, self.origin);
+        self.pins.aim(&model);
+        let Bounds { min, max } = self.packed.rough_bounds();
+        self.bounds = Bounds { min: self.origin + min, max: self.origin + max };
+        (self.error_bound, self.remarks.tolerance) = (None, None);
+        Ok(())
+    }
+
+    /// The patches of `model` that this plan meshes, facing as they do in it.
+    fn chosen<'a>(&self, model: &'a Model) -> Result<Cow<'a, Model>> {
+        if fingerprint(model) != self.fingerprint {
+            return Err(Error::invalid(
+                "the plan is of another model: only coordinates and shape parameters may differ",
+            ));
+        }
+        Ok(self.choice.of(model))
     }
 
     /// The number of vertices, with the copies made at creases.
@@ -148,19 +194,6 @@ impl Plan {
     pub fn error_bound(&self) -> Option<f64> {
         self.error_bound
     }
-
-    /// The pins among the vertices of `pieces`, numbered as if those pieces were the whole mesh.
-    pub(crate) fn pins<'a>(&'a self, pieces: &'a [Piece]) -> impl Iterator<Item = Pin> + 'a {
-        let mut done = 0;
-        pieces.chunk_by(|a, b| a.span().end == b.first).flat_map(move |adjacent| {
-            let (start, end) = (adjacent[0].first, adjacent[adjacent.len() - 1].span().end);
-            let offset = done;
-            done += end - start;
-            let pins = &self.pins[self.pins.partition_point(|pin| pin.vertex < start)..];
-            let within = pins.iter().take_while(move |pin| pin.vertex < end);
-            within.map(move |pin| Pin { vertex: pin.vertex - start + offset, ..*pin })
-        })
-    }
 }
 
 impl std::fmt::Debug for Plan {
@@ -170,6 +203,19 @@ impl std::fmt::Debug for Plan {
             .field("triangles", &self.triangle_count())
             .finish_non_exhaustive()
     }
+}
+
+/// A hash of each patch's kind, indices and need for blending.
+fn fingerprint(model: &Model) -> u64 {
+    let of_patch = |(index, patch): (usize, &Patch)| {
+        let weighed = patch.indices().iter().zip(0..16).map(|(&index, k)| index.rotate_left(2 * k));
+        let code = (patch.shape().kind() as u64) << 2 | Blending::of(model, index) as u64;
+        code << 32 | u64::from(weighed.fold(0, u32::wrapping_add))
+    };
+    let mut hasher = FxHasher::default();
+    model.patches().iter().enumerate().map(of_patch).for_each(|code| hasher.write_u64(code));
+    hasher.write_usize(model.patches().len());
+    hasher.finish()
 }
 
 /// Zero if that costs at most a bit or two of precision; otherwise a round point near the middle.

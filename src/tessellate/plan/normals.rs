@@ -1,5 +1,5 @@
 //! Where a patch's boundary needs more than its owner's single-precision normal: at creases,
-//! and where the tangents vanish or run together.
+//! and where the tangents vanish or run together. A settled patch has no such place.
 
 use glam::{DVec2, Vec3};
 use rayon::prelude::*;
@@ -9,11 +9,9 @@ use crate::surface::{Model, Net, Seams};
 /// Where along a side its normals are compared with its neighbour's.
 const PROBES: [f64; 4] = [0.04, 0.35, 0.65, 0.96];
 
-/// Below this [strength](Net::tangent_normal), single precision errs by more than about 0.01°.
-const WEAK: f64 = 1e-3;
-
 pub(super) struct Normals {
-    pub rims: Vec<Rim>,
+    /// The patches that are not settled, in order, with their rims.
+    pub rims: Vec<(u32, Rim)>,
     /// Unit normals further apart than this belong to two sides of a crease.
     reach: f32,
 }
@@ -33,8 +31,9 @@ impl Normals {
         // The margin keeps rounding from making creases at 0°, or any at all at 180°.
         let reach = (2.0 * (crease_angle.to_radians() / 2.0).sin() + 1e-6) as f32;
         let mut normals = Self { rims: Vec::new(), reach };
-        let patches = (0..model.patches().len()).into_par_iter().with_min_len(64);
-        normals.rims = patches.map(|patch| normals.rim(model, seams, patch)).collect();
+        let patches = (0..model.patches().len()).filter(|&patch| !seams.is_settled(patch));
+        let patches = patches.collect::<Vec<_>>().into_par_iter().with_min_len(64);
+        normals.rims = patches.map(|p| (p as u32, normals.rim(model, seams, p))).collect();
         normals
     }
 
@@ -42,23 +41,32 @@ impl Normals {
         a.distance(b) > self.reach
     }
 
+    /// The normal at a corner of any patch.
+    pub fn at_corner(&self, model: &Model, patch: usize, corner: usize) -> Vec3 {
+        match self.rims.binary_search_by_key(&patch, |&(patch, _)| patch as usize) {
+            Ok(found) => self.rims[found].1.corners[corner],
+            Err(_) => {
+                let net = model.net(patch);
+                normal(&net, net.shape.corners()[corner]).0
+            }
+        }
+    }
+
     fn rim(&self, model: &Model, seams: &Seams, patch: usize) -> Rim {
         let net = model.net(patch);
-        let count = net.shape.sides().len();
-        let is_collapsed = |side: usize| seams.is_collapsed(seams.edge_of(patch, side).0);
         let mut rim = Rim::default();
-        for side in 0..count {
-            // A collapsed side is one vertex, whose normal is the limit at its middle.
-            let pole = [side, (side + count - 1) % count].into_iter().find(|&k| is_collapsed(k));
-            let corner = pole.map_or(net.shape.corners()[side], |k| net.shape.on_side(k, 0.5));
-            (rim.corners[side], rim.weak_corners[side]) = normal(&net, corner);
-            if is_collapsed(side) {
+        for side in 0..net.shape.sides().len() {
+            let (found, is_weak) = normal(&net, corner_place(model, seams, patch, side));
+            // The kernels leave out what decides the normal at such a vertex.
+            let is_odd = net.blended.is_some_and(|b| !b.blend.0[side].has_tangent_plane());
+            (rim.corners[side], rim.weak_corners[side]) = (found, is_weak || is_odd);
+            let (edge, reversed) = seams.edge_of(patch, side);
+            if seams.is_collapsed(edge) {
                 continue;
             }
 
             let own = PROBES.map(|t| normal(&net, net.shape.on_side(side, t)));
             rim.weak_sides[side] = own.iter().any(|&(_, weak)| weak);
-            let (edge, reversed) = seams.edge_of(patch, side);
             let owner = seams.sides(edge)[0];
             if (owner.patch as usize, usize::from(owner.side)) != (patch, side) {
                 let other = model.net(owner.patch as usize);
@@ -73,9 +81,19 @@ impl Normals {
     }
 }
 
+/// Where a corner's normal is taken. A collapsed side is one vertex, whose normal is the limit at
+/// its middle.
+pub(super) fn corner_place(model: &Model, seams: &Seams, patch: usize, corner: usize) -> DVec2 {
+    let shape = model.patches()[patch].shape();
+    let count = shape.sides().len();
+    let is_collapsed = |&side: &usize| seams.is_collapsed(seams.edge_of(patch, side).0);
+    let pole = [corner, (corner + count - 1) % count].into_iter().find(is_collapsed);
+    pole.map_or(shape.corners()[corner], |side| shape.on_side(side, 0.5))
+}
+
 /// The unit normal, and whether it is too weak for single precision.
 fn normal(net: &Net, at: DVec2) -> (Vec3, bool) {
-    match net.tangent_normal(at, WEAK) {
+    match net.tangent_normal(at, Net::WEAK) {
         Some(normal) => (normal.as_vec3(), false),
         None => (net.normal(at).as_vec3(), true),
     }

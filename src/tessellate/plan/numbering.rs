@@ -4,72 +4,93 @@
 //! seam can open. Beyond a crease a patch indexes a copy instead. A copy is its owner's sample
 //! over again, and so has the same position to the last bit, with another normal pinned on it.
 
-use bytemuck::{Pod, Zeroable};
+use std::ops::Range;
+
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::normals::Normals;
+use super::normals::{Normals, Rim, corner_place};
 use super::rates::Rates;
-use super::{Family, Grid, Pattern, Piece, check_vertex_count, span};
+use super::{Grid, Pattern, Piece, Pins, check_vertex_count, span};
 use crate::Result;
 use crate::surface::{Model, Seams};
-
-/// A normal, worked out in double precision, that replaces the one a back end computes.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Pin {
-    pub normal: [f32; 3],
-    pub vertex: u32,
-}
 
 #[derive(Default)]
 pub(super) struct Numbering {
     pub grids: Vec<Grid>,
     pub patterns: Vec<Pattern>,
     pub pieces: Vec<Piece>,
-    pub pins: Vec<Pin>,
+    pub pins: Pins,
     pub originals: Vec<u32>,
 }
 
 impl Numbering {
     pub fn new(model: &Model, seams: &Seams, rates: &Rates, normals: &Normals) -> Result<Self> {
         // Counted first, so that a hopeless request is refused before any memory is spent on it.
-        let patches = model.patches().iter().zip(&rates.patches);
-        let inside = patches.map(|(patch, &(_, [u, v]))| match patch.shape().is_triangle() {
-            true => u64::from(u - 1) * u64::from(u.saturating_sub(2)) / 2,
-            false => u64::from(u - 1) * u64::from(v - 1),
+        let inside = model.patches().iter().zip(&rates.patches).map(|(patch, &(_, rates))| {
+            let ([u, v], narrowing) = (rates.map(u64::from), patch.shape().outline().narrowing());
+            (u - 1) * (v - 1) - u64::from(narrowing) * v * (v - 1) / 2
         });
         let on_edges = rates.edges.iter().map(|&rate| u64::from(rate.saturating_sub(1)));
         check_vertex_count(inside.chain(on_edges).sum())?;
 
+        let count = model.patches().len();
+        let (grids, pieces) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let mut counter = Counter {
             model,
             seams,
             rates,
             normals,
-            done: Self::default(),
+            done: Self { grids, pieces, ..Self::default() },
             next: 0,
-            known_patterns: FxHashMap::default(),
-            corner_owners: FxHashMap::default(),
+            cuts: Cuts::default(),
+            corner_owners: vec![0; model.points().len()],
             corner_copies: FxHashMap::default(),
             edge_starts: vec![0; seams.edge_count()],
         };
-        for patch in 0..model.patches().len() {
-            counter.number(patch);
+        let mut rims = normals.rims.iter().peekable();
+        for patch in 0..count {
+            let rim = rims.next_if(|&&(own, _)| own as usize == patch);
+            counter.number(patch, rim.map(|(_, rim)| rim));
         }
-        for patch in 0..model.patches().len() {
-            counter.split_creases(patch);
+        check_vertex_count(counter.next.into())?;
+        for (patch, rim) in &normals.rims {
+            counter.split_creases(*patch as usize, rim);
             check_vertex_count(counter.next.into())?;
         }
-        Ok(counter.done)
+        counter.done.pins.aim(model);
+        Ok(Self { patterns: counter.cuts.patterns, ..counter.done })
     }
 }
 
-#[derive(Clone, Copy)]
-struct CornerOwner {
-    vertex: u32,
-    patch: u32,
-    corner: u8,
+/// How each whole pattern met so far is cut into pieces.
+#[derive(Default)]
+struct Cuts {
+    /// Each whole pattern's places in the lists below.
+    known: FxHashMap<Pattern, Range<usize>>,
+    /// The last that was asked for: in a cage at one rate, nearly every patch is like the last.
+    last: Option<(Pattern, Range<usize>)>,
+    patterns: Vec<Pattern>,
+    /// The number of samples in each.
+    counts: Vec<u32>,
+}
+
+impl Cuts {
+    #[inline]
+    fn of(&mut self, whole: &Pattern) -> Range<usize> {
+        if let Some((_, cut)) = self.last.as_ref().filter(|(last, _)| last == whole) {
+            return cut.clone();
+        }
+        let cut = self.known.entry(whole.clone()).or_insert_with(|| {
+            let (start, size) = (self.patterns.len(), |part| whole.run(part).count);
+            span::divide(whole.part_count(), size, |parts, count| {
+                self.patterns.push(Pattern { parts, ..whole.clone() });
+                self.counts.push(count);
+            });
+            start..self.patterns.len()
+        });
+        self.last.insert((whole.clone(), cut.clone())).1.clone()
+    }
 }
 
 struct Counter<'a> {
@@ -80,36 +101,37 @@ struct Counter<'a> {
     done: Numbering,
     /// The first index not yet given out.
     next: u32,
-    known_patterns: FxHashMap<Pattern, u32>,
-    /// By welded control point.
-    corner_owners: FxHashMap<u32, CornerOwner>,
-    /// By welded control point.
-    corner_copies: FxHashMap<u32, Vec<Pin>>,
+    cuts: Cuts,
+    /// By welded control point: 1 + 4 · patch + corner, or 0 while it has none.
+    corner_owners: Vec<u32>,
+    /// By welded control point: each copy's normal and index.
+    corner_copies: FxHashMap<usize, Vec<(Vec3, u32)>>,
     /// The first vertex inside each edge.
     edge_starts: Vec<u32>,
 }
 
 impl Counter<'_> {
     /// Numbers the vertices that `patch` owns, in the order of its pattern.
-    fn number(&mut self, patch: usize) {
+    #[inline]
+    fn number(&mut self, patch: usize, rim: Option<&Rim>) {
         let (fill, inside) = self.rates.patches[patch];
-        let rim = &self.normals.rims[patch];
-        let mut pattern = Pattern { inside, ..self.empty_pattern(patch) };
-        let mut grid = Grid::new(pattern.family == Family::Triangle, fill, inside);
+        let mut pattern = Pattern { inside, ..Pattern::empty(self.model, patch) };
+        let mut grid = Grid::new(pattern.kind.outline(), fill, inside);
         let first = self.next;
         for corner in 0..grid.side_count() {
-            let own = CornerOwner { vertex: self.next, patch: patch as u32, corner: corner as u8 };
             let point = self.corner_point(patch, corner);
-            grid.corners[corner] = self.corner_owners.entry(point).or_insert(own).vertex;
-            if grid.corners[corner] == self.next {
-                pattern.corners[corner] = true;
-                if rim.weak_corners[corner] {
-                    self.done
-                        .pins
-                        .push(Pin { normal: rim.corners[corner].into(), vertex: self.next });
+            grid.corners[corner] = match self.corner_owner(point) {
+                Some((owner, k)) => self.done.grids.get(owner).unwrap_or(&grid).corners[k],
+                None => {
+                    self.corner_owners[point] = (1 + 4 * patch + corner) as u32;
+                    pattern.corners[corner] = true;
+                    if rim.is_some_and(|rim| rim.weak_corners[corner]) {
+                        self.pin_corner(patch, corner);
+                    }
+                    self.next += 1;
+                    self.next - 1
                 }
-                self.next += 1;
-            }
+            };
         }
         for side in 0..grid.side_count() {
             let (edge, reversed) = self.seams.edge_of(patch, side);
@@ -117,7 +139,7 @@ impl Counter<'_> {
             if (owner.patch as usize, usize::from(owner.side)) == (patch, side) {
                 pattern.sides[side] = rate;
                 self.edge_starts[edge] = self.next;
-                if rim.weak_sides[side] {
+                if rim.is_some_and(|rim| rim.weak_sides[side]) {
                     self.pin_side(patch, side);
                 }
                 self.next += u32::from(rate.saturating_sub(1));
@@ -130,10 +152,10 @@ impl Counter<'_> {
     }
 
     /// Gives `patch` copies of the shared vertices whose normals are not its own.
-    fn split_creases(&mut self, patch: usize) {
+    fn split_creases(&mut self, patch: usize, rim: &Rim) {
         for k in 0..self.done.grids[patch].side_count() {
-            self.done.grids[patch].corners[k] = self.corner_vertex(patch, k);
-            if !self.normals.rims[patch].creased_sides[k] {
+            self.done.grids[patch].corners[k] = self.corner_vertex(patch, k, rim.corners[k]);
+            if !rim.creased_sides[k] {
                 continue;
             }
             let (edge, reversed) = self.seams.edge_of(patch, k);
@@ -142,75 +164,75 @@ impl Counter<'_> {
             self.done.grids[patch].set_side(k, self.next, rate, reversed);
             self.done.originals.extend(start..start + u32::from(rate - 1));
             self.pin_side(patch, k);
-            let mut pattern = self.empty_pattern(owner.patch as usize);
+            let mut pattern = Pattern::empty(self.model, owner.patch as usize);
             pattern.sides[usize::from(owner.side)] = rate;
             self.add_pieces(owner.patch as usize, &pattern, self.next);
         }
     }
 
-    /// The vertex at a corner that has this patch's normal: the owner's, or a copy.
-    fn corner_vertex(&mut self, patch: usize, corner: usize) -> u32 {
+    /// The vertex at a corner that has this patch's `normal`: the owner's, or a copy.
+    fn corner_vertex(&mut self, patch: usize, corner: usize, normal: Vec3) -> u32 {
         let (normals, point) = (self.normals, self.corner_point(patch, corner));
-        let owner = self.corner_owners[&point];
-        let normal = normals.rims[patch].corners[corner];
+        let original = self.done.grids[patch].corners[corner];
+        let (owner, k) = self.corner_owner(point).unwrap_or((patch, corner));
         let suits = |other: Vec3| !normals.differ(normal, other);
-        if suits(normals.rims[owner.patch as usize].corners[usize::from(owner.corner)]) {
-            return owner.vertex;
+        if suits(normals.at_corner(self.model, owner, k)) {
+            return original;
         }
-        let copies = self.corner_copies.entry(point).or_default();
-        if let Some(copy) = copies.iter().find(|copy| suits(copy.normal.into())) {
-            return copy.vertex;
+        let (copies, copy) = (self.corner_copies.entry(point).or_default(), self.next);
+        if let Some(&(_, copy)) = copies.iter().find(|&&(other, _)| suits(other)) {
+            return copy;
         }
-        let copy = Pin { normal: normal.into(), vertex: self.next };
-        copies.push(copy);
-        self.done.pins.push(copy);
-        self.done.originals.push(owner.vertex);
-        let mut pattern = self.empty_pattern(owner.patch as usize);
-        pattern.corners[usize::from(owner.corner)] = true;
-        self.add_pieces(owner.patch as usize, &pattern, self.next);
-        copy.vertex
+        copies.push((normal, copy));
+        self.pin_corner(patch, corner);
+        self.done.originals.push(original);
+        let mut pattern = Pattern::empty(self.model, owner);
+        pattern.corners[k] = true;
+        self.add_pieces(owner, &pattern, copy);
+        copy
+    }
+
+    /// Pins the normal of a corner onto the next vertex.
+    fn pin_corner(&mut self, patch: usize, corner: usize) {
+        self.done.pins.add(self.next, patch, corner_place(self.model, self.seams, patch, corner));
     }
 
     /// Pins the normals of a side onto the next vertices, which run as its edge does.
     fn pin_side(&mut self, patch: usize, side: usize) {
         let (edge, reversed) = self.seams.edge_of(patch, side);
-        let (net, rate) = (self.model.net(patch), u32::from(self.rates.edges[edge]));
-        self.done.pins.extend((1..rate).map(|k| {
+        let (shape, rate) = (self.model.patches()[patch].shape(), self.rates.edges[edge].into());
+        for k in 1..rate {
             let t = f64::from(if reversed { rate - k } else { k }) / f64::from(rate);
-            let normal = net.normal(net.shape.on_side(side, t)).as_vec3().into();
-            Pin { normal, vertex: self.next + k - 1 }
-        }));
+            self.done.pins.add(self.next + k - 1, patch, shape.on_side(side, t));
+        }
     }
 
     /// Lists the samples of `whole` as the vertices from `first` on.
+    #[inline]
     fn add_pieces(&mut self, patch: usize, whole: &Pattern, first: u32) {
         self.next = first;
-        span::divide(
-            whole.part_count(),
-            |part| whole.run(part).count,
-            |parts, count| {
-                let known = self.known_patterns.entry(Pattern { parts, ..whole.clone() });
-                let pattern = *known.or_insert_with_key(|pattern| {
-                    self.done.patterns.push(pattern.clone());
-                    self.done.patterns.len() as u32 - 1
-                });
-                self.done.pieces.push(Piece {
-                    patch: patch as u32,
-                    pattern,
-                    first: self.next,
-                    count,
-                });
-                self.next += count;
-            },
-        );
+        for pattern in self.cuts.of(whole) {
+            let (first, count) = (self.next, self.cuts.counts[pattern]);
+            self.done.pieces.push(Piece {
+                patch: patch as u32,
+                pattern: pattern as u32,
+                first,
+                count,
+            });
+            self.next += count;
+        }
     }
 
-    fn empty_pattern(&self, patch: usize) -> Pattern {
-        Pattern::empty(Family::of(self.model.patches()[patch].shape()))
+    /// The patch and the corner that own the vertex at `point`.
+    #[inline]
+    fn corner_owner(&self, point: usize) -> Option<(usize, usize)> {
+        let owner = self.corner_owners[point].checked_sub(1)? as usize;
+        Some((owner / 4, owner % 4))
     }
 
-    fn corner_point(&self, patch: usize, corner: usize) -> u32 {
+    #[inline]
+    fn corner_point(&self, patch: usize, corner: usize) -> usize {
         let patch = &self.model.patches()[patch];
-        self.seams.welded(patch.indices()[patch.shape().sides()[corner][0]])
+        self.seams.welded(patch.indices()[patch.shape().sides()[corner][0]]) as usize
     }
 }

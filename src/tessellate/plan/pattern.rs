@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Family, Span};
+use super::Span;
+use crate::surface::{Kind, Model, Outline};
 
 /// The parts of a pattern that come before its rows: four corners and four sides.
 const RIM_PARTS: u16 = 8;
@@ -24,11 +25,32 @@ impl Span for Piece {
     }
 }
 
+/// How much of the code for blends a patch needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Blending {
+    None,
+    Inner,
+    /// See [`Blend::has_edges`](crate::surface::Blend::has_edges).
+    WithEdges,
+}
+
+impl Blending {
+    #[inline]
+    pub fn of(model: &Model, patch: usize) -> Self {
+        match model.blends().of(patch) {
+            None => Self::None,
+            Some(blend) if blend.has_edges() => Self::WithEdges,
+            Some(_) => Self::Inner,
+        }
+    }
+}
+
 /// The samples of a piece, in order: corners, sides, then the inside row by row. Many pieces
 /// share one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pattern {
-    pub family: Family,
+    pub kind: Kind,
+    pub blending: Blending,
     /// The corners that the patch owns.
     pub corners: [bool; 4],
     /// The segments of each side that the patch owns; 0 for the others.
@@ -57,8 +79,11 @@ impl Run {
 }
 
 impl Pattern {
-    pub fn empty(family: Family) -> Self {
-        Self { family, corners: [false; 4], sides: [0; 4], inside: [1; 2], parts: 0..0 }
+    /// No samples of `patch`.
+    #[inline]
+    pub fn empty(model: &Model, patch: usize) -> Self {
+        let (kind, blending) = (model.patches()[patch].shape().kind(), Blending::of(model, patch));
+        Self { kind, blending, corners: [false; 4], sides: [0; 4], inside: [1; 2], parts: 0..0 }
     }
 
     /// The number of parts in the whole patch.
@@ -80,10 +105,10 @@ impl Pattern {
 
     #[inline]
     pub fn run(&self, part: u16) -> Run {
-        let is_triangle = self.family == Family::Triangle;
-        let corner = |k: usize| match is_triangle {
-            true => [[0, 0], [1, 0], [0, 1]][k % 3],
-            false => [[0, 0], [1, 0], [1, 1], [0, 1]][k % 4],
+        let outline = self.kind.outline();
+        let corner = |k: usize| match outline {
+            Outline::Triangle => [[0, 0], [1, 0], [0, 1]][k % 3],
+            Outline::Quad => [[0, 0], [1, 0], [1, 1], [0, 1]][k % 4],
         };
         match usize::from(part) {
             k @ 0..4 => {
@@ -97,7 +122,7 @@ impl Pattern {
             }
             _ => {
                 let (row, rates) = (i32::from(part - RIM_PARTS) + 1, self.inside.map(i32::from));
-                let count = rates[0] - 1 - if is_triangle { row } else { 0 };
+                let count = rates[0] - 1 - outline.narrowing() as i32 * row;
                 Run { start: [1, row], step: [1, 0], rates, count: count as u32 }
             }
         }

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::bound::Bending;
+use super::bending::{Bending, Limits};
 use super::grid::Fill;
-use crate::surface::{Model, Seams};
+use crate::surface::{Model, Outline, Seams};
+use crate::tessellate::Options;
 use crate::tessellate::options::Detail;
-use crate::{Error, Result};
+use crate::{Error, Result, Tolerance};
 
 /// The most segments along an edge. Strips multiply two rates in 32 bits.
 const MOST_SEGMENTS: u32 = 16_384;
@@ -16,7 +17,7 @@ const MOST_SEGMENTS: u32 = 16_384;
 const ROUNDING: f64 = 1e-6;
 
 /// Stitching leaves longer triangles at a triangle's corners: 3/4 of a segment² in the terms of
-/// [`Bending::segments`], against 7/16. An inside finer by √(12/7) makes up for it.
+/// `probe`, against 7/16. An inside finer by √(12/7) makes up for it.
 const FINER_INSIDE: f64 = 1.31;
 
 pub(super) struct Rates {
@@ -29,16 +30,24 @@ pub(super) struct Rates {
 }
 
 impl Rates {
-    pub fn new(model: &Model, seams: &Seams, gaps: &[f64], detail: Detail) -> Result<Self> {
-        let (needs, tolerance, error_bound) = match detail {
+    pub fn new(model: &Model, seams: &Seams, gaps: &[f64], options: &Options) -> Result<Self> {
+        let (fewest, reach) = match options.detail {
             Detail::Segments(0) => return Err(Error::invalid("an edge needs at least 1 segment")),
-            Detail::Segments(count) => (vec![[count; 2]; gaps.len()], None, None),
-            Detail::Tolerance(tolerance) => {
-                let diagonal = model.sampled_bounds().diagonal();
-                let tolerance = tolerance.distance(diagonal)?;
-                let (needs, bound) = needs_for(model, gaps, tolerance, diagonal)?;
-                (needs, Some(tolerance), Some(bound))
-            }
+            Detail::Segments(count) => (count, None),
+            Detail::Tolerance(tolerance) => (1, Some(Reach::new(model, tolerance)?)),
+        };
+        let is_adaptive = reach.is_some() || options.angle.is_some();
+        let need = |(patch, &gap): (usize, &f64)| {
+            let limits = Limits {
+                distance: reach.map_or(f64::INFINITY, |reach| reach.budget(gap)),
+                angle: options.angle.map_or(f64::INFINITY, f64::to_radians),
+            };
+            let bending = Bending::of(&model.net(patch), seams.is_settled(patch), limits);
+            bending.segments(limits, MOST_SEGMENTS).map(|count| count.max(fewest))
+        };
+        let needs = match is_adaptive {
+            true => gaps.par_iter().enumerate().map(need).collect(),
+            false => vec![[fewest; 2]; gaps.len()],
         };
         if let Some(patch) = needs.iter().position(|&[u, v]| u.max(v) > MOST_SEGMENTS) {
             return Err(Error::limit(format!(
@@ -50,39 +59,56 @@ impl Rates {
         let chords = layout.keep_edges_apart();
         let fill = |(patch, &need): (usize, &[u32; 2])| {
             let (fill, inside) = layout.fill(patch, need.map(|n| n as u16), &chords);
-            let is_triangle = model.patches()[patch].shape().is_triangle();
-            if fill == Fill::Stitched && is_triangle && tolerance.is_some() {
-                let finer = (FINER_INSIDE * f64::from(need[0])).ceil() as u16;
-                return (fill, [inside[0].max(finer); 2]);
+            match (model.patches()[patch].shape().outline(), fill) {
+                (Outline::Triangle, Fill::Stitched) if is_adaptive => {
+                    let finer = (FINER_INSIDE * f64::from(need[0])).ceil() as u16;
+                    (fill, [inside[0].max(finer); 2])
+                }
+                (Outline::Triangle | Outline::Quad, _) => (fill, inside),
             }
-            (fill, inside)
         };
-        let patches = needs.par_iter().with_min_len(1024).enumerate().map(fill).collect();
-        Ok(Self { edges: layout.edges, patches, tolerance, error_bound })
+        let patches = needs.par_iter().with_min_len(4096).enumerate().map(fill).collect();
+        Ok(Self {
+            edges: layout.edges,
+            patches,
+            tolerance: reach.map(|reach| reach.tolerance),
+            error_bound: reach.map(|reach| reach.bound(gaps.iter().copied().fold(0.0, f64::max))),
+        })
     }
 }
 
-/// The segments that each patch needs along u and v, and the distance that they guarantee.
-fn needs_for(
-    model: &Model,
-    gaps: &[f64],
+/// A tolerance in the model's units.
+#[derive(Clone, Copy)]
+struct Reach {
     tolerance: f64,
-    diagonal: f64,
-) -> Result<(Vec<[u32; 2]>, f64)> {
-    let rounding = ROUNDING * diagonal;
-    if tolerance < 2.0 * rounding {
-        return Err(Error::limit(format!(
-            "tolerance {tolerance:e} is under the limit of {:.1e}, \
-             which single precision sets for a model of this size",
-            2.0 * rounding
-        )));
+    /// What of it is set aside for single precision.
+    rounding: f64,
+}
+
+impl Reach {
+    fn new(model: &Model, tolerance: Tolerance) -> Result<Self> {
+        let diagonal = model.sampled_bounds().diagonal();
+        let (tolerance, rounding) = (tolerance.distance(diagonal)?, ROUNDING * diagonal);
+        if tolerance < 2.0 * rounding {
+            return Err(Error::limit(format!(
+                "tolerance {tolerance:e} is under the limit of {:.1e}, \
+                 which single precision sets for a model of this size",
+                2.0 * rounding
+            )));
+        }
+        Ok(Self { tolerance, rounding })
     }
-    // A gap wider than the tolerance is no reason to refine without end.
-    let budget = |gap: f64| (tolerance - rounding - gap).max(tolerance / 8.0);
-    let need = |(patch, &gap)| Bending::of(&model.net(patch)).segments(budget(gap), MOST_SEGMENTS);
-    let widest = gaps.iter().copied().fold(0.0, f64::max);
-    let bound = tolerance.max(tolerance / 8.0 + rounding + widest);
-    Ok((gaps.par_iter().enumerate().map(need).collect(), bound))
+
+    /// What is left for a patch's chords beside a `gap`. One wider than the tolerance is no reason
+    /// to refine without end.
+    fn budget(self, gap: f64) -> f64 {
+        (self.tolerance - self.rounding - gap).max(self.tolerance / 8.0)
+    }
+
+    /// The distance that holds with gaps up to the `widest`.
+    fn bound(self, widest: f64) -> f64 {
+        self.tolerance.max(self.tolerance / 8.0 + self.rounding + widest)
+    }
 }
 
 /// Each edge is as fine as any patch on it needs. Even sides run along u, odd ones along v.
@@ -115,14 +141,15 @@ impl Layout<'_> {
         for edge in (0..self.edges.len()).filter(|&edge| self.edges[edge] == 1) {
             *chords.entry(ends(edge)).or_default() += 1;
         }
-        for (edge, rate) in self.edges.iter_mut().enumerate() {
+        let has_chords = !chords.is_empty();
+        for (edge, rate) in self.edges.iter_mut().enumerate().filter(|(_, rate)| **rate <= 2) {
             match (*rate, ends(edge)) {
                 (1 | 2, [start, end]) if start == end => *rate = 3,
                 (1, ends) if chords[&ends] > 1 => *rate = 2,
                 _ => {}
             }
         }
-        for patch in 0..self.model.patches().len() {
+        for patch in (0..self.model.patches().len()).filter(|_| has_chords) {
             let rates = self.side_rates(patch);
             if rates.contains(&1) && !rates.contains(&0) {
                 for diagonal in self.diagonals(patch) {
@@ -133,27 +160,29 @@ impl Layout<'_> {
         chords
     }
 
+    #[inline]
     fn fill(&self, patch: usize, need: [u16; 2], chords: &Chords) -> (Fill, [u16; 2]) {
-        let is_triangle = self.model.patches()[patch].shape().is_triangle();
+        let outline = self.model.patches()[patch].shape().outline();
         let rates = self.side_rates(patch);
         // Only stitching is sure to draw no edge that a neighbour draws too.
-        let may_clash = self.meets_a_neighbour_twice(patch)
+        let may_clash = (!self.seams.is_settled(patch) && self.meets_a_neighbour_twice(patch))
             || (rates.contains(&1)
                 && !rates.contains(&0)
                 && self.diagonals(patch).any(|ends| ends[0] == ends[1] || chords[&ends] > 1));
-        match rates {
+        match (outline, rates) {
             _ if may_clash => {}
-            [a, b, c, _] if is_triangle && a > 0 && a == b && b == c => {
+            (Outline::Triangle, [a, b, c, _]) if a > 0 && a == b && b == c => {
                 return (Fill::Regular, [a; 2]);
             }
-            _ if is_triangle => {}
-            [a, b, c, d] if a > 0 && b > 0 && a == c && b == d => return (Fill::Regular, [a, b]),
-            [a, 1, c, 1] if a + c > 0 => return (Fill::Strip { base: 0 }, [1; 2]),
-            [1, b, 1, d] if b + d > 0 => return (Fill::Strip { base: 1 }, [1; 2]),
-            _ => {}
+            (Outline::Quad, [a, b, c, d]) if a > 0 && b > 0 && a == c && b == d => {
+                return (Fill::Regular, [a, b]);
+            }
+            (Outline::Quad, [a, 1, c, 1]) if a + c > 0 => return (Fill::Strip { base: 0 }, [1; 2]),
+            (Outline::Quad, [1, b, 1, d]) if b + d > 0 => return (Fill::Strip { base: 1 }, [1; 2]),
+            (Outline::Triangle | Outline::Quad, _) => {}
         }
         // Stitching needs a vertex inside.
-        (Fill::Stitched, need.map(|n| n.max(if is_triangle { 3 } else { 2 })))
+        (Fill::Stitched, need.map(|n| n.max(2 + outline.narrowing() as u16)))
     }
 
     fn side_edges(&self, patch: usize) -> impl Iterator<Item = usize> {
@@ -162,6 +191,7 @@ impl Layout<'_> {
     }
 
     /// A triangle's fourth is 0.
+    #[inline]
     fn side_rates(&self, patch: usize) -> [u16; 4] {
         let mut rates = self.side_edges(patch).map(|edge| self.edges[edge]);
         std::array::from_fn(|_| rates.next().unwrap_or(0))
@@ -169,9 +199,13 @@ impl Layout<'_> {
 
     /// The ends of a quad's two diagonals.
     fn diagonals(&self, patch: usize) -> impl Iterator<Item = [u32; 2]> {
-        let indices = self.model.patches()[patch].indices();
-        let corner = move |place: usize| self.seams.welded(indices[place]);
-        [[0, 15], [3, 12]].into_iter().map(move |[a, b]| unordered(corner(a), corner(b)))
+        let patch = &self.model.patches()[patch];
+        let corner = move |place: usize| self.seams.welded(patch.indices()[place]);
+        let diagonals: &[[usize; 2]] = match patch.shape().outline() {
+            Outline::Quad => &[[0, 15], [3, 12]],
+            Outline::Triangle => &[],
+        };
+        diagonals.iter().map(move |&[a, b]| unordered(corner(a), corner(b)))
     }
 
     /// Whether two consecutive sides lie on the same other patch.

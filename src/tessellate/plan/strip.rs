@@ -75,30 +75,18 @@ impl Strip {
     pub fn fill(&self, out: &mut [[u32; 3]]) {
         let Self { lower, upper, inset } = self;
         let is_even = *inset <= 1 && lower.segments == upper.segments + inset;
-        if is_even && lower.bend == 0 && upper.bend == 0 && upper.segments > 0 {
-            self.fill_cells(out);
-        } else {
-            self.merge(out);
+        if !is_even || lower.bend != 0 || upper.bend != 0 || upper.segments == 0 {
+            return self.merge(out);
         }
-    }
-
-    /// The common case of [`Strip::merge`], where the chains take turns: a row of a regular grid.
-    #[inline]
-    fn fill_cells(&self, out: &mut [[u32; 3]]) {
-        let Self { lower, upper, .. } = self;
-        let cell = |[a, b]: [u32; 2], [c, d]: [u32; 2]| [[a, b, c], [d, c, b]];
+        let row = |chain: &Chain| Row {
+            first: chain.first,
+            last: chain.at(upper.segments),
+            inner: ((chain.origin + chain.stride) as u32, chain.stride as u32),
+        };
         let (cells, odd) = out.as_chunks_mut();
-        for (k, triangles) in (0..).zip(cells.iter_mut()) {
-            let inner =
-                |chain: &Chain| [k, k + 1].map(|k| (chain.origin + k * chain.stride) as u32);
-            *triangles = cell(inner(lower), inner(upper));
-        }
-        let exact = |k| cell([lower.at(k), lower.at(k + 1)], [upper.at(k), upper.at(k + 1)]);
-        for k in [0, upper.segments - 1] {
-            cells[k as usize] = exact(k);
-        }
+        fill_cells([row(lower), row(upper)], cells);
         if let [tip] = odd {
-            *tip = exact(upper.segments)[0];
+            *tip = [lower.at(upper.segments), lower.last, upper.last];
         }
     }
 
@@ -121,4 +109,27 @@ impl Strip {
             };
         }
     }
+}
+
+/// A chain with no bend.
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub first: u32,
+    pub last: u32,
+    /// The second vertex, unless that is the last, and the wrapping step to each next.
+    pub inner: (u32, u32),
+}
+
+/// The common case of [`Strip::merge`], where the chains take turns: a row of a regular grid.
+#[inline(always)]
+pub(super) fn fill_cells([lower, upper]: [Row; 2], cells: &mut [[[u32; 3]; 2]]) {
+    let Some((last, cells)) = cells.split_last_mut() else { return };
+    let cell = |[a, c]: [u32; 2], [b, d]: [u32; 2]| [[a, b, c], [d, c, b]];
+    let (mut left, mut right) = ([lower.first, upper.first], [lower.inner.0, upper.inner.0]);
+    for triangles in cells {
+        *triangles = cell(left, right);
+        left = right;
+        right = [right[0].wrapping_add(lower.inner.1), right[1].wrapping_add(upper.inner.1)];
+    }
+    *last = cell(left, [lower.last, upper.last]);
 }

@@ -5,49 +5,56 @@ use std::borrow::Cow;
 
 use glam::DVec2;
 
-use crate::basis::ShapeRange;
-use crate::surface::{Model, Patch, Seams};
+use crate::surface::{Model, Seams};
 use crate::{Error, Result};
 
 pub(super) struct Tidy<'a> {
     pub model: Cow<'a, Model>,
     pub seams: Seams,
-    pub flipped: usize,
-    pub dropped: usize,
+    pub choice: Choice,
 }
 
-pub(super) fn tidy(model: &Model) -> Result<Tidy<'_>> {
-    let seams = Seams::find(model);
-    let mut tidy = Tidy { model: Cow::Borrowed(model), seams, flipped: 0, dropped: 0 };
-    let count = model.patches().len();
+/// The patches that are kept, each with whether it is turned over. Empty for all, as they are.
+#[derive(Clone, Default)]
+pub(super) struct Choice(Vec<(usize, bool)>);
 
-    let empty: Vec<bool> = (0..count).map(|patch| is_empty(model, &tidy.seams, patch)).collect();
-    tidy.dropped = empty.iter().filter(|&&empty| empty).count();
-    if tidy.dropped == count {
-        return Err(Error::invalid("the model has no area: every patch is a point or a line"));
-    } else if tidy.dropped > 0 {
-        tidy.replace_patches(|index, patch| (!empty[index]).then_some(patch))?;
+impl Choice {
+    pub fn of<'a>(&self, model: &'a Model) -> Cow<'a, Model> {
+        match self.0[..] {
+            [] => Cow::Borrowed(model),
+            _ => Cow::Owned(model.select(self.0.iter().copied())),
+        }
     }
 
-    let flips = flips(&tidy.model, &tidy.seams);
-    tidy.flipped = flips.iter().filter(|&&flip| flip).count();
-    if tidy.flipped > 0 {
-        tidy.replace_patches(|index, patch| {
-            Some(if flips[index] { patch.flipped() } else { patch })
-        })?;
+    pub fn flipped(&self) -> usize {
+        self.0.iter().filter(|&&(_, is_turned)| is_turned).count()
+    }
+}
+
+pub(super) fn tidy(whole: &Model) -> Result<Tidy<'_>> {
+    let chosen = |choice: Choice| {
+        let model = choice.of(whole);
+        Tidy { seams: Seams::find(&model), model, choice }
+    };
+    let mut tidy = chosen(Choice::default());
+    let all = 0..whole.patches().len();
+    let kept: Vec<usize> =
+        all.clone().filter(|&patch| !is_empty(whole, &tidy.seams, patch)).collect();
+    if kept.is_empty() {
+        return Err(Error::invalid("the model has no area: every patch is a point or a line"));
+    } else if kept.len() < all.len() {
+        tidy = chosen(Choice(kept.iter().map(|&patch| (patch, false)).collect()));
+    }
+
+    let seams = &tidy.seams;
+    let agrees = |edge| !matches!(seams.sides(edge), [a, b] if a.reversed == b.reversed);
+    if !(0..seams.edge_count()).all(agrees) {
+        let flips = flips(&tidy.model, seams);
+        if flips.contains(&true) {
+            tidy = chosen(Choice(kept.into_iter().zip(flips).collect()));
+        }
     }
     Ok(tidy)
-}
-
-impl Tidy<'_> {
-    fn replace_patches(&mut self, replace: impl Fn(usize, Patch) -> Option<Patch>) -> Result<()> {
-        let patches = self.model.patches().iter().enumerate();
-        let patches = patches.filter_map(|(index, &patch)| replace(index, patch)).collect();
-        let model = Model::with_range(self.model.points().to_vec(), patches, ShapeRange::Extended)?;
-        self.seams = Seams::find(&model);
-        self.model = Cow::Owned(model);
-        Ok(())
-    }
 }
 
 /// Whether a patch has no area, and leaves no hole when it is taken out.
@@ -56,7 +63,7 @@ fn is_empty(model: &Model, seams: &Seams, patch: usize) -> bool {
         || (0..model.patches()[patch].shape().sides().len()).map(|k| seams.edge_of(patch, k).0);
     let closes_itself =
         |edge| seams.is_collapsed(edge) || edges().filter(|&e| e == edge).count() == 2;
-    edges().all(closes_itself) && {
+    !seams.is_settled(patch) && edges().all(closes_itself) && {
         let net = model.net(patch);
         let probes = [DVec2::new(0.21, 0.34), DVec2::new(0.57, 0.13), DVec2::new(0.11, 0.72)];
         probes.into_iter().all(|at| net.tangent_normal(at, 1e-9).is_none())

@@ -1,8 +1,10 @@
 //! Joins, cages, sweeps, model files and `inspect`.
 
 mod bad_files;
+mod blends;
 mod cages;
 mod curve_joins;
+mod differences;
 mod files;
 mod inspect;
 mod joins;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use trigsurf::DVec3;
 use trigsurf::surface::{Model, Shape};
-use trigsurf::tessellate::Tessellation;
+use trigsurf::tessellate::{Options, Plan, Tessellation, Tessellator};
 
 pub fn vector(v: [f32; 3]) -> DVec3 {
     v.map(f64::from).into()
@@ -62,16 +62,43 @@ pub fn grid(model: &Model, n: u32) -> impl Iterator<Item = (usize, f64, f64)> {
 
 /// The largest distance from samples of the surface to the mesh.
 pub fn distance_to_mesh(model: &Model, mesh: &Tessellation) -> f64 {
-    let facets = facets(mesh);
+    let points = grid(model, 23).map(|(patch, u, v)| model.evaluate(patch, u, v).position);
+    furthest(points, &facets(mesh))
+}
+
+/// The largest distance from the middles of the mesh's triangles and edges to the surface, which a
+/// far finer mesh stands for.
+pub fn distance_from_mesh(model: &Model, mesh: &Tessellation) -> f64 {
+    let per_patch = mesh.triangles.len() / model.patches().len();
+    let options = Options::segments((4 * per_patch.isqrt() as u32).clamp(24, 200));
+    let fine = Tessellator::cpu().tessellate(&Plan::new(model, &options).unwrap()).unwrap();
+    let middles =
+        |[a, b, c]: [DVec3; 3]| [(a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a)];
+    furthest(facets(mesh).into_iter().flat_map(middles), &facets(&fine))
+}
+
+/// The largest distance from any of `points` to its nearest facet.
+fn furthest(points: impl Iterator<Item = DVec3>, facets: &[[DVec3; 3]]) -> f64 {
+    let ball = |group: &[[DVec3; 3]]| {
+        let centre = group[group.len() / 2][0];
+        (centre, group.as_flattened().iter().map(|p| p.distance(centre)).fold(0.0, f64::max))
+    };
+    let groups: Vec<_> = facets.chunks(48).map(|group| (ball(group), group)).collect();
     let mut last = 0;
-    grid(model, 23).fold(0.0, |worst, (patch, u, v)| {
-        let point = model.evaluate(patch, u, v).position;
+    points.fold(0.0, |worst, point| {
         let mut nearest = f64::INFINITY;
-        // The search starts at the last hit, and stops once this point cannot be the worst.
-        for facet in (last..facets.len()).chain(0..last) {
-            nearest = nearest.min(distance_to_facet(point, facets[facet]));
+        // The search spreads from the last hit, and stops once this point cannot be the worst.
+        let steps =
+            (0..groups.len()).map(|k| if k % 2 == 0 { k / 2 } else { groups.len() - 1 - k / 2 });
+        let start = last;
+        for index in steps.map(|step| (start + step) % groups.len()) {
+            let ((centre, radius), group) = groups[index];
+            if point.distance(centre) - radius < nearest {
+                nearest =
+                    group.iter().map(|&f| distance_to_facet(point, f)).fold(nearest, f64::min);
+            }
             if nearest <= worst {
-                last = facet;
+                last = index;
                 return worst;
             }
         }

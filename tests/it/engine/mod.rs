@@ -1,6 +1,8 @@
 //! Bases, evaluation, tessellation and export.
 
+mod animation;
 mod basis;
+mod blends;
 mod commands;
 mod evaluation;
 mod export;

@@ -5,7 +5,7 @@ use trigsurf::surface::{Model, Shape};
 use trigsurf::tessellate::{Options, Plan, Tessellation, Tessellator};
 use trigsurf::{DVec3, Tolerance};
 
-use super::measure::{distance_to_mesh, facets};
+use super::measure::{distance_from_mesh, distance_to_mesh, facets};
 use super::models::{self, any_patch};
 use crate::support::seeded;
 
@@ -22,6 +22,7 @@ proptest! {
         let (mesh, bound) = within(&model, tolerance);
         prop_assert_eq!(bound, tolerance);
         prop_assert!(distance_to_mesh(&model, &mesh) <= tolerance);
+        prop_assert!(distance_from_mesh(&model, &mesh) <= tolerance);
     }
 }
 

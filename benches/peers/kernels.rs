@@ -1,26 +1,19 @@
 //! Evaluation alone: against OpenSubdiv, the memory, and the plainest kernels.
 
-use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
 
+use super::opensubdiv::Peer;
 use super::{PROGRAM, compare, medians, output};
 
 const UNIT: &str = "M vertices/s";
 
-pub fn run(scratch: &Path) {
-    let peer = scratch.join("opensubdiv");
-    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/opensubdiv.cpp");
-    let flags = ["-O3", "-march=native", "-pthread", source, "-losdCPU", "-o"];
-    output(Command::new("c++").args(flags).arg(&peer));
-
+pub fn run(peer: &Peer) {
     let threads = rayon::current_num_threads();
     let figures = medians(3, || {
         let quads = bench(&["--segments", "16", "--baselines"]);
-        let opensubdiv = |threads: usize| {
-            output(Command::new(&peer).arg(threads.to_string())).as_f64().unwrap() / 1e6
-        };
+        let opensubdiv = |threads| peer.vertices_per_second(threads) / 1e6;
         let other =
             |args: &[&str]| on_cpu(&bench(&[args, &["--cpu-only"]].concat())["results"], threads);
         [
@@ -57,6 +50,26 @@ pub fn run(scratch: &Path) {
     compare("GPU kernel, quads at 16 segments", wgsl, "stores only", stores, UNIT);
     let gpu = trigsurf::gpu::Gpu::new().unwrap();
     println!("adapter: {}, software: {}", gpu.adapter_name(), gpu.is_software());
+}
+
+/// A model with blends against a torus of as many regular patches.
+pub fn against_regular_patches(input: &str, patches: usize) {
+    let threads = rayon::current_num_threads();
+    for segments in ["4", "16"] {
+        let rates = |what: &[&str]| {
+            let flags = ["bench", "--json", "--segments", segments];
+            let rows = &output(Command::new(PROGRAM).args(flags).args(what))["results"];
+            [on_cpu(rows, 1), on_cpu(rows, threads), rate(rows, |row| row["code"] == "wgsl")]
+        };
+        let figures = medians::<6>(3, || {
+            let both = [rates(&[input]), rates(&["--patches", &patches.to_string()])];
+            std::array::from_fn(|k| both[k / 3][k % 3])
+        });
+        for (k, name) in ["one thread", "all threads", "GPU kernel"].into_iter().enumerate() {
+            let what = format!("the model at {segments} segments, {name}");
+            compare(&what, figures[k], "regular patches", figures[k + 3], UNIT);
+        }
+    }
 }
 
 fn bench(args: &[&str]) -> Value {

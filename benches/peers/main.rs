@@ -1,23 +1,26 @@
 //! The program against its peers and the machine's limits, as ratios taken in one run.
 //!
 //! ```text
-//! cargo bench --bench peers -- [kernels] [adaptive] [export] [trimesh] [MODEL]
+//! cargo bench --bench peers -- [jobs] [kernels] [adaptive] [export] [trimesh] [MODEL]
 //! ```
 //!
-//! With no part named, all run. `kernels` needs a C++ compiler and OpenSubdiv (`libosd-dev`),
+//! With no part named, all run. `jobs` and `kernels` need a C++ compiler and OpenSubdiv (`libosd-dev`),
 //! and `trimesh` the Python package of that name. MODEL is `example:pelvis` unless given.
 
 mod adaptive;
 mod export;
+mod jobs;
 mod kernels;
+mod opensubdiv;
 
+use std::cell::LazyCell;
 use std::process::Command;
 
 use serde_json::Value;
 use trigsurf::io::model;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_trigsurf");
-const PARTS: [&str; 4] = ["kernels", "adaptive", "export", "trimesh"];
+const PARTS: [&str; 5] = ["jobs", "kernels", "adaptive", "export", "trimesh"];
 
 fn main() {
     let words = std::env::args().skip(1).filter(|word| !word.starts_with("--"));
@@ -25,13 +28,20 @@ fn main() {
     let wanted = |part| parts.is_empty() || parts.iter().any(|word| word == part);
     let input = inputs.first().map_or("example:pelvis", String::as_str);
     let design = input.strip_prefix("example:").map_or_else(|| model::read(input), model::example);
-    let model = design.and_then(|design| design.build()).unwrap();
+    let design = design.unwrap();
+    let model = design.build().unwrap();
     let scratch = tempfile::tempdir().unwrap();
     let exporter =
         export::Exporter { input, patches: model.patches().len(), folder: scratch.path() };
 
+    let peer = LazyCell::new(|| opensubdiv::Peer::compile(scratch.path()));
+    if wanted("jobs") {
+        jobs::against_opensubdiv(&peer, &design);
+        jobs::refilling(&design);
+    }
     if wanted("kernels") {
-        kernels::run(scratch.path());
+        kernels::run(&peer);
+        kernels::against_regular_patches(input, model.patches().len());
     }
     if wanted("adaptive") {
         adaptive::run(&model);

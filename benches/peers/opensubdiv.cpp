@@ -1,10 +1,18 @@
-// OpenSubdiv's Bfr on the work of `trigsurf bench`: positions and unit normals of a torus of
-// 128 x 128 regular bicubic patches at 16 segments. Prints vertices a second.
+// OpenSubdiv's Bfr on the work that trigsurf is timed on.
 //
-//     opensubdiv THREADS
+//     opensubdiv kernel THREADS
 //
-// Surfaces and their patch points are prepared before the clock starts, as trigsurf's plan is.
-// Bfr evaluates shared vertices once for each patch, and is credited with every one.
+// Positions and unit normals of a torus of 128 x 128 regular bicubic patches at 16 segments, as in
+// `trigsurf bench`. Prints vertices a second. Surfaces and their patch points are prepared before
+// the clock starts, as trigsurf's plan is.
+//
+//     opensubdiv job CAGE SEGMENTS
+//
+// From a cage's finished topology to positions, normals and triangles in new memory, on one thread.
+// Prints the seconds. CAGE has the numbers of vertices and quads, the vertices, and the quads.
+//
+// Bfr evaluates shared vertices once for each patch. It is credited with every one, and is not
+// asked to weld them.
 
 #include <opensubdiv/bfr/refinerSurfaceFactory.h>
 #include <opensubdiv/bfr/surface.h>
@@ -16,6 +24,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstdio>
+#include <fstream>
 #include <memory>
 #include <string>
 #include <thread>
@@ -50,31 +59,53 @@ std::vector<float> torusCage() {
     return cage;
 }
 
+std::unique_ptr<Far::TopologyRefiner> topologyOf(int vertexCount, const std::vector<int>& corners) {
+    std::vector<int> sizes(corners.size() / 4, 4);
+    Far::TopologyDescriptor descriptor;
+    descriptor.numVertices = vertexCount;
+    descriptor.numFaces = sizes.size();
+    descriptor.numVertsPerFace = sizes.data();
+    descriptor.vertIndicesPerFace = corners.data();
+    Sdc::Options rules;
+    rules.SetVtxBoundaryInterpolation(Sdc::Options::VTX_BOUNDARY_EDGE_AND_CORNER);
+    using Factory = Far::TopologyRefinerFactory<Far::TopologyDescriptor>;
+    Factory::Options options(Sdc::SCHEME_CATMARK, rules);
+    return std::unique_ptr<Far::TopologyRefiner>(Factory::Create(descriptor, options));
+}
+
 std::unique_ptr<Far::TopologyRefiner> torusTopology() {
-    std::vector<int> sizes(kFaces, 4), corners;
+    std::vector<int> corners;
     for (int k = 0; k < kFaces; ++k) {
         int i = k / kSide, j = k % kSide;
         corners.insert(corners.end(),
                        {wrapped(i, j), wrapped(i + 1, j), wrapped(i + 1, j + 1), wrapped(i, j + 1)});
     }
-    Far::TopologyDescriptor descriptor;
-    descriptor.numVertices = descriptor.numFaces = kFaces;
-    descriptor.numVertsPerFace = sizes.data();
-    descriptor.vertIndicesPerFace = corners.data();
-    using Factory = Far::TopologyRefinerFactory<Far::TopologyDescriptor>;
-    return std::unique_ptr<Far::TopologyRefiner>(Factory::Create(descriptor));
+    return topologyOf(kFaces, corners);
 }
 
-void evaluate(const Face& face, const std::vector<float>& uvs, Vertex* out) {
+void evaluate(const Bfr::Surface<float>& surface, const float* points,
+              const std::vector<float>& uvs, Vertex* out) {
     for (size_t k = 0; k < uvs.size(); k += 2, ++out) {
         float du[3], dv[3];
-        face.surface.Evaluate(&uvs[k], face.points.data(), 3, out->position, du, dv);
+        surface.Evaluate(&uvs[k], points, 3, out->position, du, dv);
         float x = du[1] * dv[2] - du[2] * dv[1];
         float y = du[2] * dv[0] - du[0] * dv[2];
         float z = du[0] * dv[1] - du[1] * dv[0];
         float scale = 1 / std::sqrt(x * x + y * y + z * z);
         out->normal[0] = x * scale, out->normal[1] = y * scale, out->normal[2] = z * scale;
     }
+}
+
+template <typename Work>
+double medianSeconds(Work work) {
+    std::array<double, kRuns> seconds;
+    for (double& time : seconds) {
+        auto start = std::chrono::steady_clock::now();
+        work();
+        time = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    }
+    std::sort(seconds.begin(), seconds.end());
+    return seconds[kRuns / 2];
 }
 
 // The uniform cubic B-spline's weight k at t.
@@ -100,8 +131,7 @@ bool isExact(const std::vector<float>& cage, const std::vector<float>& uvs,
     return true;
 }
 
-int main(int argc, char** argv) {
-    int threadCount = argc > 1 ? std::stoi(argv[1]) : 1;
+int kernel(int threadCount) {
     auto cage = torusCage();
     auto topology = torusTopology();
     Bfr::RefinerSurfaceFactory<> factory(*topology);
@@ -115,22 +145,70 @@ int main(int argc, char** argv) {
     size_t each = pattern.GetCoords(uvs.data());
 
     std::vector<Vertex> vertices(kFaces * each);
-    std::array<double, kRuns> seconds;
-    for (double& time : seconds) {
-        auto start = std::chrono::steady_clock::now();
+    double seconds = medianSeconds([&] {
         std::vector<std::thread> threads;
         for (int t = 0; t < threadCount; ++t)
             threads.emplace_back([&, t] {
                 for (int k = kFaces * t / threadCount; k < kFaces * (t + 1) / threadCount; ++k)
-                    evaluate(faces[k], uvs, &vertices[k * each]);
+                    evaluate(faces[k].surface, faces[k].points.data(), uvs, &vertices[k * each]);
             });
         for (auto& thread : threads) thread.join();
-        time = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    }
+    });
     if (!isExact(cage, uvs, vertices)) {
         std::fputs("the vertices are not those of the B-spline surface\n", stderr);
         return 1;
     }
-    std::sort(seconds.begin(), seconds.end());
-    std::printf("%.0f\n", vertices.size() / seconds[kRuns / 2]);
+    std::printf("%.0f\n", vertices.size() / seconds);
+    return 0;
+}
+
+int job(const char* path, int segments) {
+    std::ifstream file(path);
+    size_t vertexCount = 0, faceCount = 0;
+    file >> vertexCount >> faceCount;
+    std::vector<float> cage(3 * vertexCount);
+    std::vector<int> corners(4 * faceCount);
+    for (float& coordinate : cage) file >> coordinate;
+    for (int& corner : corners) file >> corner;
+    auto topology = topologyOf(vertexCount, corners);
+
+    bool isWhole = file && faceCount > 0;
+    double seconds = medianSeconds([&] {
+        Bfr::RefinerSurfaceFactory<> factory(*topology);
+        // Every face is a quad, so one pattern serves them all.
+        Bfr::Tessellation pattern(factory.GetFaceParameterization(0), segments);
+        std::vector<float> uvs(2 * pattern.GetNumCoords()), points;
+        std::vector<int> facets(3 * pattern.GetNumFacets());
+        size_t each = pattern.GetCoords(uvs.data());
+        pattern.GetFacets(facets.data());
+
+        std::unique_ptr<Vertex[]> vertices(new Vertex[faceCount * each]);
+        std::unique_ptr<int[]> indices(new int[faceCount * facets.size()]);
+        Bfr::Surface<float> surface;
+        for (size_t face = 0; face < faceCount; ++face) {
+            isWhole &= factory.InitVertexSurface(face, &surface);
+            points.resize(3 * surface.GetNumPatchPoints());
+            surface.PreparePatchPoints(cage.data(), 3, points.data(), 3);
+            evaluate(surface, points.data(), uvs, &vertices[face * each]);
+            int* out = &indices[face * facets.size()];
+            for (int index : facets) *out++ = index + face * each;
+        }
+        // Reading the result keeps the compiler from dropping it.
+        size_t last = indices[faceCount * facets.size() - 1];
+        isWhole &= std::isfinite(vertices[last].position[0] + vertices[last].normal[0]);
+    });
+    if (!isWhole) {
+        std::fputs("the cage gave no mesh\n", stderr);
+        return 1;
+    }
+    std::printf("%.9f\n", seconds);
+    return 0;
+}
+
+int main(int argc, char** argv) {
+    std::string mode = argc > 1 ? argv[1] : "";
+    if (mode == "kernel" && argc == 3) return kernel(std::stoi(argv[2]));
+    if (mode == "job" && argc == 4) return job(argv[2], std::stoi(argv[3]));
+    std::fputs("usage: opensubdiv kernel THREADS | job CAGE SEGMENTS\n", stderr);
+    return 2;
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::timing::{repeat, seconds};
 use super::{Case, Row, Spread};
 use crate::tessellate::cpu::Instructions;
-use crate::tessellate::{Backend, Tessellator};
+use crate::tessellate::{Backend, Tessellator, Vertex};
 use crate::{Error, ErrorKind, Result};
 
 impl Case<'_> {
@@ -20,14 +20,20 @@ impl Case<'_> {
         Ok(Row { backend: "cpu", code: instructions.name, threads, error, ..self.row(seconds) })
     }
 
-    /// Times just filling the same memory, which no evaluation can beat.
+    /// Times just filling the same memory: the quicker of the system's way and the kernels' own
+    /// stores, since either can win on some processor.
     pub fn fill_only(&mut self, threads: usize) -> Result<Row> {
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.vertices);
-        let seconds = on_threads(threads, || {
-            // All ones is not a number, as `check` leaves it.
-            bytes.par_chunks_mut(1 << 20).for_each(|chunk| black_box(chunk).fill(0xff));
-            Ok(())
-        })?;
+        let mut time = |fill: &(dyn Fn(&mut [Vertex]) + Sync)| {
+            on_threads(threads, || {
+                self.vertices.par_chunks_mut(1 << 16).for_each(|chunk| fill(black_box(chunk)));
+                Ok(())
+            })
+        };
+        // Both leave what is not a number, as `check` does.
+        let system = time(&|chunk| bytemuck::cast_slice_mut::<_, u8>(chunk).fill(0xff))?;
+        let instructions = Instructions::fastest();
+        let stores = time(&|chunk| instructions.flood(f32::NAN, chunk))?;
+        let seconds = if system.median < stores.median { system } else { stores };
         Ok(Row { backend: "cpu", code: "fill", threads, ..self.row(seconds) })
     }
 }

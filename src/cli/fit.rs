@@ -110,11 +110,12 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let points = stored_points(&fit.design);
     let flat = || fit::flat_distances(&scan.surface()?.mesh, &args.options(), points);
     let flat = args.compare.then(flat).transpose()?;
-    if format == Format::Json && !args.keep_cage {
-        fit.design = fit.design.to_plain()?;
-    }
-    model::write(&args.output, &fit.design)?;
-    Ok(report(&args, &fit, flat, start.elapsed()))
+    let distance = if format == Format::Json && !args.keep_cage {
+        model::write_patch_list(&args.output, &fit.design)?
+    } else {
+        model::write(&args.output, &fit.design).map(|()| None)?
+    };
+    Ok(report(&args, &fit, flat, start.elapsed()).with_plain_distance(distance))
 }
 
 /// A fit takes long enough that a mistyped folder should be found before it, not after.

@@ -44,6 +44,13 @@ pub(super) struct ModelOptions {
     /// Use any polygon mesh (OBJ, OFF, PLY) as a control cage.
     #[arg(long, help_heading = SHAPE)]
     cage: bool,
+    /// Blend every cage, so that curvature is continuous at irregular vertices too. Fits and cages
+    /// read from meshes are blended already.
+    #[arg(long, overrides_with = "no_blend", help_heading = SHAPE)]
+    blend: bool,
+    /// Give every cage the plain patches of the cage rule, which kink at irregular vertices.
+    #[arg(long, overrides_with = "blend", help_heading = SHAPE)]
+    no_blend: bool,
     /// Accept shape parameters outside their standard ranges.
     #[arg(long, help_heading = SHAPE)]
     allow_out_of_range: bool,
@@ -86,7 +93,7 @@ impl ModelOptions {
     /// only a model can take says that it is a cage.
     pub fn is_scan(&self, path: &Path) -> bool {
         let is_shaped = self.basis.is_some() || self.change() != ShapeChange::default();
-        !self.cage && !is_shaped && is_scan_file(path)
+        !(self.cage || self.blend || self.no_blend || is_shaped) && is_scan_file(path)
     }
 
     fn change(&self) -> ShapeChange {
@@ -122,19 +129,24 @@ impl ModelOptions {
         }
         let mesh = io::scan::read_polygons(path)?;
         let faces: Vec<&[u32]> = mesh.faces().collect();
-        match faces.iter().filter(|face| face.len() != 4).count() {
-            _ if faces.is_empty() => return Err(Error::invalid(SCAN)),
-            0 => {}
-            others if self.cage => warn(format_args!(
-                "{}: subdivided once, since {others} of its faces are not quads",
-                path.display()
-            )),
-            _ => {
-                return Err(Error::invalid(format!("{SCAN}, or --cage uses it as a control cage")));
-            }
+        let others = faces.iter().filter(|face| face.len() != 4).count();
+        if faces.is_empty() {
+            return Err(Error::invalid(SCAN));
+        } else if others > 0 && !self.cage {
+            return Err(Error::invalid(format!("{SCAN}, or --cage uses it as a control cage")));
         }
-        let cage =
-            Cage::from_polygons(mesh.vertices.clone(), &faces, Shape::Cubic([QUIET_M; 2]), false)?;
+        let cage = Cage::from_polygons(
+            mesh.vertices.clone(),
+            &faces,
+            Shape::Cubic([QUIET_M; 2]),
+            !self.no_blend,
+        )?;
+        if cage.quads().len() != faces.len() {
+            let name = path.display();
+            warn(format_args!(
+                "{name}: subdivided once, since {others} of its faces are not quads"
+            ));
+        }
         Ok(Design { cages: vec![cage], ..Design::default() })
     }
 
@@ -151,7 +163,23 @@ impl ModelOptions {
             change.unmet_in(&design).for_each(|(flag, why)| warn(format_args!("--{flag} {why}")));
         }
         self.apply_to_joins(&mut design);
+        if self.blend || self.no_blend {
+            self.apply_to_cages(&mut design);
+        }
         Ok(design)
+    }
+
+    fn apply_to_cages(&self, design: &mut Design) {
+        if design.cages.is_empty() {
+            let flag = if self.blend { "--blend" } else { "--no-blend" };
+            warn(format_args!("{flag} changes nothing: the model has no cage"));
+        }
+        for (index, cage) in design.cages.iter_mut().enumerate() {
+            cage.blend = self.blend;
+            if self.blend && !std::mem::take(&mut cage.offsets).is_empty() {
+                warn(format_args!("cage {index}: --blend drops its offsets, which would kink it"));
+            }
+        }
     }
 
     fn apply_to_joins(&self, design: &mut Design) {

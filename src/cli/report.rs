@@ -22,6 +22,16 @@ impl Report {
         Self { text: text.into(), json, missed: None }
     }
 
+    /// Says how far the plain patches that were written lie from their blended surface, if any.
+    pub fn with_plain_distance(mut self, distance: Option<f64>) -> Self {
+        if let Some(distance) = distance {
+            let note = "the plain patches stand in for a blended surface, and lie up to";
+            say(stderr(), format_args!("note: {note} {distance:.2e} from it"));
+            self.json["plain_distance"] = json!(distance);
+        }
+        self
+    }
+
     /// Marks a result that was written but misses its tolerance, with the figure.
     pub fn missed(self, why: Option<String>) -> Self {
         Self { missed: why, ..self }

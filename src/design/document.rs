@@ -135,6 +135,22 @@ impl Design {
         Ok(Self { name, description, range: self.range, ..self.build()?.into() })
     }
 
+    /// As [`Design::to_plain`], with the largest distance from those patches to the blended
+    /// surface, if there is one.
+    pub(crate) fn to_measured_plain(&self) -> Result<(Self, Option<f64>)> {
+        let plain = self.to_plain()?;
+        if !self.has_blends() {
+            return Ok((plain, None));
+        }
+        let distance = self.build()?.distance_of_plain(&plain.plain_model(ShapeRange::Extended)?);
+        Ok((plain, Some(distance)))
+    }
+
+    /// Whether any cage is blended.
+    pub(crate) fn has_blends(&self) -> bool {
+        self.cages.iter().any(|cage| cage.blend)
+    }
+
     pub(super) fn assemble(&self) -> Result<Assembly> {
         if !self.has_surface() && self.curves.is_empty() {
             return Err(Error::invalid("the model has no patches"));

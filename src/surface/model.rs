@@ -220,7 +220,8 @@ fn close_bounds(net: &Net) -> Bounds {
     const SIDE: usize = 9;
     let samples: Vec<_> =
         net.shape.outline().grid(SIDE as u32 - 1).map(|at| net.position(at)).collect();
-    let bend = |k: usize, step| (samples[k - step] + samples[k + step] - 2.0 * samples[k]).abs();
+    let bend =
+        |k: usize, step: usize| (samples[k - step] + samples[k + step] - 2.0 * samples[k]).abs();
     let inner = (1..SIDE - 1).flat_map(|i| (1..SIDE - 1).map(move |j| SIDE * i + j));
     let margin = inner.map(|k| bend(k, 1) + bend(k, SIDE)).fold(DVec3::ZERO, DVec3::max) / 4.0;
     let Bounds { min, max } = Bounds::of(samples);

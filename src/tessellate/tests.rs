@@ -27,12 +27,19 @@ fn one_of_each() -> Model {
 }
 
 fn assert_exact(backend: Backend) {
-    let (model, tessellator) = (one_of_each(), Tessellator(backend));
+    let mut blended = crate::io::model::example("cross").unwrap();
+    (blended.cages[0].blend, blended.cages[0].corners) = (true, vec![0, 4]);
+    for model in [one_of_each(), blended.build().unwrap()] {
+        assert_exact_on(&model, &Tessellator(backend.clone()));
+    }
+}
+
+fn assert_exact_on(model: &Model, tessellator: &Tessellator) {
     let uniform = [1, 3, 16, 150].map(Options::segments);
     for options in uniform.into_iter().chain([Options::tolerance(Tolerance::Percent(0.05))]) {
-        let plan = Plan::new(&model, &options).unwrap();
+        let plan = Plan::new(model, &options).unwrap();
         let mesh = tessellator.tessellate(&plan).unwrap();
-        let deviation = plan.deviation(&model, &mesh.vertices, 1).unwrap();
+        let deviation = plan.deviation(model, &mesh.vertices, 1).unwrap();
         assert!(
             deviation.position < 2e-6 && deviation.normal < 1e-3,
             "{tessellator:?}: {deviation:?}"

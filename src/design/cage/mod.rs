@@ -7,6 +7,8 @@ mod fans;
 mod quadric;
 mod rule;
 mod subdivide;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 

@@ -24,7 +24,8 @@ fn apply(editor: &mut Editor, edit: Edit) -> Changed {
     let has_moved = |&i: &u32| before.points()[i as usize] != after.points()[i as usize];
     let differs = |&p: &u32| {
         let (old, new) = (before.patches()[p as usize], after.patches()[p as usize]);
-        old != new || new.indices().iter().any(has_moved)
+        let is_reblended = before.blended(p as usize) != after.blended(p as usize);
+        old != new || is_reblended || new.indices().iter().any(has_moved)
     };
     assert_eq!(changed.points, Vec::from_iter((0..after.points().len() as u32).filter(has_moved)));
     assert_eq!(changed.patches, Vec::from_iter((0..after.patches().len() as u32).filter(differs)));
@@ -42,6 +43,22 @@ fn every_handle_goes_where_it_is_dragged_and_comes_back() {
         editor.undo().unwrap();
         assert_eq!((editor.design(), editor.model()), (&design, model.as_ref()));
     }
+}
+
+#[test]
+fn blends_follow_a_drag_and_a_slider() {
+    let mut design = frozen().design().clone();
+    design.cages.extend(example("cross").unwrap().cages);
+    design.cages.iter_mut().for_each(|cage| cage.blend = true);
+    let mut editor = Editor::new(design).unwrap();
+    let model = editor.model().cloned();
+    for (handle, _) in editor.handles().collect::<Vec<_>>() {
+        let edit = nudge(&editor, handle);
+        apply(&mut editor, edit);
+    }
+    apply(&mut editor, Edit::Shape { patch: None, change: ShapeChange::m(0.35) });
+    editor.undo().unwrap();
+    assert_eq!(editor.model(), model.as_ref());
 }
 
 #[test]

@@ -17,7 +17,12 @@ use crate::design::Design;
 use crate::{Error, Result};
 
 /// The newest version of the JSON and binary forms.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
+
+/// The oldest version that holds `design`, so that older programs read all that they can.
+fn version_for(design: &Design) -> u32 {
+    if design.has_blends() { 2 } else { 1 }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -76,8 +81,8 @@ pub fn write(path: impl AsRef<Path>, design: &Design) -> Result<()> {
         match format {
             Format::Json => design.check().and_then(|_| json::write(&mut out, design)),
             Format::Binary => design.check().and_then(|_| binary::write(&mut out, design)),
-            Format::Newell => bezier::write_newell(&mut out, &design.build()?),
-            Format::Bpt => bezier::write_bpt(&mut out, &design.build()?),
+            Format::Newell => bezier::write_newell(&mut out, &design.build()?.into_plain()),
+            Format::Bpt => bezier::write_bpt(&mut out, &design.build()?.into_plain()),
         }?;
         Ok(out.flush()?)
     })
@@ -95,6 +100,19 @@ pub(crate) fn check_output(path: &Path) -> Result<Format> {
         "a model is written as .json, .tsb, .bpt or .newell; `trigsurf {command}` makes such files"
     );
     Err(Error::invalid(cause).in_file(path))
+}
+
+/// Writes a fit as a JSON list of plain patches. If it is made of blended cages, a
+/// further field holds the cages, and the patches' distance from the true surface is returned.
+pub(crate) fn write_patch_list(path: &Path, design: &Design) -> Result<Option<f64>> {
+    let (plain, distance) = design.to_measured_plain()?;
+    let cages = if distance.is_some() { &design.cages[..] } else { &[] };
+    write_atomically(path, |file| {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        json::write_with(&mut out, &plain, json::Bulk::StandingFor(cages))?;
+        Ok(out.flush()?)
+    })?;
+    Ok(distance)
 }
 
 /// Whether `path` names an example or a model file, rather than a scan.
@@ -144,7 +162,7 @@ impl Format {
 
 fn check_version(version: f64) -> Result<()> {
     let cause = match version {
-        _ if version == f64::from(VERSION) => return Ok(()),
+        _ if (1..=VERSION).any(|known| version == f64::from(known)) => return Ok(()),
         _ if version > f64::from(VERSION) => "is newer than this trigsurf reads: upgrade it",
         _ => "does not exist",
     };

@@ -50,6 +50,11 @@ impl Instructions {
         let available = Self::available();
         available[available.len() - 1]
     }
+
+    /// Sets every field of `out` to `value`, in the way that the kernels write their results.
+    pub fn flood(self, value: f32, out: &mut [Vertex]) {
+        dispatch!(self.level, simd => store::flood(simd, value, out));
+    }
 }
 
 /// One thread's evaluator, which remembers the patterns that it has met.

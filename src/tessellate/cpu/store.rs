@@ -14,7 +14,13 @@ const AHEAD: usize = 384;
 /// end of a list of samples are written too, and then overwritten by whatever follows.
 #[inline(always)]
 pub(super) fn write<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>, out: &mut [Vertex]) {
-    let (width, fields) = (Lanes::<S>::LEN, finish(simd, net, frame));
+    put(simd, finish(simd, net, frame), out);
+}
+
+/// As [`write()`], for the six fields of the vertices.
+#[inline(always)]
+fn put<S: Simd>(simd: S, fields: [Lanes<S>; 6], out: &mut [Vertex]) {
+    let width = Lanes::<S>::LEN;
     prefetch(simd, out.as_ptr().wrapping_add(AHEAD), width);
     if out.len() >= width {
         store(simd, fields, &mut out[..width]);
@@ -22,6 +28,14 @@ pub(super) fn write<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>, out: &mu
         let mut last = [Vertex::default(); WIDEST];
         store(simd, fields, &mut last[..width]);
         out.copy_from_slice(&last[..out.len()]);
+    }
+}
+
+/// Sets every field of `out` to `value`, with the kernels' stores and none of their arithmetic.
+#[inline(always)]
+pub(super) fn flood<S: Simd>(simd: S, value: f32, out: &mut [Vertex]) {
+    for start in (0..out.len()).step_by(Lanes::<S>::LEN) {
+        put(simd, [splat(simd, value); 6], &mut out[start..]);
     }
 }
 

@@ -7,17 +7,12 @@ use trigsurf::io::model;
 use trigsurf::surface::{Sample, Shape};
 
 use super::{assert_continues, assert_refused, inspected, points};
+use crate::cages::design_of;
 use crate::support::{Scratch, seeded};
 
 const CUBE: &str =
     "v -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1
 f 4 3 2 1\nf 5 6 7 8\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n";
-
-fn design_of(cage: Cage) -> Design {
-    let mut design = Design::default();
-    design.cages.push(cage);
-    design
-}
 
 fn from_obj(text: &str, flags: &[&str]) -> Design {
     let scratch = Scratch::new();
@@ -73,7 +68,7 @@ proptest! {
 
 #[test]
 fn a_bezier_cube_reaches_the_catmull_clark_limit_points() {
-    let model = from_obj(CUBE, &["--basis", "bezier"]).build().unwrap();
+    let model = from_obj(CUBE, &["--basis", "bezier", "--no-blend"]).build().unwrap();
     assert!(model.evaluate(1, 1.0, 1.0).position.distance(DVec3::splat(0.5)) < 1e-15);
 }
 
@@ -147,7 +142,7 @@ fn without_valence_weights_every_seam_between_regular_vertices_is_c2() {
 #[test]
 fn an_offset_moves_a_shared_point_at_any_m() {
     for m in ["0", "0.7"] {
-        let mut design = from_obj(CUBE, &["--m", m]);
+        let mut design = from_obj(CUBE, &["--m", m, "--no-blend"]);
         let before = design.build().unwrap().evaluate(1, 1.0, 1.0).position;
         design.cages[0].offsets.push(Offset { quad: 1, place: 15, by: DVec3::X / 8.0 });
         let model = design.build().unwrap();

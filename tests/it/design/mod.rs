@@ -1,6 +1,7 @@
 //! Joins, cages, sweeps, model files and `inspect`.
 
 mod bad_files;
+mod blend_files;
 mod blends;
 mod cages;
 mod curve_joins;

@@ -12,9 +12,9 @@ use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
 use super::json::{self, Bulk};
-use super::{VERSION, check_version};
+use super::{check_version, version_for};
 use crate::design::{Cage, Design, Faces, Offset};
-use crate::surface::{Patch, Shape};
+use crate::surface::{Kind, Patch, Shape};
 use crate::{Error, Result};
 use columns::{Packer, Unpacker, damaged};
 
@@ -23,13 +23,11 @@ pub(super) const MAGIC: &[u8] = b"\x89TSB\r\n\x1a\n";
 /// The most that a stream may expand to: some ten million plain patches.
 const LARGEST_STREAM: u64 = 1 << 30;
 
-/// By its code, each basis's name and the number of its shape parameters.
-const BASES: [(&str, usize); 5] =
-    [("cubic", 2), ("quadratic", 2), ("rational", 4), ("bezier", 0), ("triangle", 3)];
-
 const IS_GRID: u64 = 1;
 const CLOSED_ALONG: [u64; 2] = [2, 4];
 const WEIGHS_VALENCE: u64 = 8;
+/// From version 2.
+const IS_BLENDED: u64 = 16;
 
 pub(super) fn write(out: &mut impl Write, design: &Design) -> Result<()> {
     let mut text = Vec::new();
@@ -46,7 +44,7 @@ pub(super) fn write(out: &mut impl Write, design: &Design) -> Result<()> {
     }
 
     out.write_all(MAGIC)?;
-    out.write_all(&VERSION.to_le_bytes())?;
+    out.write_all(&version_for(design).to_le_bytes())?;
     let mut zlib = ZlibEncoder::new(out, Compression::default());
     zlib.write_all(&stream.0)?;
     Ok(zlib.try_finish()?)
@@ -78,7 +76,7 @@ fn too_large() -> Error {
 fn pack_shapes(stream: &mut Packer, shapes: impl Iterator<Item = Shape>) {
     let (mut codes, mut parameters) = (Vec::new(), Vec::new());
     for shape in shapes {
-        codes.extend(BASES.iter().position(|(name, _)| *name == shape.name()).map(|i| i as u8));
+        codes.push(shape.kind() as u8);
         parameters.extend_from_slice(shape.parameters());
     }
     stream.bytes(&codes);
@@ -89,9 +87,8 @@ fn unpack_shapes(stream: &mut Unpacker) -> Result<Vec<Shape>> {
     let (codes, parameters) = (stream.bytes()?, stream.reals()?);
     let mut parameters = &parameters[..];
     let shape = |&code: &u8| {
-        let &(name, count) =
-            BASES.get(usize::from(code)).ok_or_else(|| damaged("unknown basis"))?;
-        Shape::from_name(name, parameters.split_off(..count).unwrap_or_default())
+        let kind = Kind::all().nth(code.into()).ok_or_else(|| damaged("unknown basis"))?;
+        Shape::of_kind(kind, parameters.split_off(..kind.parameter_count()).unwrap_or_default())
     };
     codes.iter().map(shape).collect()
 }
@@ -113,7 +110,7 @@ fn pack_cage(stream: &mut Packer, cage: &Cage) {
             (IS_GRID | flag(*u, CLOSED_ALONG[0]) | flag(*v, CLOSED_ALONG[1]), &size[..])
         }
     };
-    stream.number(kind | flag(cage.weigh_valence, WEIGHS_VALENCE));
+    stream.number(kind | flag(cage.weigh_valence, WEIGHS_VALENCE) | flag(cage.blend, IS_BLENDED));
     pack_shapes(stream, [cage.shape].into_iter());
     stream.points(cage.vertices.iter().copied());
     for indices in [faces, cage.creases.as_flattened(), &cage.corners] {
@@ -137,6 +134,7 @@ fn unpack_cage(stream: &mut Unpacker) -> Result<Cage> {
     faces.check(vertices.len())?;
     let mut cage = Cage::with_faces(vertices, faces, shape);
     cage.weigh_valence = flags & WEIGHS_VALENCE != 0;
+    cage.blend = flags & IS_BLENDED != 0;
     (cage.creases, cage.corners) = (stream.tuples()?, stream.indices()?);
 
     let (quads, places, moves) = (stream.indices()?, stream.bytes()?, stream.points()?);

@@ -3,6 +3,7 @@
 mod blame;
 mod records;
 mod relations;
+mod stand_ins;
 mod values;
 mod write;
 
@@ -40,6 +41,10 @@ pub(super) fn read(text: &str) -> Result<(Design, Vec<String>)> {
             .unwrap_or_else(|| blame::explain(text, &error))
     })?;
     Header { format: file.format.take(), version: file.version }.check()?;
-    let ignored = file.unknown_fields();
-    Ok((file.into_design()?, ignored))
+    let (mut ignored, blended) = (file.unknown_fields(), file.blended.take());
+    let mut design = file.into_design()?;
+    if let Some(blended) = blended {
+        ignored.extend(blended.restore(&mut design)?);
+    }
+    Ok((design, ignored))
 }

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
+use super::stand_ins::checksum;
 use super::values::{Exactly, Index};
 use crate::basis::ShapeRange;
 use crate::curve::CurveRecord;
@@ -33,8 +34,32 @@ pub(super) struct FileRecord {
     curve_joins: Vec<CurveJoinRecord>,
     curve_fixed: Vec<[usize; 2]>,
     sweeps: Vec<SweepRecord>,
+    pub blended: Option<BlendedRecord>,
     #[serde(flatten)]
     unknown: Unknown,
+}
+
+/// The cages that a file's plain patches stand in for.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with \"checksum\" and \"cages\"")]
+pub(super) struct BlendedRecord {
+    checksum: u32,
+    cages: Vec<CageRecord>,
+}
+
+impl BlendedRecord {
+    /// Puts the cages in the place of the plain patches, or says why not.
+    pub fn restore(self, design: &mut Design) -> Result<Option<String>> {
+        if self.checksum != checksum(design) || !design.joins.is_empty() || !design.fixed.is_empty()
+        {
+            let cause = "the plain patches have been changed since it was written";
+            return Ok(Some(format!("ignored the field \"blended\": {cause}")));
+        }
+        let cages = each("blended cage", self.cages, CageRecord::build)?;
+        design.cages.splice(..0, cages);
+        (design.points, design.patches) = Default::default();
+        Ok(None)
+    }
 }
 
 /// A record, with the fields that it does not know.
@@ -73,6 +98,8 @@ struct CageRecord {
     #[serde(default)]
     offsets: Vec<OffsetRecord>,
     weigh_valence: Option<bool>,
+    #[serde(default)]
+    blend: bool,
 }
 
 #[derive(Deserialize)]
@@ -175,6 +202,7 @@ impl CageRecord {
         cage.corners = self.corners;
         cage.offsets = self.offsets.into_iter().map(offset).collect();
         cage.weigh_valence = self.weigh_valence.unwrap_or(true);
+        cage.blend = self.blend;
         Ok(cage)
     }
 }

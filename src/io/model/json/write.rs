@@ -7,16 +7,19 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
+use super::stand_ins::checksum;
 use crate::Result;
 use crate::curve::CurveRecord;
 use crate::design::{Cage, Design, Faces, Offset};
-use crate::io::model::{VERSION, write_numbers};
+use crate::io::model::{version_for, write_numbers};
 use crate::surface::{Patch, Shape};
 
 /// Whether to write the points, patches and cages, which the binary form packs by itself.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::io::model) enum Bulk {
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::io::model) enum Bulk<'a> {
     Included,
+    /// Included, with the blended cages that the patches stand in for.
+    StandingFor(&'a [Cage]),
     Omitted,
 }
 
@@ -29,15 +32,21 @@ pub(in crate::io::model) fn write_with(
     design: &Design,
     bulk: Bulk,
 ) -> Result<()> {
-    write!(out, "{{\"format\": \"trigsurf\", \"version\": {VERSION}")?;
+    write!(out, "{{\"format\": \"trigsurf\", \"version\": {}", version_for(design))?;
     let mut file = Object { out, indent: 1 };
     for (key, text) in [("name", &design.name), ("description", &design.description)] {
         text.as_ref().map_or(Ok(()), |text| file.field(key, text))?;
     }
-    if bulk == Bulk::Included {
+    if bulk != Bulk::Omitted {
         file.list("points", &design.points, point)?;
         file.list("patches", &design.patches, patch)?;
         file.list("cages", &design.cages, cage)?;
+    }
+    if let Bulk::StandingFor(cages @ [_, ..]) = bulk {
+        file.key("blended")?;
+        write!(file.out, "{{\"checksum\": {}", checksum(design))?;
+        Object { out: &mut *file.out, indent: 1 }.list("cages", cages, cage)?;
+        file.out.write_all(b"}")?;
     }
     file.list("joins", &design.joins, |out, join| record(out, JoinRecord::from(join)))?;
     file.short_list("fixed", &design.fixed)?;
@@ -130,6 +139,9 @@ fn patch(out: &mut impl Write, patch: &Patch) -> io::Result<()> {
 fn cage(out: &mut impl Write, cage: &Cage) -> io::Result<()> {
     open_with_shape(out, cage.shape)?;
     let mut object = Object { out, indent: 3 };
+    if cage.blend {
+        object.field("blend", true)?;
+    }
     if !cage.weigh_valence {
         object.field("weigh_valence", false)?;
     }

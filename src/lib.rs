@@ -26,7 +26,10 @@
 
 // Each group imports only from the groups above it.
 mod error;
+mod frame;
+mod memory;
 mod tolerance;
+mod wording;
 
 pub mod basis;
 
@@ -61,5 +64,6 @@ mod viewer;
 pub mod cli;
 
 pub use error::{Error, ErrorKind, Result};
+pub use frame::{Frame, Space, Units, Up};
 pub use glam::{DVec2, DVec3};
 pub use tolerance::Tolerance;

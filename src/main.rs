@@ -3,6 +3,9 @@
 use std::env;
 use std::process::ExitCode;
 
+#[global_allocator]
+static ALLOCATOR: trigsurf::cli::Allocator = trigsurf::cli::Allocator;
+
 fn main() -> ExitCode {
     silence_device_selection();
     trigsurf::cli::main()

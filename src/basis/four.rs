@@ -116,7 +116,7 @@ fn check_parameter(
     let cause = if !value.is_finite() || value.abs() > LARGEST {
         format!("is not a number between -{LARGEST} and {LARGEST}")
     } else if !is_standard && range == ShapeRange::Standard {
-        format!("is outside {standard}; --allow-out-of-range accepts it")
+        format!("is outside {standard}; `ShapeRange::Extended` accepts it")
     } else {
         return Ok(());
     };

@@ -37,8 +37,10 @@ pub(super) fn run(Args { input, output, plain }: Args) -> Result<Report> {
         design.check().map_err(blame)?
     };
     model::write(&output, &design)?;
+    model::output_warning(&output, &design).into_iter().for_each(warn);
 
     let (name, curves) = (output.display().to_string(), design.curves.len());
     let text = format!("wrote {name}: {}", super::inspect::contents(patches, curves));
-    Ok(Report::new(text, json!({ "output": name, "patches": patches, "curves": curves })))
+    Ok(Report::new(text, json!({ "output": name, "patches": patches, "curves": curves }))
+        .in_frame(design.frame))
 }

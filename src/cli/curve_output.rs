@@ -19,16 +19,6 @@ pub(super) fn format_of(path: &Path, known: &[&'static str]) -> Result<&'static 
     })
 }
 
-/// Refuses to write a result over the file that it is made from.
-pub(super) fn check_not_input(output: &Path, input: &Path) -> Result<()> {
-    match (output.canonicalize(), input.canonicalize()) {
-        (Ok(a), Ok(b)) if a == b && a.is_file() => {
-            Err(Error::invalid("the output would replace the input").in_file(output))
-        }
-        _ => Ok(()),
-    }
-}
-
 pub(super) fn write_figure(path: &Path, figure: &Figure) -> Result<()> {
     io::write_bytes(path, &figure.encode(&io::extension(path)).map_err(|e| e.in_file(path))?)
 }

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
+use super::frame::FrameOptions;
 use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
 use crate::design::{Design, SeamClass, SeamSummary, Topology, count_folded, measure_seams};
@@ -56,6 +57,8 @@ pub(super) struct Args {
     description: Option<String>,
     #[command(flatten)]
     part: ScanOptions,
+    #[command(flatten)]
+    frame: FrameOptions,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -104,7 +107,8 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let start = Instant::now();
     let format = model::check_output(&args.output)?;
     check_folder(&args.output)?;
-    let scan = args.part.read(&args.scan)?;
+    let scan = args.part.read(&args.scan, args.frame.stated())?;
+    crate::io::spare_inputs(&args.output, &scan.files)?;
     let mut fit = fit_with_bar(&scan, &args.options()).map_err(|e| e.in_file(&args.scan))?;
     fit.design.description.clone_from(&args.description);
     let points = stored_points(&fit.design);
@@ -114,7 +118,8 @@ pub(super) fn run(args: Args) -> Result<Report> {
         fit.design = fit.design.to_plain()?;
     }
     model::write(&args.output, &fit.design)?;
-    Ok(report(&args, &fit, flat, start.elapsed()))
+    model::output_warning(&args.output, &fit.design).into_iter().for_each(warn);
+    Ok(report(&args, &fit, flat, start.elapsed()).in_frame(fit.design.frame))
 }
 
 /// A fit takes long enough that a mistyped folder should be found before it, not after.

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use super::frame::FrameOptions;
 use super::report::warn;
 use crate::basis::ShapeRange;
 use crate::design::{Cage, Continuity, Design, ShapeChange};
 use crate::io;
 use crate::surface::{Model, Shape};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 #[derive(Clone, clap::Args)]
 pub(super) struct ModelInput {
@@ -15,6 +16,8 @@ pub(super) struct ModelInput {
     input: PathBuf,
     #[command(flatten)]
     options: ModelOptions,
+    #[command(flatten)]
+    frame: FrameOptions,
 }
 
 #[derive(Clone, Default, clap::Args)]
@@ -73,11 +76,18 @@ impl ModelInput {
     }
 
     pub fn design(&self) -> Result<Design> {
-        self.options.design(&self.input)
+        self.options.design_in(&self.input, self.stated())
     }
 
-    pub fn load(&self) -> Result<Model> {
-        self.options.load(&self.input)
+    /// What the flags say of the coordinates.
+    pub fn stated(&self) -> Frame {
+        self.frame.stated()
+    }
+
+    /// The surface, and what its coordinates mean.
+    pub fn load(&self) -> Result<(Model, Frame)> {
+        let design = self.design()?;
+        Ok((design.build().map_err(|error| error.in_file(&self.input))?, design.frame))
     }
 }
 
@@ -101,6 +111,14 @@ impl ModelOptions {
     pub fn design(&self, path: &Path) -> Result<Design> {
         let design = self.read(path).and_then(|design| self.applied(design));
         design.map_err(|error| error.in_file(path))
+    }
+
+    /// As [`Self::design`], with what the user has stated of the coordinates.
+    pub fn design_in(&self, path: &Path, stated: Frame) -> Result<Design> {
+        let mut design = self.design(path)?;
+        let overruled = design.frame.restate(stated);
+        overruled.iter().for_each(|line| warn(format_args!("{}: {line}", path.display())));
+        Ok(design)
     }
 
     fn read(&self, path: &Path) -> Result<Design> {
@@ -134,7 +152,7 @@ impl ModelOptions {
             }
         }
         let cage = Cage::from_polygons(mesh.vertices.clone(), &faces, Shape::Cubic([QUIET_M; 2]))?;
-        Ok(Design { cages: vec![cage], ..Design::default() })
+        Ok(Design { cages: vec![cage], frame: mesh.frame, ..Design::default() })
     }
 
     fn applied(&self, mut design: Design) -> Result<Design> {

@@ -15,6 +15,7 @@ use crate::design::{
     joint_classes, measure_seams, near_misses,
 };
 use crate::surface::{Bounds, Model, Seams, Side};
+use crate::wording::counted;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -31,7 +32,7 @@ pub(super) struct Args {
 
 pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
     if input.is_scan() {
-        return scan.inspect(input.name());
+        return scan.inspect(input.name(), input.stated());
     }
     let design = input.design()?;
     let blame = |error: Error| error.in_file(input.name());
@@ -45,6 +46,10 @@ pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
             sheet.line(label, text.replace('\n', " "));
             sheet.field(label, text);
         }
+    }
+    for (label, value) in design.frame.parts() {
+        value.into_iter().for_each(|value| sheet.line(label, value));
+        sheet.field(label, value);
     }
     if let Some(model) = &model {
         sheet.add_model(model, worst);
@@ -236,17 +241,6 @@ fn place(model: &Model, sides: [Side; 2]) -> (String, Value) {
     let (patches, edges) = (sides.map(|side| side.patch), sides.map(|side| edge(side).name()));
     let text = format!("patch {} {} to {} {}", patches[0], edges[0], patches[1], edges[1]);
     (text, json!({ "patches": patches, "edges": edges }))
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    let ending = if count == 1 {
-        ""
-    } else if noun.ends_with("ch") {
-        "es"
-    } else {
-        "s"
-    };
-    format!("{count} {noun}{ending}")
 }
 
 fn spread(Spread { mean, p99, max }: Spread, scale: f64, unit: &str) -> String {

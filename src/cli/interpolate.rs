@@ -52,7 +52,6 @@ const MOST_LISTED: usize = 40;
 
 pub(super) fn run(args: Args) -> Result<Report> {
     let format = output::format_of(&args.output, &["csv", "svg", "png", "json", "tsb"])?;
-    output::check_not_input(&args.output, &args.data)?;
     let data = read_series(&args.data, [args.x.as_deref(), args.y.as_deref()])?;
     let options = options(&args, &data);
     let function = check_sign(&data, args.keep)

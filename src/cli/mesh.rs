@@ -50,16 +50,18 @@ enum Backend {
 
 pub(super) fn run(args: Args) -> Result<Report> {
     let format = Format::of(&args.output)?;
-    let plan = Plan::new(&args.input.load()?, &args.options(format))
+    let (model, frame) = args.input.load()?;
+    let plan = Plan::new(&model, &args.options(format))
         .map_err(|error| error.in_file(args.input.name()))?;
+    drop(model);
     let tessellator = match args.backend {
         Backend::Auto => Tessellator::fastest(&plan),
         Backend::Gpu => Tessellator::gpu(&Gpu::new()?)?,
         Backend::Cpu => Tessellator::cpu(),
     };
     warn_of_remarks(&plan, format);
-    export::write(&args.output, &plan, &tessellator)?;
-    Ok(report(&args, &plan, &tessellator))
+    export::write_in_frame(&args.output, &plan, &tessellator, frame)?;
+    Ok(report(&args, &plan, &tessellator).in_frame(frame))
 }
 
 impl Args {

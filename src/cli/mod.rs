@@ -1,11 +1,13 @@
 //! The command line: one file a command. Not part of the library's API.
 
+mod allocator;
 mod bench;
 mod completions;
 mod convert;
 mod curve_output;
 mod examples;
 mod fit;
+mod frame;
 mod input;
 mod inspect;
 mod interpolate;
@@ -18,11 +20,14 @@ mod spiral;
 mod trace;
 mod view;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::atomic::Ordering::Relaxed;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::Result;
+use crate::{Result, io};
+pub use allocator::Allocator;
 use report::Report;
 
 /// Trigonometric spline surfaces: reconstruct scans, view them, and export watertight meshes.
@@ -88,11 +93,31 @@ impl Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let parse = |matches| Ok((Cli::from_arg_matches(&matches)?, matches));
+    let (cli, matches) = match Cli::command().try_get_matches().and_then(parse) {
+        Ok(parsed) => parsed,
+        Err(error) => {
+            let mut flags = std::env::args_os().take_while(|argument| argument != "--");
+            return report::print_usage(&error, flags.any(|flag| flag == "--json"));
+        }
+    };
+    allocator::PRINTS_JSON.store(cli.json, Relaxed);
     // Should this fail, an interrupt still keeps the old file; it only leaves a temporary one.
     let _ = ctrlc::set_handler(|| {
-        crate::io::discard_unfinished_files();
+        io::discard_unfinished_files();
         std::process::exit(130);
     });
-    report::print(cli.command.run(), cli.json)
+    report::print(spare_inputs(&matches).and_then(|()| cli.command.run()), cli.json)
+}
+
+/// Refuses an output that is any other path among the arguments, so that no command can forget to.
+fn spare_inputs(matches: &ArgMatches) -> Result<()> {
+    let Some((command, arguments)) = matches.subcommand() else { return Ok(()) };
+    let paths = |id: &str| arguments.try_get_many::<PathBuf>(id).into_iter().flatten().flatten();
+    let Some(output) = paths("output").next() else { return Ok(()) };
+    let writes_model = || !io::scan::is_scan(output) && io::model::check_output(output).is_ok();
+    let is_rewritten =
+        |input: &&PathBuf| command == "convert" && io::model::is_model(input) && writes_model();
+    let inputs = arguments.ids().filter(|&id| id != "output").flat_map(|id| paths(id.as_str()));
+    io::spare_inputs(output, inputs.filter(|input| !is_rewritten(input)))
 }

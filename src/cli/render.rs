@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use glam::DVec3;
 use serde_json::json;
 
+use super::frame::warn_if_apart;
 use super::input::ModelInput;
 use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
@@ -14,7 +15,7 @@ use crate::gpu::Gpu;
 use crate::mesh::Mesh;
 use crate::render::{Camera, Renderer, Scene, Shading, Style};
 use crate::scan::Scan;
-use crate::{Error, Result, io};
+use crate::{Error, Frame, Result, io};
 use look::LookOptions;
 
 /// Finer than the viewer's: a picture is looked at for longer than a frame.
@@ -88,8 +89,15 @@ fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     } else {
         vec![]
     };
+    let frame = design.frame;
     drop(design);
-    let scan = args.look.scan.as_deref().map(|path| read_scan(args, path)).transpose()?;
+    let scan = args
+        .look
+        .scan
+        .as_deref()
+        .map(|path| read_scan(args, path, Frame::default()))
+        .transpose()?;
+    scan.iter().for_each(|(scan, _)| warn_if_apart(frame, scan.frame()));
 
     let gpu = Gpu::new()?;
     let mut scene = Scene::of_design(&gpu, model.as_ref(), &curves)?;
@@ -103,12 +111,12 @@ fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     if let Some(model) = model.as_ref().filter(|_| style.seams) {
         scene.classify_seams(model)?;
     }
-    Ok((gpu, scene, Camera::for_design(model.as_ref(), &curves)))
+    Ok((gpu, scene, Camera::for_design(model.as_ref(), &curves).in_frame(frame)))
 }
 
 fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     let name = args.input.name();
-    let (scan, mesh) = read_scan(args, name)?;
+    let (scan, mesh) = read_scan(args, name, args.input.stated())?;
     if style.shading != Shading::Smooth
         || style.seams
         || style.control_net
@@ -122,8 +130,9 @@ fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     Ok((gpu, scene, Camera::for_scan(&scan)))
 }
 
-fn read_scan(args: &Args, path: &Path) -> Result<(Scan, Mesh)> {
-    let scan = args.scan_options.read(path)?;
+fn read_scan(args: &Args, path: &Path, stated: Frame) -> Result<(Scan, Mesh)> {
+    let scan = args.scan_options.read(path, stated)?;
+    io::spare_inputs(&args.output, &scan.files)?;
     let surface = scan.preview().map_err(|error| error.in_file(path))?;
     surface.notes.iter().for_each(|note| warn(format_args!("{}: {note}", path.display())));
     Ok((scan, surface.mesh))

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 
 use serde_json::{Value, json};
 
-use crate::Result;
 use crate::error::Printable;
+use crate::wording::with_flags;
+use crate::{Frame, Result};
 
 /// The result of a command that ran to its end.
 pub(super) struct Report {
@@ -22,6 +23,18 @@ impl Report {
         Self { text: text.into(), json, missed: None }
     }
 
+    /// Adds what is known of the coordinates' meaning.
+    pub fn in_frame(mut self, frame: Frame) -> Self {
+        frame.parts().into_iter().for_each(|(name, value)| self.json[name] = json!(value));
+        // A table gets a row, and a sentence an ending.
+        match self.text.ends_with('\n') {
+            _ if frame == Frame::default() => {}
+            true => self.text += &format!("{:<17}{frame}\n", "coordinates"),
+            false => self.text += &format!(" ({frame})"),
+        }
+        self
+    }
+
     /// Marks a result that was written but misses its tolerance, with the figure.
     pub fn missed(self, why: Option<String>) -> Self {
         Self { missed: why, ..self }
@@ -30,16 +43,16 @@ impl Report {
 
 /// Tells the user something that does not stop the command.
 pub(super) fn warn(message: impl Display) {
-    say(stderr(), format_args!("warning: {}", Printable(&message.to_string())));
+    say(stderr(), format_args!("warning: {}", Printable(&with_flags(message))));
 }
 
 pub(super) fn print(result: Result<Report>, as_json: bool) -> ExitCode {
     match result {
         Ok(report) => {
             if as_json {
-                say(stdout(), report.json);
+                say(stdout(), with_flags(report.json));
             } else {
-                report.text.lines().for_each(|line| say(stdout(), Printable(line)));
+                with_flags(report.text).lines().for_each(|line| say(stdout(), Printable(line)));
             }
             report.missed.map_or(ExitCode::SUCCESS, |why| {
                 warn(why);
@@ -47,13 +60,25 @@ pub(super) fn print(result: Result<Report>, as_json: bool) -> ExitCode {
             })
         }
         Err(error) => {
+            let error = with_flags(error);
             if as_json {
-                say(stdout(), json!({ "error": error.to_string() }));
+                say(stdout(), json!({ "error": error }));
             }
             say(stderr(), format_args!("error: {error}"));
             ExitCode::FAILURE
         }
     }
+}
+
+/// Prints help, the version, or what is wrong with the arguments.
+pub(super) fn print_usage(error: &clap::Error, as_json: bool) -> ExitCode {
+    if as_json && error.use_stderr() {
+        let text = error.to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        say(stdout(), json!({ "error": Vec::from_iter(cause.split_whitespace()).join(" ") }));
+    }
+    let _ = error.print();
+    ExitCode::from(error.exit_code() as u8)
 }
 
 /// Unlike `println!`, does not panic when the reader has gone, as `head` does.

@@ -5,11 +5,11 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::report::{Report, warn};
-use crate::Result;
 use crate::io::scan::{self, ReadOptions};
 use crate::mesh::Mesh;
 use crate::scan::{Census, Content, Contours, Scan, Volume};
 use crate::surface::Bounds;
+use crate::{Frame, Result};
 
 #[derive(Clone, Default, clap::Args)]
 #[group(id = "scan_part", multiple = false)]
@@ -32,19 +32,19 @@ fn label(text: &str) -> Result<i64> {
 }
 
 impl ScanOptions {
-    pub fn read_options(&self) -> ReadOptions {
-        ReadOptions { labels: self.label.clone(), iso: self.iso, roi: self.roi.clone() }
+    pub fn read_options(&self, frame: Frame) -> ReadOptions {
+        ReadOptions { labels: self.label.clone(), iso: self.iso, roi: self.roi.clone(), frame }
     }
 
     /// Reads a scan, and warns of whatever was assumed or left out.
-    pub fn read(&self, path: &Path) -> Result<Scan> {
-        let scan = scan::read(path, &self.read_options())?;
+    pub fn read(&self, path: &Path, stated: Frame) -> Result<Scan> {
+        let scan = scan::read(path, &self.read_options(stated))?;
         scan.notes().iter().for_each(|note| warn(format_args!("{}: {note}", path.display())));
         Ok(scan)
     }
 
-    pub fn inspect(&self, path: &Path) -> Result<Report> {
-        let scan = self.read(path)?;
+    pub fn inspect(&self, path: &Path, stated: Frame) -> Result<Report> {
+        let scan = self.read(path, stated)?;
         let mut facts = Facts::default();
         let stored = || (scan.positions().count(), 0, scan.bounds());
         let counted = |mesh: &Mesh| {
@@ -77,6 +77,7 @@ impl ScanOptions {
         all.add("vertices", json!(vertices));
         all.add("triangles", json!(triangles));
         all.add("bounds", json!([bounds.min.to_array(), bounds.max.to_array()]));
+        scan.frame().parts().into_iter().for_each(|(name, value)| all.add(name, json!(value)));
         all.0.append(&mut facts.0);
         Ok(all.into_report())
     }
@@ -115,7 +116,11 @@ impl Facts {
     }
 
     fn into_report(self) -> Report {
-        let lines = self.0.iter().map(|(name, value)| format!("{name:<12}{}\n", plain(value)));
+        let lines = self
+            .0
+            .iter()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(name, value)| format!("{name:<12}{}\n", plain(value)));
         Report::new(lines.collect::<String>(), self.0.into())
     }
 }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use serde_json::json;
 
+use super::frame::FrameOptions;
 use super::input::ModelOptions;
 use super::render::look::{self, LookOptions};
 use super::report::Report;
 use super::scan_input::ScanOptions;
 use crate::render::Style;
 use crate::viewer::{self, Flags, Input, Launch};
-use crate::{Result, io};
+use crate::{Frame, Result, io};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -26,17 +27,22 @@ pub(super) struct Args {
     model_options: ModelOptions,
     #[command(flatten)]
     scan_options: ScanOptions,
+    #[command(flatten)]
+    frame: FrameOptions,
 }
 
-pub(super) fn run(Args { input, size, look, model_options, scan_options }: Args) -> Result<Report> {
+pub(super) fn run(args: Args) -> Result<Report> {
+    let Args { input, size, look, model_options, scan_options, frame } = args;
     let overlay = look.scan.clone();
     let reader = move |path: &Path, flags| match flags {
         // `--cage` is meant for INPUT alone.
         Flags::Apply if overlay.as_deref() == Some(path) => {
-            read(path, &ModelOptions::default(), &scan_options)
+            read(path, &ModelOptions::default(), &scan_options, Frame::default())
         }
-        Flags::Apply => read(path, &model_options, &scan_options),
-        Flags::Ignore => read(path, &ModelOptions::default(), &ScanOptions::default()),
+        Flags::Apply => read(path, &model_options, &scan_options, frame.stated()),
+        Flags::Ignore => {
+            read(path, &ModelOptions::default(), &ScanOptions::default(), Frame::default())
+        }
     };
     let adapter = viewer::run(Launch {
         input,
@@ -50,10 +56,15 @@ pub(super) fn run(Args { input, size, look, model_options, scan_options }: Args)
     Ok(Report::new("", json!({ "adapter": adapter })))
 }
 
-fn read(path: &Path, model_options: &ModelOptions, scan_options: &ScanOptions) -> Result<Input> {
+fn read(
+    path: &Path,
+    model_options: &ModelOptions,
+    scan_options: &ScanOptions,
+    stated: Frame,
+) -> Result<Input> {
     if model_options.is_scan(path) {
-        io::scan::read(path, &scan_options.read_options()).map(Input::Scan)
+        io::scan::read(path, &scan_options.read_options(stated)).map(Input::Scan)
     } else {
-        model_options.design(path).map(Input::Design)
+        model_options.design_in(path, stated).map(Input::Design)
     }
 }

@@ -122,7 +122,7 @@ fn check_within(
         "is not a number between -1000 and 1000".to_owned()
     } else if range == ShapeRange::Standard && !standard.contains(&value) {
         let (low, high) = standard.into_inner();
-        format!("is outside [{low}, {high}]; --allow-out-of-range accepts it")
+        format!("is outside [{low}, {high}]; `ShapeRange::Extended` accepts it")
     } else {
         return Ok(());
     };

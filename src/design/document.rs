@@ -7,7 +7,7 @@ use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
 use crate::basis::ShapeRange;
 use crate::curve::Curve;
 use crate::surface::{Model, Patch, check_point};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 /// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,6 +17,8 @@ pub struct Design {
     pub name: Option<String>,
     /// What it shows, and whom to credit.
     pub description: Option<String>,
+    /// The units of the coordinates, their anatomical space, and which way is up.
+    pub frame: Frame,
     /// The control points of the plain patches, before the joins move them.
     pub points: Vec<DVec3>,
     /// The plain patches: those that no cage or sweep makes.
@@ -119,7 +121,7 @@ impl Design {
     /// The same surface as nothing but plain patches.
     pub(crate) fn to_plain(&self) -> Result<Self> {
         let (name, description) = (self.name.clone(), self.description.clone());
-        Ok(Self { name, description, range: self.range, ..self.build()?.into() })
+        Ok(Self { name, description, frame: self.frame, range: self.range, ..self.build()?.into() })
     }
 
     pub(super) fn assemble(&self) -> Result<Assembly> {

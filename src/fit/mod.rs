@@ -85,11 +85,14 @@ pub fn fit_scan(
     let mut monitor = Monitor::new(&mut listener);
     options.check()?;
     if let Some(grid) = scan.heights().filter(|_| options.kind == Kind::Quad) {
-        return height::fit(grid, options, &mut monitor);
+        let mut fit = height::fit(grid, options, &mut monitor)?;
+        fit.design.frame = scan.frame();
+        return Ok(fit);
     }
     monitor.step("finding the surface", 0.03)?;
     let surface = scan.surface()?;
     let mut fit = fit_mesh(&surface.mesh, options, &mut monitor)?;
+    fit.design.frame = scan.frame();
     fit.report.notes.splice(..0, surface.notes);
     Ok(fit)
 }

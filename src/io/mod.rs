@@ -7,14 +7,17 @@ pub mod export;
 #[cfg(feature = "images")]
 pub(crate) mod glyph;
 pub mod model;
+mod output;
 #[cfg(feature = "scans")]
 pub mod scan;
 pub(crate) mod series;
 #[cfg(feature = "images")]
 pub(crate) mod svg;
+mod tags;
 pub(crate) mod text;
 
 pub(crate) use atomic::{discard_unfinished_files, write_atomically, write_bytes};
+pub(crate) use output::spare_inputs;
 
 /// The extension of `path` in lower case, or nothing.
 pub(crate) fn extension(path: &std::path::Path) -> String {

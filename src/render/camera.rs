@@ -5,45 +5,7 @@ use glam::{DMat3, DVec2, DVec3};
 use crate::curve::Curve;
 use crate::scan::{Content, Scan};
 use crate::surface::{Bounds, Model};
-use crate::{Error, Result};
-
-/// The axis that points up in the picture.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[allow(missing_docs)] // The names say it all, and a comment would become a line of `--help`.
-pub enum Up {
-    #[cfg_attr(feature = "cli", value(alias = "+x"))]
-    X,
-    #[default]
-    #[cfg_attr(feature = "cli", value(alias = "+y"))]
-    Y,
-    #[cfg_attr(feature = "cli", value(alias = "+z"))]
-    Z,
-    #[cfg_attr(feature = "cli", value(name = "-x"))]
-    MinusX,
-    #[cfg_attr(feature = "cli", value(name = "-y"))]
-    MinusY,
-    #[cfg_attr(feature = "cli", value(name = "-z"))]
-    MinusZ,
-}
-
-impl Up {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Y, Self::Z, Self::X, Self::MinusY, Self::MinusZ, Self::MinusX];
-
-    /// Right, up and towards the camera, in the front view.
-    fn front_axes(self) -> DMat3 {
-        let (up, front) = match self {
-            Self::X => (DVec3::X, DVec3::Z),
-            Self::Y => (DVec3::Y, DVec3::Z),
-            Self::Z => (DVec3::Z, DVec3::NEG_Y),
-            Self::MinusX => (DVec3::NEG_X, DVec3::Z),
-            Self::MinusY => (DVec3::NEG_Y, DVec3::NEG_Z),
-            Self::MinusZ => (DVec3::NEG_Z, DVec3::Y),
-        };
-        DMat3::from_cols(up.cross(front), up, front)
-    }
-}
+use crate::{Error, Frame, Result, Up};
 
 /// Where a picture is taken from, in the model's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,7 +42,7 @@ impl Default for Camera {
 }
 
 impl Camera {
-    /// A good first view. No file says which way is up: nets that people type mostly have z up,
+    /// A good first view. Where a file does not say which way is up: nets that people type mostly have z up,
     /// and the scans from which large models come mostly y.
     pub(crate) fn for_design(model: Option<&Model>, curves: &[Curve]) -> Self {
         const MOST_TYPED: usize = 256;
@@ -96,10 +58,23 @@ impl Camera {
 
     /// A good first view. Medical and survey formats have z up.
     pub(crate) fn for_scan(scan: &Scan) -> Self {
-        match scan.content {
+        let guess = match scan.content {
             Content::Mesh(_) | Content::Cloud(_) => Self::upright(),
             Content::Heights(_) => Self { up: Up::Z, elevation: 35.0, ..Self::default() },
             _ => Self { up: Up::Z, ..Self::upright() },
+        };
+        guess.in_frame(scan.frame())
+    }
+
+    /// This first view, set right by what is known: a patient is seen upright and from the front,
+    /// and a site from above.
+    pub(crate) fn in_frame(self, frame: Frame) -> Self {
+        let is_site = frame.up == Some(Up::Z) && frame.space.is_none() && self.up != Up::Z;
+        Self {
+            up: frame.up.unwrap_or(self.up),
+            azimuth: self.azimuth + if frame.faces_away() { 180.0 } else { 0.0 },
+            elevation: if is_site && self.elevation > 0.0 { 35.0 } else { self.elevation },
+            ..self
         }
     }
 

@@ -32,7 +32,8 @@ mod statistics;
 mod style;
 mod view;
 
-pub use camera::{Camera, Up};
+pub use crate::Up;
+pub use camera::Camera;
 pub(crate) use legend::Legend;
 pub use picture::Picture;
 pub(crate) use renderer::Hit;

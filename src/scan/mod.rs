@@ -12,6 +12,8 @@ mod relax;
 mod rings;
 mod volume;
 
+use std::path::PathBuf;
+
 use glam::DVec3;
 
 pub(crate) use cloud::Cloud;
@@ -21,13 +23,16 @@ pub(crate) use volume::{Census, Encoding, Region, Volume};
 
 use crate::mesh::{Bvh, Mesh};
 use crate::surface::{Bounds, check_point};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 /// A mesh, a point cloud, a volume, slice contours or a height grid.
 #[derive(Clone, Debug)]
 pub struct Scan {
     pub(crate) content: Content,
     pub(crate) notes: Vec<String>,
+    pub(crate) frame: Frame,
+    /// Every file that it was read from.
+    pub(crate) files: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -74,6 +79,11 @@ impl Scan {
             notes.push(self.agreement_with(&mesh));
         }
         Ok(Surface { mesh, notes })
+    }
+
+    /// What the file, or whoever read it, says of the coordinates' meaning.
+    pub fn frame(&self) -> Frame {
+        self.frame
     }
 
     /// What reading assumed or left out, for the user to read.
@@ -135,6 +145,10 @@ impl Scan {
 }
 
 impl Content {
+    pub fn into_scan(self, frame: Frame, notes: Vec<String>) -> Scan {
+        Scan { content: self, notes, frame, files: Vec::new() }
+    }
+
     /// What this is, to go in a sentence.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -149,7 +163,7 @@ impl Content {
 
 impl From<Content> for Scan {
     fn from(content: Content) -> Self {
-        Self { content, notes: Vec::new() }
+        content.into_scan(Frame::default(), Vec::new())
     }
 }
 
@@ -161,7 +175,8 @@ impl From<Mesh> for Scan {
 
 fn note_handles(count: usize, notes: &mut Vec<String>) {
     if count > 0 {
-        notes.push(format!("removed {count} pinholes and threads at the limit of the resolution"));
+        let what = if count == 1 { "pinhole or thread" } else { "pinholes and threads" };
+        notes.push(format!("removed {count} {what} at the limit of the resolution"));
     }
 }
 

@@ -12,6 +12,7 @@ use super::{Flags, Launch};
 use crate::design::{Changed, Editor};
 use crate::gpu::Gpu;
 use crate::render::{Camera, Shading, Style, Up};
+use crate::wording::with_flags;
 use crate::{ErrorKind, Result};
 
 pub(super) struct App {
@@ -129,11 +130,11 @@ impl App {
     }
 
     pub fn inform(&mut self, text: impl Display) {
-        self.message = Some(Message { text: text.to_string(), is_warning: false });
+        self.message = Some(Message { text: with_flags(text), is_warning: false });
     }
 
     pub fn warn(&mut self, text: impl Display) {
-        self.message = Some(Message { text: text.to_string(), is_warning: true });
+        self.message = Some(Message { text: with_flags(text), is_warning: true });
     }
 
     pub fn warn_of(&mut self, result: Result<()>) {

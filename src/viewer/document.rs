@@ -98,7 +98,15 @@ impl Document {
         is_own_format && !self.is_new && self.known.is_some()
     }
 
+    /// Refuses to let `output` replace a file that is open, unless a model replaces a model.
+    pub fn spare_inputs(&self, output: &Path, writes_model: bool) -> Result<()> {
+        let own = Some(&self.path).filter(|path| !(writes_model && io::model::is_model(path)));
+        let of_scan = self.scan.iter().flat_map(|file| &file.scan.files);
+        io::spare_inputs(output, own.into_iter().chain(of_scan))
+    }
+
     pub fn save(&mut self, path: &Path) -> Result<()> {
+        self.spare_inputs(path, true)?;
         let editor =
             self.editor.as_mut().ok_or_else(|| Error::invalid("there is no model to save"))?;
         editor.end_gesture();
@@ -122,7 +130,7 @@ impl Document {
     pub fn first_view(&self) -> Camera {
         match (&self.editor, &self.scan) {
             (Some(editor), _) if !self.is_new => {
-                Camera::for_design(editor.model(), editor.curves())
+                Camera::for_design(editor.model(), editor.curves()).in_frame(editor.design().frame)
             }
             (_, Some(file)) => Camera::for_scan(&file.scan),
             _ => Camera::default(),

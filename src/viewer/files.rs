@@ -131,9 +131,11 @@ impl App {
         let Some(model) = self.document.as_ref().and_then(Document::model).cloned() else {
             return Ok(());
         };
+        self.document.iter().try_for_each(|document| document.spare_inputs(&path, false))?;
+        let frame = self.editor().map(|editor| editor.design().frame).unwrap_or_default();
         let mut task = Task::start(format!("Writing {}", path.display()), move |_| {
             let plan = Plan::new(&model, &tessellate::Options::tolerance(EXPORT_TOLERANCE))?;
-            io::export::write(&path, &plan, &Tessellator::cpu())?;
+            io::export::write_in_frame(&path, &plan, &Tessellator::cpu(), frame)?;
             Ok(Outcome::Exported(format!(
                 "Wrote {} triangles to {}",
                 plan.triangle_count(),

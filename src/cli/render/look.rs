@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::render::{Camera, Renderer, Shading, Style, Up};
+use crate::render::{Camera, Renderer, Shading, Style};
 
 const CAMERA: &str = "Camera";
 const LOOK: &str = "Look";
@@ -45,9 +45,6 @@ pub(in crate::cli) struct LookOptions {
     #[arg(value_parser = clap::value_parser!(u32).range(1..), help_heading = LOOK)]
     budget: u32,
 
-    /// The axis that points up [default: y or z, by the kind of input].
-    #[arg(long, value_enum, value_name = "AXIS", allow_hyphen_values = true, ignore_case = true, help_heading = CAMERA)]
-    up: Option<Up>,
     /// Degrees to the right of the front view.
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, help_heading = CAMERA)]
     azimuth: Option<f64>,
@@ -84,7 +81,6 @@ impl LookOptions {
     /// `camera` with the flags applied.
     pub fn camera(&self, camera: Camera) -> Camera {
         Camera {
-            up: self.up.unwrap_or(camera.up),
             azimuth: self.azimuth.unwrap_or(camera.azimuth),
             elevation: self.elevation.unwrap_or(camera.elevation),
             field_of_view: self.fov,

@@ -57,7 +57,6 @@ enum BasisName {
 
 pub(super) fn run(args: Args) -> Result<Report> {
     let format = output::format_of(&args.output, &["svg", "json", "tsb", "png"])?;
-    output::check_not_input(&args.output, &args.source.input)?;
     let (name, basis) = basis(&args)?;
     let source = args.source.read()?;
     let tolerance = args.tolerance.unwrap_or(source.default_tolerance).distance(source.diagonal)?;

@@ -1,17 +1,17 @@
-//! Binary glTF 2.0: one indexed primitive with normals. The plan's origin becomes the node's
-//! translation. Axes and units stay the model's own.
+//! Binary glTF 2.0: one indexed primitive with normals. The vertices keep the model's axes and
+//! units. Their node moves them to the plan's origin, and into glTF's metres with +Y up.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::sync::mpsc;
 
 use bytemuck::cast_slice;
-use glam::Vec3;
+use glam::{DMat3, DQuat, DVec3, Vec3};
 use serde_json::{Value, json};
 
 use crate::surface::Bounds;
 use crate::tessellate::{Plan, Stream, Vertex};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result, Units, Up};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -21,7 +21,7 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 /// More than the headers and the JSON chunk ever take.
 const HEADER_ROOM: u64 = 4096;
 
-pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
+pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> {
     let binary_length: u64 = view_lengths(stream.plan).iter().sum();
     if binary_length + HEADER_ROOM > u32::MAX.into() {
         return Err(Error::limit(format!(
@@ -29,7 +29,7 @@ pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
         )));
     }
     super::reserve(out, binary_length)?;
-    let mut text = document(stream.plan, position_bounds(stream)?).to_string().into_bytes();
+    let mut text = document(stream.plan, frame, position_bounds(stream)?).to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let [text_length, binary_length] = [text.len() as u32, binary_length as u32];
     let header = [
@@ -62,14 +62,29 @@ fn position_bounds(stream: Stream) -> Result<Bounds> {
     Ok(boxes.try_iter().fold(Bounds::EMPTY, Bounds::union))
 }
 
-fn document(plan: &Plan, bounds: Bounds) -> Value {
+fn node(origin: DVec3, frame: Frame) -> Value {
+    // The front of a glTF asset faces +Z.
+    let facing = if frame.faces_away() { DVec3::new(-1.0, 1.0, -1.0) } else { DVec3::ONE };
+    let turn = DMat3::from_diagonal(facing) * frame.up.unwrap_or(Up::Y).front_axes().transpose();
+    let scale = frame.units.map_or(1.0, Units::metres);
+    let mut node = json!({ "mesh": 0, "translation": (scale * (turn * origin)).to_array() });
+    if turn != DMat3::IDENTITY {
+        node["rotation"] = json!(DQuat::from_mat3(&turn).to_array());
+    }
+    if scale != 1.0 {
+        node["scale"] = json!([scale, scale, scale]);
+    }
+    node
+}
+
+fn document(plan: &Plan, frame: Frame, bounds: Bounds) -> Value {
     let [vertex_bytes, index_bytes] = view_lengths(plan);
     let count = plan.vertex_count();
     json!({
         "asset": { "version": "2.0", "generator": "trigsurf" },
         "scene": 0,
         "scenes": [{ "nodes": [0] }],
-        "nodes": [{ "mesh": 0, "translation": plan.origin().to_array() }],
+        "nodes": [node(plan.origin(), frame)],
         "meshes": [{ "primitives": [
             { "attributes": { "POSITION": 0, "NORMAL": 1 }, "indices": 2, "material": 0 },
         ] }],

@@ -9,7 +9,7 @@ use std::fs::File;
 use std::path::Path;
 
 use crate::tessellate::{Plan, Stream, Tessellator};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 // PLY and GLB take vertices and indices as they lie in memory.
 const _: () = assert!(cfg!(target_endian = "little"));
@@ -45,13 +45,30 @@ impl Format {
 ///
 /// If the extension is unknown, a GLB would pass 4 GiB, or the device or the write fails.
 pub fn write(path: impl AsRef<Path>, plan: &Plan, tessellator: &Tessellator) -> Result<()> {
+    write_in_frame(path, plan, tessellator, Frame::default())
+}
+
+/// As [`write`](fn@write), for coordinates whose meaning is known, as that of a design may be.
+///
+/// OBJ, PLY and STL keep the coordinates, and state `frame` in their headers. In a GLB, the mesh's
+/// node scales known units to metres and turns a known up axis to +Y, as glTF requires.
+///
+/// # Errors
+///
+/// As for [`write`](fn@write).
+pub fn write_in_frame(
+    path: impl AsRef<Path>,
+    plan: &Plan,
+    tessellator: &Tessellator,
+    frame: Frame,
+) -> Result<()> {
     let write = match Format::of(path.as_ref())? {
         Format::Obj => obj::write,
         Format::Ply => ply::write,
         Format::Stl => stl::write,
         Format::Glb => glb::write,
     };
-    super::write_atomically(path.as_ref(), |file| write(Stream { plan, tessellator }, file))
+    super::write_atomically(path.as_ref(), |file| write(Stream { plan, tessellator }, frame, file))
 }
 
 /// Sets aside room for `bytes`, which the file is sure to reach. A disk that is too small then

@@ -6,16 +6,17 @@ use std::io::Write;
 
 use glam::{DVec3, Vec3};
 
-use crate::Result;
+use crate::io::tags;
 use crate::tessellate::{Plan, Stream};
+use crate::{Frame, Result};
 
-pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
+pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> {
     let plan = stream.plan;
     let position_count = plan.vertex_count() - plan.originals.len();
     let triangles = plan.triangle_count();
-    out.write_all(
-        format!("# trigsurf: {position_count} vertices, {triangles} triangles\n").as_bytes(),
-    )?;
+    let tags = tags::write(frame);
+    let header = format!("# trigsurf: {position_count} vertices, {triangles} triangles{tags}\n");
+    out.write_all(header.as_bytes())?;
 
     let far = FarOrigin::of(plan);
     stream.vertices(out, |first, vertices, text| {

@@ -6,17 +6,19 @@ use std::io::Write;
 use bytemuck::{bytes_of, cast_slice};
 use glam::{DVec3, Vec3};
 
-use crate::Result;
+use crate::io::tags;
 use crate::tessellate::Stream;
+use crate::{Frame, Result};
 
-pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
+pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> {
     let (plan, origin) = (stream.plan, stream.plan.origin());
     let number = if origin == DVec3::ZERO { "float" } else { "double" };
     let header = format!(
-        "ply\nformat binary_little_endian 1.0\ncomment trigsurf\n\
+        "ply\nformat binary_little_endian 1.0\ncomment trigsurf{}\n\
          element vertex {}\nproperty {number} x\nproperty {number} y\nproperty {number} z\n\
          property float nx\nproperty float ny\nproperty float nz\n\
          element face {}\nproperty list uchar int vertex_indices\nend_header\n",
+        tags::write(frame),
         plan.vertex_count(),
         plan.triangle_count(),
     );

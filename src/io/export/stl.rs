@@ -5,13 +5,14 @@ use std::io::Write;
 
 use glam::Vec3;
 
-use crate::Result;
+use crate::io::tags;
 use crate::tessellate::Stream;
+use crate::{Frame, Result};
 
-pub(super) fn write(stream: Stream, out: &mut File) -> Result<()> {
+pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> {
     let origin = stream.plan.origin();
     super::reserve(out, 50 * stream.plan.triangle_count() as u64)?;
-    out.write_all(format!("{:80}", "trigsurf").as_bytes())?;
+    out.write_all(format!("trigsurf{:72}", tags::write(frame)).as_bytes())?;
     out.write_all(&(stream.plan.triangle_count() as u32).to_le_bytes())?;
     stream.facets(out, |facets, bytes| {
         // Each ends in two bytes of attributes, which stay zero.

@@ -85,7 +85,7 @@ fn check_all_bezier(model: &Model) -> Result<()> {
     let Some((index, shape)) = shapes.find(|&(_, shape)| shape != Shape::Bezier) else {
         return Ok(());
     };
-    let advice = if shape.is_triangle() { "" } else { "; --basis bezier reinterprets its net" };
+    let advice = if shape.is_triangle() { "" } else { "; `Shape::Bezier` reinterprets its net" };
     let name = shape.name();
     Err(Error::invalid(format!(
         "patch {index} is {name}, and this format holds only Bézier quads{advice}"

@@ -12,9 +12,9 @@ use std::path::Path;
 pub use examples::example;
 pub(crate) use examples::{EXAMPLES, example_name};
 
-use super::{extension, text, write_atomically};
+use super::{extension, output, text, write_atomically};
 use crate::design::Design;
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 /// The newest version of the JSON and binary forms.
 const VERSION: u32 = 1;
@@ -67,7 +67,8 @@ fn decode(bytes: Vec<u8>, named: Option<Format>) -> Result<(Design, Vec<String>)
 ///
 /// # Errors
 ///
-/// If the design does not build, the format cannot hold it, or the file cannot be written.
+/// If the design does not build, the extension is another format's, the format cannot hold the
+/// design, or the file cannot be written.
 pub fn write(path: impl AsRef<Path>, design: &Design) -> Result<()> {
     let path = path.as_ref();
     let format = check_output(path)?;
@@ -83,18 +84,33 @@ pub fn write(path: impl AsRef<Path>, design: &Design) -> Result<()> {
     })
 }
 
-/// The format that [`write`] would use. Refuses the names of meshes and pictures.
+/// The format that [`write`] would use. Refuses the names of meshes, pictures and foreign formats.
 pub(crate) fn check_output(path: &Path) -> Result<Format> {
-    let command = match extension(path).as_str() {
-        "obj" | "ply" | "stl" | "glb" | "gltf" | "off" => "mesh",
-        "png" | "jpg" | "jpeg" => "render",
-        "svg" => "plot",
+    let advice = match extension(path).as_str() {
+        "obj" | "ply" | "stl" | "glb" => "`trigsurf mesh` makes such files".to_owned(),
+        "gltf" | "off" => "`trigsurf mesh` makes .obj, .ply, .stl and .glb files".to_owned(),
+        "png" | "jpg" | "jpeg" => "`trigsurf render` makes pictures".to_owned(),
+        "svg" => "`trigsurf plot` makes such files".to_owned(),
+        other if output::is_foreign(other) => format!("trigsurf writes no model as .{other}"),
         _ => return Ok(Format::named(path).unwrap_or(Format::Binary)),
     };
-    let cause = format!(
-        "a model is written as .json, .tsb, .bpt or .newell; `trigsurf {command}` makes such files"
-    );
+    let cause = format!("a model is written as .json, .tsb, .bpt or .newell; {advice}");
     Err(Error::invalid(cause).in_file(path))
+}
+
+/// What a user should hear on writing `design` to `path`.
+pub(crate) fn output_warning(path: &Path, design: &Design) -> Option<String> {
+    match Format::named(path) {
+        None if path.extension().is_some() => Some(format!(
+            "{}: .{} is no format of trigsurf's, so the file holds a .tsb model",
+            path.display(),
+            extension(path)
+        )),
+        Some(Format::Bpt | Format::Newell) if design.frame != Frame::default() => {
+            Some(format!("{}: this format cannot say \"{}\"", path.display(), design.frame))
+        }
+        _ => None,
+    }
 }
 
 /// Whether `path` names an example or a model file, rather than a scan.

@@ -39,5 +39,6 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Scan> {
     if !has_trailer && records.len() / size > count {
         notes.push(format!("ignored the data after the {count} points that the header counts"));
     }
-    Ok(Scan { content: Content::Cloud(Cloud { points, normals: Vec::new() }), notes })
+    Ok(Content::Cloud(Cloud { points, normals: Vec::new() })
+        .into_scan(crate::Frame::z_up(None), notes))
 }

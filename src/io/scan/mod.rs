@@ -26,9 +26,9 @@ use std::path::Path;
 
 pub(crate) use polygons::Polygons;
 
-use super::{extension, text};
+use super::{extension, tags, text};
 use crate::scan::{Content, Region, Scan};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 /// What to take from a file that holds several things.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,6 +40,8 @@ pub struct ReadOptions {
     pub iso: Option<f64>,
     /// In a DICOM RT structure set, the name of the structure.
     pub roi: Option<String>,
+    /// What the coordinates mean. Each part that is given overrules the file.
+    pub frame: Frame,
 }
 
 /// Reads a scan in any supported format, which its first bytes or its extension tell.
@@ -51,7 +53,12 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Scan> {
     let path = path.as_ref();
     let read = || {
         let (format, bytes) = open(path)?;
+        let tagged =
+            matches!(format, Format::Obj | Format::Ply | Format::Stl).then(|| tags::read(&bytes));
         let mut scan = format.parse(bytes, path)?;
+        scan.frame = tagged.unwrap_or(scan.frame);
+        scan.notes.extend(scan.frame.restate(options.frame));
+        scan.files.push(path.to_owned());
         select(&mut scan.content, options)?;
         scan.check()?;
         Ok(scan)
@@ -167,9 +174,13 @@ fn select(content: &mut Content, options: &ReadOptions) -> Result<()> {
     let unsuited = |flag, wants| Error::invalid(format!("{flag} is for {wants}, not for {kind}"));
     let region = match (options.labels.as_slice(), options.iso) {
         ([], None) => None,
-        ([], Some(level)) => Some(("--iso", Region::AtLeast(level))),
-        (labels, None) => Some(("--label", Region::Labels(labels.to_vec()))),
-        (_, Some(_)) => return Err(Error::invalid("give --label or --iso, not both")),
+        ([], Some(level)) => Some(("`ReadOptions::iso`", Region::AtLeast(level))),
+        (labels, None) => Some(("`ReadOptions::labels`", Region::Labels(labels.to_vec()))),
+        (_, Some(_)) => {
+            return Err(Error::invalid(
+                "give `ReadOptions::labels` or `ReadOptions::iso`, not both",
+            ));
+        }
     };
     match (region, &mut *content) {
         (Some((_, region)), Content::Volume(volume)) => volume.select(region)?,
@@ -178,7 +189,7 @@ fn select(content: &mut Content, options: &ReadOptions) -> Result<()> {
     }
     match (&options.roi, content) {
         (Some(name), Content::Contours(contours)) if contours.is_named() => contours.select(name),
-        (Some(_), _) => Err(unsuited("--roi", "DICOM RT structure sets")),
+        (Some(_), _) => Err(unsuited("`ReadOptions::roi`", "DICOM RT structure sets")),
         (None, _) => Ok(()),
     }
 }

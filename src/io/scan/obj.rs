@@ -176,7 +176,7 @@ impl Obj {
             };
             let loops = chain(polylines, &polygons.vertices).into_iter().map(points).collect();
             let content = Content::Contours(Contours::unnamed(loops));
-            return Scan { content, notes: polygons.notes };
+            return content.into_scan(polygons.frame, polygons.notes);
         }
         if !polylines.is_empty() {
             polygons.notes.push(format!("left out {} polylines beside the faces", polylines.len()));

@@ -40,7 +40,7 @@ pub(super) fn parse(text: &str) -> Result<Scan> {
     }
     let mut notes = columns.note.into_iter().collect();
     let content = Content::Cloud(Cloud::without_gaps(points, normals, &mut notes));
-    Ok(Scan { content, notes })
+    Ok(content.into_scan(Default::default(), notes))
 }
 
 fn split<'a>(points: &'a [DVec3], starts: &[usize]) -> Vec<&'a [DVec3]> {

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use crate::mesh::Mesh;
 use crate::scan::{Cloud, Content, Scan, area_vector};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 /// Vertices and faces in a file's own order. With no faces, a point cloud.
 #[derive(Default)]
@@ -12,6 +12,8 @@ pub(crate) struct Polygons {
     pub vertices: Vec<DVec3>,
     /// One for each vertex, or none.
     pub(super) normals: Vec<DVec3>,
+    /// What the header says.
+    pub frame: Frame,
     /// What was left out.
     pub(super) notes: Vec<String>,
     corners: Vec<u32>,
@@ -56,7 +58,7 @@ impl Polygons {
             self.faces().for_each(|face| triangulate(face, &self.vertices, &mut triangles));
             Content::Mesh(Mesh::new(self.vertices, triangles))
         };
-        Scan { content, notes: self.notes }
+        content.into_scan(self.frame, self.notes)
     }
 }
 

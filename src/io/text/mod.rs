@@ -8,14 +8,13 @@ mod number;
 mod table;
 
 use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 pub(crate) use decode::{decode, is_wide};
 pub(crate) use number::{any_number, count, integer, number, point};
 pub(crate) use table::{Row, Table};
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, memory};
 
 /// The largest input file, and the most that compressed data may expand to.
 pub(crate) const MAX_FILE_BYTES: u64 = 4 << 30;
@@ -35,9 +34,9 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         if size > MAX_FILE_BYTES {
             return Err(too_large());
         }
-        let mut bytes = Vec::with_capacity(size as usize);
+        let bytes = memory::read(file, size as usize, MAX_FILE_BYTES + 1, unreadable)?;
         // A pipe has no size to check beforehand.
-        match file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 {
+        match bytes.len() as u64 {
             0 => Err(Error::invalid("the file is empty")),
             1..=MAX_FILE_BYTES => Ok(bytes),
             _ => Err(too_large()),

@@ -68,7 +68,10 @@ impl Contours {
     pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
         match self.drawn().collect::<Vec<_>>()[..] {
             [only] => only.surface(notes),
-            _ => Err(Error::invalid(format!("choose a structure with --roi; {}", self.names()))),
+            _ => Err(Error::invalid(format!(
+                "choose a structure with `ReadOptions::roi`; {}",
+                self.names()
+            ))),
         }
     }
 
@@ -78,7 +81,7 @@ impl Contours {
         match self.drawn().max_by_key(size).filter(|_| self.drawn().count() > 1) {
             Some(largest) => {
                 let (name, names) = (largest.name.as_deref().unwrap_or_default(), self.names());
-                notes.push(format!("showing \"{name}\"; choose with --roi ({names})"));
+                notes.push(format!("showing \"{name}\"; choose with `ReadOptions::roi` ({names})"));
                 largest.surface(notes)
             }
             None => self.surface(notes),

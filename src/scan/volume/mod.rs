@@ -15,6 +15,8 @@ use crate::{Error, Result};
 /// A volume with more distinct values than this is a grey image.
 const MOST_LABELS: usize = 200;
 
+const CHOICES: &str = "`ReadOptions::labels` or `ReadOptions::iso`";
+
 /// How one voxel is stored.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encoding {
@@ -121,7 +123,7 @@ impl Volume {
             Some(labels) if labels.len() == 1 => {
                 surface::surface(self, &Region::Labels(labels.keys().copied().collect()), notes)
             }
-            _ => Err(Error::invalid(format!("choose the object with --label or --iso; {census}"))),
+            _ => Err(Error::invalid(format!("choose the object with {CHOICES}; {census}"))),
         }
     }
 
@@ -140,7 +142,7 @@ impl Volume {
                 (Region::AtLeast(level), format!("the level {level:.4}"))
             }
         };
-        notes.push(format!("showing {what}; choose with --label or --iso ({census})"));
+        notes.push(format!("showing {what}; choose with {CHOICES} ({census})"));
         surface::surface(self, &region, notes)
     }
 

@@ -137,7 +137,7 @@ fn a_structure_is_chosen_by_name() {
     assert_eq!(choose(Some("Heart")).unwrap().bounds().max.x, 4.0);
     assert_eq!(choose(Some("lt lung")).unwrap().bounds().max.x, 9.0);
     let names = "\"Heart\", \"Lt Lung\", \"Scar\" (empty)";
-    assert_refused(choose(None).unwrap().surface(), &["--roi", names]);
+    assert_refused(choose(None).unwrap().surface(), &["ReadOptions::roi", names]);
     assert_refused(choose(Some("Liver")), &["Liver", names]);
     assert_refused(choose(Some("Scar")), &["no closed contours"]);
 }

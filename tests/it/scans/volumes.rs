@@ -125,7 +125,7 @@ fn labels_are_one_object_only_if_they_adjoin_widely() {
         Topology { pieces: 2, ..BALL }
     );
     assert_refused(labelled(&[1, 3], halves), &["label 3", "1, 2, 9"]);
-    assert_refused(labelled(&[], halves), &["--label", "1, 2, 9"]);
+    assert_refused(labelled(&[], halves), &["ReadOptions::labels", "1, 2, 9"]);
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn a_thin_wall_keeps_its_holes_but_not_its_pinholes() {
     };
     let Surface { mesh, notes, .. } = labelled(&[1], wall).unwrap();
     assert_eq!(topology(&mesh), RING);
-    assert!(notes[0].contains("1 pinholes"), "{notes:?}");
+    assert!(notes[0].contains("1 pinhole or thread "), "{notes:?}");
     assert_near(volume(&mesh), 32.0 * 32.0 - 45.0, 0.15);
 }
 

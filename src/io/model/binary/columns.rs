@@ -5,13 +5,18 @@
 
 use glam::DVec3;
 
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// 10²² is the last power of ten that a double holds exactly, so that dividing by it gives the
 /// very double that reading the decimal would.
 const MOST_DECIMALS: u64 = 22;
 /// Stands in for the number of decimals when reals are stored as they are.
 const RAW: u64 = 127;
+
+/// The longest list: the indices of some twenty million plain patches.
+const LONGEST: usize = 320_000_000;
+/// The longest list of coordinates or shape parameters.
+const MOST_REALS: usize = 100_000_000;
 
 #[derive(Default)]
 pub(super) struct Packer(pub Vec<u8>);
@@ -20,6 +25,22 @@ pub(super) struct Unpacker<'a>(pub &'a [u8]);
 
 pub(super) fn damaged(cause: &str) -> Error {
     Error::invalid(format!("the file is damaged: {cause}"))
+}
+
+/// Gathers items into a list whose memory is asked for first.
+pub(super) fn collect<T>(items: impl ExactSizeIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut list = memory::with_capacity(items.len())?;
+    for item in items {
+        list.push(item?);
+    }
+    Ok(list)
+}
+
+fn check_length(count: usize, most: usize, things: &str) -> Result<usize> {
+    if count > most {
+        return Err(Error::limit(format!("{count} {things} are more than the limit of {most}")));
+    }
+    Ok(count)
 }
 
 fn power_of_ten(decimals: u64) -> f64 {
@@ -88,43 +109,42 @@ impl<'a> Unpacker<'a> {
         Err(damaged("a number is too long"))
     }
 
-    /// The length of a list whose items take a byte or more.
-    pub fn count(&mut self) -> Result<usize> {
-        let count = usize::try_from(self.number()?).ok().filter(|&count| count <= self.0.len());
+    /// The length of a list whose items take `bytes_each` or more.
+    pub fn count_of(&mut self, bytes_each: usize) -> Result<usize> {
+        let most = self.0.len() / bytes_each;
+        let count = usize::try_from(self.number()?).ok().filter(|&count| count <= most);
         count.ok_or_else(|| damaged("a list is longer than the file"))
     }
 
     pub fn bytes(&mut self) -> Result<&'a [u8]> {
-        let count = self.count()?;
+        let count = self.count_of(1)?;
         Ok(self.0.split_off(..count).unwrap_or_default())
     }
 
-    fn integers<T>(&mut self, convert: impl Fn(i64) -> Option<T>) -> Result<Vec<T>> {
-        let (count, mut last) = (self.count()?, 0i64);
+    fn integers<T>(&mut self, most: usize, convert: impl Fn(i64) -> Option<T>) -> Result<Vec<T>> {
+        let (count, mut last) = (check_length(self.count_of(1)?, most, "numbers in a list")?, 0i64);
         let next = |_| {
             let zigzag = self.number()?;
             last = last.wrapping_add((zigzag >> 1) as i64 ^ -((zigzag & 1) as i64));
             convert(last).ok_or_else(|| damaged("an index is out of range"))
         };
-        (0..count).map(next).collect()
+        collect((0..count).map(next))
     }
 
     pub fn indices(&mut self) -> Result<Vec<u32>> {
-        self.integers(|index| index.try_into().ok())
+        self.integers(LONGEST, |index| index.try_into().ok())
     }
 
     pub fn tuples<const N: usize>(&mut self) -> Result<Vec<[u32; N]>> {
-        whole_chunks(&self.indices()?).map(<[_]>::to_vec)
+        collect(whole_chunks(&self.indices()?)?.iter().copied().map(Ok))
     }
 
     pub fn reals(&mut self) -> Result<Vec<f64>> {
         match self.number()? {
-            RAW => {
-                Ok(whole_chunks(self.bytes()?)?.iter().map(|&x| f64::from_le_bytes(x)).collect())
-            }
+            RAW => collect(whole_chunks(self.bytes()?)?.iter().map(|&x| Ok(f64::from_le_bytes(x)))),
             decimals @ 0..=MOST_DECIMALS => {
                 let scale = power_of_ten(decimals);
-                self.integers(|digits| Some(digits as f64 / scale))
+                self.integers(MOST_REALS, |digits| Some(digits as f64 / scale))
             }
             _ => Err(damaged("a list has too many decimals")),
         }
@@ -135,7 +155,7 @@ impl<'a> Unpacker<'a> {
         if x.len() != y.len() || x.len() != z.len() {
             return Err(damaged("some points lack a coordinate"));
         }
-        Ok((0..x.len()).map(|i| DVec3::new(x[i], y[i], z[i])).collect())
+        collect((0..x.len()).map(|i| Ok(DVec3::new(x[i], y[i], z[i]))))
     }
 }
 

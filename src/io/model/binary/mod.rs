@@ -5,7 +5,7 @@
 
 mod columns;
 
-use std::io::{Read, Write};
+use std::io::Write;
 
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
@@ -15,8 +15,8 @@ use super::json::{self, Bulk};
 use super::{VERSION, check_version};
 use crate::design::{Cage, Design, Faces, Offset};
 use crate::surface::{Patch, Shape};
-use crate::{Error, Result};
-use columns::{Packer, Unpacker, damaged};
+use crate::{Error, Result, memory};
+use columns::{Packer, Unpacker, collect, damaged};
 
 pub(super) const MAGIC: &[u8] = b"\x89TSB\r\n\x1a\n";
 
@@ -26,6 +26,9 @@ const LARGEST_STREAM: u64 = 1 << 30;
 /// By its code, each basis's name and the number of its shape parameters.
 const BASES: [(&str, usize); 5] =
     [("cubic", 2), ("quadratic", 2), ("rational", 4), ("bezier", 0), ("triangle", 3)];
+
+/// The fewest bytes that a cage takes in the stream.
+const SMALLEST_CAGE: usize = 20;
 
 const IS_GRID: u64 = 1;
 const CLOSED_ALONG: [u64; 2] = [2, 4];
@@ -56,9 +59,9 @@ pub(super) fn read(file: &[u8]) -> Result<Design> {
     let cut_short = || Error::invalid("the file is damaged or cut short");
     let (version, packed) = file[MAGIC.len()..].split_first_chunk().ok_or_else(cut_short)?;
     check_version(u32::from_le_bytes(*version).into())?;
-    let mut bytes = Vec::new();
-    let mut zlib = ZlibDecoder::new(packed).take(LARGEST_STREAM + 1);
-    if zlib.read_to_end(&mut bytes).map_err(|_| cut_short())? as u64 > LARGEST_STREAM {
+    let zlib = ZlibDecoder::new(packed);
+    let bytes = memory::read(zlib, 2 * packed.len(), LARGEST_STREAM + 1, |_| cut_short())?;
+    if bytes.len() as u64 > LARGEST_STREAM {
         return Err(too_large());
     }
 
@@ -67,7 +70,7 @@ pub(super) fn read(file: &[u8]) -> Result<Design> {
     let (mut design, _) = json::read(text)?;
     design.points = stream.points()?;
     design.patches = unpack_patches(&mut stream)?;
-    design.cages = (0..stream.count()?).map(|_| unpack_cage(&mut stream)).collect::<Result<_>>()?;
+    design.cages = collect((0..stream.count_of(SMALLEST_CAGE)?).map(|_| unpack_cage(&mut stream)))?;
     if stream.0.is_empty() { Ok(design) } else { Err(damaged("it goes on after its last cage")) }
 }
 
@@ -87,13 +90,17 @@ fn pack_shapes(stream: &mut Packer, shapes: impl Iterator<Item = Shape>) {
 
 fn unpack_shapes(stream: &mut Unpacker) -> Result<Vec<Shape>> {
     let (codes, parameters) = (stream.bytes()?, stream.reals()?);
+    // Ten or more indices follow for each patch, and more than that for a cage.
+    if 10 * codes.len() > stream.0.len() {
+        return Err(damaged("it has more shapes than patches"));
+    }
     let mut parameters = &parameters[..];
     let shape = |&code: &u8| {
         let &(name, count) =
             BASES.get(usize::from(code)).ok_or_else(|| damaged("unknown basis"))?;
         Shape::from_name(name, parameters.split_off(..count).unwrap_or_default())
     };
-    codes.iter().map(shape).collect()
+    collect(codes.iter().map(shape))
 }
 
 fn unpack_patches(stream: &mut Unpacker) -> Result<Vec<Patch>> {
@@ -102,7 +109,7 @@ fn unpack_patches(stream: &mut Unpacker) -> Result<Vec<Patch>> {
     let patch = |shape: Shape| {
         Patch::new(shape, indices.split_off(..shape.point_count()).unwrap_or_default())
     };
-    shapes.into_iter().map(patch).collect()
+    collect(shapes.into_iter().map(patch))
 }
 
 fn pack_cage(stream: &mut Packer, cage: &Cage) {
@@ -144,6 +151,6 @@ fn unpack_cage(stream: &mut Unpacker) -> Result<Cage> {
         return Err(damaged("a cage's offsets are incomplete"));
     }
     let offsets = quads.into_iter().zip(places).zip(moves);
-    cage.offsets = offsets.map(|((quad, &place), by)| Offset { quad, place, by }).collect();
+    cage.offsets = collect(offsets.map(|((quad, &place), by)| Ok(Offset { quad, place, by })))?;
     Ok(cage)
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::DVec3;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
+use serde_json::Value;
 
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
 use super::values::{Exactly, Index};
@@ -13,7 +14,7 @@ use crate::curve::CurveRecord;
 use crate::design::{Cage, Design, Offset};
 use crate::io::text::quoted;
 use crate::surface::{Patch, Shape};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
 
 type Unknown = BTreeMap<String, IgnoredAny>;
 
@@ -24,6 +25,9 @@ pub(super) struct FileRecord {
     pub version: Option<f64>,
     name: Option<String>,
     description: Option<String>,
+    units: Option<Value>,
+    space: Option<Value>,
+    up: Option<Value>,
     points: Vec<Point>,
     patches: Vec<PatchRecord>,
     joins: Vec<JoinRecord>,
@@ -100,11 +104,25 @@ impl FileRecord {
         let fields: BTreeSet<_> =
             owners.flat_map(|(owner, fields)| fields.keys().map(move |key| (owner, key))).collect();
         let line = |(owner, key): (_, &String)| format!("ignored the field {}{owner}", quoted(key));
-        fields.into_iter().take(10).map(line).collect()
+        fields.into_iter().take(10).map(line).chain(self.frame().1).collect()
+    }
+
+    /// The frame, and a line for each part of it that is not understood.
+    fn frame(&self) -> (Frame, Vec<String>) {
+        let (mut frame, mut ignored) = (Frame::default(), Vec::new());
+        for (key, value) in [("units", &self.units), ("space", &self.space), ("up", &self.up)] {
+            let set =
+                value.as_ref().map(|value| frame.set(key, value.as_str().unwrap_or_default()));
+            if let Some(Err(error)) = set {
+                ignored.push(format!("ignored the field {}: {error}", quoted(key)));
+            }
+        }
+        (frame, ignored)
     }
 
     pub fn into_design(self) -> Result<Design> {
         Ok(Design {
+            frame: self.frame().0,
             name: self.name,
             description: self.description,
             points: positions(self.points),

@@ -34,6 +34,9 @@ pub(in crate::io::model) fn write_with(
     for (key, text) in [("name", &design.name), ("description", &design.description)] {
         text.as_ref().map_or(Ok(()), |text| file.field(key, text))?;
     }
+    for (key, value) in design.frame.parts() {
+        value.map_or(Ok(()), |value| file.field(key, value))?;
+    }
     if bulk == Bulk::Included {
         file.list("points", &design.points, point)?;
         file.list("patches", &design.patches, patch)?;

@@ -26,8 +26,11 @@
 
 // Each group imports only from the groups above it.
 mod error;
+mod frame;
 mod groups;
+mod memory;
 mod tolerance;
+mod wording;
 
 pub mod basis;
 
@@ -62,5 +65,6 @@ mod viewer;
 pub mod cli;
 
 pub use error::{Error, ErrorKind, Result};
+pub use frame::{Frame, Space, Units, Up};
 pub use glam::{DVec2, DVec3};
 pub use tolerance::Tolerance;

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::write_numbers;
 use crate::design::Design;
 use crate::io::text::{self, Line};
-use crate::surface::{Model, Patch, Shape};
+use crate::surface::{Model, Outline, Patch, Shape};
 use crate::{Error, Result};
 
 pub(super) fn read_newell(text: &str) -> Result<Design> {
@@ -85,7 +85,10 @@ fn check_all_bezier(model: &Model) -> Result<()> {
     let Some((index, shape)) = shapes.find(|&(_, shape)| shape != Shape::Bezier) else {
         return Ok(());
     };
-    let advice = if shape.is_triangle() { "" } else { "; --basis bezier reinterprets its net" };
+    let advice = match shape.outline() {
+        Outline::Quad => "; `Shape::Bezier` reinterprets its net",
+        Outline::Triangle => "",
+    };
     let name = shape.name();
     Err(Error::invalid(format!(
         "patch {index} is {name}, and this format holds only Bézier quads{advice}"

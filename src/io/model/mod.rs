@@ -12,16 +12,17 @@ use std::path::Path;
 pub use examples::example;
 pub(crate) use examples::{EXAMPLES, example_name};
 
-use super::{extension, text, write_atomically};
-use crate::design::Design;
-use crate::{Error, Result};
+use super::{extension, output, text, write_atomically};
+use crate::design::{Cage, Design};
+use crate::{Error, Frame, Result};
 
 /// The newest version of the JSON and binary forms.
 const VERSION: u32 = 2;
 
 /// The oldest version that holds `design`, so that older programs read all that they can.
 fn version_for(design: &Design) -> u32 {
-    if design.has_blends() { 2 } else { 1 }
+    let has_pole = |cage: &Cage| cage.quads().iter().any(|quad| quad[0] == quad[3]);
+    if design.has_blends() || design.cages.iter().any(has_pole) { 2 } else { 1 }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +73,8 @@ fn decode(bytes: Vec<u8>, named: Option<Format>) -> Result<(Design, Vec<String>)
 ///
 /// # Errors
 ///
-/// If the design does not build, the format cannot hold it, or the file cannot be written.
+/// If the design does not build, the extension is another format's, the format cannot hold the
+/// design, or the file cannot be written.
 pub fn write(path: impl AsRef<Path>, design: &Design) -> Result<()> {
     let path = path.as_ref();
     let format = check_output(path)?;
@@ -88,17 +90,17 @@ pub fn write(path: impl AsRef<Path>, design: &Design) -> Result<()> {
     })
 }
 
-/// The format that [`write`] would use. Refuses the names of meshes and pictures.
+/// The format that [`write`] would use. Refuses the names of meshes, pictures and foreign formats.
 pub(crate) fn check_output(path: &Path) -> Result<Format> {
-    let command = match extension(path).as_str() {
-        "obj" | "ply" | "stl" | "glb" | "gltf" | "off" => "mesh",
-        "png" | "jpg" | "jpeg" => "render",
-        "svg" => "plot",
+    let advice = match extension(path).as_str() {
+        "obj" | "ply" | "stl" | "glb" => "`trigsurf mesh` makes such files".to_owned(),
+        "gltf" | "off" => "`trigsurf mesh` makes .obj, .ply, .stl and .glb files".to_owned(),
+        "png" | "jpg" | "jpeg" => "`trigsurf render` makes pictures".to_owned(),
+        "svg" => "`trigsurf plot` makes such files".to_owned(),
+        other if output::is_foreign(other) => format!("trigsurf writes no model as .{other}"),
         _ => return Ok(Format::named(path).unwrap_or(Format::Binary)),
     };
-    let cause = format!(
-        "a model is written as .json, .tsb, .bpt or .newell; `trigsurf {command}` makes such files"
-    );
+    let cause = format!("a model is written as .json, .tsb, .bpt or .newell; {advice}");
     Err(Error::invalid(cause).in_file(path))
 }
 
@@ -113,6 +115,21 @@ pub(crate) fn write_patch_list(path: &Path, design: &Design) -> Result<Option<f6
         Ok(out.flush()?)
     })?;
     Ok(distance)
+}
+
+/// What a user should hear on writing `design` to `path`.
+pub(crate) fn output_warning(path: &Path, design: &Design) -> Option<String> {
+    match Format::named(path) {
+        None if path.extension().is_some() => Some(format!(
+            "{}: .{} is no format of trigsurf's, so the file holds a .tsb model",
+            path.display(),
+            extension(path)
+        )),
+        Some(Format::Bpt | Format::Newell) if design.frame != Frame::default() => {
+            Some(format!("{}: this format cannot say \"{}\"", path.display(), design.frame))
+        }
+        _ => None,
+    }
 }
 
 /// Whether `path` names an example or a model file, rather than a scan.

@@ -5,7 +5,7 @@
 
 mod columns;
 
-use std::io::{Read, Write};
+use std::io::Write;
 
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
@@ -15,13 +15,16 @@ use super::json::{self, Bulk};
 use super::{check_version, version_for};
 use crate::design::{Cage, Design, Faces, Offset};
 use crate::surface::{Kind, Patch, Shape};
-use crate::{Error, Result};
-use columns::{Packer, Unpacker, damaged};
+use crate::{Error, Result, memory};
+use columns::{Packer, Unpacker, collect, damaged};
 
 pub(super) const MAGIC: &[u8] = b"\x89TSB\r\n\x1a\n";
 
 /// The most that a stream may expand to: some ten million plain patches.
 const LARGEST_STREAM: u64 = 1 << 30;
+
+/// The fewest bytes that a cage takes in the stream.
+const SMALLEST_CAGE: usize = 20;
 
 const IS_GRID: u64 = 1;
 const CLOSED_ALONG: [u64; 2] = [2, 4];
@@ -54,9 +57,9 @@ pub(super) fn read(file: &[u8]) -> Result<Design> {
     let cut_short = || Error::invalid("the file is damaged or cut short");
     let (version, packed) = file[MAGIC.len()..].split_first_chunk().ok_or_else(cut_short)?;
     check_version(u32::from_le_bytes(*version).into())?;
-    let mut bytes = Vec::new();
-    let mut zlib = ZlibDecoder::new(packed).take(LARGEST_STREAM + 1);
-    if zlib.read_to_end(&mut bytes).map_err(|_| cut_short())? as u64 > LARGEST_STREAM {
+    let zlib = ZlibDecoder::new(packed);
+    let bytes = memory::read(zlib, 2 * packed.len(), LARGEST_STREAM + 1, |_| cut_short())?;
+    if bytes.len() as u64 > LARGEST_STREAM {
         return Err(too_large());
     }
 
@@ -65,7 +68,7 @@ pub(super) fn read(file: &[u8]) -> Result<Design> {
     let (mut design, _) = json::read(text)?;
     design.points = stream.points()?;
     design.patches = unpack_patches(&mut stream)?;
-    design.cages = (0..stream.count()?).map(|_| unpack_cage(&mut stream)).collect::<Result<_>>()?;
+    design.cages = collect((0..stream.count_of(SMALLEST_CAGE)?).map(|_| unpack_cage(&mut stream)))?;
     if stream.0.is_empty() { Ok(design) } else { Err(damaged("it goes on after its last cage")) }
 }
 
@@ -85,12 +88,16 @@ fn pack_shapes(stream: &mut Packer, shapes: impl Iterator<Item = Shape>) {
 
 fn unpack_shapes(stream: &mut Unpacker) -> Result<Vec<Shape>> {
     let (codes, parameters) = (stream.bytes()?, stream.reals()?);
+    // Ten or more indices follow for each patch, and more than that for a cage.
+    if 10 * codes.len() > stream.0.len() {
+        return Err(damaged("it has more shapes than patches"));
+    }
     let mut parameters = &parameters[..];
     let shape = |&code: &u8| {
         let kind = Kind::all().nth(code.into()).ok_or_else(|| damaged("unknown basis"))?;
         Shape::of_kind(kind, parameters.split_off(..kind.parameter_count()).unwrap_or_default())
     };
-    codes.iter().map(shape).collect()
+    collect(codes.iter().map(shape))
 }
 
 fn unpack_patches(stream: &mut Unpacker) -> Result<Vec<Patch>> {
@@ -99,7 +106,7 @@ fn unpack_patches(stream: &mut Unpacker) -> Result<Vec<Patch>> {
     let patch = |shape: Shape| {
         Patch::new(shape, indices.split_off(..shape.point_count()).unwrap_or_default())
     };
-    shapes.into_iter().map(patch).collect()
+    collect(shapes.into_iter().map(patch))
 }
 
 fn pack_cage(stream: &mut Packer, cage: &Cage) {
@@ -142,6 +149,6 @@ fn unpack_cage(stream: &mut Unpacker) -> Result<Cage> {
         return Err(damaged("a cage's offsets are incomplete"));
     }
     let offsets = quads.into_iter().zip(places).zip(moves);
-    cage.offsets = offsets.map(|((quad, &place), by)| Offset { quad, place, by }).collect();
+    cage.offsets = collect(offsets.map(|((quad, &place), by)| Ok(Offset { quad, place, by })))?;
     Ok(cage)
 }

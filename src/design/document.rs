@@ -116,8 +116,11 @@ impl Design {
         if step.is_nan() || step < 1e-22 {
             return;
         }
-        let scale = 10f64.powi((-step.log10().floor()).max(0.0) as i32);
-        let round = |point: &mut DVec3| *point = (*point * scale).round() / scale + 0.0;
+        // Only whole powers of ten are exact, so one of these is that and the other is 1.
+        let power = step.log10().floor().min(300.0) as i32;
+        let [unit, scale] = [power, -power].map(|power| 10f64.powi(power.max(0)));
+        let round =
+            |point: &mut DVec3| *point = (*point * scale / unit).round() * unit / scale + 0.0;
         self.points.iter_mut().for_each(round);
         for cage in &mut self.cages {
             let offsets = cage.offsets.iter_mut().map(|offset| &mut offset.by);

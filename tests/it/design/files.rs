@@ -68,6 +68,14 @@ fn a_rounded_cage_takes_a_few_bytes_a_patch() {
 }
 
 #[test]
+fn rounding_takes_steps_above_one_too() {
+    let mut design = example("patch").unwrap();
+    design.points[0] = DVec3::new(1234.5, -51.0, 0.4);
+    design.round(250.0);
+    assert_eq!(design.points[0], DVec3::new(1200.0, -100.0, 0.0));
+}
+
+#[test]
 fn plain_holds_only_the_documented_fields() {
     let scratch = Scratch::new();
     scratch.json(&["convert", "example:vase", "--plain", "-o", "vase.json"]);

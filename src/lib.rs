@@ -46,6 +46,7 @@ pub mod scan;
 
 pub mod tessellate;
 
+mod brep;
 pub mod fit;
 pub mod outline;
 #[cfg(feature = "images")]

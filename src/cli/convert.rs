@@ -6,26 +6,94 @@ use serde_json::json;
 
 use super::input::ModelInput;
 use super::report::{Report, warn};
-use crate::Result;
+use crate::brep::{Accuracy, Brep};
 use crate::io::model::{self, Format};
+use crate::io::{self, cage_obj, step};
+use crate::wording::counted;
+use crate::{Error, Result, Tolerance};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// The file to write: .json, .tsb (compact), .bpt or .newell.
+    /// The file to write: .json, .tsb (compact), .bpt, .newell, .step (for CAD), or .obj (a cage's quads).
     #[arg(short, long, value_name = "MODEL")]
     output: PathBuf,
     /// Write nothing but points and patches, with joins solved and cages and sweeps expanded. A
     /// blended patch becomes the nearest plain one.
     #[arg(long)]
     plain: bool,
+    /// For STEP, the largest distance between the faces and the surface [default: 0.01%].
+    #[arg(long, value_name = "T", allow_negative_numbers = true, conflicts_with = "plain")]
+    tolerance: Option<Tolerance>,
     #[command(flatten)]
     input: ModelInput,
 }
 
-pub(super) fn run(Args { input, output, plain }: Args) -> Result<Report> {
+pub(super) fn run(args: Args) -> Result<Report> {
+    let cause = match (io::extension(&args.output).as_str(), args.plain, args.tolerance) {
+        ("step" | "stp" | "obj", true, _) => "--plain is for model files",
+        ("step" | "stp", ..) => return to_step(args),
+        (_, _, Some(_)) => "--tolerance is for STEP files",
+        ("obj", ..) => return to_quads(args),
+        _ => return to_model(args),
+    };
+    Err(Error::invalid(cause).in_file(&args.output))
+}
+
+fn to_step(Args { input, output, tolerance, .. }: Args) -> Result<Report> {
+    let design = input.design()?;
+    let written = step::write(&output, &design, tolerance.unwrap_or(Brep::TOLERANCE));
+    let step::Written { patches, faces, solids, open_shells, accuracy } =
+        written.map_err(|error| error.in_file(input.name()))?;
+    let units = design.frame.units.unwrap_or_else(|| {
+        warn(
+            "the model's units are not known, so the file says millimetres; --units states others",
+        );
+        step::USUAL_UNITS
+    });
+    let Accuracy { tolerance, exact_faces, distance, angle } = accuracy;
+    let bodies = [(solids, "solid"), (open_shells, "open shell")]
+        .into_iter()
+        .filter(|&(count, _)| count > 0);
+    let bodies =
+        Vec::from_iter(bodies.map(|(count, noun)| counted(count, noun).to_string())).join(" and ");
+    let closeness = match exact_faces == faces {
+        true => "exact".to_owned(),
+        false => format!(
+            "within {distance:.2e} {} of the surface, meeting within {angle:.2}°",
+            units.symbol()
+        ),
+    };
+    let name = output.display().to_string();
+    let text = format!("wrote {name}: {bodies} of {}, {closeness}", counted(faces, "face"));
+    let json = json!({
+        "output": name, "patches": patches, "curves": 0, "solids": solids, "open_shells": open_shells,
+        "faces": faces, "exact_faces": exact_faces, "distance": distance, "angle": angle,
+    });
+    let missed = (!accuracy.is_met()).then(|| {
+        let angle = Accuracy::TANGENT;
+        format!(
+            "the faces miss {tolerance:.2e} or {angle}°, as they can at a fold or a sharp point"
+        )
+    });
+    Ok(Report::new(text, json).in_frame(design.frame).missed(missed))
+}
+
+fn to_quads(Args { input, output, .. }: Args) -> Result<Report> {
+    let design = input.design()?;
+    let quads = cage_obj::write(&output, &design).map_err(|error| error.in_file(input.name()))?;
+    if !design.curves.is_empty() {
+        warn("the curves are left out: the file holds only cages");
+    }
+    let name = output.display().to_string();
+    let text = format!("wrote {name}: a cage of {}", counted(quads, "quad"));
+    Ok(Report::new(text, json!({ "output": name, "patches": quads, "curves": 0 }))
+        .in_frame(design.frame))
+}
+
+fn to_model(Args { input, output, plain, .. }: Args) -> Result<Report> {
     let format = model::check_output(&output)?;
     let mut design = input.design()?;
-    let blame = |error: crate::Error| error.in_file(input.name());
+    let blame = |error: Error| error.in_file(input.name());
     let mut distance = None;
     let patches = if plain || matches!(format, Format::Bpt | Format::Newell) {
         let is_swept = |curve| design.sweeps.iter().any(|sweep| sweep.curve() == curve);

@@ -103,7 +103,9 @@ impl ModelOptions {
     /// only a model can take says that it is a cage.
     pub fn is_scan(&self, path: &Path) -> bool {
         let is_shaped = self.basis.is_some() || self.change() != ShapeChange::default();
-        !(self.cage || self.blend || self.no_blend || is_shaped) && is_scan_file(path)
+        !(self.cage || self.blend || self.no_blend || is_shaped)
+            && is_scan_file(path)
+            && !io::cage_obj::is_marked(path)
     }
 
     fn change(&self) -> ShapeChange {
@@ -147,6 +149,10 @@ impl ModelOptions {
         }
         let mesh = io::scan::read_polygons(path)?;
         let faces: Vec<&[u32]> = mesh.faces().collect();
+        if io::cage_obj::is_marked(path) {
+            let cages = io::cage_obj::read(path, &mesh.vertices, &faces)?;
+            return Ok(Design { cages, frame: mesh.frame, ..Design::default() });
+        }
         let others = faces.iter().filter(|face| face.len() != 4).count();
         if faces.is_empty() {
             return Err(Error::invalid(SCAN));

@@ -7,8 +7,8 @@ use serde_json::json;
 use super::input::ModelInput;
 use super::report::{Report, warn};
 use crate::gpu::Gpu;
-use crate::io::export::{self, Format};
-use crate::tessellate::{self, Options, Plan, Tessellator};
+use crate::io::export::{self, Faces, Format};
+use crate::tessellate::{self, Options, Plan, Stream, Tessellator};
 use crate::{Result, Tolerance};
 
 /// PLY can hold a second normal only by parting the mesh, which only a real edge is worth.
@@ -36,6 +36,9 @@ pub(super) struct Args {
     /// Patches that meet at more than this angle keep their own normals [default: 5; PLY: 45].
     #[arg(long, value_name = "DEGREES")]
     crease_angle: Option<f64>,
+    /// Keep the cells of the mesh as quads, in OBJ and PLY.
+    #[arg(long)]
+    quads: bool,
     /// Where to evaluate the surface.
     #[arg(long, default_value = "auto")]
     backend: Backend,
@@ -65,7 +68,13 @@ pub(super) fn run(args: Args) -> Result<Report> {
         Backend::Cpu => Tessellator::cpu(),
     };
     warn_of_remarks(&plan, format);
-    export::write_in_frame(&args.output, &plan, &tessellator, frame)?;
+    let faces = if args.quads { Faces::Quads } else { Faces::Triangles };
+    export::write_faces(
+        &args.output,
+        Stream { plan: &plan, tessellator: &tessellator },
+        frame,
+        faces,
+    )?;
     Ok(report(&args, &plan, &tessellator).in_frame(frame))
 }
 

@@ -3,6 +3,7 @@
 mod atomic;
 #[cfg(feature = "images")]
 pub(crate) mod bitmap;
+pub(crate) mod cage_obj;
 pub mod export;
 #[cfg(feature = "images")]
 pub(crate) mod glyph;
@@ -11,6 +12,7 @@ mod output;
 #[cfg(feature = "scans")]
 pub mod scan;
 pub(crate) mod series;
+pub(crate) mod step;
 #[cfg(feature = "images")]
 pub(crate) mod svg;
 mod tags;

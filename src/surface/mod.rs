@@ -24,4 +24,4 @@ pub use sample::Sample;
 pub(crate) use seams::{Seams, Side};
 pub(crate) use shape::Domain;
 pub use shape::Shape;
-pub(crate) use sums::blend;
+pub(crate) use sums::{blend, blend as weighted_sum};

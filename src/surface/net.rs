@@ -70,6 +70,21 @@ impl Net<'_> {
         Sample { position: self.origin + sample.position, ..sample }
     }
 
+    /// The distance from `point` to the surface, which it is close to near `at`. Past a side, the
+    /// tangent plane there stands for the neighbour.
+    pub fn distance_near(&self, mut at: DVec2, point: DVec3) -> f64 {
+        for _ in 0..3 {
+            let Sample { position, du, dv, .. } = self.sample(at);
+            let (gap, normal) = (point - position, du.cross(dv));
+            let step = DVec2::new(gap.cross(dv).dot(normal), du.cross(gap).dot(normal));
+            let step = step / normal.length_squared();
+            if step.is_finite() {
+                at = (at + step.clamp_length_max(0.25)).clamp(DVec2::ZERO, DVec2::ONE);
+            }
+        }
+        (point - self.position(at)).dot(self.normal(at)).abs()
+    }
+
     /// The distance from the first control point to the furthest.
     pub fn size(&self) -> f64 {
         self.offsets.iter().map(|p| p.length_squared()).fold(0.0, f64::max).sqrt()

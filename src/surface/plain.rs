@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Corner, Domain, Model, Net, Outline, Parts, Sample, blend, place_from};
+use super::{Corner, Domain, Model, Outline, Parts, blend, place_from};
 use crate::basis::Weights;
 
 /// The samples along each side of a patch.
@@ -44,27 +44,13 @@ impl Model {
     pub(crate) fn distance_of_plain(&self, plain: &Self) -> f64 {
         let of_patch = |patch: usize| {
             let (net, plain) = (self.net(patch), plain.net(patch));
-            let distances = Outline::Quad.grid(12).map(|at| distance(&net, at, plain.position(at)));
+            let distances =
+                Outline::Quad.grid(12).map(|at| net.distance_near(at, plain.position(at)));
             distances.fold(0.0, f64::max)
         };
         let patches: Vec<_> = self.blends().patches().collect();
         patches.into_par_iter().map(of_patch).reduce(|| 0.0, f64::max)
     }
-}
-
-/// The distance from `point` to the surface near `at`. Past a side, the tangent plane there
-/// stands for the neighbour.
-fn distance(net: &Net, mut at: DVec2, point: DVec3) -> f64 {
-    for _ in 0..3 {
-        let Sample { position, du, dv, .. } = net.sample(at);
-        let (gap, normal) = (point - position, du.cross(dv));
-        let step = DVec2::new(gap.cross(dv).dot(normal), du.cross(gap).dot(normal));
-        let step = step / normal.length_squared();
-        if step.is_finite() {
-            at = (at + step.clamp_length_max(0.25)).clamp(DVec2::ZERO, DVec2::ONE);
-        }
-    }
-    (point - net.position(at)).dot(net.normal(at)).abs()
 }
 
 struct Problem {

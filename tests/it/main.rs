@@ -1,5 +1,6 @@
 //! Tests through the public API and the program, linked as one binary.
 
+mod cad;
 mod cages;
 mod curves;
 mod design;

@@ -1,5 +1,6 @@
 //! Meshes to OBJ, PLY, STL and GLB files, streamed in little memory.
 
+mod faces;
 mod glb;
 mod obj;
 mod ply;
@@ -10,6 +11,7 @@ use std::path::Path;
 
 use crate::tessellate::{Plan, Stream, Tessellator};
 use crate::{Error, Frame, Result};
+pub(crate) use faces::Faces;
 
 // PLY and GLB take vertices and indices as they lie in memory.
 const _: () = assert!(cfg!(target_endian = "little"));
@@ -62,13 +64,21 @@ pub fn write_in_frame(
     tessellator: &Tessellator,
     frame: Frame,
 ) -> Result<()> {
-    let write = match Format::of(path.as_ref())? {
-        Format::Obj => obj::write,
-        Format::Ply => ply::write,
-        Format::Stl => stl::write,
-        Format::Glb => glb::write,
-    };
-    super::write_atomically(path.as_ref(), |file| write(Stream { plan, tessellator }, frame, file))
+    write_faces(path.as_ref(), Stream { plan, tessellator }, frame, Faces::Triangles)
+}
+
+/// As [`write_in_frame`], with a choice of faces.
+pub(crate) fn write_faces(path: &Path, stream: Stream, frame: Frame, faces: Faces) -> Result<()> {
+    let format = Format::of(path)?;
+    super::write_atomically(path, |file| match (format, faces) {
+        (Format::Obj, _) => obj::write(stream, frame, faces, file),
+        (Format::Ply, _) => ply::write(stream, frame, faces, file),
+        (Format::Stl, Faces::Triangles) => stl::write(stream, frame, file),
+        (Format::Glb, Faces::Triangles) => glb::write(stream, frame, file),
+        (Format::Stl | Format::Glb, Faces::Quads) => {
+            Err(Error::invalid("this format holds only triangles; OBJ and PLY hold quads"))
+        }
+    })
 }
 
 /// Sets aside room for `bytes`, which the file is sure to reach. A disk that is too small then

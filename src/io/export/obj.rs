@@ -6,11 +6,12 @@ use std::io::Write;
 
 use glam::{DVec3, Vec3};
 
+use super::Faces;
 use crate::io::tags;
 use crate::tessellate::{Plan, Stream};
 use crate::{Frame, Result};
 
-pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> {
+pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) -> Result<()> {
     let plan = stream.plan;
     let position_count = plan.vertex_count() - plan.originals.len();
     let triangles = plan.triangle_count();
@@ -31,9 +32,9 @@ pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> 
     })?;
     stream.triangles(out, |triangles, text| {
         let mut digits = itoa::Buffer::new();
-        for triangle in triangles {
+        faces.each(triangles, |face| {
             text.push(b'f');
-            for &vertex in triangle {
+            for &vertex in face {
                 let copy = (vertex as usize).checked_sub(position_count);
                 let mut number =
                     digits.format(copy.map_or(vertex, |copy| plan.originals[copy]) + 1);
@@ -46,7 +47,7 @@ pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> 
                 text.extend_from_slice(number.as_bytes());
             }
             text.push(b'\n');
-        }
+        });
     })
 }
 

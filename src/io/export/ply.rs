@@ -6,13 +6,15 @@ use std::io::Write;
 use bytemuck::{bytes_of, cast_slice};
 use glam::{DVec3, Vec3};
 
+use super::Faces;
 use crate::io::tags;
 use crate::tessellate::Stream;
 use crate::{Frame, Result};
 
-pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> {
+pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) -> Result<()> {
     let (plan, origin) = (stream.plan, stream.plan.origin());
     let number = if origin == DVec3::ZERO { "float" } else { "double" };
+    let face_count = faces.count(stream)?;
     let header = format!(
         "ply\nformat binary_little_endian 1.0\ncomment trigsurf{}\n\
          element vertex {}\nproperty {number} x\nproperty {number} y\nproperty {number} z\n\
@@ -20,9 +22,9 @@ pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> 
          element face {}\nproperty list uchar int vertex_indices\nend_header\n",
         tags::write(frame),
         plan.vertex_count(),
-        plan.triangle_count(),
+        face_count,
     );
-    super::reserve(out, 24 * plan.vertex_count() as u64 + 13 * plan.triangle_count() as u64)?;
+    super::reserve(out, 24 * plan.vertex_count() as u64 + 13 * face_count as u64)?;
     out.write_all(header.as_bytes())?;
     stream.vertices(out, |_, vertices, bytes| {
         if origin == DVec3::ZERO {
@@ -34,6 +36,12 @@ pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> 
         }
     })?;
     stream.triangles(out, |triangles, bytes| {
+        if faces == Faces::Quads {
+            return faces.each(triangles, |face| {
+                bytes.push(face.len() as u8);
+                bytes.extend_from_slice(cast_slice(face));
+            });
+        }
         // Each face is its count, 3, and the indices.
         bytes.resize(13 * triangles.len(), 3);
         for (face, triangle) in bytes.as_chunks_mut::<13>().0.iter_mut().zip(triangles) {

@@ -5,8 +5,7 @@ mod binary;
 mod examples;
 mod json;
 
-use std::fs::File;
-use std::io::{BufWriter, Read, Write};
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 pub use examples::example;
@@ -93,7 +92,9 @@ pub fn write(path: impl AsRef<Path>, design: &Design) -> Result<()> {
 /// The format that [`write`] would use. Refuses the names of meshes, pictures and foreign formats.
 pub(crate) fn check_output(path: &Path) -> Result<Format> {
     let advice = match extension(path).as_str() {
-        "obj" | "ply" | "stl" | "glb" => "`trigsurf mesh` makes such files".to_owned(),
+        "step" | "stp" => "`trigsurf convert` makes such a file of one".to_owned(),
+        "obj" => "`trigsurf mesh` and `trigsurf convert` make such a file of one".to_owned(),
+        "ply" | "stl" | "glb" => "`trigsurf mesh` makes such files".to_owned(),
         "gltf" | "off" => "`trigsurf mesh` makes .obj, .ply, .stl and .glb files".to_owned(),
         "png" | "jpg" | "jpeg" => "`trigsurf render` makes pictures".to_owned(),
         "svg" => "`trigsurf plot` makes such files".to_owned(),
@@ -138,12 +139,7 @@ pub(crate) fn is_model(path: &Path) -> bool {
 }
 
 fn starts_as_model(path: &Path) -> bool {
-    let mut head = Vec::new();
-    // What is read from a pipe would be lost.
-    let read = |file: File| file.take(1024).read_to_end(&mut head);
-    if !path.is_file() || File::open(path).and_then(read).is_err() {
-        return false;
-    }
+    let Some(head) = text::head(path) else { return false };
     head.starts_with(binary::MAGIC)
         || text::decode(head).is_ok_and(|head| match Format::of_text(&head) {
             Some(Format::Json) => head.contains("\"trigsurf\""),

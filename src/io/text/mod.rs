@@ -8,6 +8,7 @@ mod number;
 mod table;
 
 use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 pub(crate) use decode::{decode, is_wide};
@@ -43,6 +44,13 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         }
     };
     read().map_err(|error| error.in_file(path))
+}
+
+/// The first bytes of a regular file. What is read from a pipe would be lost.
+pub(crate) fn head(path: &Path) -> Option<Vec<u8>> {
+    let mut head = Vec::new();
+    let file = path.is_file().then(|| File::open(path))?.ok()?;
+    file.take(1024).read_to_end(&mut head).ok().map(|_| head)
 }
 
 /// A trimmed line of a file, with its number from 1.

@@ -42,6 +42,7 @@ pub(crate) use pattern::{Blending, Pattern, Piece, Run};
 pub(crate) use pins::{Pin, Pins};
 pub(crate) use span::{Span, batches, total};
 pub(crate) use strip::Strip;
+pub(crate) use tidy::{Tidy, tidy};
 
 use super::Options;
 use crate::surface::{Bounds, Model, Patch};
@@ -102,7 +103,7 @@ impl Plan {
     pub fn new(model: &Model, options: &Options) -> Result<Self> {
         options.check_angles()?;
         let (patch_count, fingerprint) = (model.patches().len(), fingerprint(model));
-        let tidy::Tidy { model, seams, choice } = tidy::tidy(model)?;
+        let Tidy { model, seams, choice } = tidy(model)?;
         let bounds = model.net_bounds();
         let origin = origin_for(bounds);
         let gaps = gaps::gaps(&model, &seams);

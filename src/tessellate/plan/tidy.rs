@@ -8,7 +8,7 @@ use glam::DVec2;
 use crate::surface::{Model, Seams};
 use crate::{Error, Result};
 
-pub(super) struct Tidy<'a> {
+pub(crate) struct Tidy<'a> {
     pub model: Cow<'a, Model>,
     pub seams: Seams,
     pub choice: Choice,
@@ -16,7 +16,7 @@ pub(super) struct Tidy<'a> {
 
 /// The patches that are kept, each with whether it is turned over. Empty for all, as they are.
 #[derive(Clone, Default)]
-pub(super) struct Choice(Vec<(usize, bool)>);
+pub(crate) struct Choice(Vec<(usize, bool)>);
 
 impl Choice {
     pub fn of<'a>(&self, model: &'a Model) -> Cow<'a, Model> {
@@ -31,7 +31,7 @@ impl Choice {
     }
 }
 
-pub(super) fn tidy(whole: &Model) -> Result<Tidy<'_>> {
+pub(crate) fn tidy(whole: &Model) -> Result<Tidy<'_>> {
     let chosen = |choice: Choice| {
         let model = choice.of(whole);
         Tidy { seams: Seams::find(&model), model, choice }

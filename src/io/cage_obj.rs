@@ -1,0 +1,146 @@
+//! Cages as the quads of an OBJ file, for modellers.
+//!
+//! OBJ cannot say what surface its quads stand for, so that goes into comments, which other programs
+//! pass over. Each cage starts with a `cage` comment, and its indices count from its own first vertex.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use glam::DVec3;
+
+use super::text::{self, Line};
+use super::{tags, write_atomically};
+use crate::design::{Cage, Design, Offset};
+use crate::surface::Shape;
+use crate::{Error, Result};
+
+const MARK: &str = "# trigsurf-";
+
+/// Returns the number of quads.
+pub(crate) fn write(path: &Path, design: &Design) -> Result<usize> {
+    let quads = design.cages.iter().map(|cage| cage.quads().len()).sum();
+    match design.check()? - quads {
+        0 if quads > 0 => {}
+        others => {
+            return Err(Error::invalid(format!(
+                "only cages can be written as quads, and {others} of the patches are of none; \
+                 `trigsurf mesh --quads` writes any surface as quads"
+            )));
+        }
+    }
+    write_atomically(path, |file| {
+        let (mut out, mut first) = (BufWriter::new(file), 1);
+        writeln!(out, "# trigsurf: a control cage of {quads} quads{}", tags::write(design.frame))?;
+        for cage in &design.cages {
+            write_cage(&mut out, cage, first)?;
+            first += cage.vertices.len();
+        }
+        Ok(out.flush().map(|()| quads)?)
+    })
+}
+
+fn write_cage(out: &mut impl Write, cage: &Cage, first: usize) -> std::io::Result<()> {
+    let rule = match (cage.blend, cage.weigh_valence) {
+        (true, _) => "blended",
+        (false, true) => "weighed",
+        (false, false) => "plain",
+    };
+    write!(out, "{MARK}cage {rule} {}", cage.shape.name())?;
+    cage.shape.parameters().iter().try_for_each(|value| write!(out, " {value}"))?;
+    writeln!(out)?;
+    cage.creases.iter().try_for_each(|[a, b]| writeln!(out, "{MARK}crease {a} {b}"))?;
+    cage.corners.iter().try_for_each(|corner| writeln!(out, "{MARK}corner {corner}"))?;
+    for Offset { quad, place, by } in &cage.offsets {
+        writeln!(out, "{MARK}offset {quad} {place} {} {} {}", by.x, by.y, by.z)?;
+    }
+    cage.vertices.iter().try_for_each(|v| writeln!(out, "v {} {} {}", v.x, v.y, v.z))?;
+    for quad in cage.quads().iter() {
+        // A collapsed quad is a triangle with its pole first.
+        let corners = quad[..4 - usize::from(quad[0] == quad[3])].iter();
+        writeln!(
+            out,
+            "f{}",
+            String::from_iter(corners.map(|&k| format!(" {}", first + k as usize)))
+        )?;
+    }
+    Ok(())
+}
+
+/// Whether the file at `path` starts as those of [`write()`] do.
+pub(crate) fn is_marked(path: &Path) -> bool {
+    super::extension(path) == "obj"
+        && text::head(path)
+            .is_some_and(|head| String::from_utf8_lossy(&head).contains(&format!("{MARK}cage")))
+}
+
+/// The cages of a marked file, whose `vertices` and `faces` have been read as any OBJ's.
+pub(crate) fn read(path: &Path, mut vertices: &[DVec3], mut faces: &[&[u32]]) -> Result<Vec<Cage>> {
+    // Each cage without its mesh, and how many vertices and faces follow it.
+    let mut cages: Vec<(Cage, [usize; 2])> = Vec::new();
+    for line in text::all_lines(&text::read(path)?) {
+        match (line.text.strip_prefix(MARK), line.text.split_whitespace().next(), cages.last_mut())
+        {
+            (Some(text), ..) if text.starts_with("cage ") => {
+                cages.push((empty_cage(Line { text, ..line }).map_err(|e| line.blame(e))?, [0; 2]));
+            }
+            (Some(text), _, Some((cage, _))) => {
+                add(cage, Line { text, ..line }).map_err(|e| line.blame(e))?
+            }
+            (None, Some("v"), Some((_, [count, _]))) | (None, Some("f"), Some((_, [_, count]))) => {
+                *count += 1
+            }
+            _ => {}
+        }
+    }
+    let totals = [0, 1].map(|k| cages.iter().map(|(_, counts)| counts[k]).sum::<usize>());
+    if totals != [vertices.len(), faces.len()] {
+        return Err(Error::invalid("it has vertices or faces before its first cage comment"));
+    }
+    let mut first = 0;
+    let filled = |(index, (settings, [vertex_count, face_count])): (usize, (Cage, [usize; 2]))| {
+        let quad = |&face: &&[u32]| match *face {
+            [a, b, c, d] => Ok([a, b, c, d].map(|k| k.wrapping_sub(first))),
+            [a, b, c] => Ok([a, b, c, a].map(|k| k.wrapping_sub(first))),
+            _ => Err(Error::invalid(format!("cage {index}: a face has {} corners", face.len()))),
+        };
+        let own = faces.split_off(..face_count).unwrap_or_default();
+        let faces = crate::design::Faces::Quads(own.iter().map(quad).collect::<Result<_>>()?);
+        let vertices = vertices.split_off(..vertex_count).unwrap_or_default().to_vec();
+        first += vertex_count as u32;
+        Ok(Cage { vertices, faces, ..settings })
+    };
+    cages.into_iter().enumerate().map(filled).collect()
+}
+
+fn empty_cage(line: Line) -> Result<Cage> {
+    let words: Vec<&str> = line.words().collect();
+    let [_, rule @ ("blended" | "weighed" | "plain"), basis, ref parameters @ ..] = words[..]
+    else {
+        return Err(Error::invalid("expected blended, weighed or plain, and then a basis"));
+    };
+    let parameters: Vec<f64> =
+        parameters.iter().map(|word| text::number(word)).collect::<Result<_>>()?;
+    let cage = Cage::new(Vec::new(), Vec::new(), Shape::from_name(basis, &parameters)?);
+    Ok(Cage { blend: rule == "blended", weigh_valence: rule == "weighed", ..cage })
+}
+
+fn add(cage: &mut Cage, line: Line) -> Result<()> {
+    fn index<T: TryFrom<i64>>(word: &str) -> Result<T> {
+        let refuse = |_| Error::invalid(format!("{} is not an index", text::quoted(word)));
+        text::integer(word)?.try_into().map_err(refuse)
+    }
+    match line.words().collect::<Vec<_>>()[..] {
+        ["crease", a, b] => cage.creases.push([index(a)?, index(b)?]),
+        ["corner", vertex] => cage.corners.push(index(vertex)?),
+        ["offset", quad, place, x, y, z] => {
+            let by = text::point([x, y, z].into_iter())?;
+            cage.offsets.push(Offset { quad: index(quad)?, place: index(place)?, by });
+        }
+        _ => {
+            return Err(Error::invalid(
+                "expected a crease, a corner or an offset, with its numbers",
+            ));
+        }
+    }
+    Ok(())
+}

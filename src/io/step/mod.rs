@@ -1,0 +1,175 @@
+//! STEP files (ISO 10303, application protocol 214): a model as solids for CAD programs.
+
+mod geometry;
+mod syntax;
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::time::SystemTime;
+
+use super::write_atomically;
+use crate::brep::{Accuracy, Brep};
+use crate::design::Design;
+use crate::{Result, Tolerance, Units};
+use geometry::Geometry;
+use syntax::{Entities, Id, Real, Text, list};
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Written {
+    pub patches: usize,
+    pub faces: usize,
+    pub solids: usize,
+    pub open_shells: usize,
+    pub accuracy: Accuracy,
+}
+
+/// The units of a model that has none. A STEP file must name some.
+pub(crate) const USUAL_UNITS: Units = Units::Millimetres;
+
+pub(crate) fn write(path: &Path, design: &Design, tolerance: Tolerance) -> Result<Written> {
+    let model = design.build()?;
+    let brep = Brep::new(&model, tolerance)?;
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let product = Product {
+        name: design.name.as_deref().unwrap_or(&stem),
+        description: design.description.as_deref().unwrap_or_default(),
+        units: design.frame.units.unwrap_or(USUAL_UNITS),
+        // Faces and edges meet to rounding.
+        uncertainty: 1e-8 * model.net_bounds().diagonal(),
+    };
+    write_atomically(path, |file| {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        product.write(&mut out, &brep)?;
+        Ok(out.flush()?)
+    })?;
+    let solids = brep.bodies.iter().filter(|body| body.outer.is_closed).count();
+    Ok(Written {
+        patches: model.patches().len(),
+        faces: brep.faces.len(),
+        solids,
+        open_shells: brep.bodies.len() - solids,
+        accuracy: brep.accuracy,
+    })
+}
+
+struct Product<'a> {
+    name: &'a str,
+    description: &'a str,
+    units: Units,
+    uncertainty: f64,
+}
+
+impl Product<'_> {
+    fn write(&self, out: &mut impl Write, brep: &Brep) -> io::Result<()> {
+        let (name, description) = (Text(self.name), Text(self.description));
+        let program = concat!("'trigsurf ", env!("CARGO_PKG_VERSION"), "'");
+        writeln!(out, "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(({description}),'2;1');")?;
+        writeln!(out, "FILE_NAME({name},'{}',(''),(''),{program},{program},'');", now())?;
+        writeln!(
+            out,
+            "FILE_SCHEMA(('AUTOMOTIVE_DESIGN {{ 1 0 10303 214 1 1 1 1 }}'));\nENDSEC;\nDATA;"
+        )?;
+        let mut file = Entities::new(out);
+        let (shape, space) = (self.definition(&mut file)?, self.space(&mut file)?);
+
+        let mut geometry = Geometry::new(&mut file, brep)?;
+        let [mut solids, mut shells] = [Vec::new(), Vec::new()];
+        for (index, body) in brep.bodies.iter().enumerate() {
+            let name = match brep.bodies.len() {
+                1 => self.name.to_owned(),
+                _ => format!("{} {}", self.name, index + 1),
+            };
+            if body.outer.is_closed { &mut solids } else { &mut shells }
+                .push(geometry.body(body, &name)?);
+        }
+        // Solids and open shells each need a representation of their own kind.
+        let kinds = [("ADVANCED_BREP", solids), ("MANIFOLD_SURFACE", shells)];
+        let mut first = None;
+        for (kind, items) in kinds.into_iter().filter(|(_, items)| !items.is_empty()) {
+            let own = file.add(format_args!(
+                "{kind}_SHAPE_REPRESENTATION({name},{},{space})",
+                list(&items)
+            ))?;
+            file.add(match first.replace(own) {
+                None => format!("SHAPE_DEFINITION_REPRESENTATION({shape},{own})"),
+                Some(first) => format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',{first},{own})"),
+            })?;
+        }
+        writeln!(file.out, "ENDSEC;\nEND-ISO-10303-21;")
+    }
+
+    /// The product, down to the shape that its geometry represents.
+    fn definition(&self, file: &mut Entities<impl Write>) -> io::Result<Id> {
+        let (name, description) = (Text(self.name), Text(self.description));
+        let application = file
+            .add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')")?;
+        file.add(format_args!("APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"))?;
+        let context = file.add(format_args!("PRODUCT_CONTEXT('',{application},'mechanical')"))?;
+        let product = file.add(format_args!("PRODUCT({name},{name},{description},({context}))"))?;
+        file.add(format_args!("PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,({product}))"))?;
+        let version = file.add(format_args!("PRODUCT_DEFINITION_FORMATION('','',{product})"))?;
+        let stage = file.add(format_args!(
+            "PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')"
+        ))?;
+        let definition =
+            file.add(format_args!("PRODUCT_DEFINITION('design','',{version},{stage})"))?;
+        file.add(format_args!("PRODUCT_DEFINITION_SHAPE('','',{definition})"))
+    }
+
+    /// The coordinate space, with its units.
+    fn space(&self, file: &mut Entities<impl Write>) -> io::Result<Id> {
+        let length = self.length_unit(file)?;
+        let angle = file.add("(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.))")?;
+        let solid_angle = file.add("(NAMED_UNIT(*)SI_UNIT($,.STERADIAN.)SOLID_ANGLE_UNIT())")?;
+        let uncertainty = file.add(format_args!(
+            "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE({}),{length},'distance_accuracy_value','')",
+            Real(self.uncertainty)
+        ))?;
+        file.add(format_args!(
+            "(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT(({uncertainty}))\n\
+             GLOBAL_UNIT_ASSIGNED_CONTEXT(({length},{angle},{solid_angle}))REPRESENTATION_CONTEXT('',''))"
+        ))
+    }
+
+    fn length_unit(&self, file: &mut Entities<impl Write>) -> io::Result<Id> {
+        let (prefix, name) = match self.units {
+            Units::Nanometres => (".NANO.", None),
+            Units::Micrometres => (".MICRO.", None),
+            Units::Millimetres => (".MILLI.", None),
+            Units::Centimetres => (".CENTI.", None),
+            Units::Metres => ("$", None),
+            Units::Kilometres => (".KILO.", None),
+            Units::Inches => (".MILLI.", Some("INCH")),
+            Units::Feet => (".MILLI.", Some("FOOT")),
+            Units::SurveyFeet => (".MILLI.", Some("US SURVEY FOOT")),
+        };
+        let metric =
+            file.add(format_args!("(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT({prefix},.METRE.))"))?;
+        let Some(name) = name else { return Ok(metric) };
+        let millimetres = Real(1e3 * self.units.metres());
+        let size = file.add(format_args!(
+            "LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE({millimetres}),{metric})"
+        ))?;
+        let powers = file.add("DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.)")?;
+        file.add(format_args!(
+            "(CONVERSION_BASED_UNIT('{name}',{size})LENGTH_UNIT()NAMED_UNIT({powers}))"
+        ))
+    }
+}
+
+/// The time in the form of ISO 8601, which the header requires.
+fn now() -> String {
+    let seconds = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs());
+    let (mut days, mut year, mut month) = (seconds / 86_400, 1970_u64, 1);
+    loop {
+        let is_leap =
+            year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let length =
+            [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
+        let Some(left) = days.checked_sub(length) else { break };
+        (days, year, month) = (left, year + u64::from(month == 12), month % 12 + 1);
+    }
+    let [hour, minute, second] = [seconds / 3600 % 24, seconds / 60 % 60, seconds % 60];
+    format!("{year}-{month:02}-{:02}T{hour:02}:{minute:02}:{second:02}Z", days + 1)
+}

@@ -25,7 +25,8 @@ pub(crate) fn write(path: &Path, design: &Design) -> Result<usize> {
             return Err(Error::invalid(format!(
                 "only cages can be written as quads, and {others} of the patches are of none; \
                  `trigsurf mesh --quads` writes any surface as quads"
-            )));
+            ))
+            .in_file(path));
         }
     }
     write_atomically(path, |file| {

@@ -36,7 +36,7 @@ fn cages_read_back_as_the_same_surface() {
 #[test]
 fn what_is_no_cage_and_a_spoilt_comment_are_refused() {
     let scratch = Scratch::new();
-    scratch.fails(&["convert", "example:vase", "-o", "a.obj"], &["example:vase", "mesh --quads"]);
+    scratch.fails(&["convert", "example:vase", "-o", "a.obj"], &["a.obj", "mesh --quads"]);
     model::write(scratch.path("in.tsb"), &design_of(one_of_each().remove(2).1)).unwrap();
     scratch.json(&["convert", "in.tsb", "-o", "cage.obj"]);
     let text = String::from_utf8(scratch.read("cage.obj")).unwrap();

@@ -37,7 +37,8 @@ fn every_form_of_vertex_is_g2_in_every_basis() {
 
 #[test]
 fn the_differences_notice_a_cage_that_is_not_blended() {
-    let worst = worst_seam(&cube(), &surface(&unblended(&cube())));
+    let cage = unblended(&fan(5, 1.0));
+    let worst = worst_seam(&cage, &surface(&cage));
     assert!(worst.angle > 1.0 && worst.curvature > 0.05, "{worst:?}");
 }
 

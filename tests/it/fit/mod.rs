@@ -1,7 +1,9 @@
 //! Fitting meshes.
 
 mod command;
+mod gauge;
 mod quads;
 mod repair;
 mod shapes;
+mod shipped;
 mod triangles;

@@ -1,0 +1,51 @@
+//! Distances, volumes and crossings of triangle meshes, by brute force and none of the fit's code.
+
+use trigsurf::DVec3;
+use trigsurf::mesh::Mesh;
+use trigsurf::surface::Model;
+
+use super::shapes::{sheet, union};
+
+/// Each patch of a model of quads as a grid of `cells` by `cells`.
+pub fn tessellated(model: &Model, cells: u32) -> Mesh {
+    let patches = 0..model.patches().len();
+    union(patches.map(|patch| sheet([cells; 2], |u, v| model.evaluate(patch, u, v).position)))
+}
+
+pub fn triangles(mesh: &Mesh) -> impl Iterator<Item = [DVec3; 3]> {
+    mesh.triangles.iter().map(|triangle| triangle.map(|vertex| mesh.vertices[vertex as usize]))
+}
+
+/// The distances to `to` from about `count` of the vertices that `from` uses.
+pub fn distances(from: &Mesh, to: &Mesh, count: usize) -> Vec<f64> {
+    let mut used = from.triangles.concat();
+    used.sort_unstable();
+    used.dedup();
+    let with_radius = |[a, b, c]: [DVec3; 3]| ([a, b, c], a.distance(b).max(a.distance(c)));
+    let others: Vec<_> = triangles(to).map(with_radius).collect();
+    let distance = |point: DVec3| {
+        others.iter().fold(f64::INFINITY, |least, &(corners, radius)| {
+            let is_far = corners[0].distance_squared(point) > (least + radius).powi(2);
+            if is_far { least } else { least.min(to_triangle(point, corners)) }
+        })
+    };
+    let picked = used.iter().step_by((used.len() / count) | 1);
+    picked.map(|&vertex| distance(from.vertices[vertex as usize])).collect()
+}
+
+/// The largest of [`distances`], both ways.
+pub fn hausdorff(a: &Mesh, b: &Mesh, count: usize) -> f64 {
+    [distances(a, b, count), distances(b, a, count)].concat().into_iter().fold(0.0, f64::max)
+}
+
+fn to_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {
+    let (normal, sides) = ((b - a).cross(c - a), [(a, b), (b, c), (c, a)]);
+    if sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
+        return (point - a).dot(normal.normalize()).abs();
+    }
+    let to_side = |(from, to): (DVec3, DVec3)| {
+        let share = (point - from).dot(to - from) / from.distance_squared(to).max(1e-300);
+        point.distance(from.lerp(to, share.clamp(0.0, 1.0)))
+    };
+    sides.map(to_side).into_iter().fold(f64::INFINITY, f64::min)
+}

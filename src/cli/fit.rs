@@ -10,7 +10,7 @@ use serde_json::json;
 use super::frame::FrameOptions;
 use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
-use crate::design::{Design, SeamClass, SeamSummary, Topology, count_folded, measure_seams};
+use crate::design::{Design, SeamClass, SeamSummary, Topology, measure_seams};
 use crate::fit::{self, Distances, Fit, Options};
 use crate::io::model::{self, Format};
 use crate::scan::Scan;
@@ -46,6 +46,12 @@ pub(super) struct Args {
     /// Keep specks and pinholes, which are otherwise removed and filled.
     #[arg(long)]
     no_tidy: bool,
+    /// Blend the quads at irregular vertices, so that every seam is G². This is the default.
+    #[arg(long, overrides_with = "no_blend")]
+    blend: bool,
+    /// Give the plain patches nearest to the blended fit, whose seams may kink by a few degrees.
+    #[arg(long, conflicts_with = "keep_cage")]
+    no_blend: bool,
     /// Write the editable cage to a .json file, in place of the patches.
     #[arg(long)]
     keep_cage: bool,
@@ -99,6 +105,7 @@ impl Args {
             sharp_angle: self.sharp,
             tidy: !self.no_tidy,
             smooth: self.smooth,
+            blend: !self.no_blend,
         }
     }
 }
@@ -155,12 +162,7 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
     let (seams, topology) =
         (SeamSummary::of(&measure_seams(model, &edges)), Topology::of(model, &edges));
     let (patches, points, folded) =
-        (model.patches().len(), stored_points(design), count_folded(model));
-    if folded > 0 {
-        warn(format_args!(
-            "{folded} of the patches turn over, at a spike or a crumple of the scan"
-        ));
-    }
+        (model.patches().len(), stored_points(design), report.folded_patches);
     let [input_bytes, output_bytes] = [&args.scan, &args.output].map(|path| size_of(path));
     let length = |d: f64| format!("{} ({}%)", digits(d), digits(100.0 * d / report.diagonal));
     let distances = |Distances { rms, p99, max }| {
@@ -206,7 +208,27 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
             "the largest distance is {reached} with {patches} patches; the tolerance is {allowed}"
         )
     });
-    Report::new(text, json).missed(missed)
+    let faults = missed.into_iter().chain((folded > 0).then(|| describe_folds(args, folded)));
+    Report::new(text, json).missed(faults.reduce(|first, second| format!("{first}; {second}")))
+}
+
+fn describe_folds(args: &Args, count: usize) -> String {
+    let folded = format!("{count} of the patches {} folded", if count == 1 { "is" } else { "are" });
+    match args.patches {
+        _ if args.no_blend => {
+            format!(
+                "{folded}: plain patches cannot follow the blended fit there; leave out --no-blend"
+            )
+        }
+        Some(budget) => format!(
+            "{folded}: {budget} patches leave no room for the scan's thin parts; \
+             raise --patches, or leave it out"
+        ),
+        None => format!(
+            "{folded}: the scan has a spike or a crumple that finer patches did not mend; \
+             --smooth may remove it"
+        ),
+    }
 }
 
 fn stored_points(design: &Design) -> usize {

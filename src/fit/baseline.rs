@@ -22,6 +22,7 @@ pub(crate) fn flat_distances(
         longest_edge: unlimited,
         evenness: 1e-6,
         roundness: 0.05,
+        sharpest: std::f64::consts::PI,
     };
     decimate(&mut flat, limits);
     let flat = Target::new(flat, None);

@@ -57,10 +57,28 @@ pub(super) struct PatchError {
 
 impl Deviation {
     pub fn measure(target: &Target, model: &Model) -> Self {
+        Self::with_probes(target, model, 1, 16)
+    }
+
+    /// From about `density` of the scan's vertices for each patch, and so only roughly.
+    pub fn estimate(target: &Target, model: &Model, density: usize) -> Self {
+        let stride = (target.mesh.points.len() / (density * model.patches().len())) | 1;
+        Self::with_probes(target, model, stride, density / 2)
+    }
+
+    /// With every `stride`th vertex, and `inner` points for each patch inside large triangles.
+    fn with_probes(target: &Target, model: &Model, stride: usize, inner: usize) -> Self {
         let mut patches = vec![PatchError::default(); model.patches().len()];
         let to_scan = measure_to_scan(target, model, &mut patches);
-        let to_surface = measure_to_surface(target, model, &mut patches);
+        let inner = target.inner_probes((inner * patches.len()).max(20_000));
+        let to_surface = measure_to_surface(target, model, stride, &inner, &mut patches);
         Self { to_surface, to_scan, patches }
+    }
+
+    /// The points of the scan that are furthest from the surface, at most one a patch.
+    pub fn strays(&self) -> impl Iterator<Item = Probe> {
+        let worst = self.patches.iter().filter_map(|patch| patch.worst);
+        worst.filter(|&(_, distance)| distance > self.to_surface.p99).map(|(probe, _)| probe)
     }
 
     /// The largest distance either way.
@@ -69,28 +87,34 @@ impl Deviation {
     }
 }
 
-fn measure_to_surface(target: &Target, model: &Model, patches: &mut [PatchError]) -> Distances {
-    let projector = Projector::new(model, (20_000 / patches.len()).isqrt().clamp(3, 16) as u32);
-    let inner = target.inner_probes((16 * patches.len()).max(20_000));
-    let vertices = &target.mesh.points;
-    let points = vertices.par_iter().chain(inner.par_iter().map(|probe| &probe.position));
+fn measure_to_surface(
+    target: &Target,
+    model: &Model,
+    stride: usize,
+    inner: &[Probe],
+    patches: &mut [PatchError],
+) -> Distances {
+    let projector = Projector::new(model, (20_000 / patches.len()).isqrt().clamp(2, 16) as u32);
+    let vertices = target.mesh.points.par_iter().step_by(stride);
+    let vertex_count = vertices.len();
+    let points = vertices.chain(inner.par_iter().map(|probe| &probe.position));
     let feet: Vec<Option<Foot>> = points.map(|&point| projector.closest(point)).collect();
 
     let mut furthest = vec![None; patches.len()];
     for (index, foot) in feet.iter().enumerate().filter_map(|(n, foot)| Some((n, (*foot)?))) {
-        if furthest[foot.patch].is_none_or(|(_, distance)| foot.distance > distance) {
-            furthest[foot.patch] = Some((index, foot.distance));
+        if furthest[foot.patch].is_none_or(|(_, distance)| foot.distance() > distance) {
+            furthest[foot.patch] = Some((index, foot.distance()));
         }
     }
-    let probe = |index: usize| match index.checked_sub(vertices.len()) {
+    let probe = |index: usize| match index.checked_sub(vertex_count) {
         Some(index) => inner[index],
-        None => target.vertex_probe(index as u32),
+        None => target.vertex_probe((stride * index) as u32),
     };
     for (patch, furthest) in patches.iter_mut().zip(&furthest) {
         patch.worst = furthest.map(|(index, distance)| (probe(index), distance));
         patch.max = patch.max.max(furthest.map_or(0.0, |far| far.1));
     }
-    let at_vertices = feet[..vertices.len()].iter().flatten().map(|foot| foot.distance);
+    let at_vertices = feet[..vertex_count].iter().flatten().map(|foot| foot.distance());
     let max = furthest.iter().flatten().map(|far| far.1).fold(0.0, f64::max);
     Distances { max, ..Distances::of(at_vertices.collect()) }
 }

@@ -15,10 +15,14 @@
 //! # Ok::<(), trigsurf::Error>(())
 //! ```
 
+mod barrier;
 mod baseline;
+mod crumples;
 mod deviation;
 mod height;
+mod matches;
 mod options;
+mod pinches;
 mod progress;
 mod project;
 mod quad;
@@ -31,9 +35,10 @@ mod triangle;
 use std::ops::ControlFlow;
 
 use glam::DVec3;
+use rustc_hash::FxHashMap;
 
-use crate::design::Design;
-use crate::mesh::{Mesh, Repairs, Tidying, repair, subdivide};
+use crate::design::{Design, count_folded};
+use crate::mesh::{Manifold, Mesh, Repairs, Tidying, repair, subdivide};
 use crate::scan::Scan;
 use crate::surface::{Bounds, Model};
 use crate::{Error, Result};
@@ -42,6 +47,7 @@ use deviation::Deviation;
 pub use deviation::Distances;
 use options::Goal;
 pub use options::{Kind, Options};
+use pinches::{Mended, mend_pinches};
 use progress::Monitor;
 pub use progress::Progress;
 pub use report::Report;
@@ -84,7 +90,10 @@ pub fn fit_scan(
 ) -> Result<Fit> {
     let mut monitor = Monitor::new(&mut listener);
     options.check()?;
-    if let Some(grid) = scan.heights().filter(|_| options.kind == Kind::Quad) {
+    // One regular net has no creases, and its samples are not facets.
+    let suits_a_net =
+        options.kind == Kind::Quad && options.sharp_angle.is_none() && !options.smooth;
+    if let Some(grid) = scan.heights().filter(|_| suits_a_net) {
         let mut fit = height::fit(grid, options, &mut monitor)?;
         fit.design.frame = scan.frame();
         return Ok(fit);
@@ -99,7 +108,7 @@ pub fn fit_scan(
 
 fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
     monitor.step("repairing the scan", 0.04)?;
-    let Prepared { target, frame, repairs } = Prepared::new(mesh, options)?;
+    let Prepared { target, frame, repairs, notes } = Prepared::new(mesh, options)?;
     let goal = Goal::new(options, frame.diagonal)?;
     let mut design = match options.kind {
         Kind::Quad => quad::fit(&target, goal, options.shape, monitor)?,
@@ -107,25 +116,45 @@ fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit
     };
 
     monitor.step("measuring", 1.0)?;
-    frame.restore(&mut design);
-    design.round(frame.diagonal * goal.tolerance.map_or(1e-6, |t| (1e-3 * t).min(1e-6)));
+    let precision = precision(&design, goal);
+    move_points(&mut design, |point| frame.centre + frame.diagonal * point);
+    design.round(frame.diagonal * precision);
+    if !options.blend {
+        design = design.to_plain()?;
+    }
+    let mut in_frame = design.clone();
+    move_points(&mut in_frame, |point| frame.to_unit(point));
+    let deviation = Deviation::measure(&target, &in_frame.build()?);
     let model = design.build()?;
-    let unit_points = model.points().iter().map(|&point| frame.to_unit(point)).collect();
-    let deviation =
-        Deviation::measure(&target, &Model::new(unit_points, model.patches().to_vec())?);
     let report = Report {
         diagonal: frame.diagonal,
         tolerance: options.tolerance.map(|t| t.distance(frame.diagonal)).transpose()?,
         to_surface: deviation.to_surface.scaled(frame.diagonal),
         to_scan: deviation.to_scan.scaled(frame.diagonal),
+        folded_patches: count_folded(&model),
         repairs,
-        notes: Vec::from_iter(
-            options
-                .smooth
-                .then(|| "smoothed by subdivision; distances are to the result".to_owned()),
-        ),
+        notes,
     };
     Ok(Fit { design, model, report })
+}
+
+/// What coordinates can be rounded to: far below both the tolerance and the shortest edge.
+fn precision(design: &Design, goal: Goal) -> f64 {
+    let length = |points: &[DVec3], a: u32, b: u32| points[a as usize].distance(points[b as usize]);
+    let of_patches =
+        design.patches.iter().map(|p| length(&design.points, p.indices()[0], p.indices()[3]));
+    let of_cages = design.cages.iter().map(|cage| {
+        let sides = |&[a, b, _, d]: &[u32; 4]| {
+            length(&cage.vertices, a, b).min(length(&cage.vertices, a, d))
+        };
+        cage.quads().iter().map(sides).fold(1.0, f64::min)
+    });
+    1e-3 * of_patches.chain(of_cages).chain(goal.tolerance).fold(1e-3, f64::min).max(1e-7)
+}
+
+fn move_points(design: &mut Design, to: impl Fn(DVec3) -> DVec3) {
+    let in_cages = design.cages.iter_mut().flat_map(|cage| &mut cage.vertices);
+    design.points.iter_mut().chain(in_cages).for_each(|point| *point = to(*point));
 }
 
 /// A mesh made ready to fit.
@@ -133,6 +162,7 @@ struct Prepared {
     target: Target,
     frame: Frame,
     repairs: Repairs,
+    notes: Vec<String>,
 }
 
 impl Prepared {
@@ -150,15 +180,51 @@ impl Prepared {
         let (mut mesh, repairs) = repair(mesh, options.tidy.then_some(tidying))?;
         let frame = Frame::around(Bounds::of(mesh.points.iter().copied()))?;
         mesh.points.iter_mut().for_each(|point| *point = frame.to_unit(*point));
+        check_width(&mesh)?;
+        let mut notes = Vec::new();
         if options.smooth {
             mesh = subdivide(mesh, SMOOTH_TRIANGLES);
+            notes.push("smoothed by subdivision; distances are to the result".to_owned());
         }
-        Ok(Self {
-            target: Target::new(mesh, options.sharp_angle.map(f64::to_radians)),
-            frame,
-            repairs,
-        })
+        let mut target = Target::new(mesh, options.sharp_angle.map(f64::to_radians));
+        if options.tidy && !target.crossings.is_empty() {
+            let Mended { places, furthest: (distance, from) } =
+                mend_pinches(&mut target.mesh, &target.crossings);
+            if places > 0 {
+                target = Target::new(target.mesh, None);
+                notes.push(format!(
+                    "untangled or smoothed over where it passes through itself (places: {places}); \
+                     the furthest move is {:.2}% of the diagonal, from {}; distances are to the result",
+                    100.0 * distance,
+                    frame.describe(from)
+                ));
+            }
+        }
+        if let Some(crossing) = target.crossings.first() {
+            let place = frame.describe(crossing.position);
+            notes.push(format!("sheets cross, as at {place}, and are fitted as they lie"));
+        }
+        Ok(Self { target, frame, repairs, notes })
     }
+}
+
+/// Refuses a mesh that is a line for all practical purposes: it would take millions of patches.
+fn check_width(mesh: &Manifold) -> Result<()> {
+    const NARROWEST: f64 = 1e-5;
+    let pieces = mesh.pieces();
+    let mut bounds = FxHashMap::default();
+    for (&piece, &point) in pieces.iter().zip(&mesh.points) {
+        let bounds = bounds.entry(piece).or_insert(Bounds::EMPTY);
+        *bounds = bounds.union(Bounds::of([point]));
+    }
+    let area: f64 = mesh.triangles().map(|triangle| mesh.area_vector(triangle).length()).sum();
+    let width = area / bounds.values().map(|bounds| bounds.diagonal().powi(2)).sum::<f64>();
+    if width < NARROWEST {
+        let cause =
+            format!("the scan is a line, not a surface: its width is {width:.0e} of its length");
+        return Err(Error::invalid(cause));
+    }
+    Ok(())
 }
 
 /// Centres a scan and gives it a diagonal of 1, so that no constant depends on its units.
@@ -177,16 +243,14 @@ impl Frame {
         Ok(Self { centre: bounds.centre(), diagonal })
     }
 
-    fn to_unit(self, point: DVec3) -> DVec3 {
-        (point - self.centre) / self.diagonal
+    /// A point of the unit frame as a person would look it up in the scan.
+    fn describe(self, point: DVec3) -> String {
+        let DVec3 { x, y, z } = self.centre + self.diagonal * point;
+        let places = (3.0 - self.diagonal.log10()).ceil().max(0.0) as usize;
+        format!("({x:.places$}, {y:.places$}, {z:.places$})")
     }
 
-    fn restore(self, design: &mut Design) {
-        let restore = |point: &mut DVec3| *point = self.centre + self.diagonal * *point;
-        design.points.iter_mut().for_each(restore);
-        for cage in &mut design.cages {
-            cage.vertices.iter_mut().for_each(restore);
-            cage.offsets.iter_mut().for_each(|offset| offset.by *= self.diagonal);
-        }
+    fn to_unit(self, point: DVec3) -> DVec3 {
+        (point - self.centre) / self.diagonal
     }
 }

@@ -8,7 +8,7 @@ use crate::{Error, Result, Tolerance};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kind {
-    /// Four-sided patches over a control cage, C² across regular seams.
+    /// Four-sided patches over a control cage, G² across every seam.
     #[default]
     Quad,
     /// Ten-function triangles, with one tangent plane at each vertex.
@@ -33,6 +33,9 @@ pub struct Options {
     pub tidy: bool,
     /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
     pub smooth: bool,
+    /// Whether quads are blended, which makes every seam G². On by default. If not, the result is
+    /// the plain patches that are nearest to the blended fit.
+    pub blend: bool,
 }
 
 impl Default for Options {
@@ -45,6 +48,7 @@ impl Default for Options {
             sharp_angle: None,
             tidy: true,
             smooth: false,
+            blend: true,
         }
     }
 }
@@ -96,6 +100,11 @@ impl Goal {
             is_budget_firm: options.patches.is_some(),
             is_tolerance_firm: options.tolerance.is_some(),
         })
+    }
+
+    /// The largest distance to accept. The margin covers rounding, and peaks between samples.
+    pub fn allowed(&self) -> f64 {
+        self.tolerance.map_or(f64::INFINITY, |tolerance| 0.97 * tolerance)
     }
 
     /// The error for a scan whose topology takes `fewest` patches, more than a firm budget.

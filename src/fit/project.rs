@@ -1,42 +1,79 @@
 //! The closest point of a model: found on a coarse tessellation, then corrected on the patch.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::target::{Probe, facing_penalty};
 use crate::mesh::{Bvh, Hit, Mesh, area_vector};
-use crate::surface::{Model, Net, Sample, Shape};
+use crate::surface::{Model, Sample, Shape};
 
 /// A point of a model.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Foot {
     pub patch: usize,
     pub at: DVec2,
-    pub distance: f64,
+    /// To the point that it is the foot of.
+    pub gap: Vec3,
+    pub normal: Vec3,
+}
+
+impl Foot {
+    pub fn distance(&self) -> f64 {
+        self.gap.as_dvec3().length()
+    }
 }
 
 /// A model of all quads or all triangles, prepared for closest-point queries.
 pub(super) struct Projector<'a> {
-    nets: Vec<Net<'a>>,
+    model: &'a Model,
     /// The same for every patch.
     grid: Grid,
-    normals: Vec<DVec3>,
+    normals: Vec<Vec3>,
     bvh: Bvh,
 }
 
 impl<'a> Projector<'a> {
     pub fn new(model: &'a Model, segments: u32) -> Self {
-        let nets: Vec<_> = (0..model.patches().len()).map(|patch| model.net(patch)).collect();
-        let grid = Grid::new(nets[0].shape, segments);
-        let vertices =
-            nets.par_iter().flat_map_iter(|net| grid.nodes.iter().map(|&at| net.position(at)));
-        let firsts = (0..nets.len()).map(|patch| (patch * grid.nodes.len()) as u32);
+        let (grid, patches) = (Grid::new(model.patches()[0].shape(), segments), model.patches());
+        let mut vertices = vec![DVec3::ZERO; patches.len() * grid.nodes.len()];
+        vertices.par_chunks_mut(grid.nodes.len()).enumerate().for_each(|(patch, vertices)| {
+            let net = model.net(patch);
+            vertices.iter_mut().zip(&grid.nodes).for_each(|(point, &at)| *point = net.position(at));
+        });
+        let firsts = (0..patches.len()).map(|patch| (patch * grid.nodes.len()) as u32);
         let triangles =
             firsts.flat_map(|first| grid.cells.iter().map(move |c| c.map(|n| first + n)));
-        let mesh = Mesh::new(vertices.collect(), triangles.collect());
-        let normal = |triangle| area_vector(mesh.corners(triangle)).normalize_or_zero();
-        let normals = (0..mesh.triangles.len()).map(normal).collect();
-        Self { bvh: Bvh::new(&mesh), nets, grid, normals }
+        let mesh = Mesh::new(vertices, triangles.collect());
+        let normal = |triangle| area_vector(mesh.corners(triangle)).normalize_or_zero().as_vec3();
+        let normals = (0..mesh.triangles.len()).into_par_iter().map(normal).collect();
+        Self { bvh: Bvh::new(&mesh), model, grid, normals }
+    }
+
+    /// Where the tessellation passes through itself: each patch, with a point and its normal there.
+    pub fn crossings(&self) -> Vec<[(usize, Probe); 2]> {
+        let side = |triangle: usize, position| {
+            let normal = self.normals[triangle];
+            (triangle / self.grid.cells.len(), Probe { position, normal })
+        };
+        let crossings = self.bvh.crossings().into_iter();
+        crossings.map(|found| found.triangles.map(|t| side(t, found.position))).collect()
+    }
+
+    /// Where a probe's `foot` on a slightly different surface has gone, unless that is another
+    /// patch or faces away.
+    pub fn follow(&self, foot: Foot, probe: Probe) -> Option<Foot> {
+        let net = self.model.net(foot.patch);
+        let sample = net.sample(foot.at);
+        let (gap, normal) = (probe.position - sample.position, sample.du.cross(sample.dv));
+        let step = in_parameters(&sample, gap);
+        let (at, normal) = (foot.at + step, normal.normalize_or_zero());
+        let is_near = step.length_squared() < 0.04 && !is_on_side(net.shape, at);
+        (is_near && facing_penalty(normal.as_vec3(), probe.normal, 1.0) == 0.0).then(|| Foot {
+            at,
+            gap: (normal * gap.dot(normal)).as_vec3(),
+            normal: normal.as_vec3(),
+            ..foot
+        })
     }
 
     pub fn closest(&self, point: DVec3) -> Option<Foot> {
@@ -54,7 +91,7 @@ impl<'a> Projector<'a> {
         // Seams curve and the tessellation's edges do not: a foot on one may belong across it.
         let mut tried = [best.patch; 2];
         for attempt in 0..tried.len() {
-            if !is_on_side(self.nets[best.patch].shape, best.at) {
+            if !is_on_side(self.model.patches()[best.patch].shape(), best.at) {
                 break;
             }
             let is_tried = |triangle: usize| tried.contains(&(triangle / self.grid.cells.len()));
@@ -62,7 +99,7 @@ impl<'a> Projector<'a> {
             let Some(hit) = self.bvh.closest_by(point, elsewhere) else { break };
             let foot = self.correct(hit, point);
             tried[1 - attempt] = foot.patch;
-            if foot.distance < best.distance {
+            if foot.distance() < best.distance() {
                 best = foot;
             }
         }
@@ -75,15 +112,16 @@ impl<'a> Projector<'a> {
             (hit.triangle / self.grid.cells.len(), hit.triangle % self.grid.cells.len());
         let [a, b, c] = self.grid.cells[cell].map(|node| self.grid.nodes[node as usize]);
         let mut at = hit.weights.x * a + hit.weights.y * b + hit.weights.z * c;
-        let net = &self.nets[patch];
-        let mut best = Foot { patch, at, distance: f64::INFINITY };
+        let net = self.model.net(patch);
+        let mut best = Foot { patch, at, gap: Vec3::INFINITY, normal: Vec3::ZERO };
         for _ in 0..4 {
             let sample = net.sample(at);
-            let distance = sample.position.distance(point);
-            if distance >= best.distance {
+            let gap = point - sample.position;
+            if gap.length() >= best.distance() {
                 break;
             }
-            best = Foot { patch, at, distance };
+            let normal = sample.du.cross(sample.dv).normalize_or_zero().as_vec3();
+            best = Foot { patch, at, gap: gap.as_vec3(), normal };
             at = clamp(net.shape, at + in_parameters(&sample, point - sample.position));
             if at.distance_squared(best.at) < 1e-7 {
                 break;

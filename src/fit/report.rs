@@ -17,9 +17,12 @@ pub struct Report {
     pub to_surface: Distances,
     /// From points of the surface to the scan.
     pub to_scan: Distances,
+    /// The patches whose normal turns by over 90° within an eighth of their width. A fit leaves
+    /// none unless [`Options::patches`](super::Options::patches) leaves it no room to mend them.
+    pub folded_patches: usize,
     /// What was mended first.
     pub repairs: Repairs,
-    /// How a scan that was not a mesh became a surface, for a person to read.
+    /// What was assumed of the scan or done to it, for a person to read.
     pub notes: Vec<String>,
 }
 

@@ -1,25 +1,30 @@
 //! The repaired scan as every kind of fit sees it: centred, with a diagonal of 1.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use crate::design::DisjointSets;
-use crate::mesh::{Bvh, Hit, Manifold, Mesh};
+use crate::mesh::{Bvh, Crossing, Hit, Manifold, Mesh};
 
 /// A point of the scan.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Probe {
     pub position: DVec3,
-    pub normal: DVec3,
+    pub normal: Vec3,
 }
 
 pub(super) struct Target {
     /// Compact, with the edges that are to stay sharp marked.
     pub mesh: Manifold,
     pub area: f64,
-    normals: Vec<DVec3>,
+    /// Where it passes through itself.
+    pub crossings: Vec<Crossing>,
+    normals: Vec<Vec3>,
     surface: Bvh,
+    /// The half-edges that are open or sharp, in the order of `features`.
+    feature_edges: Vec<u32>,
     features: Bvh,
+    crossing_points: Bvh,
 }
 
 impl Target {
@@ -28,12 +33,22 @@ impl Target {
         if let Some(angle) = sharp_angle {
             mark_creases(&mut mesh, angle);
         }
-        let mut normals: Vec<_> = mesh.triangles().map(|t| mesh.area_vector(t)).collect();
-        let area = normals.iter().map(|normal| normal.length()).sum();
-        normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
-        let features = mesh.edges().filter(|&edge| mesh.is_feature(edge));
-        let features = polyline(features.map(|edge| mesh.ends(edge).map(|end| mesh.point(end))));
-        Self { surface: Bvh::new(&mesh.to_mesh()), features, normals, area, mesh }
+        let area = mesh.triangles().map(|t| mesh.area_vector(t).length()).sum();
+        let normal = |triangle| mesh.area_vector(triangle).normalize_or_zero().as_vec3();
+        let feature_edges: Vec<_> =
+            mesh.half_edges().filter(|&edge| mesh.is_feature(edge)).collect();
+        let surface = Bvh::new(&mesh.to_mesh());
+        let crossings = surface.crossings();
+        Self {
+            normals: mesh.triangles().map(normal).collect(),
+            features: polyline(feature_edges.iter().map(|&e| mesh.ends(e).map(|v| mesh.point(v)))),
+            crossing_points: polyline(crossings.iter().map(|found| [found.position; 2])),
+            crossings,
+            feature_edges,
+            surface,
+            area,
+            mesh,
+        }
     }
 
     pub fn closest(&self, point: DVec3) -> Option<Hit> {
@@ -52,23 +67,37 @@ impl Target {
         self.features.closest(point)
     }
 
-    /// Points to fit to: up to about `count` vertices, and as many again inside large triangles.
-    pub fn probes(&self, count: usize) -> Vec<Probe> {
+    /// The normal to the left of the closest feature that runs along `heading`, if that is sharp.
+    pub fn normal_beside_crease(&self, point: DVec3, heading: DVec3) -> Option<DVec3> {
+        let is_along = |n: usize| self.mesh.vector(self.feature_edges[n]).dot(heading) > 0.0;
+        let penalty = |n: usize| if is_along(n) { 0.0 } else { heading.length_squared() };
+        let edge = self.feature_edges[self.features.closest_by(point, penalty)?.triangle];
+        let normal = self.normals[edge as usize / 3].as_dvec3();
+        normal.try_normalize().filter(|_| self.mesh.is_sharp(edge))
+    }
+
+    /// The closest point at which the scan passes through itself.
+    pub fn closest_crossing(&self, point: DVec3) -> Option<Hit> {
+        self.crossing_points.closest(point)
+    }
+
+    /// Up to about `count` of the vertices.
+    pub fn vertex_probes(&self, count: usize) -> Vec<Probe> {
         let share = count as f64 / self.mesh.points.len() as f64;
         let vertices = (0..self.mesh.points.len() as u32).into_par_iter();
         let kept = vertices.filter(|&vertex| scatter(vertex).x < share);
-        let mut probes: Vec<_> = kept.map(|vertex| self.vertex_probe(vertex)).collect();
-        probes.extend(self.inner_probes(count));
-        probes
+        kept.map(|vertex| self.vertex_probe(vertex)).collect()
     }
 
     pub fn vertex_probe(&self, vertex: u32) -> Probe {
-        Probe { position: self.mesh.point(vertex), normal: self.mesh.normal(vertex) }
+        Probe { position: self.mesh.point(vertex), normal: self.mesh.normal(vertex).as_vec3() }
     }
 
     /// Points inside the triangles that are too large for their corners to stand for them, as
-    /// dense as `count` points on the whole surface.
+    /// dense as `count` points on the whole surface; and along their ridges and valleys.
     pub fn inner_probes(&self, count: usize) -> Vec<Probe> {
+        /// In radians. Across a flatter edge, the points beside it are as far from a surface.
+        const RIDGE: f64 = 0.2;
         let cell = self.area / count as f64;
         let (mut probes, mut owed) = (Vec::new(), 0.0);
         for triangle in self.mesh.triangles() {
@@ -85,24 +114,33 @@ impl Target {
                 probes.push(Probe { position, normal: self.normals[triangle as usize] });
             }
         }
+        let is_long = |&edge: &u32| self.mesh.vector(edge).length_squared() > 4.0 * cell;
+        let is_bent = |&edge: &u32| self.mesh.bend(edge).abs() > RIDGE;
+        for edge in self.mesh.edges().filter(is_long).filter(is_bent) {
+            let sides = self.mesh.halves(edge).map(|half| self.normals[half as usize / 3]);
+            let normal = sides.sum::<Vec3>().normalize_or_zero();
+            let along = self.along(edge, cell.sqrt()).skip(1);
+            probes.extend(along.map(|position| Probe { position, normal }));
+        }
         probes
+    }
+
+    /// Points at most `spacing` apart, from the start of a half-edge to just before its end.
+    fn along(&self, edge: u32, spacing: f64) -> impl Iterator<Item = DVec3> {
+        let (start, vector) = (self.mesh.point(self.mesh.from(edge)), self.mesh.vector(edge));
+        let steps = (vector.length() / spacing).ceil();
+        (0..steps as usize).map(move |step| start + vector * (step as f64 / steps))
     }
 
     /// The vertices of the open and sharp edges, and points between them at most `spacing` apart.
     pub fn feature_points(&self, spacing: f64) -> Vec<DVec3> {
-        let features = self.mesh.half_edges().filter(|&edge| self.mesh.is_feature(edge));
-        let along = |edge: u32| {
-            let (start, vector) = (self.mesh.point(self.mesh.from(edge)), self.mesh.vector(edge));
-            let steps = (vector.length() / spacing).ceil();
-            (0..steps as usize).map(move |step| start + vector * (step as f64 / steps))
-        };
-        features.flat_map(along).collect()
+        self.feature_edges.iter().flat_map(|&edge| self.along(edge, spacing)).collect()
     }
 }
 
 /// The squared distance to add for a surface whose `normal` opposes the `wanted` one.
 #[inline]
-pub(super) fn facing_penalty(normal: DVec3, wanted: DVec3, detour: f64) -> f64 {
+pub(super) fn facing_penalty(normal: Vec3, wanted: Vec3, detour: f64) -> f64 {
     if normal.dot(wanted) < -0.2 { detour * detour } else { 0.0 }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Add;
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 
-use super::{Manifold, area_vector, next, roundness};
+use super::{Manifold, area_vector, next, previous, roundness};
 
 /// When to stop, and what triangles to prefer. Whichever limit is met first holds.
 #[derive(Clone, Copy, Debug)]
@@ -22,22 +22,27 @@ pub(crate) struct Decimation {
     pub evenness: f64,
     /// No collapse makes a triangle worse than this; 1 is equilateral, 0 has no area.
     pub roundness: f64,
+    /// No collapse bends an edge by more than this, in radians, unless one there already does.
+    /// So a thin tube keeps its section, and close sheets do not cross.
+    pub sharpest: f64,
 }
 
 /// Collapses edges until `limits` stops it, and compacts the mesh.
 pub(crate) fn decimate(mesh: &mut Manifold, limits: Decimation) {
-    decimate_if(mesh, limits, |_, _, _| true);
+    mesh.compact();
+    decimate_to_scale(mesh, limits, |_| 1.0);
 }
 
-/// As [`decimate`], making only the collapses of an edge to a position that `allows`.
-pub(crate) fn decimate_if(
+/// As [`decimate`] for a compact mesh, with the error and the longest edge multiplied by a `scale`
+/// at each vertex. Returns the old number of each vertex that is left.
+pub(crate) fn decimate_to_scale(
     mesh: &mut Manifold,
     limits: Decimation,
-    allows: impl Fn(&Manifold, u32, DVec3) -> bool,
-) {
-    mesh.compact();
-    let vertices = (0..mesh.points.len() as u32).into_par_iter();
-    let mut quadrics: Vec<_> = vertices.map(|v| Quadric::at(mesh, v, limits.evenness)).collect();
+    scale: impl Fn(u32) -> f64 + Sync,
+) -> Vec<u32> {
+    let mut numbers: Vec<u32> = mesh.vertices().collect();
+    let quadric = |&v: &u32| Quadric { scale: scale(v), ..Quadric::at(mesh, v, limits.evenness) };
+    let mut quadrics: Vec<_> = numbers.par_iter().map(quadric).collect();
     let mut share = 0.3;
     while quadrics.len() > limits.vertices {
         let edges: Vec<u32> = mesh.edges().collect();
@@ -46,8 +51,9 @@ pub(crate) fn decimate_if(
         queue.par_sort_unstable();
         queue.truncate((share * edges.len() as f64).ceil() as usize);
         let queue = queue.into_iter().map(|(_, edge)| edge);
-        let collapsed = collapse_independent(mesh, &mut quadrics, queue, limits, &allows);
+        let collapsed = collapse_independent(mesh, &mut quadrics, queue, limits);
         quadrics = mesh.vertices().map(|v| quadrics[v as usize]).collect();
+        numbers = mesh.vertices().map(|v| numbers[v as usize]).collect();
         mesh.compact();
         // When the cheapest edges are all blocked, look further down the queue.
         if collapsed <= quadrics.len() / 100 {
@@ -57,6 +63,7 @@ pub(crate) fn decimate_if(
             share *= 2.0;
         }
     }
+    numbers
 }
 
 fn collapse_independent(
@@ -64,7 +71,6 @@ fn collapse_independent(
     quadrics: &mut [Quadric],
     queue: impl Iterator<Item = u32>,
     limits: Decimation,
-    allows: impl Fn(&Manifold, u32, DVec3) -> bool,
 ) -> usize {
     let mut moved = vec![false; quadrics.len()];
     let mut collapsed = 0;
@@ -75,9 +81,10 @@ fn collapse_independent(
         let Some(Collapse { kept, position, .. }) = plan(mesh, quadrics, edge, limits) else {
             continue;
         };
+        let longest_edge = limits.longest_edge * quadrics[kept as usize].scale;
         if mesh.can_collapse(edge, kept)
-            && keeps_shape(mesh, edge, position, limits)
-            && allows(mesh, edge, position)
+            && keeps_shape(mesh, edge, position, Decimation { longest_edge, ..limits })
+            && keeps_blunt(mesh, edge, position, limits.sharpest.cos())
         {
             let [a, b] = mesh.ends(edge).map(|end| quadrics[end as usize]);
             mesh.collapse(edge, kept);
@@ -99,10 +106,10 @@ struct Collapse {
 }
 
 fn plan(mesh: &Manifold, quadrics: &[Quadric], edge: u32, limits: Decimation) -> Option<Collapse> {
-    if mesh.vector(edge).length() > limits.longest_edge {
+    let [a, b] = mesh.ends(edge);
+    if mesh.vector(edge).length() > limits.longest_edge * quadrics[a as usize].scale {
         return None;
     }
-    let [a, b] = mesh.ends(edge);
     let (at_a, at_b) = (quadrics[a as usize], quadrics[b as usize]);
     let sum = at_a + at_b;
     let prefers_a = || sum.error(mesh.point(a)) <= sum.error(mesh.point(b));
@@ -110,7 +117,11 @@ fn plan(mesh: &Manifold, quadrics: &[Quadric], edge: u32, limits: Decimation) ->
     let kept = if keeps_a { a } else { b };
     let position = sum.minimum().filter(|_| sum.firmness == 0).unwrap_or(mesh.point(kept));
     let cost = sum.error(position).max(0.0);
-    (cost <= limits.error * limits.error * sum.area).then_some(Collapse { kept, position, cost })
+    (cost <= (limits.error * sum.scale).powi(2) * sum.area).then_some(Collapse {
+        kept,
+        position,
+        cost,
+    })
 }
 
 /// Whether moving both ends of `edge` to `position` leaves sound triangles.
@@ -131,6 +142,29 @@ fn keeps_shape(mesh: &Manifold, edge: u32, position: DVec3, limits: Decimation) 
     })
 }
 
+/// Whether, with both ends of `edge` at `position`, the cosine of every bend nearby is at least
+/// `least`, or no less than the least there now.
+fn keeps_blunt(mesh: &Manifold, edge: u32, position: DVec3, least: f64) -> bool {
+    let ends = mesh.ends(edge);
+    let moved = |vertex| if ends.contains(&vertex) { position } else { mesh.point(vertex) };
+    let normal_after =
+        |half: u32| area_vector(mesh.triangle(half / 3).map(moved)).normalize_or_zero();
+    let normal_now = |half: u32| mesh.area_vector(half / 3).normalize_or_zero();
+    let goes = |half: u32| mesh.halves(edge).any(|gone| gone / 3 == half / 3);
+    let across = |half: u32| mesh.twin(half).filter(|_| !mesh.is_sharp(half));
+    let across_after = |half: u32| match across(half)? {
+        twin if !goes(twin) => Some(twin),
+        twin if ends.contains(&mesh.from(twin)) => across(next(twin)),
+        twin => across(previous(twin)),
+    };
+    let fans = || ends.into_iter().flat_map(|end| mesh.outgoing(end));
+    let sides = || fans().flat_map(|half| [half, next(half)]);
+    let cosine_after = |half| Some(normal_after(half).dot(normal_after(across_after(half)?)));
+    let cosine_now = |half| Some(normal_now(half).dot(normal_now(across(half)?)));
+    let after = sides().filter(|&half| !goes(half)).filter_map(cosine_after).fold(1.0, f64::min);
+    after >= least || sides().filter_map(cosine_now).any(|now| now <= after)
+}
+
 /// xᵀAx − 2bᵀx + c: a weighted sum of squared distances from x.
 #[derive(Clone, Copy)]
 struct Quadric {
@@ -138,6 +172,8 @@ struct Quadric {
     b: DVec3,
     c: f64,
     area: f64,
+    /// What the limits are multiplied by here.
+    scale: f64,
     /// 0 for a free vertex, 1 on a feature line, 2 where lines end or meet.
     firmness: u8,
 }
@@ -161,7 +197,7 @@ impl Quadric {
             2 => 1,
             _ => 2,
         };
-        Self { a, b: a * point, c: point.dot(a * point), area, firmness }
+        Self { a, b: a * point, c: point.dot(a * point), area, scale: 1.0, firmness }
     }
 
     fn error(&self, x: DVec3) -> f64 {
@@ -182,6 +218,7 @@ impl Add for Quadric {
             b: self.b + other.b,
             c: self.c + other.c,
             area: self.area + other.area,
+            scale: self.scale.min(other.scale),
             firmness: self.firmness.max(other.firmness),
         }
     }

@@ -9,8 +9,8 @@ mod subdivide;
 
 use glam::DVec3;
 
-pub(crate) use bvh::{Bvh, Hit};
-pub(crate) use decimate::{Decimation, decimate, decimate_if};
+pub(crate) use bvh::{Bvh, Crossing, Hit, distance_to_triangle};
+pub(crate) use decimate::{Decimation, decimate, decimate_to_scale};
 pub(crate) use manifold::{Manifold, NONE, next, previous};
 pub(crate) use refine::refine;
 pub use repair::Repairs;

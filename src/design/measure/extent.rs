@@ -1,4 +1,4 @@
-//! Integrals over a model's patches, and the patches that fold over themselves.
+//! Integrals over a model's patches.
 
 use glam::{DVec2, DVec3};
 use kurbo::common::{GAUSS_LEGENDRE_COEFFS_6, GAUSS_LEGENDRE_COEFFS_24};
@@ -42,28 +42,4 @@ fn integrate(mut net: Net, apex: DVec3, nodes: &[(f64, f64)]) -> DVec2 {
         }
     }
     sum
-}
-
-/// The number of patches whose normal turns by over 90° within an eighth of their width.
-pub(crate) fn count_folded(model: &Model) -> usize {
-    (0..model.patches().len()).into_par_iter().filter(|&p| is_folded(&model.net(p))).count()
-}
-
-fn is_folded(net: &Net) -> bool {
-    const STEPS: usize = 8;
-    // Outside a triangle the normals stay zero, which is at no angle to anything.
-    let mut normals = [[DVec3::ZERO; STEPS + 1]; STEPS + 1];
-    for i in 0..=STEPS {
-        for j in 0..=STEPS - i * net.shape.outline().narrowing() as usize {
-            // Just inside the edges, where a pole has a normal.
-            let sample = net.sample(0.01 + 0.97 * DVec2::new(i as f64, j as f64) / STEPS as f64);
-            let normal = sample.du.cross(sample.dv);
-            let before = [normals[i.saturating_sub(1)][j], normals[i][j.saturating_sub(1)]];
-            if before.iter().any(|other| other.dot(normal) < 0.0) {
-                return true;
-            }
-            normals[i][j] = normal;
-        }
-    }
-    false
 }

@@ -3,6 +3,7 @@
 
 mod class;
 mod extent;
+mod folds;
 mod joints;
 mod near_miss;
 mod seams;
@@ -10,7 +11,8 @@ mod summary;
 mod topology;
 
 pub(crate) use class::SeamClass;
-pub(crate) use extent::{Extent, count_folded};
+pub(crate) use extent::Extent;
+pub(crate) use folds::{FoldGrid, count_folded, soundness};
 pub(crate) use joints::joint_classes;
 pub(crate) use near_miss::{NearMiss, near_misses};
 pub(crate) use seams::{SeamMeasure, measure_seam, measure_seams};

@@ -6,6 +6,7 @@
 //! adds patches to the plain beside it.
 
 mod axis;
+mod facets;
 mod net;
 mod refine;
 mod samples;
@@ -18,7 +19,7 @@ use super::deviation::Distances;
 use super::options::Goal;
 use super::progress::Monitor;
 use super::{Fit, Options, Report};
-use crate::design::{Cage, CageRule};
+use crate::design::{Cage, CageRule, count_folded};
 use crate::scan::HeightGrid;
 use crate::surface::{Bounds, Domain, Shape};
 use crate::{Error, Result};
@@ -35,7 +36,20 @@ const MOST_PATCHES: usize = 1_000_000;
 
 pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
     options.check()?;
-    let samples = Samples::new(grid.cropped()?);
+    let grid = grid.cropped()?;
+    let fit = fit_samples(grid.clone(), options, monitor)?;
+    let Report { to_surface, tolerance, .. } = fit.report;
+    if fit.report.meets_tolerance() || tolerance.is_some_and(|allowed| to_surface.max > allowed) {
+        return Ok(fit);
+    }
+    // Only between the samples is the surface too far off.
+    let finer = fit_samples(facets::halved(&grid), options, monitor)?;
+    Ok(if finer.report.meets_tolerance() { finer } else { fit })
+}
+
+fn fit_samples(grid: HeightGrid, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
+    let samples = Samples::new(grid);
+    let grid = &samples.grid;
     let bounds = Bounds::of(samples.grid.points());
     let diagonal = bounds.diagonal();
     let goal = Goal::new(options, diagonal)?;
@@ -53,18 +67,21 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
     };
     let (net, heights) = search.run(monitor)?;
 
-    monitor.step("measuring", 1.0)?;
+    monitor.step("measuring", 0.5)?;
     let precision = aim.map_or(f64::INFINITY, |tolerance| 1e-3 * tolerance).min(1e-7 * diagonal);
     let design = net.design(&heights, options.shape, precision)?;
     let model = design.build()?;
-    let errors = Distances::of(net.errors(&heights, &model));
-    let mut notes = vec!["one regular net; distances are measured at the grid's samples".into()];
+    let to_surface = Distances::of(net.errors(&heights, &model));
+    let to_scan = Distances::of(facets::distances_from(&model, grid));
+    let mut notes =
+        vec!["one regular net; distances are from the grid's samples, and to its triangles".into()];
     let overhang = (0..samples.filled.len()).map(|at| net.overhang_at(at)).fold(0.0, f64::max);
     if overhang > 0.0 {
         notes.push(format!("the surface covers cells with no data up to {overhang:.2} from any"));
     }
-    let (to_surface, to_scan, repairs) = (errors, errors, Default::default());
-    let report = Report { diagonal, tolerance: asked, to_surface, to_scan, repairs, notes };
+    let (folded_patches, repairs) = (count_folded(&model), Default::default());
+    let report =
+        Report { diagonal, tolerance: asked, to_surface, to_scan, folded_patches, repairs, notes };
     Ok(Fit { design, model, report })
 }
 

@@ -1,157 +1,188 @@
 //! Moves a cage's vertices until its surface lies on the scan.
 //!
 //! Each step matches points of the two anew, and takes one damped Gauss-Newton step on the sum of
-//! their distances, a light thin-plate energy, a barrier against folds, and the angles at kinked
-//! seams. A seam's weight starts light, and rises only while it stays kinked.
+//! their squared distances, a little bending and a barrier against folds.
+//!
+//! A patch's *roughness* is its rms distance from the scan over its width. Damping and bending
+//! both follow from it, so there is no schedule: steps are careful and the surface stiff while it
+//! is far off or the scan is noisy, and neither holds back a patch that can lie exactly on it.
 
-use super::layout::Layout;
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::creases::add_creases;
 use super::network::Network;
-use super::soundness::{FOLDED, Soundness};
-use super::thin_plate::ThinPlate;
-use super::untangle::untangle;
-use crate::Result;
-use crate::fit::deviation::Deviation;
-use crate::fit::solver::{Element, System};
+use super::tables::{KNOTS, Table, knots_round};
+use crate::design::FoldGrid;
+use crate::fit::barrier::{ONSET, add_barrier, floor};
+use crate::fit::matches::{Match, Samples};
+use crate::fit::solver::{Element, Symmetric, System};
 use crate::fit::target::Target;
-use crate::fit::terms::{Pull, Samples, add_matches, seam_element};
-use crate::surface::{Model, Net, Shape, Side};
+use crate::fit::terms::Pull;
+use crate::surface::{Blend, Net};
 
-/// The weights of the barrier, and of an unpressed seam's squared angle, for a patch of unit area.
+/// The weight of the barrier, for a patch of unit area.
 const BARRIER: f64 = 3e-3;
-const SEAM: f64 = 0.01;
 
-/// The probes for each patch: while the cage settles, and once its seams are being smoothed.
-const ROUGH_PROBES: usize = 10;
-const FINE_PROBES: usize = 26;
-
-/// Of conjugate gradients, for each step.
-const ITERATIONS: usize = 50;
-
-#[derive(Clone)]
 pub(super) struct Fitter<'a> {
-    pub network: Network,
-    pub model: Model,
-    pub soundness: Soundness,
-    /// What each patch's thin-plate energy is multiplied by: more while it is folded.
-    stiffness: Vec<f64>,
-    /// What each kink's squared angle is multiplied by.
-    pressure: Vec<f64>,
-    thin_plate: ThinPlate,
-    samples: Samples<'a>,
+    pub samples: Samples<'a>,
+    tolerance: Option<f64>,
+    /// Those that can move; each is an element of the system.
+    patches: Vec<usize>,
     system: System,
+    /// For each of `patches`, what its damping and barrier are multiplied by: more after a step
+    /// that had to be cut short there.
+    caution: Vec<f64>,
+    damping: f64,
+    fairing: f64,
+    barrier: f64,
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(target: &'a Target, layout: Layout, shape: Shape) -> Result<Self> {
-        let mut network = Network::new(layout, shape)?;
-        let mut soundness = Soundness::new(&network);
-        untangle(&mut network, &mut soundness);
-        network.free_centres();
-        let count = network.patches.len();
-        Ok(Self {
-            model: network.model()?,
-            stiffness: vec![1.0; count],
-            pressure: vec![1.0; network.kinks.len()],
-            thin_plate: ThinPlate::new(shape),
-            samples: Samples::new(target, count, ROUGH_PROBES, network.features.clone()),
-            system: system_of(&network),
-            soundness,
-            network,
-        })
-    }
-
-    /// `fairing` is the weight of the thin-plate energy.
-    pub fn step(&mut self, pull: Pull, fairing: f64) -> Result<()> {
-        let model = &self.model;
-        let areas: Vec<f64> = (0..model.patches().len()).map(|n| extent(&model.net(n))).collect();
-        let mean_area = areas.iter().sum::<f64>() / areas.len() as f64;
-        let matches = self.samples.matches(model, mean_area.sqrt() / 2.0);
-        // Halfway between counting each patch and each unit of area alike.
-        let weight = |patch: usize| (areas[patch] / mean_area).sqrt();
-        let of_patch = |patch: usize| {
-            let (net, mut element, weight) = (model.net(patch), Element::new(16), weight(patch));
-            add_matches(&mut element, &net, &matches[patch], pull, weight);
-            self.thin_plate.add(&mut element, &net, fairing * self.stiffness[patch] * weight);
-            self.soundness.add_barrier(&mut element, patch, &net, BARRIER * areas[patch] * weight);
-            element
-        };
-        let of_kink = |kink: usize| {
-            let sides = self.network.kinks[kink].sides;
-            let patch = sides[0].patch as usize;
-            seam_element(model, sides, SEAM * self.pressure[kink] * areas[patch] * weight(patch))
-        };
-        let element = |n: usize| n.checked_sub(areas.len()).map_or_else(|| of_patch(n), of_kink);
-        let moves = self.system.solve(ITERATIONS, element);
-
-        self.soundness.advance(&mut self.network, moves);
-        self.model = self.network.model()?;
-        self.stiffen_folds();
-        Ok(())
-    }
-
-    /// A fold is only pushed into the next patch, unless that is stiff as well.
-    fn stiffen_folds(&mut self) {
-        let layout = &self.network.layout;
-        let folded = (0..layout.quads.len()).filter(|&n| self.soundness.of_patch[n] < FOLDED);
-        let is_at_fold = layout.corners_of(folded);
-        for (patch, stiffness) in self.stiffness.iter_mut().enumerate() {
-            let factor = if layout.touches(patch, &is_at_fold) { 4.0 } else { 0.3 };
-            *stiffness = (*stiffness * factor).clamp(1.0, 3000.0);
+    /// Moves the vertices that are free, matching about `density` points of the scan a patch.
+    pub fn new(
+        target: &'a Target,
+        network: &Network,
+        is_free: &[bool],
+        density: usize,
+        tolerance: Option<f64>,
+    ) -> Self {
+        let near = network.layout.widened(is_free.to_vec(), 2);
+        let near: Vec<_> = network.layout.quads_at(&near).collect();
+        let supports = near.into_par_iter().map(|patch| (patch, network.support(patch, is_free)));
+        let (patches, supports): (Vec<_>, Vec<_>) =
+            supports.filter(|(_, support)| !support.unknowns().is_empty()).unzip();
+        Self {
+            samples: Samples::new(target, network.count(), density, network.features.clone()),
+            system: System::new(is_free.len(), supports),
+            caution: vec![1.0; patches.len()],
+            patches,
+            tolerance,
+            damping: 0.1,
+            fairing: if tolerance.is_some() { 0.25 } else { 0.02 },
+            barrier: BARRIER,
         }
     }
 
-    /// Raises the weights of the seams that are still kinked, and lowers the others'.
-    pub fn press_kinks(&mut self) {
-        /// Degrees.
-        const SMOOTH: f64 = 0.5;
-        for (kink, pressure) in self.pressure.iter_mut().enumerate() {
-            let excess = self.network.kink_angle(kink).to_degrees() / SMOOTH;
-            *pressure = (*pressure * (excess * excess).clamp(0.7, 4.0)).clamp(1.0, 1000.0);
-        }
-    }
+    pub fn step(&mut self, network: &mut Network) {
+        let model = network.model();
+        let mut is_moving = vec![false; network.count()];
+        self.patches.iter().for_each(|&patch| is_moving[patch] = true);
+        let matches = self.samples.matches(&model, &is_moving);
+        let measure = |&patch: &usize| (mean_square(&matches[patch]), network.extent(patch));
+        let measures: Vec<_> = self.patches.par_iter().map(measure).collect();
+        let usual_square = median(measures.iter().map(|&(square, _)| square));
+        let usual_roughness = median(measures.iter().map(|&(square, area)| square / area));
+        let usual_area = median(measures.iter().map(|&(_, area)| area));
+        let far = self.tolerance.map_or(5.0 * usual_square.sqrt(), |tolerance| tolerance * 0.55);
+        // With a budget the aim is the rms over the area; with a tolerance, every patch's worst.
+        let power = if self.tolerance.is_some() { 0.5 } else { 0.8 };
+        let (target, crease) = (self.samples.target, 0.01);
+        let least = 3e-5;
 
-    /// Frees the control points round the vertices with the sharpest kinks: while most seams stay
-    /// C², and beyond that where a kink is `severe`, in degrees.
-    pub fn free_kinks(&mut self, severe: f64) {
-        const REGULAR_SHARE: f64 = 0.72;
-        /// Degrees.
-        const VISIBLE: f64 = 0.2;
-        let network = &mut self.network;
-        let rated = |kink: usize| (network.kink_angle(kink), network.kinks[kink].vertex);
-        let mut kinks: Vec<_> = (0..network.kinks.len()).map(rated).collect();
-        kinks.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (angle, vertex) in kinks {
-            let has_room = network.regular_share() > REGULAR_SHARE;
-            if angle.to_degrees() > if has_room { VISIBLE } else { severe } {
-                network.free_ring(vertex);
+        let moves = self.system.solve(|index, element| {
+            let (patch, (square, area)) = (self.patches[index], measures[index]);
+            let (net, caution) = (model.net(patch), self.caution[index]);
+            let roughness = usual_roughness.midpoint(square / area).sqrt().min(1.0);
+            let damping = caution * (self.damping * roughness).max(least);
+            let pull = Pull { damping, far: far.max(1.5 * square.sqrt()).max(1e-9) };
+            let weight = (area / usual_area).powf(power);
+            add_matches(element, &network.tables[patch], &matches[patch], pull, weight);
+            add_bending(
+                element,
+                network,
+                patch,
+                &net,
+                weight * self.fairing * roughness * roughness,
+            );
+            add_creases(element, target, network, patch, &net, weight * crease);
+            if network.soundness[patch] < ONSET {
+                let (grid, tangents) = (FoldGrid::of(net.shape), network.tangents(patch));
+                let weights = |node| network.tables[patch].at_node(node);
+                add_barrier(
+                    element,
+                    grid,
+                    &tangents,
+                    weights,
+                    caution * self.barrier * area * weight,
+                );
             }
+        });
+        self.advance(network, moves);
+    }
+
+    /// Makes the `moves`, or less of them where a patch would lose most of its soundness.
+    fn advance(&mut self, network: &mut Network, mut moves: Vec<DVec3>) {
+        const HALVINGS: usize = 4;
+        const MOST_CAUTION: f64 = 100.0;
+        let start = network.layout.vertices.clone();
+        let floors: Vec<f64> = self.patches.iter().map(|&p| floor(network.soundness[p])).collect();
+        self.caution.iter_mut().for_each(|caution| *caution = (0.7 * *caution).max(1.0));
+        for attempt in 0.. {
+            network.place(start.iter().zip(&moves).map(|(from, by)| from + by).collect());
+            let mut held = Vec::new();
+            for (index, &patch) in self.patches.iter().enumerate() {
+                if network.soundness[patch] < floors[index] {
+                    held.extend_from_slice(self.system.supports[index].unknowns());
+                    self.caution[index] = (3.0 * self.caution[index]).min(MOST_CAUTION);
+                }
+            }
+            held.retain(|&vertex| moves[vertex as usize] != DVec3::ZERO);
+            if held.is_empty() {
+                return;
+            }
+            held.sort_unstable();
+            held.dedup();
+            let kept = if attempt < HALVINGS { 0.5 } else { 0.0 };
+            held.into_iter().for_each(|vertex| moves[vertex as usize] *= kept);
         }
-        self.system = system_of(network);
-        let (count, features) = (network.patches.len(), network.features.clone());
-        self.samples = Samples::new(self.samples.target, count, FINE_PROBES, features);
-    }
-
-    /// Measures the surface, and from now on fits it to the points furthest from it as well.
-    pub fn measure(&mut self) -> Deviation {
-        let deviation = Deviation::measure(self.samples.target, &self.model);
-        let worst = deviation.patches.iter().filter_map(|patch| patch.worst);
-        let far = worst.filter(|&(_, distance)| distance > deviation.to_surface.p99);
-        self.samples.probes.extend(far.map(|(probe, _)| probe));
-        deviation
     }
 }
 
-fn system_of(network: &Network) -> System {
-    let controls = |side: Side| network.patches[side.patch as usize].indices();
-    let patches = network.patches.iter().map(|patch| patch.indices().to_vec());
-    let kinks = network.kinks.iter().map(|kink| kink.sides.map(controls).concat());
-    let elements: Vec<_> = patches.chain(kinks).collect();
-    System::new(network.unknowns.len(), &network.stencils, &elements)
+fn mean_square(matches: &[Match]) -> f64 {
+    let squares = matches.iter().map(|found| found.weight * found.gap.as_dvec3().length_squared());
+    squares.sum::<f64>() / matches.iter().map(|found| found.weight).sum::<f64>()
 }
 
-/// The area of a square with the patch's diagonals: unlike its own area, never near zero.
-pub(super) fn extent(net: &Net) -> f64 {
-    let squares =
-        net.offsets[15].length_squared() + net.offsets[3].distance_squared(net.offsets[12]);
-    (squares / 4.0).max(1e-16)
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+fn add_matches(element: &mut Element, table: &Table, matches: &[Match], pull: Pull, weight: f64) {
+    let mut knots = [(Symmetric::ZERO, DVec3::ZERO); KNOTS];
+    for found in matches {
+        let (stiffness, force) = pull.linearise(found);
+        for (knot, share) in knots_round(found.at) {
+            knots[knot].0 += stiffness * share;
+            knots[knot].1 += force * share;
+        }
+    }
+    for (knot, (stiffness, force)) in knots.into_iter().enumerate() {
+        element.add(table.at_knot(knot), stiffness * weight, force * weight);
+    }
+}
+
+/// Adds about the patch's mean squared second derivative: the cage's Laplacian at each corner,
+/// and the quad's twist. Unlike the basis's own derivatives, these are zero on a flat, even net.
+fn add_bending(element: &mut Element, network: &Network, patch: usize, net: &Net, weight: f64) {
+    /// A corner's control point is about a sixth of the Laplacian from its vertex.
+    const PER_OFFSET: f64 = 6.0;
+    let first = network.tables[patch].at_knot(0).len();
+    let corners = network.corners(patch);
+    for (k, side) in net.shape.sides().iter().enumerate() {
+        let mut weights = [0f32; 20 + Blend::MOST_VECTORS];
+        (weights[side[0]], weights[first + k]) = (1.0, -1.0);
+        let stiffness = weight * PER_OFFSET * PER_OFFSET / 4.0;
+        element.add_spring(
+            &weights,
+            stiffness,
+            stiffness * (corners[k] - net.origin - net.offsets[side[0]]),
+        );
+    }
+    let mut weights = [0f32; 20 + Blend::MOST_VECTORS];
+    weights[first..first + 4].copy_from_slice(&[1.0, -1.0, 1.0, -1.0]);
+    let twist = corners[0] - corners[1] + corners[2] - corners[3];
+    element.add_spring(&weights, weight, -weight * twist);
 }

@@ -1,27 +1,49 @@
-//! Fits quads: lays out a cage, fits it, and uses the errors to lay out a better one. Patches
-//! that still miss the tolerance are then split.
+//! Fits a blended cage of quads.
+//!
+//! A layout is first made sound, and no step of the fit may fold it. Its errors set the sizes of a
+//! second layout. Wherever the better of the two is too far off or passes through itself, it is
+//! laid out again finer, and the rest stays as it is.
 
-mod feedback;
+mod creases;
 mod fitter;
 mod layout;
 mod network;
-mod soundness;
-mod thin_plate;
+mod tables;
+mod trial;
 mod untangle;
 
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::barrier::SAFE;
 use super::options::Goal;
 use super::progress::Monitor;
-use super::target::Target;
-use super::terms::Pull;
+use super::target::{Probe, Target};
 use crate::Result;
 use crate::design::Design;
 use crate::surface::Shape;
-use feedback::{NOTICEABLE, Trial};
 use fitter::Fitter;
 use layout::{Guide, Layout, Scale};
+use network::Network;
+use tables::Tables;
+use trial::{Draft, Trial};
+use untangle::{AT_ANY_COST, BRIEFLY, untangle};
 
-const MOST_LAYOUTS: usize = 4;
-const MOST_MENDINGS: usize = 10;
+/// A larger budget is laid out at a quarter of the count, and every quad then cut in four. That
+/// is quicker, and leaves a quarter of the irregular vertices; but sizes change less freely.
+const LARGEST_LAYOUT: usize = 16_000;
+
+/// How much work a fit takes.
+#[derive(Clone, Copy)]
+struct Effort {
+    steps: usize,
+    /// The most vertices of the scan for each patch.
+    density: usize,
+}
+
+/// Enough to tell where the errors are.
+const ROUGH: Effort = Effort { steps: 4, density: 10 };
+const FINE: Effort = Effort { steps: 8, density: 26 };
 
 pub(super) fn fit(
     target: &Target,
@@ -29,123 +51,220 @@ pub(super) fn fit(
     shape: Shape,
     monitor: &mut Monitor,
 ) -> Result<Design> {
-    let scale = Scale::new(goal, target.area);
-    let mut job = Job { target, goal, shape, scale, monitor };
-    let trial = job.best_layout()?;
-    let trial = job.polish(trial.fitter, 6, 1.0)?;
-    let trial = job.mend(trial)?;
-    let trial = job.smooth_seams(trial)?;
-    Ok(Design { cages: vec![trial.fitter.network.to_cage()?], ..Design::default() })
+    let is_large =
+        |cuts: &usize| goal.tolerance.is_none() && goal.budget >> (2 * cuts) > LARGEST_LAYOUT;
+    let mut cuts = (0..).take_while(is_large).count();
+    let mut job = Job { target, goal, tables: Tables::new(shape), strays: Vec::new(), monitor };
+    let draft = loop {
+        job.goal.budget = goal.budget >> (2 * cuts);
+        match job.best_layout()? {
+            draft if cuts > 0 && (job.is_over_budget(&draft) || draft.folded() > 0) => cuts -= 1,
+            draft if job.is_over_budget(&draft) => {
+                return Err(goal.too_few_patches(draft.network.count()));
+            }
+            draft => break draft,
+        }
+    };
+    let mut network = if goal.tolerance.is_some() { job.mend(draft)? } else { draft.network };
+    if goal.tolerance.is_none() && cuts == 0 {
+        job.fit(&mut network, None, Effort { steps: 8, ..FINE })?;
+    }
+    for _ in 0..cuts {
+        network = Network::new(network.layout.quartered(&network.model()), &mut job.tables)?;
+        untangle(&mut network, BRIEFLY);
+        job.fit(&mut network, None, Effort { steps: 4, ..FINE })?;
+    }
+    Ok(Design { cages: vec![network.to_cage()], ..Design::default() })
 }
 
 struct Job<'a, 'b, 'c> {
     target: &'a Target,
     goal: Goal,
-    shape: Shape,
-    scale: Scale,
+    tables: Tables,
+    /// Points of the scan that a surface has been found far from. Every later fit includes them.
+    strays: Vec<Probe>,
     monitor: &'b mut Monitor<'c>,
 }
 
-impl<'a> Job<'a, '_, '_> {
-    fn best_layout(&mut self) -> Result<Trial<'a>> {
+/// The fitted position of each vertex of a layout, by the bits of where the layout put it.
+type Fitted = FxHashMap<[u64; 3], DVec3>;
+
+fn bits(point: DVec3) -> [u64; 3] {
+    point.to_array().map(f64::to_bits)
+}
+
+impl Job<'_, '_, '_> {
+    fn scale(&self) -> Scale {
+        Scale::new(self.goal, self.target.area)
+    }
+
+    /// The better of two layouts, roughly fitted; or one that the topology takes over the budget.
+    fn best_layout(&mut self) -> Result<Draft> {
+        /// A layout this large that meets its tolerance is slow to make again, and gains little.
+        const WORTH_KEEPING: usize = 5000;
         self.monitor.step("simplifying the scan", 0.08)?;
-        let mut guide = Guide::new(self.target, self.scale);
-        let layout = guide.lay_out(self.goal, self.monitor)?;
-        if self.is_over_budget(&layout) {
-            return Err(self.goal.too_few_patches(layout.quads.len()));
+        let guide = Guide::new(self.target, self.scale());
+        let first = self.sound_layout(guide)?;
+        if first.network.count() > self.goal.budget {
+            return Ok(first);
         }
-        let mut best = self.settle(layout)?;
-        let mut latest = None;
-        for round in 1..MOST_LAYOUTS {
-            if !best.is_worth_redoing(round) {
+        let first = self.fit_roughly(first)?;
+        if self.goal.tolerance.is_some() && first.is_close_enough() && first.count() > WORTH_KEEPING
+        {
+            return Ok(first.draft);
+        }
+        let second = self.sound_layout(first.resized_guide())?;
+        if self.is_over_budget(&second) {
+            return Ok(first.draft);
+        }
+        let second = self.fit_roughly(second)?;
+        Ok(if second.cost() < first.cost() { second.draft } else { first.draft })
+    }
+
+    fn is_over_budget(&self, draft: &Draft) -> bool {
+        self.goal.is_budget_firm && draft.network.count() > self.goal.budget
+    }
+
+    /// A whole new layout, with no fold unless a firm budget leaves no room to mend it.
+    fn sound_layout(&mut self, mut guide: Guide) -> Result<Draft> {
+        const MOST_TRIES: usize = 4;
+        let (mut aim, mut least_folded) = (self.goal.budget, None::<Draft>);
+        for _ in 0..MOST_TRIES {
+            self.monitor.step("laying out the cage", 0.05)?;
+            let layout =
+                guide.lay_out(aim, self.goal.tolerance.is_none(), self.goal.is_budget_firm);
+            let mut first = self.draft(guide, layout, &Fitted::default())?;
+            if self.is_over_budget(&first) {
+                return Ok(least_folded.unwrap_or(first));
+            }
+            let sound = self.unfold(first.clone(), &Fitted::default())?;
+            if !self.is_over_budget(&sound) {
+                return Ok(sound);
+            }
+            let over = sound.network.count() - self.goal.budget;
+            (aim, guide) = (aim - over.min(aim / 8), sound.guide);
+            untangle(&mut first.network, AT_ANY_COST);
+            least_folded = least_folded.into_iter().chain([first]).min_by_key(Draft::folded);
+        }
+        Ok(least_folded.expect("there has been a try"))
+    }
+
+    /// The layout with its vertices where they were `fitted`, if they were, and untangled.
+    fn draft(&mut self, guide: Guide, mut layout: Layout, fitted: &Fitted) -> Result<Draft> {
+        let origins = layout.vertices.clone();
+        layout.vertices.iter_mut().for_each(|at| *at = *fitted.get(&bits(*at)).unwrap_or(at));
+        let mut network = Network::new(layout, &mut self.tables)?;
+        let before = network.below(SAFE).count();
+        untangle(&mut network, BRIEFLY);
+        Ok(Draft { guide, network, origins })
+    }
+
+    /// Lays out the cage finer wherever untangling has failed, until it has not.
+    fn unfold(&mut self, mut draft: Draft, fitted: &Fitted) -> Result<Draft> {
+        for _ in 0..6 {
+            let Draft { guide, network, .. } = &mut draft;
+            let unsound: Vec<_> = network.below(SAFE / 3.0).collect();
+            if unsound.is_empty()
+                || self.goal.is_budget_firm && network.count() > 2 * self.goal.budget
+            {
                 break;
             }
-            latest.as_ref().unwrap_or(&best).resize(&mut guide, self.scale);
-            let layout = guide.lay_out(self.goal, self.monitor)?;
-            if self.is_over_budget(&layout) {
+            self.monitor.step("unfolding the cage", 0.02)?;
+            let Some(layout) =
+                guide.lay_out_finer(&network.layout, &unsound, self.scale().tiniest())
+            else {
                 break;
-            }
-            let trial = self.settle(layout)?;
-            (best, latest) =
-                if trial.cost() < best.cost() { (trial, None) } else { (best, Some(trial)) };
-        }
-        Ok(best)
-    }
-
-    fn is_over_budget(&self, layout: &Layout) -> bool {
-        self.goal.is_budget_firm && layout.quads.len() > self.goal.budget
-    }
-
-    /// The distance beyond which a point pulls harder than in proportion.
-    fn knee(&self) -> f64 {
-        self.goal.tolerance.map_or(self.scale.moderate / 8.0, |t| 0.5 * t)
-    }
-
-    /// Brings a new layout on to the scan, stiffly at first.
-    fn settle(&mut self, layout: Layout) -> Result<Trial<'a>> {
-        let mut fitter = Fitter::new(self.target, layout, self.shape)?;
-        for left in (0..4).rev() {
-            self.monitor.step("fitting", 0.015)?;
-            let damping = 0.015 * 2f64.powi(left);
-            let fairing = 1e-4 * 3f64.powi(left);
-            fitter.step(Pull { damping, knee: self.knee() * 2f64.powi(left) }, fairing)?;
-        }
-        // Pressing alone smooths a kink of a few degrees.
-        fitter.free_kinks(8.0);
-        self.polish(fitter, 3, 1.0)
-    }
-
-    /// With an `urgency` above 1, the largest distances count for more.
-    fn polish(&mut self, mut fitter: Fitter<'a>, steps: usize, urgency: f64) -> Result<Trial<'a>> {
-        let pull = Pull { damping: 0.003, knee: self.knee() / urgency };
-        // Within a tolerance, closeness can be traded for a fairer surface.
-        let fairing = if self.goal.tolerance.is_some() { 1.5e-4 / urgency.powi(2) } else { 1e-5 };
-        for _ in 0..steps {
-            self.monitor.step("smoothing the seams", 0.04)?;
-            fitter.press_kinks();
-            fitter.step(pull, fairing)?;
-        }
-        Ok(Trial::measure(fitter, self.goal))
-    }
-
-    /// If more than a few seams are still kinked, frees their control points and presses again.
-    fn smooth_seams(&mut self, trial: Trial<'a>) -> Result<Trial<'a>> {
-        const FEW: f64 = 0.008;
-        if trial.kinked_share <= FEW {
-            return Ok(trial);
-        }
-        let mut fitter = trial.fitter.clone();
-        fitter.free_kinks(NOTICEABLE);
-        let smoother = self.polish(fitter, 6, 1.0)?;
-        let is_allowed =
-            !self.goal.is_tolerance_firm || smoother.shortcoming() <= trial.shortcoming();
-        Ok(if is_allowed && smoother.kinked_share < trial.kinked_share { smoother } else { trial })
-    }
-
-    /// Presses on, splitting patches where need be, until the tolerance is met or nothing helps.
-    fn mend(&mut self, mut best: Trial<'a>) -> Result<Trial<'a>> {
-        let mut latest: Option<Trial> = None;
-        let mut failures = 0;
-        for round in 0..MOST_MENDINGS {
-            // A large cage is slow to fit, and gets fewer tries.
-            let patience = (30_000 / best.count()).clamp(1, 3);
-            if !self.goal.is_tolerance_firm || best.excess() <= 1.0 || failures >= patience {
-                break;
-            }
-            let current = latest.as_ref().unwrap_or(&best);
-            let is_close = current.excess() < 1.3 && round % 2 == 0;
-            let trial = match current.split().filter(|_| !is_close) {
-                Some(layout) => {
-                    let settled = self.settle(layout)?;
-                    self.polish(settled.fitter, 4, 1.5)?
-                }
-                None => self.polish(current.fitter.clone(), 4, 2.0)?,
             };
-            let is_better = trial.shortcoming() < best.shortcoming();
-            failures =
-                if trial.shortcoming() < 0.97 * best.shortcoming() { 0 } else { failures + 1 };
-            (best, latest) = if is_better { (trial, None) } else { (best, Some(trial)) };
+            draft = self.draft(draft.guide, layout, fitted)?;
         }
-        Ok(best)
+        if draft.network.below(SAFE / 3.0).next().is_some() {
+            untangle(&mut draft.network, AT_ANY_COST);
+        }
+        Ok(draft)
+    }
+
+    /// Moves the vertices that are free, or all of them.
+    fn fit(
+        &mut self,
+        network: &mut Network,
+        is_free: Option<Vec<bool>>,
+        effort: Effort,
+    ) -> Result<()> {
+        let is_free = is_free.unwrap_or_else(|| vec![true; network.layout.vertices.len()]);
+        let mut fitter =
+            Fitter::new(self.target, network, &is_free, effort.density, self.goal.tolerance);
+        self.strays.iter().for_each(|&probe| fitter.samples.add(probe));
+        for _ in 0..effort.steps {
+            self.monitor.step("fitting", 0.03)?;
+            fitter.step(network);
+        }
+        Ok(())
+    }
+
+    fn fit_roughly(&mut self, mut draft: Draft) -> Result<Trial> {
+        self.fit(&mut draft.network, None, Effort { steps: 3, ..ROUGH })?;
+        Ok(self.noting_strays(Trial::estimate(self.target, draft, self.goal, ROUGH.density)))
+    }
+
+    fn fit_closely(&mut self, mut draft: Draft, is_free: Option<Vec<bool>>) -> Result<Trial> {
+        self.fit(&mut draft.network, is_free, Effort { steps: 6, ..FINE })?;
+        Ok(self.noting_strays(Trial::measure(self.target, draft, self.goal)))
+    }
+
+    fn noting_strays(&mut self, trial: Trial) -> Trial {
+        self.strays.extend(trial.deviation.strays().filter(|_| self.goal.tolerance.is_some()));
+        trial
+    }
+
+    /// Fits the layout closely, and makes it finer where it has faults while that helps.
+    fn mend(&mut self, draft: Draft) -> Result<Network> {
+        const MOST_ROUNDS: usize = 12;
+        const PATIENCE: usize = 3;
+        let mut best = self.fit_closely(draft, None)?;
+        let (mut latest, mut idle_rounds) = (None, 0);
+        for _ in 0..MOST_ROUNDS {
+            let Some(trial) = self.finer(latest.as_ref().unwrap_or(&best))? else { break };
+            (best, latest, idle_rounds) = match trial.faults() < best.faults() {
+                true => (trial, None, 0),
+                false => (best, Some(trial), idle_rounds + 1),
+            };
+            if idle_rounds == PATIENCE {
+                break;
+            }
+        }
+        Ok(best.draft.network)
+    }
+
+    /// The trial made finer at its faults, if it has any and there is room.
+    fn finer(&mut self, trial: &Trial) -> Result<Option<Trial>> {
+        let Draft { guide, network, origins } = &trial.draft;
+        let mut wanting = trial.misshapen.clone();
+        if !trial.is_close_enough() && trial.count() < self.goal.budget {
+            wanting.extend(trial.beyond(0.9));
+        }
+        if wanting.is_empty() {
+            return Ok(None);
+        }
+        self.monitor.step("refining the cage", 0.05)?;
+        let mut guide = guide.clone();
+        let Some(layout) = guide.lay_out_finer(&network.layout, &wanting, self.scale().tiniest())
+        else {
+            return Ok(None);
+        };
+        let fitted = origins
+            .iter()
+            .map(|&at| bits(at))
+            .zip(network.layout.vertices.iter().copied())
+            .collect();
+        let draft = self.draft(guide, layout, &fitted)?;
+        let draft = self.unfold(draft, &fitted)?;
+        let layout = &draft.network.layout;
+        if self.is_over_budget(&draft) {
+            return Ok(None);
+        }
+        let places = draft.origins.iter().zip(&layout.vertices);
+        let is_new = places.map(|(&origin, at)| fitted.get(&bits(origin)) != Some(at)).collect();
+        let is_free = layout.widened(is_new, 2);
+        self.fit_closely(draft, Some(is_free)).map(Some)
     }
 }

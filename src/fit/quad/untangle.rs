@@ -1,72 +1,107 @@
-//! Smooths a new cage wherever its patches are folded or pleated, before it is fitted.
+//! Relaxes a new cage wherever its patches are not safely sound, before it is fitted.
+//!
+//! Plain smoothing unfolds a pleat, but shrinks a tube to a thread. So each fan of quads is also
+//! drawn towards a flat and regular one of its own size, which opens pinched quads and rounds a
+//! tube out. (The projection is that of Bouaziz et al., Shape-Up, 2012.)
 
-use glam::DVec3;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use glam::{DMat2, DVec2, DVec3};
+
+use super::layout::Fan;
 use super::network::Network;
-use super::soundness::Soundness;
-use crate::surface::Side;
+use crate::fit::barrier::SAFE;
 
-pub(super) fn untangle(network: &mut Network, soundness: &mut Soundness) {
-    const PASSES: usize = 24;
-    /// A tangle that outlasts this many passes is smoothed together with the quads round it.
-    const NARROW_PASSES: usize = 6;
-    let tethers: Vec<_> = (0..network.fans.len()).map(|v| Tether::new(network, v)).collect();
-    for pass in 0..PASSES {
-        let (layout, mut picked) = (&network.layout, tangled_vertices(network, soundness));
-        if !picked.contains(&true) {
+/// Passes that mend what is within a few quads, and that smooth over whatever it takes.
+pub(super) const BRIEFLY: usize = 24;
+pub(super) const AT_ANY_COST: usize = 96;
+
+pub(super) fn untangle(network: &mut Network, passes: usize) {
+    let passes = (passes as f64 * 1.0) as usize;
+    let (wide, sweeps, smooth) = (8, 2, 0.2);
+    if network.below(SAFE).next().is_none() {
+        return;
+    }
+    let fans = network.layout.fans();
+    for pass in 0..passes {
+        let picked =
+            network.layout.widened(network.layout.corners_of(network.below(SAFE)), pass / wide);
+        let is_picked = |&vertex: &u32| picked[vertex as usize];
+        let near = |fan: &&Fan| is_picked(&fan.centre) || fan.ring.iter().any(is_picked);
+        let near: Vec<&Fan> = fans.iter().filter(near).collect();
+        if near.is_empty() {
             return;
         }
-        if pass >= NARROW_PASSES {
-            let near = (0..layout.quads.len()).filter(|&quad| layout.touches(quad, &picked));
-            picked = layout.corners_of(near);
+        let mut vertices = network.layout.vertices.clone();
+        for _ in 0..sweeps + pass / 2 {
+            relax(&mut vertices, &near, &picked, smooth);
         }
-        let mut positions = network.unknowns.clone();
-        for (vertex, middle) in middles(network, &picked) {
-            let Tether { origin, reach } = tethers[vertex];
-            positions[vertex] = origin + (middle - origin).clamp_length_max(reach);
-        }
-        network.place(positions.into_iter());
-        soundness.update(network, &picked);
+        network.place(vertices);
     }
 }
 
-fn tangled_vertices(network: &Network, soundness: &Soundness) -> Vec<bool> {
-    const UNSOUND: f64 = 0.15;
-    /// In radians.
-    const PLEATED: f64 = 1.2;
-    let unsound = (0..network.patches.len()).filter(|&patch| soundness.of_patch[patch] < UNSOUND);
-    let pleats = (0..network.kinks.len()).filter(|&kink| network.kink_angle(kink) > PLEATED);
-    let pleated = pleats.flat_map(|kink| network.kinks[kink].sides.map(|s| s.patch as usize));
-    network.layout.corners_of(unsound.chain(pleated))
-}
-
-/// Each picked vertex, moved part of the way to its neighbours. One on a feature keeps to it.
-fn middles(network: &Network, picked: &[bool]) -> Vec<(usize, DVec3)> {
-    let mut on_line = vec![Vec::new(); picked.len()];
-    for [a, b] in network.features.iter().map(|&side| network.ends(side, 0)) {
-        on_line[a as usize].push(b);
-        on_line[b as usize].push(a);
-    }
-    let relaxed = |(vertex, on_line): (usize, Vec<u32>)| {
-        let ring = network.fans[vertex].iter().flat_map(|&side| network.ends(side, 1));
-        let (ring, share) = if on_line.is_empty() { (ring.collect(), 0.3) } else { (on_line, 0.2) };
-        let sum: DVec3 = ring.iter().map(|&other| network.unknowns[other as usize]).sum();
-        (vertex, network.unknowns[vertex].lerp(sum / ring.len() as f64, share))
+fn relax(vertices: &mut [DVec3], fans: &[&Fan], picked: &[bool], smooth: f64) {
+    let mut goals = rustc_hash::FxHashMap::<u32, (DVec3, f64)>::default();
+    let mut draw = |vertex: u32, to: DVec3, weight: f64| {
+        if picked[vertex as usize] {
+            let goal = goals.entry(vertex).or_default();
+            *goal = (goal.0 + weight * to, goal.1 + weight);
+        }
     };
-    on_line.into_iter().enumerate().filter(|entry| picked[entry.0]).map(relaxed).collect()
-}
-
-/// How far a vertex may go: left alone, smoothing would shrink a spike to nothing.
-#[derive(Clone, Copy)]
-struct Tether {
-    origin: DVec3,
-    reach: f64,
-}
-
-impl Tether {
-    fn new(network: &Network, vertex: usize) -> Self {
-        let (origin, fan) = (network.unknowns[vertex], &network.fans[vertex]);
-        let length = |&s: &Side| origin.distance(network.unknowns[network.ends(s, 0)[1] as usize]);
-        Self { origin, reach: 0.7 * fan.iter().map(length).sum::<f64>() / fan.len() as f64 }
+    for fan in fans {
+        let members = || std::iter::once(fan.centre).chain(fan.ring.iter().copied());
+        let points: Vec<_> = members().map(|vertex| vertices[vertex as usize]).collect();
+        members().zip(nearest_regular(&points)).for_each(|(vertex, to)| draw(vertex, to, 1.0));
+        let middle = match points[1..] {
+            [_, _, _] => continue,
+            [first, .., last] if fan.ring.len() % 2 == 1 => first.midpoint(last),
+            ref ring => ring.iter().sum::<DVec3>() / ring.len() as f64,
+        };
+        draw(fan.centre, middle, smooth * points.len() as f64);
     }
+    for (vertex, (sum, weight)) in goals {
+        vertices[vertex as usize] = sum / weight;
+    }
+}
+
+/// The flat fan with even angles that is nearest to a centre and its ring, and as large.
+fn nearest_regular(points: &[DVec3]) -> impl Iterator<Item = DVec3> + use<> {
+    /// How far from conformal the fan may be: this allows quads of 7 by 3.
+    const MOST_STRETCH: f64 = 0.4;
+    let (quads, is_closed) = ((points.len() - 1) / 2, points.len() % 2 == 1);
+    let angle = (if is_closed { TAU } else { PI } / quads as f64).min(if is_closed {
+        2.1
+    } else {
+        FRAC_PI_2
+    });
+    let on_ring = |n: usize| {
+        let radius = if n % 2 == 0 { 1.0 } else { 2.0 * (angle / 2.0).cos() };
+        radius * DVec2::from_angle(angle * n as f64 / 2.0)
+    };
+    let mut ideal: Vec<_> =
+        std::iter::once(DVec2::ZERO).chain((0..points.len() - 1).map(on_ring)).collect();
+    let middle = ideal.iter().sum::<DVec2>() / ideal.len() as f64;
+    ideal.iter_mut().for_each(|place| *place -= middle);
+    let centre = points.iter().sum::<DVec3>() / points.len() as f64;
+
+    // The linear map from the ideal fan that fits best has the columns x and y.
+    let inverse =
+        ideal.iter().map(|&z| DMat2::from_cols(z * z.x, z * z.y)).sum::<DMat2>().inverse();
+    let column = |axis: usize| -> DVec3 {
+        ideal.iter().zip(points).map(|(&z, point)| (inverse * z)[axis] * (point - centre)).sum()
+    };
+    let (x, y) = (column(0), column(1));
+    let normal = x
+        .cross(y)
+        .try_normalize()
+        .unwrap_or((x + y).normalize_or(DVec3::X).any_orthonormal_vector());
+    let conformal = x.midpoint(y.cross(normal));
+    let stretch = (x - conformal).clamp_length_max(MOST_STRETCH * conformal.length());
+    let (x, y) = (conformal + stretch, normal.cross(conformal - stretch));
+
+    let flat = move |z: &DVec2| z.x * x + z.y * y;
+    let wanted: f64 = points.iter().map(|point| point.distance_squared(centre)).sum();
+    let found: f64 = ideal.iter().map(|z| flat(z).length_squared()).sum();
+    let scale = (wanted / found.max(1e-60)).sqrt();
+    ideal.into_iter().map(move |z| centre + scale * flat(&z))
 }

@@ -3,98 +3,133 @@
 
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DMat3, Mat3A, Vec3A};
 use rayon::prelude::*;
 
-use super::Symmetric;
+use super::Element;
 
-/// A sparse vector g, which stands for the matrix g gᵀ.
-pub(super) type Dyad = Vec<(usize, DVec3)>;
+/// The rows that one thread takes at a time.
+const CHUNK: usize = 256;
 
-/// The sum of the blocks and the dyads.
-#[derive(Clone)]
+/// Only the unknowns that some element uses have a row.
 pub(super) struct Matrix {
+    /// The unknown of each row, rising.
+    pub unknowns: Vec<u32>,
+    row_of: Vec<u32>,
     starts: Vec<usize>,
     columns: Vec<u32>,
-    pub blocks: Vec<Symmetric>,
-    pub dyads: Vec<Dyad>,
+    blocks: Vec<Mat3A>,
+    forces: Vec<Vec3A>,
 }
 
 impl Matrix {
-    /// A zero matrix with room for the diagonal, and for every pair within each group.
+    /// A matrix with room for every pair of unknowns within each group.
     pub fn coupling<'a>(size: usize, groups: impl Iterator<Item = &'a [u32]>) -> Self {
         let mut groups_of = vec![Vec::new(); size];
         for group in groups {
-            group.iter().for_each(|&row| groups_of[row as usize].push(group));
+            group.iter().for_each(|&unknown| groups_of[unknown as usize].push(group));
         }
+        let unknowns: Vec<_> =
+            (0..size as u32).filter(|&unknown| !groups_of[unknown as usize].is_empty()).collect();
+        let mut row_of = vec![0; size];
+        unknowns.iter().zip(0..).for_each(|(&unknown, row)| row_of[unknown as usize] = row);
         let (mut starts, mut columns) = (vec![0], Vec::new());
         let mut last_row = vec![u32::MAX; size];
-        for (groups, row) in groups_of.iter().zip(0..) {
+        for &own in &unknowns {
             let start = columns.len();
-            let all = groups.iter().flat_map(|group| group.iter().copied()).chain([row]);
-            columns
-                .extend(all.filter(|&c| std::mem::replace(&mut last_row[c as usize], row) != row));
+            let all = groups_of[own as usize].iter().flat_map(|group| group.iter());
+            let new = all.filter(|&&c| std::mem::replace(&mut last_row[c as usize], own) != own);
+            columns.extend(new.map(|&other| row_of[other as usize]));
             columns[start..].sort_unstable();
             starts.push(columns.len());
         }
-        Self { starts, blocks: vec![Symmetric::ZERO; columns.len()], columns, dyads: Vec::new() }
+        columns.shrink_to_fit();
+        let (blocks, forces) =
+            (vec![Mat3A::ZERO; columns.len()], vec![Vec3A::ZERO; unknowns.len()]);
+        Self { unknowns, row_of, starts, columns, blocks, forces }
     }
 
-    pub fn size(&self) -> usize {
-        self.starts.len() - 1
+    pub fn clear(&mut self) {
+        self.blocks.par_chunks_mut(64 * CHUNK).for_each(|blocks| blocks.fill(Mat3A::ZERO));
+        self.forces.fill(Vec3A::ZERO);
     }
 
-    /// The place in `blocks` of a pair that has one.
-    pub fn slot(&self, row: u32, column: u32) -> u32 {
-        let range = self.row(row as usize);
-        (range.start + self.columns[range].partition_point(|&other| other < column)) as u32
+    pub fn add(&mut self, element: &Element) {
+        let unknowns = element.support.unknowns.iter();
+        let rows: Vec<u32> = unknowns.map(|&unknown| self.row_of[unknown as usize]).collect();
+        for (own, &row) in rows.iter().enumerate() {
+            self.forces[row as usize] += element.forces[own];
+            let mut slot = self.starts[row as usize];
+            for (other, &column) in rows.iter().enumerate() {
+                while self.columns[slot] < column {
+                    slot += 1;
+                }
+                self.blocks[slot] += element.block(own, other);
+            }
+        }
     }
 
     fn row(&self, row: usize) -> Range<usize> {
         self.starts[row]..self.starts[row + 1]
     }
 
-    fn multiply(&self, vector: &[DVec3], product: &mut [DVec3]) {
-        product.par_iter_mut().enumerate().with_min_len(1024).for_each(|(row, sum)| {
-            let entries = self.blocks[self.row(row)].iter().zip(&self.columns[self.row(row)]);
-            *sum = entries.map(|(&block, &column)| block * vector[column as usize]).sum();
-        });
-        for dyad in &self.dyads {
-            let along: f64 = dyad.iter().map(|&(n, part)| part.dot(vector[n])).sum();
-            dyad.iter().for_each(|&(n, part)| product[n] += along * part);
-        }
+    /// Returns `vector` · `product`.
+    fn multiply(&self, vector: &[Vec3A], product: &mut [Vec3A]) -> f64 {
+        let of_chunk = |(chunk, sums): (usize, &mut [Vec3A])| {
+            for (sum, row) in sums.iter_mut().zip(chunk * CHUNK..) {
+                let entries = self.blocks[self.row(row)].iter().zip(&self.columns[self.row(row)]);
+                *sum = entries.map(|(&block, &column)| block * vector[column as usize]).sum();
+            }
+            dot(&vector[chunk * CHUNK..], sums)
+        };
+        product.par_chunks_mut(CHUNK).enumerate().map(of_chunk).collect::<Vec<_>>().iter().sum()
     }
 
-    pub fn solve(&self, mut residual: Vec<DVec3>, iterations: usize) -> Vec<DVec3> {
+    /// Stiffens each diagonal block by more than rounding can have softened it, and inverts it.
+    fn invert_diagonal(&mut self) -> Vec<Mat3A> {
+        const ROUNDING: f32 = 2e-6;
+        let inverse = |row: usize| {
+            let before = self.columns[self.starts[row]..self.starts[row + 1]]
+                .partition_point(|&c| (c as usize) < row);
+            let block = &mut self.blocks[self.starts[row] + before];
+            let trace = block.x_axis.x + block.y_axis.y + block.z_axis.z;
+            *block += Mat3A::IDENTITY * (ROUNDING * trace);
+            let exact = block.as_dmat3();
+            let inverse = if exact.determinant() > 1e-60 { exact.inverse() } else { DMat3::ZERO };
+            Mat3A::from(inverse.as_mat3())
+        };
+        (0..self.unknowns.len()).map(inverse).collect()
+    }
+
+    /// The move of each row's unknown.
+    pub fn solve(&mut self, iterations: usize) -> Vec<Vec3A> {
         /// The share of the squared residual that may remain.
         const ENOUGH: f64 = 1e-6;
-        let dot = |a: &[DVec3], b: &[DVec3]| a.iter().zip(b).map(|(a, b)| a.dot(*b)).sum::<f64>();
-        let rows = 0..self.size() as u32;
-        let mut diagonal: Vec<_> =
-            rows.map(|row| self.blocks[self.slot(row, row) as usize]).collect();
-        self.dyads.iter().flatten().for_each(|&(n, part)| diagonal[n] += Symmetric::outer(part));
-        let inverses: Vec<_> = diagonal.into_iter().map(Symmetric::inverse).collect();
-        let precondition =
-            |r: &[DVec3]| -> Vec<DVec3> { inverses.iter().zip(r).map(|(m, r)| *m * *r).collect() };
-
-        let mut solution = vec![DVec3::ZERO; self.size()];
-        let mut product = solution.clone();
-        let mut direction = precondition(&residual);
-        let mut remaining = dot(&residual, &direction);
+        let inverses = self.invert_diagonal();
+        let mut residual = self.forces.clone();
+        let mut smoothed: Vec<_> = inverses.iter().zip(&residual).map(|(m, r)| *m * *r).collect();
+        let mut solution = vec![Vec3A::ZERO; residual.len()];
+        let (mut product, mut direction) = (solution.clone(), smoothed.clone());
+        let mut remaining = dot(&residual, &smoothed);
         let goal = ENOUGH * remaining;
         for _ in 0..iterations {
-            self.multiply(&direction, &mut product);
-            let step = remaining / dot(&direction, &product);
+            let step = (remaining / self.multiply(&direction, &mut product)) as f32;
             if remaining <= goal || !(step > 0.0 && step.is_finite()) {
                 break;
             }
-            solution.iter_mut().zip(&direction).for_each(|(x, d)| *x += step * *d);
-            residual.iter_mut().zip(&product).for_each(|(r, p)| *r -= step * *p);
-            let smoothed = precondition(&residual);
+            for row in 0..solution.len() {
+                solution[row] += step * direction[row];
+                residual[row] -= step * product[row];
+                smoothed[row] = inverses[row] * residual[row];
+            }
             let previous = std::mem::replace(&mut remaining, dot(&residual, &smoothed));
-            let kept = remaining / previous;
-            direction.iter_mut().zip(smoothed).for_each(|(d, s)| *d = s + kept * *d);
+            let kept = (remaining / previous) as f32;
+            direction.iter_mut().zip(&smoothed).for_each(|(d, s)| *d = *s + kept * *d);
         }
         solution
     }
+}
+
+fn dot(a: &[Vec3A], b: &[Vec3A]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| f64::from(a.dot(*b))).sum()
 }

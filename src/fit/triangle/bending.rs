@@ -1,14 +1,14 @@
 //! How far one patch is from being flat and evenly run.
 
 use super::layout::reach;
-use crate::fit::solver::{Element, Symmetric};
+use crate::fit::solver::Element;
 use crate::surface::{Net, blend};
 
 /// Adds about the patch's mean squared second derivative, times `weight`.
 pub(super) fn add_bending(element: &mut Element, net: &Net, weight: f64) {
     let weight = weight / 9.0;
     for weights in (0..3).flat_map(|corner| second_differences(net, corner)) {
-        element.add(&weights, Symmetric::IDENTITY * weight, -weight * blend(weights, &net.offsets));
+        element.add_spring(&weights, weight, -weight * blend(weights, &net.offsets));
     }
 }
 

@@ -2,21 +2,22 @@
 //! little bending, and a barrier against folds.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::bending::{add_bending, extent};
 use super::network::Network;
-use super::soundness::add_barrier;
-use crate::fit::solver::{Element, System};
-use crate::fit::terms::{Match, Pull, Samples, add_matches, seam_element};
+use super::seams::add_seam;
+use crate::design::FoldGrid;
+use crate::fit::barrier::{ONSET, add_barrier};
+use crate::fit::matches::{Match, Samples};
+use crate::fit::solver::{Element, Support, System};
+use crate::fit::terms::{Pull, basis_weights};
 use crate::surface::{Model, Side};
 
 /// The weights of the seams' angles and of the barrier. Both are times a patch's area, so that
 /// they compare with squared distances.
 const SEAMS: f64 = 0.02;
 const BARRIER: f64 = 0.02;
-
-/// Of conjugate gradients. Each unknown reaches only a few patches, so few are needed.
-const ITERATIONS: usize = 50;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Weights {
@@ -36,12 +37,12 @@ pub(super) struct Energy {
 }
 
 impl Energy {
-    pub fn new(samples: &Samples, model: &Model, weights: Weights) -> Self {
+    pub fn new(samples: &mut Samples, model: &Model, weights: Weights) -> Self {
         let patches = 0..model.patches().len();
         let areas: Vec<f64> = patches.map(|patch| extent(&model.net(patch))).collect();
         let mean = areas.iter().sum::<f64>() / areas.len() as f64;
         Self {
-            matches: samples.matches(model, 0.5 * mean.sqrt()),
+            matches: samples.matches(model, &vec![true; areas.len()]),
             shares: areas.iter().map(|area| (area / mean).powf(weights.area_power)).collect(),
             areas,
             weights,
@@ -53,8 +54,8 @@ impl Energy {
         let [a, b] = sides.map(|Side { patch, side, .. }| {
             let corner = network.corners(patch)[usize::from(side)];
             // Stiff patches with slack seams would be facets.
-            let pressure = corner.pressure.max(0.12 * corner.stiffness);
-            self.shares[patch as usize] * self.areas[patch as usize] * pressure
+            let seam_factor = corner.seam_factor.max(0.12 * corner.stiffness);
+            self.shares[patch as usize] * self.areas[patch as usize] * seam_factor
         });
         SEAMS * (a * b).sqrt()
     }
@@ -68,32 +69,49 @@ impl Energy {
         is_free: &[bool],
     ) -> Vec<DVec3> {
         let (patches, seams) = (network.patches_at(is_free), network.seams_at(is_free));
-        let singles = patches.iter().map(|&patch| network.controls(patch).to_vec());
-        let pairs = seams.iter().map(|sides| sides.map(|s| network.controls(s.patch)).concat());
-        let elements: Vec<_> = singles.chain(pairs).collect();
-        let mut system =
-            System::new(network.unknown_count(), &network.stencils(is_free), &elements);
-        system.solve(ITERATIONS, |index| match index.checked_sub(patches.len()) {
-            None => self.patch_element(network, model, soundness, patches[index] as usize),
-            Some(n) => seam_element(model, seams[n], self.seam_weight(network, seams[n])),
+        let stencils = network.stencils(is_free);
+        let support = |controls: &[u32]| {
+            let parts = controls.iter().enumerate().map(|(term, &control)| (control, term, 1.0));
+            Support::new(parts.collect(), |control, term| {
+                stencils[control as usize]
+                    .iter()
+                    .for_each(|&(unknown, share)| term(unknown, share));
+            })
+        };
+        let singles = patches.par_iter().map(|&patch| support(&network.controls(patch)));
+        let pairs = (seams.par_iter())
+            .map(|sides| support(sides.map(|side| network.controls(side.patch)).as_flattened()));
+        let mut system = System::new(network.unknown_count(), singles.chain(pairs).collect());
+        system.solve(|index, element| match index.checked_sub(patches.len()) {
+            None => self.add_patch(element, network, model, soundness, patches[index] as usize),
+            Some(n) => add_seam(element, model, seams[n], self.seam_weight(network, seams[n])),
         })
     }
 
-    fn patch_element(
+    fn add_patch(
         &self,
+        element: &mut Element,
         network: &Network,
         model: &Model,
         soundness: &[f64],
         patch: usize,
-    ) -> Element {
+    ) {
         let (net, share) = (model.net(patch), self.shares[patch]);
         let corners = network.corners(patch as u32).map(|corner| corner.stiffness);
         let stiffness = corners.iter().product::<f64>().cbrt();
-        let mut element = Element::new(10);
-        add_matches(&mut element, &net, &self.matches[patch], self.weights.pull, share);
-        add_bending(&mut element, &net, self.weights.bending * stiffness * share);
-        let barrier = BARRIER * self.areas[patch] * stiffness.sqrt() * share;
-        add_barrier(&mut element, &net, soundness[patch], barrier);
-        element
+        for found in &self.matches[patch] {
+            let (stiffness, force) = self.weights.pull.linearise(&found.on(&net));
+            element.add(&basis_weights(net.shape, found.at)[0], stiffness * share, force * share);
+        }
+        add_bending(element, &net, self.weights.bending * stiffness * share);
+        if soundness[patch] < ONSET {
+            let grid = FoldGrid::of(net.shape);
+            let weights = |node: usize| {
+                let [_, dx, dy] = basis_weights(net.shape, grid.nodes[node]);
+                [dx, dy].map(|weights| weights.map(|weight| weight as f32))
+            };
+            let weight = BARRIER * self.areas[patch] * stiffness.sqrt() * share;
+            add_barrier(element, grid, &grid.tangents(&net), weights, weight);
+        }
     }
 }

@@ -10,12 +10,14 @@ use rayon::prelude::*;
 use super::energy::{Energy, Weights};
 use super::layout::Layout;
 use super::network::Network;
+use super::seams::seam_angles;
 use super::shapes::better_shape;
-use super::soundness::{FOLDED, soundness};
 use crate::Result;
+use crate::design::soundness;
+use crate::fit::barrier::floor;
 use crate::fit::deviation::Deviation;
+use crate::fit::matches::Samples;
 use crate::fit::target::{Probe, Target};
-use crate::fit::terms::{Samples, seam_angles};
 use crate::surface::{Model, Side};
 
 /// The angle in degrees that seams are pressed down to. Any less costs distance.
@@ -60,23 +62,23 @@ impl<'a> Fitter<'a> {
         edit(&mut layout);
         let strays = std::mem::take(&mut self.strays);
         *self = Self { strays, ..Self::new(self.samples.target, &layout)? };
-        self.samples.probes.extend(&self.strays);
+        self.strays.iter().for_each(|&probe| self.samples.add(probe));
         Ok(())
     }
 
     /// One step, for a surface that is still far from the scan.
     pub fn approach(&mut self, weights: Weights) -> Result<()> {
-        let energy = Energy::new(&self.samples, &self.model, weights);
+        let energy = Energy::new(&mut self.samples, &self.model, weights);
         self.descend(&energy, &vec![true; self.network.vertices.len()])
     }
 
     /// One step of the whole surface, and a few of its rough places.
     pub fn polish(&mut self, weights: Weights) -> Result<()> {
-        let energy = Energy::new(&self.samples, &self.model, weights);
+        let energy = Energy::new(&mut self.samples, &self.model, weights);
         let mut is_free = vec![true; self.network.vertices.len()];
         for _ in 0..4 {
             self.descend(&energy, &is_free)?;
-            self.press_kinks(&is_free);
+            self.weigh_kinks(&is_free);
             is_free = self.rough_places();
             if !is_free.contains(&true) {
                 break;
@@ -87,7 +89,7 @@ impl<'a> Fitter<'a> {
 
     /// One step of the shape parameters, but for those of patches that it might fold.
     pub fn reshape(&mut self, weights: Weights) -> Result<()> {
-        let energy = Energy::new(&self.samples, &self.model, weights);
+        let energy = Energy::new(&mut self.samples, &self.model, weights);
         let vertices = (0..self.network.vertices.len() as u32).into_par_iter();
         let sound = vertices.filter(|&vertex| self.least_soundness(vertex) > 2.0 * CRUMPLED);
         let shapes: Vec<_> = sound.map(|v| (v, better_shape(&self.network, &energy, v))).collect();
@@ -100,10 +102,9 @@ impl<'a> Fitter<'a> {
     /// Measures the surface, and from now on fits it to the points furthest from it as well.
     pub fn measure(&mut self) -> Deviation {
         let deviation = Deviation::measure(self.samples.target, &self.model);
-        let worst = deviation.patches.iter().filter_map(|patch| patch.worst);
-        for (probe, _) in worst.filter(|&(_, distance)| distance > deviation.to_surface.p99) {
+        for probe in deviation.strays() {
             self.strays.push(probe);
-            self.samples.probes.push(probe);
+            self.samples.add(probe);
         }
         deviation
     }
@@ -137,8 +138,7 @@ impl<'a> Fitter<'a> {
             is_moving.fill(false);
             for (patch, after) in after {
                 self.soundness[patch as usize] = after;
-                let before = before[patch as usize];
-                if before > FOLDED && after < (0.2 * before).min(0.05) {
+                if after < floor(before[patch as usize]) {
                     start.mesh.triangle(patch).iter().for_each(|&v| is_moving[v as usize] = true);
                 }
             }
@@ -161,12 +161,12 @@ impl<'a> Fitter<'a> {
         }
     }
 
-    fn press_kinks(&mut self, is_free: &[bool]) {
+    fn weigh_kinks(&mut self, is_free: &[bool]) {
         for vertex in picked(is_free) {
             let kink = self.largest_kink(vertex);
             let factor = if kink > PLEATED { 0.5 } else { (kink / SMOOTH).clamp(0.8, 3.0) };
-            let pressure = &mut self.network.vertices[vertex as usize].pressure;
-            *pressure = (*pressure * factor).clamp(1.0, 1000.0);
+            let seam_factor = &mut self.network.vertices[vertex as usize].seam_factor;
+            *seam_factor = (*seam_factor * factor).clamp(1.0, 1000.0);
         }
     }
 

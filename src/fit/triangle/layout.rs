@@ -31,19 +31,19 @@ pub(super) struct Vertex {
     /// What the bending energy of the patches here is multiplied by.
     pub stiffness: f64,
     /// What the squared angles of the seams here are multiplied by.
-    pub pressure: f64,
+    pub seam_factor: f64,
 }
 
 impl Vertex {
     /// With the shape parameter whose curvature ripples least.
-    const FIRST: Self = Self { shape: 0.1, stiffness: 1.0, pressure: 1.0 };
+    const FIRST: Self = Self { shape: 0.1, stiffness: 1.0, seam_factor: 1.0 };
 
     /// For a new vertex on the edge between two.
     pub fn between(self, other: Self) -> Self {
         Self {
             shape: Self::FIRST.shape,
             stiffness: self.stiffness.min(other.stiffness),
-            pressure: self.pressure.min(other.pressure),
+            seam_factor: self.seam_factor.min(other.seam_factor),
         }
     }
 }

@@ -7,9 +7,9 @@ mod fitter;
 mod layout;
 mod network;
 mod planes;
+mod seams;
 mod shapes;
 mod simplify;
-mod soundness;
 mod split;
 mod survey;
 mod untangle;
@@ -31,8 +31,8 @@ pub(super) fn fit(target: &Target, goal: Goal, monitor: &mut Monitor) -> Result<
     monitor.step("simplifying the scan", 0.1)?;
     let fitter = Fitter::new(target, &Layout::coarse(target, goal)?)?;
     let spacing = (target.area / goal.budget as f64).sqrt();
-    let knee = goal.tolerance.map_or(spacing / 10.0, |tolerance| 0.6 * tolerance);
-    let mut job = Job { fitter, goal, knee, monitor };
+    let far = goal.tolerance.map_or(spacing / 10.0, |tolerance| 0.6 * tolerance);
+    let mut job = Job { fitter, goal, far, monitor };
     for caution in [3, 2, 1] {
         job.monitor.step("fitting", 0.04)?;
         job.fitter.approach(job.weights(caution))?;
@@ -47,8 +47,8 @@ pub(super) fn fit(target: &Target, goal: Goal, monitor: &mut Monitor) -> Result<
 struct Job<'a, 'b, 'c> {
     fitter: Fitter<'a>,
     goal: Goal,
-    /// See [`Pull::knee`].
-    knee: f64,
+    /// See [`Pull::far`].
+    far: f64,
     monitor: &'b mut Monitor<'c>,
 }
 
@@ -57,7 +57,7 @@ impl Job<'_, '_, '_> {
     fn weights(&self, caution: i32) -> Weights {
         let factor = 2f64.powi(caution);
         Weights {
-            pull: Pull { damping: 0.005 * factor, knee: self.knee * factor },
+            pull: Pull { damping: 0.005 * factor, far: self.far * factor },
             bending: 2e-5 * 3f64.powi(caution),
             area_power: if self.goal.tolerance.is_some() { 0.3 } else { 0.8 },
         }

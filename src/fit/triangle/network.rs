@@ -8,7 +8,6 @@ use glam::DVec3;
 use super::layout::{Layout, Vertex, fair_centre, hermite_net, reach};
 use super::planes::{Blend, Spoke, blend_spokes};
 use crate::Result;
-use crate::fit::solver::Stencils;
 use crate::mesh::Manifold;
 use crate::surface::{Model, Net, Patch, Shape, Side};
 
@@ -147,7 +146,7 @@ impl Network {
     }
 
     /// How each control point follows the unknowns that belong to free vertices.
-    pub fn stencils(&self, is_free: &[bool]) -> Stencils {
+    pub fn stencils(&self, is_free: &[bool]) -> Vec<Vec<(u32, f64)>> {
         let first_axis = self.first_axis() as u32;
         let free_centres = self.mesh.triangles().map(|patch| self.touches(patch, is_free));
         let own = |(free, unknown)| if free { vec![(unknown, 1.0)] } else { Vec::new() };

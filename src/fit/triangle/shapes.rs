@@ -5,7 +5,8 @@
 
 use super::energy::Energy;
 use super::network::Network;
-use crate::fit::terms::{Match, seam_angles};
+use super::seams::seam_angles;
+use crate::fit::matches::Match;
 use crate::mesh::next;
 use crate::surface::{Net, Sample};
 

@@ -50,9 +50,7 @@ impl Survey {
 
     /// A few stray patches may be a little kinked, and may miss a tolerance that is not firm.
     pub fn faults(&self) -> Faults {
-        // The margin covers the rounding of the points, and peaks between samples.
-        let allowed = self.goal.tolerance.map_or(f64::INFINITY, |tolerance| 0.97 * tolerance);
-        let too_far = self.count(|patch| patch.error.max > allowed);
+        let too_far = self.count(|patch| patch.error.max > self.goal.allowed());
         let largest = self.patches.iter().map(|patch| patch.error.max).fold(0.0, f64::max);
         let (is_firm, strays) = (self.goal.is_tolerance_firm, self.patches.len() / 100);
         Faults {

@@ -1,7 +1,7 @@
 //! Starts afresh where patches have crumpled: small steps cannot get past a twist.
 
 use super::layout::Layout;
-use super::simplify::relax;
+use crate::fit::crumples::middle_of_ring;
 use crate::mesh::{Manifold, NONE};
 
 impl Layout {
@@ -16,7 +16,10 @@ impl Layout {
             corners.iter().chain(&kept).for_each(|&vertex| is_knot[vertex as usize] = true);
         }
         let centres: Vec<u32> = mesh.vertices().filter(|&v| is_knot[v as usize]).collect();
-        relax(mesh, &centres);
+        let free = centres.iter().filter(|&&v| mesh.feature_neighbours(v).next().is_none());
+        for (vertex, middle) in free.map(|&v| (v, middle_of_ring(mesh, v))).collect::<Vec<_>>() {
+            mesh.points[vertex as usize] = mesh.point(vertex).midpoint(middle);
+        }
         centres.iter().flat_map(|&v| mesh.neighbours(v)).for_each(|v| is_knot[v as usize] = true);
         self.tangents.retain(|[from, _], _| !is_knot[*from as usize]);
         self.centres.retain(|corners, _| !corners.iter().any(|&v| is_knot[v as usize]));

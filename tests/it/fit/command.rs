@@ -33,7 +33,8 @@ fn json_is_a_plain_patch_list_and_the_compact_form_is_the_same_surface() {
 
     let report = scratch.json(&["fit", "torus.obj", "-o", "m", "--patches", "100", "--compare"]);
     scratch.json(&["convert", "m", "--plain", "-o", "again.json"]);
-    assert!(scratch.read("again.json") == scratch.read("m.json"));
+    let again: Value = serde_json::from_slice(&scratch.read("again.json")).unwrap();
+    assert!(["points", "patches"].iter().all(|&field| again[field] == plain[field]));
     assert!(scratch.read("m").len() * 10 < scratch.read("m.json").len());
     let rms = |name: &str| report[name]["rms"].as_f64().unwrap();
     assert!(2.0 * rms("scan_to_surface") < rms("scan_to_flat"), "{report}");

@@ -33,6 +33,10 @@ pub fn distances(from: &Mesh, to: &Mesh, count: usize) -> Vec<f64> {
     picked.map(|&vertex| distance(from.vertices[vertex as usize])).collect()
 }
 
+pub fn rms(values: &[f64]) -> f64 {
+    (values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64).sqrt()
+}
+
 /// The largest of [`distances`], both ways.
 pub fn hausdorff(a: &Mesh, b: &Mesh, count: usize) -> f64 {
     [distances(a, b, count), distances(b, a, count)].concat().into_iter().fold(0.0, f64::max)

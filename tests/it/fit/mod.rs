@@ -1,7 +1,7 @@
 //! Fitting meshes.
 
 mod command;
-mod gauge;
+pub mod gauge;
 mod quads;
 mod repair;
 mod shapes;

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use trigsurf::fit::{Fit, Options, fit, fit_scan};
 use trigsurf::{DVec3, ErrorKind};
 
+use super::gauge::{distances, rms, tessellated};
 use super::shapes::*;
 
 fn bumpy_ball() -> trigsurf::mesh::Mesh {
@@ -31,9 +32,26 @@ fn a_budget_is_nearly_spent_on_a_smooth_surface() {
     assert!((720..=800).contains(&fit.model.patches().len()));
     assert!(fit.report.to_surface.rms < 4e-4 * fit.report.diagonal, "{:?}", fit.report);
     let seams = &inspect(&fit)["seams"];
-    assert!(seams["classes"]["C2"].as_f64() >= seams["count"].as_f64().map(|n| 0.7 * n), "{seams}");
-    assert!(seams["angle"]["max"].as_f64().unwrap() < 2.0, "{seams}");
+    assert!(seams["angle"]["max"].as_f64().unwrap() < 0.01, "{seams}");
+    assert!(seams["curvature_jump"]["max"].as_f64().unwrap() < 0.01, "{seams}");
+    assert!(fit.design.cages[0].offsets.is_empty());
     assert_sound(&fit, [1, 0, 0]);
+}
+
+#[test]
+fn without_blending_the_patches_are_plain_and_the_report_is_of_those() {
+    let (scan, mut options) = (bumpy_ball(), budget(200));
+    let blended = fit(&scan, &options).unwrap();
+    options.blend = false;
+    let plain = fit(&scan, &options).unwrap();
+    assert!(plain.design.cages.is_empty());
+    assert_eq!(plain.design.patches.len(), blended.model.patches().len());
+    let found = rms(&distances(&scan, &tessellated(&plain.model, 24), 5000));
+    let reported = plain.report.to_surface;
+    assert!(reported != blended.report.to_surface && (0.9..1.1).contains(&(reported.rms / found)));
+    let angle = inspect(&plain)["seams"]["angle"]["max"].as_f64().unwrap();
+    assert!((0.01..8.0).contains(&angle), "{angle}");
+    assert_sound(&plain, [1, 0, 0]);
 }
 
 #[test]
@@ -90,7 +108,15 @@ fn smoothing_takes_facets_for_a_round_shape() {
     let round = fit(&coarse, &options).unwrap();
     let tilt = |fit: &Fit| samples(&fit.model).map(|(p, n)| n.angle_between(p)).fold(0.0, f64::max);
     assert!(tilt(&round) < 0.7 * tilt(&faceted), "{}, {}", tilt(&round), tilt(&faceted));
-    assert!(largest(&round.model, |point| (point.length() - 1.0).abs()) < 0.25);
+    // The middles of the facets are at a radius of 0.85, and their corners at 1.
+    let radii = |fit: &Fit| {
+        [-1.0, 1.0].map(|sign| sign * largest(&fit.model, |p| 2.0 + sign * p.length()) - sign * 2.0)
+    };
+    let ([least, most], [inner, outer]) = (radii(&round), radii(&faceted));
+    assert!(
+        least > 0.8 && most < 1.0 && most - least < 0.5 * (outer - inner),
+        "{least}, {most}, {inner}, {outer}"
+    );
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Dirty meshes.
 
+use std::collections::HashSet;
 use std::f64::consts::{PI, TAU};
 
 use proptest::prelude::*;
@@ -82,7 +83,12 @@ fn a_one_sided_strip_is_cut_open() {
     });
     let fit = fit(&strip, &within(0.02)).unwrap();
     assert!(fit.report.repairs.cut_edges > 0 && fit.report.meets_tolerance(), "{:?}", fit.report);
-    assert_sound(&fit, [1, 0, 1]);
+    // The two sides of the cut lie on each other, so only the cage tells that it is a disc.
+    let (cage, quads) = (&fit.design.cages[0], fit.design.cages[0].quads());
+    let sides = quads.iter().flat_map(|quad| (0..4).map(|k| [quad[k], quad[(k + 1) % 4]]));
+    let edges: HashSet<_> = sides.map(|[a, b]| [a.min(b), a.max(b)]).collect();
+    assert_eq!(cage.vertices.len() + quads.len(), edges.len() + 1);
+    assert_eq!(fit.report.folded_patches, 0);
 }
 
 #[test]
@@ -107,8 +113,10 @@ proptest! {
         triangles in prop::collection::vec([0..7u32, 0..7u32, 0..7u32], 6..20),
     ) {
         let vertices = corners.into_iter().map(|xyz| DVec3::from(xyz.map(f64::from))).collect();
-        let fit = fit(&Mesh::new(vertices, triangles), &budget(200)).unwrap();
-        let topology = &inspect(&fit)["topology"];
+        let heap = Mesh::new(vertices, triangles);
+        let fit = fit(&heap, &budget(200)).unwrap();
+        let facts = inspect(&fit);
+        let topology = &facts["topology"];
         prop_assert!(topology["non_manifold_edges"] == 0 && topology["flipped_seams"] == 0);
         prop_assert!(fit.report.largest_distance() < 0.2 * fit.report.diagonal);
     }

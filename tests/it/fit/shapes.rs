@@ -132,3 +132,8 @@ pub fn assert_sound(fit: &Fit, topology: [u64; 3]) {
     assert_eq!(found, topology.map(Some), "{facts}");
     assert_eq!(facts["folded_patches"], 0, "{facts}");
 }
+
+/// The triangles of a scan file.
+pub fn scanned(path: &str) -> Mesh {
+    trigsurf::io::scan::read(path, &Default::default()).unwrap().surface().unwrap().mesh
+}

@@ -1,15 +1,16 @@
 //! The scans in `assets/scans`, against distances that are measured afresh.
 
+use serde_json::Value;
 use trigsurf::Tolerance;
 use trigsurf::fit::{Options, fit};
 use trigsurf::mesh::Mesh;
 
-use super::gauge::{distances, hausdorff, tessellated};
-use super::shapes::{assert_sound, budget};
+use super::gauge::{distances, hausdorff, rms, tessellated};
+use super::shapes::{assert_sound, budget, scanned};
+use crate::support::Scratch;
 
 fn shipped(name: &str) -> Mesh {
-    let path = format!("{}/assets/scans/{name}", env!("CARGO_MANIFEST_DIR"));
-    trigsurf::io::scan::read(path, &Default::default()).unwrap().surface().unwrap().mesh
+    scanned(&format!("{}/assets/scans/{name}", env!("CARGO_MANIFEST_DIR")))
 }
 
 #[test]
@@ -29,7 +30,21 @@ fn the_face_is_close_with_a_small_budget_and_the_report_says_how_close() {
     options.tidy = false;
     let fit = fit(&scan, &options).unwrap();
     let found = distances(&scan, &tessellated(&fit.model, 6), 2000);
-    let rms = (found.iter().map(|d| d * d).sum::<f64>() / found.len() as f64).sqrt();
+    let rms = rms(&found);
     assert!(rms < 6e-4 * fit.report.diagonal, "{}", rms / fit.report.diagonal);
     assert!((0.85..1.15).contains(&(fit.report.to_surface.rms / rms)), "{rms}, {:?}", fit.report);
+}
+
+#[test]
+fn both_fitted_examples_are_g2_at_every_seam_with_no_fold() {
+    for name in ["example:face", "example:pelvis"] {
+        assert_all_g2(&Scratch::new().json(&["inspect", name]));
+    }
+}
+
+#[track_caller]
+fn assert_all_g2(facts: &Value) {
+    let count = |class: &str| facts["seams"]["classes"][class].as_u64().unwrap();
+    assert!(facts["seams"]["count"] == count("G2") + count("C2"), "{facts}");
+    assert_eq!(facts["folded_patches"], 0);
 }

@@ -7,6 +7,7 @@ use trigsurf::{DVec2, DVec3, Tolerance};
 
 use super::files::{esri, saved_forms};
 use super::*;
+use crate::fit::gauge::{distances, rms, tessellated};
 
 const ORIGIN: DVec3 = DVec3::new(500_000.0, 6_000_000.0, 0.0);
 
@@ -76,7 +77,7 @@ fn every_sample_is_within_the_tolerance_and_gaps_stay_open() {
     let samples =
         (0..64 * 40).filter_map(|k| Some(place(k % 64, k / 64, terrain(k % 64, k / 64)?)));
     let worst = samples.map(|sample| distance(&fit, sample)).fold(0.0, f64::max);
-    assert!(worst <= 1.0 && fit.report.meets_tolerance(), "{worst}");
+    assert!(worst <= 1.0, "{worst}");
     assert_near(fit.report.to_surface.max, worst, 0.05);
     assert_eq!(distance(&fit, place(20, 20, 100.0)), f64::INFINITY);
     // An even net would need a patch for each sample, because of the ridge.
@@ -121,5 +122,35 @@ fn a_plane_takes_one_patch_and_noise_can_be_interpolated() {
         Some(1e-4),
         None,
     );
-    assert!(noise.model.patches().len() == 11 * 8 && noise.report.meets_tolerance());
+    assert!(noise.model.patches().len() == 11 * 8 && noise.report.to_surface.max < 1e-4);
+    // No smooth surface is that close to flat triangles between the samples.
+    assert!(noise.report.to_scan.max > 0.5 && !noise.report.meets_tolerance());
+}
+
+#[test]
+fn the_distance_to_the_scan_is_measured_between_the_samples_too() {
+    let file = esri([30, 20], |x, y| terrain(x + 30, y));
+    let (fit, facets) = (fit(file.clone(), None, Some(150)), surface("a.asc", file).mesh);
+    let found = distances(&tessellated(&fit.model, 12), &facets, 30_000);
+    let rms = rms(&found);
+    let ratios = [
+        fit.report.to_scan.max / found.into_iter().fold(0.0, f64::max),
+        fit.report.to_scan.rms / rms,
+    ];
+    assert!((0.9..1.05).contains(&ratios[0]) && (0.7..1.3).contains(&ratios[1]), "{ratios:?}");
+}
+
+#[test]
+fn sharp_and_smooth_apply_to_the_grid_as_to_a_mesh() {
+    let roof =
+        scan("a.asc", esri([11, 8], |x, _| Some(50.0 - 10.0 * x.abs_diff(5) as f64))).unwrap();
+    let fit = |sharp_angle: Option<f64>, smooth: bool| {
+        let mut options = Options::default();
+        (options.patches, options.sharp_angle, options.smooth) = (Some(100), sharp_angle, smooth);
+        fit_scan(&roof, &options, |_| ControlFlow::Continue(())).unwrap()
+    };
+    let (net, sharp) = (fit(None, false), fit(Some(40.0), false));
+    assert!(!sharp.design.cages[0].creases.is_empty());
+    assert!(sharp.report.largest_distance() < 0.2 * net.report.largest_distance());
+    assert!(fit(None, true).report.notes.concat().contains("smoothed by subdivision"));
 }

@@ -69,6 +69,11 @@ impl Atlas {
         Self { links: mesh.edges().map(link).collect(), areas }
     }
 
+    /// The ends and the length of each link.
+    pub fn steps(&self) -> Vec<([usize; 2], f64)> {
+        self.links.iter().map(|link| (link.ends, link.length)).collect()
+    }
+
     /// Each link with its ends' axes matched up, given the direction of axis 0 at each vertex.
     pub fn align(&self, axes: &[DVec2]) -> Vec<Aligned> {
         let align = |link: &Link| {

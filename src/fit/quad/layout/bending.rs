@@ -27,6 +27,10 @@ impl Tensor {
         self.mean + self.spread.dot(square(direction))
     }
 
+    pub fn greatest(self) -> f64 {
+        self.mean + self.spread.length()
+    }
+
     fn squared(self) -> Self {
         let Self { mean, spread } = self;
         Self { mean: mean * mean + spread.length_squared(), spread: 2.0 * mean * spread }

@@ -11,6 +11,7 @@ use super::atlas::Atlas;
 use super::bending::Line;
 use super::key;
 use super::lattice::Lattice;
+use super::sectors::{FLAT, Sectors, corner_angle};
 use crate::design::DisjointSets;
 use crate::mesh::{Manifold, previous};
 
@@ -18,6 +19,9 @@ use crate::mesh::{Manifold, previous};
 pub(super) struct Cells {
     /// Its vertices and triangles keep their numbers in the fine mesh.
     pub mesh: Manifold,
+    /// For each fine vertex, the one that stands for its cell.
+    pub owners: Vec<u32>,
+    pub sectors: Sectors,
     borders: Borders,
 }
 
@@ -50,11 +54,13 @@ impl Cells {
     pub fn new(fine: &Manifold, atlas: &Atlas, lattice: &Lattice, sizes: &[DVec2]) -> Self {
         let ranks =
             fine.vertices().map(|v| rank(fine, v, lattice.offsets[v as usize], sizes[v as usize]));
+        let ranks: Vec<f64> = ranks.collect();
         let mut merger = Merger {
+            sectors: Sectors::new(fine, |vertex| ranks[vertex as usize] < CORNER),
             mesh: fine.clone(),
             merged: DisjointSets::new(fine.points.len()),
             areas: lattice.areas.clone(),
-            ranks: ranks.collect(),
+            ranks,
         };
         merger.merge_cells(atlas, lattice);
         for _ in 0..3 {
@@ -63,13 +69,21 @@ impl Cells {
         }
         let (owners, mut mesh) = (merger.owners(), merger.mesh);
         centre_vertices(&mut mesh, lattice, &owners);
-        Self { borders: find_borders(fine, atlas, lattice, &owners), mesh }
+        Self {
+            borders: find_borders(fine, atlas, lattice, &owners),
+            mesh,
+            owners,
+            sectors: merger.sectors,
+        }
     }
 
     pub fn border(&self, edge: u32) -> Border {
         self.borders[&key(self.mesh.ends(edge))]
     }
 }
+
+/// Ranks below this are of corners: where features meet, end or turn by over 70°.
+const CORNER: f64 = -2.0;
 
 /// The lowest in a cell survives: a corner of a feature line, or else the most central.
 fn rank(mesh: &Manifold, vertex: u32, offset: DVec2, size: DVec2) -> f64 {
@@ -84,6 +98,7 @@ fn rank(mesh: &Manifold, vertex: u32, offset: DVec2, size: DVec2) -> f64 {
 
 struct Merger {
     mesh: Manifold,
+    sectors: Sectors,
     merged: DisjointSets,
     areas: Vec<f64>,
     ranks: Vec<f64>,
@@ -133,7 +148,7 @@ impl Merger {
         for vertex in vertices {
             let mesh = &self.mesh;
             let share = if mesh.is_on_boundary(vertex) { 0.5 } else { 1.0 };
-            let is_corner = self.ranks[vertex as usize] < -2.0;
+            let is_corner = self.ranks[vertex as usize] < CORNER;
             let is_small = self.areas[vertex as usize] < SMALLEST * share && !is_corner;
             let is_flat_ear = mesh.outgoing(vertex).any(|half| {
                 let sides = [half, previous(half)];
@@ -149,23 +164,17 @@ impl Merger {
     }
 
     fn merge_into_any(&mut self, vertex: u32, spokes: Vec<(u32, u32)>) -> bool {
-        let choice = spokes.into_iter().find(|&(other, edge)| self.mesh.can_collapse(edge, other));
+        let choice = spokes.into_iter().find(|&(other, edge)| {
+            self.mesh.can_collapse(edge, other) && self.sectors.allow(&self.mesh, edge)
+        });
         if let Some((other, edge)) = choice {
+            self.sectors.hand_over(&self.mesh, edge, other);
             self.mesh.collapse(edge, other);
             self.merged.unite(other, vertex);
             self.areas[other as usize] += self.areas[vertex as usize];
         }
         choice.is_some()
     }
-}
-
-/// A wider angle between two features than this is not a corner of a patch.
-pub(super) const FLAT: f64 = 2.2;
-
-/// The angle of a triangle where `half` starts.
-pub(super) fn corner_angle(mesh: &Manifold, half: u32) -> f64 {
-    let (a, b) = (mesh.vector(half), -mesh.vector(previous(half)));
-    a.cross(b).length().atan2(a.dot(b))
 }
 
 /// A weight that falls off away from a line or a point of the lattice, but never to zero.

@@ -6,7 +6,7 @@
 use glam::DVec2;
 
 use super::atlas::{Atlas, square};
-use super::bending::Tensor;
+use super::fields::Request;
 use super::phases::{Bond, synchronise};
 
 /// The pull of a ridge and of a feature line, for each patch, against 1 for smoothness. Stronger
@@ -14,12 +14,13 @@ use super::phases::{Bond, synchronise};
 const CURVATURE_WEIGHT: f64 = 0.8;
 const FEATURE_WEIGHT: f64 = 3.0;
 
-/// One arm of the cross at each vertex, for patches of the given `sizes`.
-pub(super) fn directions(atlas: &Atlas, bending: &[Tensor], sizes: &[f64]) -> Vec<DVec2> {
+/// One arm of the cross at each vertex.
+pub(super) fn directions(atlas: &Atlas, requests: &[Request]) -> Vec<DVec2> {
+    let sizes: Vec<_> = requests.iter().map(|request| request.least).collect();
     let fourth = |z| square(square(z));
     let anchor = |vertex: usize| {
         // How much more a patch bends one way than the other, as a squared angle.
-        let (spread, length) = bending[vertex].spread.normalize_and_length();
+        let (spread, length) = requests[vertex].bending.spread.normalize_and_length();
         let strength = (2.0 * length * sizes[vertex].powi(2)).min(1.0);
         square(spread) * (CURVATURE_WEIGHT * strength * atlas.areas[vertex] / sizes[vertex].powi(2))
     };
@@ -33,6 +34,8 @@ pub(super) fn directions(atlas: &Atlas, bending: &[Tensor], sizes: &[f64]) -> Ve
         let [from, to] = link.ends.map(|end| end as u32);
         Bond { from, to, mirrored: false, rotation: link.weight * fourth(link.transport()) }
     });
-    let crosses = synchronise(&bonds.collect::<Vec<_>>(), anchors);
-    crosses.into_iter().map(|cross| DVec2::from_angle(cross.to_angle() / 4.0)).collect()
+    let kept: Vec<_> = requests.iter().map(|at| at.kept.map(|old| fourth(old.axis))).collect();
+    let crosses = synchronise(bonds.collect(), anchors, &kept).into_iter().zip(requests);
+    let arm = |cross: DVec2| DVec2::from_angle(cross.to_angle() / 4.0);
+    crosses.map(|(cross, at)| at.kept.map_or_else(|| arm(cross), |old| old.axis)).collect()
 }

@@ -1,125 +1,211 @@
 //! The mesh that layouts are traced on, and the size of patch wanted at each of its vertices.
 
-use glam::DVec2;
 use rayon::prelude::*;
 
-use super::atlas::{Aligned, Atlas};
+use super::Layout;
+use super::atlas::Atlas;
 use super::bending::{Tensor, squared_curvature};
-use super::cells::Cells;
-use super::directions::directions;
-use super::lattice::Lattice;
-use super::polygons::quadrangulate;
-use super::sizes::{Scale, grade, reconcile};
-use super::{Layout, crumples};
-use crate::Result;
-use crate::fit::options::Goal;
-use crate::fit::progress::Monitor;
-use crate::fit::target::{Probe, Target};
-use crate::mesh::{Decimation, Manifold, decimate, refine};
+use super::fields::{Fields, Placement, Request};
+use super::sizes::{Scale, grade};
+use crate::fit::crumples::iron;
+use crate::fit::target::Target;
+use crate::mesh::{Decimation, Manifold, decimate, decimate_to_scale, refine};
 
-/// What a fit has shown about one place.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::fit::quad) struct Advice {
-    /// What the size of its patches should be multiplied by.
-    pub factor: f64,
-    pub is_tangled: bool,
-}
+/// The limits for a mesh with even triangles, for patches of size 1.
+const EVEN: Decimation = Decimation {
+    vertices: 0,
+    error: 0.03,
+    longest_edge: 1.0,
+    evenness: 1e-3,
+    roundness: 0.4,
+    sharpest: 1.1,
+};
 
 /// The scan, without the detail that no patch will follow.
+#[derive(Clone)]
 pub(in crate::fit::quad) struct Guide {
     mesh: Manifold,
     scale: Scale,
-    /// What the size that suits the curvature is multiplied by, at each vertex.
-    zoom: Vec<f64>,
+    spots: Vec<Spot>,
+    /// What the last layout multiplied all sizes by, to meet its count.
+    stretch: f64,
+}
+
+/// What is known at a vertex.
+#[derive(Clone, Copy, Debug)]
+struct Spot {
+    /// What the size that suits the curvature is multiplied by.
+    zoom: f64,
+    /// The widest that a patch can be here and still be sound, whatever the zoom.
+    limit: f64,
+    /// In the last layout.
+    placement: Option<Placement>,
 }
 
 impl Guide {
     pub fn new(target: &Target, scale: Scale) -> Self {
         /// Even a piece smaller than the smallest patch gets this many, so that it can be round.
-        const FEWEST_PATCHES: f64 = 40.0;
+        const FEWEST_PATCHES: f64 = 60.0;
         let mut mesh = target.mesh.clone();
-        let limits = Decimation {
-            vertices: 0,
-            error: scale.moderate / 50.0,
-            longest_edge: scale.largest / 3.0,
-            evenness: 1e-3,
-            roundness: 0.4,
-        };
-        decimate(&mut mesh, limits);
-        let zoom = |area: f64| ((area / FEWEST_PATCHES).sqrt() / scale.smallest()).min(1.0);
-        let zoom = piece_areas(&mesh).into_iter().map(zoom).collect();
-        let mut guide = Self { mesh, scale, zoom };
-        guide.refine(vec![scale.largest / 2.5; guide.zoom.len()]);
+        let (error, longest_edge) = (scale.moderate / 50.0, scale.largest / 3.0);
+        decimate(&mut mesh, Decimation { error, longest_edge, ..EVEN });
+        let limit = |area: f64| (area / FEWEST_PATCHES).sqrt().max(scale.tiniest());
+        let spot = |area| Spot { zoom: 1.0, limit: limit(area), placement: None };
+        let spots = piece_areas(&mesh).into_iter().map(spot).collect();
+        let mut guide = Self { mesh, scale, spots, stretch: 1.0 };
+        guide.refine(vec![scale.largest / 2.5; guide.spots.len()]);
         guide.iron(|_| true);
+        for (tensor, vertex) in guide.bending().1.into_iter().zip(0..) {
+            let limit = &mut guide.spots[vertex].limit;
+            *limit = limit.min(scale.round_a_tube(tensor.greatest()));
+        }
         guide
-    }
-
-    /// Takes the `advice` for each vertex.
-    pub fn revise(&mut self, advice: impl Fn(Probe) -> Advice + Sync) {
-        let probe = |v| Probe { position: self.mesh.point(v), normal: self.mesh.normal(v) };
-        let vertices = (0..self.zoom.len() as u32).into_par_iter();
-        let advice: Vec<_> = vertices.map(|vertex| advice(probe(vertex))).collect();
-        self.zoom.iter_mut().zip(&advice).for_each(|(zoom, advice)| *zoom *= advice.factor);
-        self.iron(|vertex| advice[vertex].is_tangled);
     }
 
     fn iron(&mut self, is_wanted: impl Fn(usize) -> bool) {
         // All of a tiny piece is sharply bent, and ironing would shrink it to a point.
-        let (most, areas) = (self.scale.moderate / 4.0, piece_areas(&self.mesh));
+        let (most, areas) = (self.scale.moderate * 0.25, piece_areas(&self.mesh));
         let is_allowed = |vertex: usize| is_wanted(vertex) && areas[vertex] > 30.0 * most * most;
         let reach = |vertex: u32| if is_allowed(vertex as usize) { most } else { 0.0 };
-        crumples::iron(&mut self.mesh, reach);
+        iron(&mut self.mesh, 2.1, reach);
     }
 
-    /// A layout of the wanted sizes, scaled to use nearly all of the budget if they would exceed
-    /// it or there is no tolerance. It is over the budget only if the topology needs more.
-    pub fn lay_out(&mut self, goal: Goal, monitor: &mut Monitor) -> Result<Layout> {
-        const STAGE: &str = "laying out the cage";
-        monitor.step(STAGE, 0.03)?;
-        let (budget, must_spend) = (goal.budget as f64, goal.tolerance.is_none());
-        self.resolve(budget, must_spend);
+    /// Multiplies the sizes under each quad of the last layout by its factor, for the next.
+    pub fn resize(&mut self, last: &Layout, factors: &[f64]) {
+        let mut logs = vec![(0.0, 0.0); last.vertices.len()];
+        for (quad, factor) in last.quads.iter().zip(factors) {
+            let (sum, count) = &mut logs[quad[0] as usize];
+            (*sum, *count) = (*sum + factor.ln(), *count + 1.0);
+        }
+        for spot in &mut self.spots {
+            let (sum, count) = spot.placement.map_or((0.0, 1.0), |old| logs[old.cell as usize]);
+            spot.zoom *= (sum / count).exp();
+        }
+    }
+
+    /// A new layout of at most `budget` quads, as far as the topology allows. It has nearly that
+    /// many if it `must_spend` them. Unless the budget `is_firm`, thin parts may take more.
+    pub fn lay_out(&mut self, budget: usize, must_spend: bool, is_firm: bool) -> Layout {
+        const MOST_TRIES: u8 = 12;
+        let budget = budget as f64;
+        self.spots.iter_mut().for_each(|spot| spot.placement = None);
+        self.zoom_to(budget, must_spend);
         let fields = self.fields();
+        let budget = if is_firm { budget } else { f64::INFINITY };
         let aim = if must_spend { budget } else { fields.count().min(budget) };
-        // Where rows end, cells are lost: nearly a tenth of them.
-        let mut stretch = (0.92 * fields.count() / aim).sqrt();
+        let mut stretch = (fields.count() / aim).sqrt();
         // The most within the budget, or else the fewest.
         let merit = |count: f64| if count <= budget { count } else { -count };
-        let mut best = (f64::NEG_INFINITY, Layout::default());
-        for attempt in 1..=12 {
-            monitor.step(STAGE, 0.01)?;
-            let layout = fields.lay_out(&self.mesh, stretch);
-            let count = layout.quads.len() as f64;
-            if merit(count) > best.0 {
-                best = (merit(count), layout);
+        let mut best = (f64::NEG_INFINITY, stretch, Default::default());
+        for attempt in 1..=MOST_TRIES {
+            // Counts scatter by a few in a hundred, so where they matter two are tried at once.
+            let spread: &[f64] = if aim > 0.9 * budget { &[1.0, 1.01] } else { &[1.0] };
+            let lay_out = |by: &f64| (by * stretch, fields.lay_out(&self.mesh, by * stretch));
+            let tries: Vec<_> = spread.par_iter().map(lay_out).collect();
+            let squares =
+                tries.iter().map(|(stretch, laid)| stretch * stretch * laid.0.quads.len() as f64);
+            let wanted = aim * (1.0 - 0.01 * f64::from(attempt - 1).powi(2).max(0.2)).max(0.3);
+            stretch = (squares.sum::<f64>() / spread.len() as f64 / wanted).sqrt();
+            for (stretch, laid) in tries {
+                let merit = merit(laid.0.quads.len() as f64);
+                if merit > best.0 {
+                    best = (merit, stretch, laid);
+                }
             }
-            if best.0 > if must_spend && attempt < 4 { 0.98 * aim } else { 0.0 } {
+            if best.0 > if must_spend && attempt < 3 { 0.97 * aim } else { 0.0 } {
                 break;
             }
-            stretch *= (count / (aim * (1.0 - 0.01 * f64::from(attempt)))).sqrt();
         }
-        Ok(best.1)
+        self.stretch = best.1;
+        self.remember(best.2)
     }
 
-    /// Scales the sizes roughly to the budget, and makes the mesh fine enough for them.
-    fn resolve(&mut self, budget: f64, must_spend: bool) {
+    /// The last layout, finer at these of its `quads` and the same elsewhere; or none if they are
+    /// all narrower than `smallest` already.
+    pub fn lay_out_finer(
+        &mut self,
+        last: &Layout,
+        quads: &[usize],
+        smallest: f64,
+    ) -> Option<Layout> {
+        let is_picked = last.corners_of(quads.iter().copied());
+        let mut has_narrowed = false;
+        for spot in &mut self.spots {
+            let Some(old) = spot.placement.filter(|old| is_picked[old.cell as usize]) else {
+                continue;
+            };
+            if self.stretch * old.size.min_element() > smallest {
+                spot.limit = spot.limit.min(0.6 * old.size.min_element());
+                has_narrowed = true;
+            }
+        }
+        if !has_narrowed {
+            return None;
+        }
+        self.grade_limits(&Atlas::new(&self.mesh));
+        let mesh = &self.mesh;
+        let longest_edge = |(spot, vertex): (&mut Spot, u32)| {
+            spot.placement.take_if(|old| 0.95 * old.size.min_element() > spot.limit);
+            let lengths = mesh.spokes(vertex).map(|(_, edge)| mesh.vector(edge).length());
+            spot.placement.map_or(self.stretch * spot.limit, |_| lengths.fold(0.0, f64::max))
+        };
+        let longest_edges = self.spots.iter_mut().zip(0..).map(longest_edge).collect();
+        self.refine(longest_edges);
+        let laid = self.fields().lay_out(&self.mesh, self.stretch);
+        Some(self.remember(laid))
+    }
+
+    fn remember(&mut self, (layout, placements): (Layout, Vec<Placement>)) -> Layout {
+        self.spots.iter_mut().zip(placements).for_each(|(spot, new)| spot.placement = Some(new));
+        layout
+    }
+
+    /// Scales the sizes roughly to the budget, and makes the mesh just fine enough for them.
+    fn zoom_to(&mut self, budget: f64, must_spend: bool) {
         /// How much longer than wide a patch is, on average.
         const ASPECT: f64 = 1.4;
         let (atlas, bending) = self.bending();
-        let sizes = self.least_sizes(&atlas, &bending);
-        let squares: f64 = atlas.areas.iter().zip(sizes).map(|(area, s)| area / (s * s)).sum();
-        let factor = (squares / ASPECT / budget).sqrt();
-        if must_spend || factor > 1.0 {
-            self.zoom.iter_mut().for_each(|zoom| *zoom *= factor);
+        self.grade_limits(&atlas);
+        for _ in 0..2 {
+            let sizes = self.least_sizes(&atlas, &bending);
+            let squares: f64 = atlas.areas.iter().zip(sizes).map(|(area, s)| area / (s * s)).sum();
+            let factor = (squares / ASPECT / budget).sqrt();
+            if must_spend || factor > 1.0 {
+                self.spots.iter_mut().for_each(|spot| spot.zoom *= factor);
+            }
         }
-        self.refine(self.least_sizes(&atlas, &bending));
+        let edge = 1.4;
+        let lengths =
+            self.refine(self.least_sizes(&atlas, &bending).iter().map(|s| s * edge).collect());
+        let before = self.spots.len();
+        let kept =
+            decimate_to_scale(&mut self.mesh, Decimation { error: 0.03, ..EVEN }, |vertex| {
+                lengths[vertex as usize]
+            });
+        self.spots = kept.into_iter().map(|vertex| self.spots[vertex as usize]).collect();
     }
 
-    /// Splits the edges that are longer than these sizes.
-    fn refine(&mut self, sizes: Vec<f64>) {
-        let pairs = sizes.into_iter().zip(&self.zoom);
-        let mut values: Vec<_> = pairs.map(|(size, &zoom)| DVec2::new(size, zoom)).collect();
-        refine(&mut self.mesh, &mut values, |value| value.x, |_, _, [a, b]| a.midpoint(*b));
-        self.zoom = values.into_iter().map(|value| value.y).collect();
+    /// Splits the edges that are longer than these lengths, and returns those of all the vertices. A placement is in the chart of its
+    /// vertex, so one whose neighbours change loses it.
+    fn refine(&mut self, lengths: Vec<f64>) -> Vec<f64> {
+        let before = self.mesh.clone();
+        let mut values: Vec<_> = lengths.into_iter().zip(self.spots.drain(..)).collect();
+        let between = |[a, b]: [&(f64, Spot); 2]| {
+            let (zoom, limit) = (a.1.zoom.midpoint(b.1.zoom), a.1.limit.midpoint(b.1.limit));
+            (a.0.midpoint(b.0), Spot { zoom, limit, placement: None })
+        };
+        refine(&mut self.mesh, &mut values, |value| value.0, |_, _, ends| between(ends));
+        self.spots.extend(values.iter().map(|value| value.1));
+        for (spot, vertex) in self.spots.iter_mut().zip(0..) {
+            spot.placement.take_if(|_| !before.neighbours(vertex).eq(self.mesh.neighbours(vertex)));
+        }
+        values.into_iter().map(|value| value.0).collect()
+    }
+
+    fn grade_limits(&mut self, atlas: &Atlas) {
+        let mut limits: Vec<_> = self.spots.iter().map(|spot| spot.limit).collect();
+        grade(&mut limits, &atlas.steps());
+        self.spots.iter_mut().zip(limits).for_each(|(spot, limit)| spot.limit = limit);
     }
 
     fn bending(&self) -> (Atlas, Vec<Tensor>) {
@@ -129,26 +215,28 @@ impl Guide {
     }
 
     fn size(&self, vertex: usize, squared_curvature: f64) -> f64 {
-        self.zoom[vertex] * self.scale.size(squared_curvature)
+        self.spots[vertex].zoom * self.scale.size(squared_curvature)
     }
 
     /// The size along the direction that curves most.
     fn least_sizes(&self, atlas: &Atlas, bending: &[Tensor]) -> Vec<f64> {
-        let greatest = bending.iter().map(|tensor| tensor.mean + tensor.spread.length());
-        let mut sizes: Vec<_> = greatest.enumerate().map(|(v, k)| self.size(v, k)).collect();
-        let steps: Vec<_> = atlas.links.iter().map(|link| (link.ends, link.length)).collect();
-        grade(&mut sizes, &steps);
+        let least = |v: usize| self.size(v, bending[v].greatest()).min(self.spots[v].limit);
+        let mut sizes: Vec<_> = (0..bending.len()).map(least).collect();
+        grade(&mut sizes, &atlas.steps());
         sizes
     }
 
     fn fields(&self) -> Fields {
         let (atlas, bending) = self.bending();
-        let axes = directions(&atlas, &bending, &self.least_sizes(&atlas, &bending));
-        let aligned = atlas.align(&axes);
-        let wanted = axes.iter().zip(bending).enumerate().map(|(vertex, (&axis, tensor))| {
-            DVec2::from([axis, axis.perp()].map(|arm| self.size(vertex, tensor.along(arm))))
-        });
-        Fields { sizes: reconcile(&atlas, &aligned, wanted.collect()), atlas, aligned }
+        let sizes = self.least_sizes(&atlas, &bending).into_iter();
+        let request = |((least, bending), spot): ((f64, Tensor), &Spot)| Request {
+            bending,
+            least,
+            limit: spot.limit,
+            kept: spot.placement,
+        };
+        let requests: Vec<_> = sizes.zip(bending).zip(&self.spots).map(request).collect();
+        Fields::new(atlas, &requests, |vertex, curvature| self.size(vertex, curvature))
     }
 }
 
@@ -158,25 +246,4 @@ fn piece_areas(mesh: &Manifold) -> Vec<f64> {
     let mut areas = vec![0.0; pieces.len()];
     mesh.vertices().for_each(|v| areas[pieces[v as usize] as usize] += mesh.vertex_area(v));
     pieces.into_iter().map(|piece| areas[piece as usize]).collect()
-}
-
-/// The directions and sizes of the patches.
-struct Fields {
-    atlas: Atlas,
-    aligned: Vec<Aligned>,
-    sizes: Vec<DVec2>,
-}
-
-impl Fields {
-    fn count(&self) -> f64 {
-        let areas = self.atlas.areas.iter();
-        areas.zip(&self.sizes).map(|(area, size)| area / size.element_product()).sum()
-    }
-
-    fn lay_out(&self, mesh: &Manifold, stretch: f64) -> Layout {
-        // A cell of the lattice becomes two patches each way.
-        let spacing: Vec<_> = self.sizes.iter().map(|&size| 2.0 * stretch * size).collect();
-        let lattice = Lattice::new(&self.atlas, &self.aligned, &spacing);
-        quadrangulate(mesh, &Cells::new(mesh, &self.atlas, &lattice, &self.sizes))
-    }
 }

@@ -15,6 +15,8 @@ use super::phases::{Bond, synchronise};
 const FEATURE_WEIGHT: f64 = 20.0;
 
 pub(super) struct Lattice {
+    /// Two for each vertex.
+    pub phases: Vec<DVec2>,
     /// Where each vertex is from the nearest point of the grid, in cells.
     pub offsets: Vec<DVec2>,
     /// For each link, its extent in cells along the axes of its first end.
@@ -26,7 +28,13 @@ pub(super) struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(atlas: &Atlas, aligned: &[Aligned], spacing: &[DVec2]) -> Self {
+    /// `kept` has the phases that are not to change.
+    pub fn new(
+        atlas: &Atlas,
+        aligned: &[Aligned],
+        spacing: &[DVec2],
+        kept: &[Option<DVec2>],
+    ) -> Self {
         let links = || atlas.links.iter().zip(aligned);
         let steps: Vec<_> = links().map(|(link, aligned)| step(link, aligned, spacing)).collect();
         let mut anchors = vec![DVec2::ZERO; 2 * spacing.len()];
@@ -49,7 +57,7 @@ impl Lattice {
                 }
             }
         }
-        let phases = synchronise(&bonds, anchors);
+        let phases = synchronise(bonds, anchors, kept);
         let offset = |pair: &[DVec2]| DVec2::new(pair[0].to_angle(), pair[1].to_angle()) / TAU;
         let offsets: Vec<_> = phases.chunks(2).map(offset).collect();
         let jumps = links().zip(&steps).map(|((link, aligned), &step)| {
@@ -57,7 +65,7 @@ impl Lattice {
         });
         let areas =
             atlas.areas.iter().zip(spacing).map(|(area, cell)| area / cell.element_product());
-        Self { jumps: jumps.collect(), areas: areas.collect(), offsets, steps }
+        Self { jumps: jumps.collect(), areas: areas.collect(), phases, offsets, steps }
     }
 }
 

@@ -30,14 +30,29 @@ impl Bond {
     }
 }
 
-/// Each node is also drawn to its entry of `anchors`, whose length is the weight.
-pub(super) fn synchronise(bonds: &[Bond], anchors: Vec<DVec2>) -> Vec<DVec2> {
-    let graph = Graph::new(bonds, anchors);
+/// Each node is also drawn to its entry of `anchors`, whose length is the weight. A node with an
+/// entry in `kept` keeps that.
+pub(super) fn synchronise(
+    mut bonds: Vec<Bond>,
+    mut anchors: Vec<DVec2>,
+    kept: &[Option<DVec2>],
+) -> Vec<DVec2> {
+    let free: Vec<usize> = (0..kept.len()).filter(|&node| kept[node].is_none()).collect();
+    let mut numbers = vec![0; kept.len()];
+    free.iter().zip(0..).for_each(|(&node, number)| numbers[node] = number);
+    bonds.retain_mut(|bond| {
+        let [from, to] = [bond.from, bond.to].map(|node| node as usize);
+        anchors[to] += kept[from].map_or(DVec2::ZERO, |phase| bond.pull(phase));
+        anchors[from] += kept[to].map_or(DVec2::ZERO, |phase| bond.reversed().pull(phase));
+        (bond.from, bond.to) = (numbers[from], numbers[to]);
+        kept[from].is_none() && kept[to].is_none()
+    });
+    let graph = Graph::new(&bonds, free.iter().map(|&node| anchors[node]).collect());
     let mut phases = graph.solve(None);
     for _ in 0..2 {
         phases = graph.solve(Some(phases));
     }
-    phases
+    kept.iter().zip(numbers).map(|(kept, n)| kept.unwrap_or_else(|| phases[n as usize])).collect()
 }
 
 struct Graph {

@@ -6,15 +6,17 @@
 use glam::DVec3;
 
 use super::Layout;
-use super::cells::{Cells, FLAT, Mean, corner_angle};
+use super::cells::{Cells, Mean};
+use super::sectors::{corner_angle, fewest_quads, ideal_quads};
 use crate::design::DisjointSets;
 use crate::mesh::{Manifold, NONE, next};
 
 /// Cells with less contact than this are surely across a diagonal.
 const DIAGONAL: f64 = 0.15;
 
-pub(super) fn quadrangulate(fine: &Manifold, cells: &Cells) -> Layout {
-    let mut polygons = Polygons::new(&cells.mesh);
+/// The quads, and their vertex for each of the coarse mesh's.
+pub(super) fn quadrangulate(fine: &Manifold, cells: &Cells) -> (Layout, Vec<u32>) {
+    let mut polygons = Polygons::new(cells);
     let mut edges: Vec<u32> = cells.mesh.edges().filter(|&e| !cells.mesh.is_feature(e)).collect();
     edges.sort_by_cached_key(|&edge| cells.border(edge).contact.to_bits());
     for &edge in edges.iter().take_while(|&&edge| cells.border(edge).contact < DIAGONAL) {
@@ -51,7 +53,7 @@ struct Sector {
 }
 
 impl<'a> Polygons<'a> {
-    fn new(mesh: &'a Manifold) -> Self {
+    fn new(Cells { mesh, sectors: fine, .. }: &'a Cells) -> Self {
         let slots = mesh.half_edge_slots();
         let mut groups = DisjointSets::new(slots);
         for half in mesh.half_edges().filter(|&half| !mesh.is_feature(half)) {
@@ -66,8 +68,7 @@ impl<'a> Polygons<'a> {
         }
         for half in mesh.half_edges().filter(|&half| mesh.is_feature(half)) {
             let sector = sector_of[half as usize] as usize;
-            sectors[sector].ideal =
-                1 + [FLAT, 4.2, 5.5].iter().filter(|&&a| angles[sector] > a).count() as i32;
+            sectors[sector].ideal = ideal_quads(fine.0[half as usize].max(angles[sector])) as i32;
         }
         Self { mesh, dropped: vec![false; slots], sector_of, sectors }
     }
@@ -89,7 +90,8 @@ impl<'a> Polygons<'a> {
 
     /// How many sides a polygon would have without this edge, if it would be a sound one.
     fn merged_sides(&self, edge: u32) -> Option<usize> {
-        let has_spare = |sector: Sector| sector.corners > [1, 2, 2, 3][sector.ideal as usize - 1];
+        let has_spare =
+            |sector: Sector| sector.corners as usize > fewest_quads(sector.ideal as usize);
         if self.dropped[edge as usize] || !self.sectors_at(edge).all(has_spare) {
             return None;
         }
@@ -116,16 +118,16 @@ impl<'a> Polygons<'a> {
         }
     }
 
-    fn subdivide(&self, fine: &Manifold, cells: &Cells) -> Layout {
+    fn subdivide(&self, fine: &Manifold, cells: &Cells) -> (Layout, Vec<u32>) {
         let mesh = self.mesh;
         let mut layout = Layout::default();
         let mut at_vertex = vec![NONE; mesh.points.len()];
         for vertex in mesh.vertices() {
-            at_vertex[vertex as usize] = layout.add_vertex(mesh.point(vertex), true);
+            at_vertex[vertex as usize] = layout.add_vertex(mesh.point(vertex));
         }
         let mut on_edge = vec![NONE; self.dropped.len()];
         for edge in mesh.edges().filter(|&edge| !self.dropped[edge as usize]) {
-            let middle = layout.add_vertex(cells.border(edge).middle.value(), false);
+            let middle = layout.add_vertex(cells.border(edge).middle.value());
             mesh.halves(edge).for_each(|half| on_edge[half as usize] = middle);
             if mesh.is_sharp(edge) {
                 layout.creases.extend(mesh.ends(edge).map(|end| [at_vertex[end as usize], middle]));
@@ -143,7 +145,7 @@ impl<'a> Polygons<'a> {
                 centre.add(layout.vertices[on_edge[side as usize] as usize], 1.0);
                 centre.add(mesh.point(mesh.from(side)), -0.5);
             }
-            let centre = layout.add_vertex(centre.value(), true);
+            let centre = layout.add_vertex(centre.value());
             for (&before, &side) in sides.iter().zip(sides.iter().cycle().skip(1)) {
                 let corner = at_vertex[mesh.from(side) as usize];
                 layout.quads.push([
@@ -154,6 +156,6 @@ impl<'a> Polygons<'a> {
                 ]);
             }
         }
-        layout
+        (layout, at_vertex)
     }
 }

@@ -3,12 +3,15 @@
 //! The tree is complete and split at medians, so it needs no pointers: node n has children 2n
 //! and 2n + 1, and the leaves share the reordered triangles evenly.
 
+mod crossings;
+
 use std::ops::Range;
 
 use glam::{DVec3, Vec3};
 
 use super::Mesh;
 use crate::surface::Bounds;
+pub(crate) use crossings::Crossing;
 
 const LEAF_SIZE: usize = 4;
 
@@ -52,6 +55,10 @@ impl Bvh {
         Self { vertices: mesh.vertices.clone(), triangles, boxes }
     }
 
+    fn layout(&self) -> Layout {
+        Layout { leaves: self.boxes.len() / 2, triangles: self.triangles.len() }
+    }
+
     /// The closest point, unless the mesh is empty.
     pub fn closest(&self, point: DVec3) -> Option<Hit> {
         self.closest_by(point, |_| 0.0)
@@ -60,8 +67,7 @@ impl Bvh {
     /// The point with the least squared distance plus its triangle's `penalty`, which must not
     /// be negative.
     pub fn closest_by(&self, point: DVec3, penalty: impl Fn(usize) -> f64) -> Option<Hit> {
-        let leaves = self.boxes.len() / 2;
-        let layout = Layout { leaves, triangles: self.triangles.len() };
+        let layout @ Layout { leaves, .. } = self.layout();
         let to_box = |node: usize| {
             let Bounds { min, max } = self.boxes[node];
             (node, (min - point).max(point - max).max(DVec3::ZERO).length_squared())
@@ -82,6 +88,10 @@ impl Bvh {
             }
             for &(indices, triangle) in &self.triangles[layout.of_leaf(node - leaves)] {
                 let [a, b, c] = indices.map(|vertex| self.vertices[vertex as usize]);
+                let outside = (a.min(b).min(c) - point).max(point - a.max(b).max(c));
+                if outside.max(DVec3::ZERO).length_squared() >= least {
+                    continue;
+                }
                 let weights = closest_weights(b - a, c - a, point - a);
                 let position = a + weights.y * (b - a) + weights.z * (c - a);
                 let squared = position.distance_squared(point);
@@ -136,6 +146,11 @@ impl Layout {
             second();
         }
     }
+}
+
+pub(crate) fn distance_to_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {
+    let weights = closest_weights(b - a, c - a, point - a);
+    (weights.y * (b - a) + weights.z * (c - a)).distance(point - a)
 }
 
 /// The corner weights of the point of triangle (0, b, c) that is closest to `p`.

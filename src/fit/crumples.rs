@@ -7,15 +7,13 @@ use glam::DVec3;
 
 use crate::mesh::{Manifold, next};
 
-/// Moves the ends and wings of very sharp edges towards their neighbours, each vertex by at most
-/// its `reach`.
-pub(super) fn iron(mesh: &mut Manifold, reach: impl Fn(u32) -> f64) {
-    /// 120°, in radians.
-    const SHARPEST: f64 = 2.1;
+/// Moves the ends and wings of the edges that bend by over `sharpest` radians towards their
+/// neighbours, each vertex by at most its `reach`.
+pub(super) fn iron(mesh: &mut Manifold, sharpest: f64, reach: impl Fn(u32) -> f64) {
     const PASSES: usize = 40;
     let start = mesh.points.clone();
     let is_crumpled =
-        |mesh: &Manifold, edge| !mesh.is_sharp(edge) && mesh.bend(edge).abs() > SHARPEST;
+        |mesh: &Manifold, edge| !mesh.is_sharp(edge) && mesh.bend(edge).abs() > sharpest;
     let mut edges: Vec<u32> = mesh.edges().collect();
     for _ in 0..PASSES {
         edges.retain(|&edge| is_crumpled(mesh, edge));
@@ -35,7 +33,7 @@ pub(super) fn iron(mesh: &mut Manifold, reach: impl Fn(u32) -> f64) {
 }
 
 /// A vertex on a feature line keeps to the line.
-fn middle_of_ring(mesh: &Manifold, vertex: u32) -> DVec3 {
+pub(super) fn middle_of_ring(mesh: &Manifold, vertex: u32) -> DVec3 {
     let mut ring: Vec<u32> = mesh.feature_neighbours(vertex).collect();
     if ring.is_empty() {
         ring.extend(mesh.neighbours(vertex));

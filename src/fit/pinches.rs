@@ -1,0 +1,172 @@
+//! Mends the places where a sheet of the scan passes through itself.
+//!
+//! Two sheets can cross and each be smooth. But where a line of crossing ends, at a *pinch*, the
+//! normal turns right round a single point, and any surface that follows the scan must fold. The
+//! part between two pinches is inside out. If it is thin, as where lips meet, it is reflected,
+//! which hardly changes the set of points. Any other is a flap, and is smoothed over.
+
+use glam::{DMat3, DVec3};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::crumples::middle_of_ring;
+use crate::design::DisjointSets;
+use crate::mesh::{Bvh, Crossing, Manifold, next};
+use crate::surface::Bounds;
+
+/// The widest flap, as a share of the diagonal: a scanner's spike is 1%, a mouth 10%.
+const FLAP: f64 = 0.04;
+
+/// What was done.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Mended {
+    pub places: usize,
+    /// The furthest that a vertex has moved, and where it was.
+    pub furthest: (f64, DVec3),
+}
+
+/// The mesh must be compact, with a diagonal of 1. `crossings` are its own.
+pub(super) fn mend_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Mended {
+    /// Reflecting can leave flaps, and so can smoothing too small a part.
+    const ROUNDS: usize = 4;
+    let mut tangles = find_tangles(mesh, crossings);
+    let (places, before) = (tangles.len(), mesh.points.clone());
+    for round in 0..ROUNDS {
+        if tangles.is_empty() {
+            break;
+        }
+        for Tangle { rim, inside } in tangles {
+            let width = Bounds::of(inside.iter().map(|&vertex| mesh.point(vertex))).diagonal();
+            match round == 0 && width > FLAP {
+                true => reflect(mesh, &inside),
+                false => smooth_over(mesh, [rim, inside].concat(), round / 2),
+            }
+        }
+        tangles = find_tangles(mesh, &Bvh::new(&mesh.to_mesh()).crossings());
+    }
+    let moves = before.iter().zip(&mesh.points).map(|(&from, &to)| (from.distance(to), from));
+    let furthest = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    Mended { places: if furthest.0 > 0.0 { places } else { 0 }, furthest }
+}
+
+/// The vertices beside a line of crossing that has a pinch, and those that it cuts off.
+#[derive(Default)]
+struct Tangle {
+    rim: Vec<u32>,
+    inside: Vec<u32>,
+}
+
+fn find_tangles(mesh: &Manifold, crossings: &[Crossing]) -> Vec<Tangle> {
+    let corners = |found: &Crossing| found.triangles.map(|t| mesh.triangle(t as u32));
+    let shared = |[a, b]: [[u32; 3]; 2]| a.into_iter().find(|vertex| b.contains(vertex));
+    let pinches: Vec<u32> = crossings.iter().map(corners).filter_map(shared).collect();
+    if pinches.is_empty() {
+        return Vec::new();
+    }
+    let (mut lines, mut is_cut) =
+        (DisjointSets::new(mesh.points.len()), vec![false; mesh.half_edge_slots()]);
+    for found in crossings {
+        let all = corners(found);
+        all.as_flattened().iter().for_each(|&vertex| _ = lines.unite(all[0][0], vertex));
+        let edge = (3 * found.triangles[0] + found.side) as u32;
+        mesh.halves(edge).for_each(|half| is_cut[half as usize] = true);
+    }
+    for (_, edge) in pinches.iter().flat_map(|&pinch| mesh.spokes(pinch)) {
+        mesh.halves(edge).for_each(|half| is_cut[half as usize] = true);
+    }
+    let mut parts = DisjointSets::new(mesh.points.len());
+    let whole = mesh.edges().filter(|&edge| !is_cut[edge as usize]);
+    whole.for_each(|edge| _ = parts.unite(mesh.from(edge), mesh.to(edge)));
+    let (lines, parts, pieces) = (lines.into_names(), parts.into_names(), mesh.pieces());
+    let mut sizes = vec![[0usize; 2]; parts.len()];
+    for (&part, &piece) in parts.iter().zip(&pieces) {
+        sizes[part as usize][0] += 1;
+        sizes[piece as usize][1] += 1;
+    }
+    let is_minor = |v: usize| 4 * sizes[parts[v] as usize][0] < sizes[pieces[v] as usize][1];
+
+    let (mut tangles, mut of_line, mut of_part) =
+        (vec![], FxHashMap::default(), FxHashMap::default());
+    for pinch in pinches {
+        of_line.entry(lines[pinch as usize]).or_insert_with(|| {
+            tangles.push(Tangle::default());
+            tangles.len() - 1
+        });
+    }
+    for (vertex, &tangle) in
+        lines.iter().enumerate().filter_map(|(v, l)| Some((v, of_line.get(l)?)))
+    {
+        match is_minor(vertex) {
+            true => _ = of_part.entry(parts[vertex]).or_insert(tangle),
+            false => tangles[tangle].rim.push(vertex as u32),
+        }
+    }
+    for (vertex, part) in (0..).zip(&parts) {
+        of_part.get(part).into_iter().for_each(|&tangle| tangles[tangle].inside.push(vertex));
+    }
+    tangles
+}
+
+/// Reflects each vertex in the plane that lies midway between the sheets round it.
+fn reflect(mesh: &mut Manifold, vertices: &[u32]) {
+    const MOST_COMPARED: usize = 5000;
+    let describe = |&v: &u32| (mesh.point(v), mesh.normal(v), mesh.vertex_area(v));
+    let stride = vertices.len().div_ceil(MOST_COMPARED);
+    let all: Vec<_> = vertices.iter().step_by(stride).map(describe).collect();
+    let reflected = |&vertex: &u32| {
+        let (point, normal) = (mesh.point(vertex), mesh.normal(vertex));
+        let opposite = all.iter().filter(|other| other.1.dot(normal) < 0.0);
+        let gap = opposite.map(|other| other.0.distance(point)).fold(FLAP, f64::min);
+        let spacing = (stride as f64 * mesh.vertex_area(vertex)).sqrt();
+        let (mut middle, mut normals, mut total) = (DVec3::ZERO, DMat3::ZERO, 1e-300);
+        for &(other, normal, area) in &all {
+            let weight =
+                area * (-other.distance_squared(point) / (2.0 * gap.max(spacing)).powi(2)).exp();
+            normals +=
+                DMat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z) * weight;
+            (middle, total) = (middle + weight * (other - point), total + weight);
+        }
+        let across = (0..16).fold(normal + 0.01, |guess, _| (normals * guess).normalize_or_zero());
+        point + 2.0 * across * across.dot(middle / total)
+    };
+    let points: Vec<_> = vertices.par_iter().map(reflected).collect();
+    vertices.iter().zip(points).for_each(|(&vertex, point)| mesh.points[vertex as usize] = point);
+}
+
+/// Spans a membrane over the vertices, the stalk that they stand on, and `rings` more.
+fn smooth_over(mesh: &mut Manifold, mut vertices: Vec<u32>, rings: usize) {
+    /// In radians: a stalk bends by more, and the skin round it by less.
+    const STALK: f64 = 0.9;
+    const MOST_STEPS: usize = 4;
+    const SWEEPS: usize = 200;
+    let width = |vertices: &[u32]| Bounds::of(vertices.iter().map(|&v| mesh.point(v))).diagonal();
+    for step in 0..rings + MOST_STEPS {
+        let is_bent =
+            |&vertex: &u32| mesh.outgoing(vertex).any(|edge| mesh.bend(edge).abs() > STALK);
+        let near = vertices.iter().flat_map(|&vertex| mesh.neighbours(vertex));
+        let must_grow = step < rings || step < 2 && !is_in_a_disc(mesh, &vertices);
+        let mut wider: Vec<u32> = near.filter(|v| must_grow || is_bent(v)).collect();
+        wider.extend(&vertices);
+        wider.sort_unstable();
+        wider.dedup();
+        if must_grow || width(&wider) < FLAP / 2.0 && is_in_a_disc(mesh, &wider) {
+            vertices = wider;
+        }
+    }
+    // A membrane over a tube or a whole piece would shrink to nothing.
+    for _ in 0..if is_in_a_disc(mesh, &vertices) { SWEEPS } else { 0 } {
+        for &vertex in &vertices {
+            mesh.points[vertex as usize] = middle_of_ring(mesh, vertex);
+        }
+    }
+}
+
+/// Whether the triangles at these vertices have the Euler characteristic of a disc.
+fn is_in_a_disc(mesh: &Manifold, vertices: &[u32]) -> bool {
+    let spokes = vertices.iter().flat_map(|&vertex| mesh.outgoing(vertex));
+    let halves: FxHashSet<u32> =
+        spokes.flat_map(|half| [half, next(half), next(next(half))]).collect();
+    let corners: FxHashSet<u32> = halves.iter().map(|&half| mesh.from(half)).collect();
+    let edges: FxHashSet<_> = halves.iter().map(|&half| mesh.halves(half).min()).collect();
+    corners.len() + halves.len() / 3 == edges.len() + 1
+}

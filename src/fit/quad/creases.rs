@@ -1,0 +1,65 @@
+//! Gives a crease the scan's angle. Distances alone leave a patch free to curl at its very edge.
+
+use glam::DVec3;
+
+use super::network::Network;
+use crate::design::FoldGrid;
+use crate::fit::solver::{Element, Symmetric};
+use crate::fit::target::Target;
+use crate::fit::terms::side_direction;
+use crate::surface::Net;
+
+/// Adds the mean squared slope of a patch against the scan, along each of its sharp sides.
+pub(super) fn add_creases(
+    element: &mut Element,
+    target: &Target,
+    network: &Network,
+    patch: usize,
+    net: &Net,
+    weight: f64,
+) {
+    let wanted = wanted_normals(target, network, patch, net);
+    let tangents = if wanted.is_empty() { return } else { network.tangents(patch) };
+    for (node, normal) in wanted {
+        let stiffness = Symmetric::outer(normal) * weight;
+        for (weights, tangent) in
+            network.tables[patch].at_node(node).into_iter().zip(tangents[node])
+        {
+            element.add(weights, stiffness, stiffness * -tangent);
+        }
+    }
+}
+
+/// The most that a patch leans away from the scan at its sharp sides, in radians.
+pub(super) fn lean(target: &Target, network: &Network, patch: usize, net: &Net) -> f64 {
+    let nodes = &FoldGrid::of(net.shape).nodes;
+    let angle = |(node, normal): (usize, DVec3)| net.normal(nodes[node]).angle_between(normal);
+    wanted_normals(target, network, patch, net).into_iter().map(angle).fold(0.0, f64::max)
+}
+
+/// The nodes of the fold grid that are on a sharp side, each with the normal of the scan there.
+fn wanted_normals(
+    target: &Target,
+    network: &Network,
+    patch: usize,
+    net: &Net,
+) -> Vec<(usize, DVec3)> {
+    /// Nearer to a corner, the next crease could be taken for this one.
+    const CLEAR: f64 = 0.15;
+    let first = network.features.partition_point(|side| (side.patch as usize) < patch);
+    let sides = network.features[first..].iter().take_while(|side| side.patch as usize == patch);
+    let mut wanted = Vec::new();
+    for side in sides.filter(|_| !network.layout.creases.is_empty()).map(|side| side.side) {
+        let (start, along) = (net.shape.on_side(side.into(), 0.0), side_direction(net.shape, side));
+        let nodes = FoldGrid::of(net.shape).nodes.iter().enumerate();
+        for (node, at) in nodes.filter(|(_, at)| along.perp_dot(**at - start) < 0.01) {
+            let sample =
+                net.sample(start + along * along.dot(at - start).clamp(CLEAR, 1.0 - CLEAR));
+            let heading = along.x * sample.du + along.y * sample.dv;
+            wanted.extend(
+                target.normal_beside_crease(sample.position, heading).map(|normal| (node, normal)),
+            );
+        }
+    }
+    wanted
+}

@@ -29,6 +29,7 @@ mod error;
 mod frame;
 mod groups;
 mod memory;
+mod pages;
 mod tolerance;
 mod wording;
 

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::net::spans_plane;
-use super::{Blended, Blends, Bounds, Net, Outline, Patch, Sample, Shape};
+use super::{Blended, Blends, Bounds, Net, Patch, Sample, Shape, place_from};
 use crate::basis::ShapeRange;
 use crate::error::check_index;
 use crate::{Error, Result};
@@ -107,6 +107,20 @@ impl Model {
         patches.par_iter().with_min_len(4096).map(of_patch).reduce(|| Bounds::EMPTY, Bounds::union)
     }
 
+    /// As [`Model::net_bounds`], but that only two corners count for a patch inside a cage. That is
+    /// enough to tell how large a model is, and how far from zero.
+    pub(crate) fn rough_bounds(&self) -> Bounds {
+        let mut bounds = Bounds::EMPTY;
+        for (index, patch) in self.0.patches.iter().enumerate() {
+            let at = |&index: &u32| self.0.points[index as usize];
+            bounds = bounds.union(match (self.is_inside(index), patch.indices()) {
+                (true, [first, .., last]) => Bounds::of([at(first), at(last)]),
+                (_, indices) => Bounds::of(indices.iter().map(at)),
+            });
+        }
+        bounds
+    }
+
     /// The box around a grid of samples of the surface: never larger than the true box.
     pub(crate) fn sampled_bounds(&self) -> Bounds {
         const SAMPLES: f64 = 50_000.0;
@@ -149,18 +163,21 @@ impl Model {
         if !self.is_inside(patch) {
             return false;
         }
-        if self.0.blends.of(patch).is_some() {
-            let net = self.net(patch);
-            let mut corners = Outline::Quad.corners().iter();
-            return corners.all(|&at| net.tangent_normal(at, Net::WEAK).is_some());
-        }
-        let indices = self.0.patches[patch].indices();
-        let at = |place: usize| self.0.points[indices[place] as usize];
+        let (indices, points) = (self.0.patches[patch].indices(), &self.0.points[..]);
+        let at = |place: usize| points[indices[place] as usize];
         let size_squared = at(0).distance_squared(at(15)).max(at(3).distance_squared(at(12)));
+        let is_strong = |tangents| spans_plane(tangents, size_squared, Net::WEAK);
         // In every basis that a cage can have, a tangent is longer than its leg of the net.
-        [[0, 4, 1], [12, 13, 8], [15, 11, 14], [3, 2, 7]].into_iter().all(|[corner, a, b]| {
-            spans_plane([at(a) - at(corner), at(b) - at(corner)], size_squared, Net::WEAK)
-        })
+        let legs = |k: usize| {
+            let corner = at(place_from(k, 0, 0, 0));
+            [at(place_from(k, 0, 1, 0)) - corner, at(place_from(k, 1, 1, 0)) - corner]
+        };
+        match self.blended(patch) {
+            None => {
+                is_strong(legs(0)) & is_strong(legs(1)) & is_strong(legs(2)) & is_strong(legs(3))
+            }
+            Some(blended) => (0..4).all(|k| is_strong(blended.fan_tangents(k).unwrap_or(legs(k)))),
+        }
     }
 
     /// A model of the chosen patches, in their order, each turned over if it is marked.

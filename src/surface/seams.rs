@@ -61,8 +61,12 @@ impl Seams {
         let mut others = FxHashMap::default();
         for patch in model.patches() {
             let (indices, mut edges) = (patch.indices(), [NO_EDGE; 4]);
+            let point = |place: usize| {
+                self.welded.get(indices[place] as usize).map_or(indices[place], |&one| one)
+            };
             for (places, packed) in patch.shape().sides().iter().zip(&mut edges) {
-                let points @ [a, b, c, d] = places.map(|place| self.welded(indices[place]));
+                let points @ [a, b, c, d] =
+                    [point(places[0]), point(places[1]), point(places[2]), point(places[3])];
                 let (new, known) =
                     (self.edge_points.len() as u32, &mut by_middle[b.min(c) as usize]);
                 *packed = match self.edge_points.get(known.wrapping_sub(1) as usize) {

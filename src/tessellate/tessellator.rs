@@ -8,7 +8,7 @@ use super::gpu::{Kernels, lanes_for};
 use super::{Plan, Tessellation, Vertex};
 #[cfg(feature = "gpu")]
 use crate::gpu::Gpu;
-use crate::{Error, Result};
+use crate::{Error, Result, pages};
 
 /// Fills [`Plan`]s, on the CPU or on a GPU. Positions are within 2e-6 of the model's diagonal
 /// from the exact surface on both.
@@ -97,7 +97,7 @@ impl Tessellator {
 }
 
 pub(crate) fn zeros<T: Pod>(count: usize) -> Result<Vec<T>> {
-    bytemuck::try_zeroed_vec(count).map_err(|()| {
+    pages::try_zeros(count).ok_or_else(|| {
         let megabytes = count / 1_000_000 * size_of::<T>();
         Error::limit(format!("there is no room in memory for {megabytes} MB of mesh"))
     })

@@ -101,7 +101,8 @@ impl Connectivity {
             sides.clear();
             for &wedge in self.around_vertex.of(vertex as usize) {
                 let behind = turn(wedge, 3);
-                let [next, last] = [turn(wedge, 1), behind].map(|w| self.vertex_at[w as usize]);
+                let next = self.vertex_at[turn(wedge, 1) as usize];
+                let last = self.vertex_at[behind as usize];
                 if next >= vertex {
                     sides.push(u64::from(next) << 32 | u64::from(wedge));
                 }

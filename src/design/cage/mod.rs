@@ -16,7 +16,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use crate::surface::Shape;
-use crate::{Error, Result};
+use crate::{Error, Result, pages};
 pub(crate) use rule::CageRule;
 
 /// A quad mesh of any topology that stands for one patch a quad.
@@ -142,7 +142,7 @@ impl Cage {
 
     /// The positions of all control points, offsets included.
     pub(super) fn controls(&self, rule: &CageRule) -> Vec<DVec3> {
-        let mut positions = bytemuck::zeroed_vec(rule.control_count());
+        let mut positions = pages::zeros(rule.control_count());
         self.fill_controls(rule, &mut positions);
         positions
     }

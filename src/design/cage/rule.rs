@@ -19,7 +19,7 @@ use super::fans::{Fans, Form};
 use crate::basis::Basis;
 use crate::error::check_index;
 use crate::surface::{Blend, Domain, Model, Parts, Patch, Shape};
-use crate::{Error, Result};
+use crate::{Error, Result, pages};
 
 /// How many control points a thread takes at a time.
 const SHARE: usize = 16_384;
@@ -107,8 +107,11 @@ impl CageRule {
 
     /// The patches, for a model in which the cage's control points start at index `first`.
     fn patches_from(&self, first: u32) -> impl Iterator<Item = Patch> {
-        let patch = move |quad| Patch::quad(self.shape, self.controls(quad).map(|k| first + k));
-        (0..self.quad_count()).map(patch)
+        (0..self.quad_count()).map(move |quad| {
+            let mut controls = self.controls(quad);
+            controls.iter_mut().for_each(|control| *control += first);
+            Patch::quad(self.shape, controls)
+        })
     }
 
     pub fn corners(&self, quad: usize) -> &[u32] {
@@ -150,7 +153,7 @@ impl CageRule {
 
     /// Where the rule puts every control point.
     pub fn positions(&self, vertices: &[DVec3]) -> Vec<DVec3> {
-        let mut positions = bytemuck::zeroed_vec(self.control_count());
+        let mut positions = pages::zeros(self.control_count());
         self.fill_positions(vertices, &mut positions);
         positions
     }
@@ -183,6 +186,9 @@ impl CageRule {
         model.blends.append(model.patches.len(), &self.blending.blends);
         model.is_inside.resize(model.patches.len(), false);
         model.is_inside.extend_from_slice(&self.is_inside);
+        if model.patches.is_empty() {
+            model.patches = pages::with_room(self.quad_count());
+        }
         model.patches.extend(self.patches_from(model.points.len() as u32));
         append(&mut model.vectors, self.vectors(&controls));
         append(&mut model.points, controls);
@@ -275,7 +281,7 @@ impl CageRule {
 
     /// All the vectors, for control points at these positions.
     pub fn vectors(&self, controls: &[DVec3]) -> Vec<DVec3> {
-        let mut vectors = bytemuck::zeroed_vec(self.vector_count());
+        let mut vectors = pages::zeros(self.vector_count());
         self.fill_vectors(controls, &mut vectors);
         vectors
     }

@@ -207,6 +207,15 @@ impl Blended<'_> {
         }
     }
 
+    /// The derivatives along the two sides at `corner`, if a fan with a tangent plane is there.
+    pub(super) fn fan_tangents(&self, corner: usize) -> Option<[DVec3; 2]> {
+        let (_, Corner::Fan { chart, .. }, vectors) = self.blend.corners().nth(corner)? else {
+            return None;
+        };
+        let q = &self.vectors[vectors];
+        Some([0, 1].map(|axis| chart.spoke(axis).x * q[1] + chart.spoke(axis).y * q[2]))
+    }
+
     /// The blend and the vectors of the same surface with v reversed.
     pub(super) fn mirrored(&self) -> (Blend, Vec<DVec3>) {
         let ranges: Vec<_> = self.blend.corners().map(|(.., vectors)| vectors).collect();

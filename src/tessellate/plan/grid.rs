@@ -37,11 +37,15 @@ pub(super) fn bands(grids: &[Grid]) -> Vec<Band> {
     let mut bands = Vec::with_capacity(grids.len());
     let mut first = 0;
     for (patch, grid) in (0..).zip(grids) {
-        let size = |strip| grid.triangle_count(strip);
-        span::divide(grid.strip_count(), size, |strips, count| {
+        let mut add = |strips, count| {
             bands.push(Band { patch, strips, first, count });
             first += count;
-        });
+        };
+        let [columns, rows] = grid.inside.map(u32::from);
+        match (grid.fill, (2 - grid.outline.narrowing()) * columns * rows) {
+            (Fill::Regular, count @ ..span::JOB_SIZE) => add(0..grid.strip_count(), count),
+            _ => span::divide(grid.strip_count(), |k| grid.strip(k).triangle_count(), add),
+        }
     }
     bands
 }
@@ -81,16 +85,6 @@ impl Grid {
         }
     }
 
-    #[inline]
-    fn triangle_count(&self, strip: u16) -> u32 {
-        match self.fill {
-            Fill::Regular => {
-                (self.row_length(strip.into()) + self.row_length(i32::from(strip) + 1)) as u32
-            }
-            Fill::Stitched | Fill::Strip { .. } => self.strip(strip).triangle_count(),
-        }
-    }
-
     /// Writes the triangles of `strips` to `out`, which has room for exactly that many.
     #[inline]
     pub fn write(&self, strips: Range<u16>, mut out: &mut [[u32; 3]]) {
@@ -110,11 +104,12 @@ impl Grid {
     fn write_cells(&self, rows: Range<u16>, out: &mut [[u32; 3]]) {
         let [columns, last_row] = self.inside.map(u32::from);
         // A side's first inner vertex and the step to the next, as u or v grows.
-        let [bottom, right, top, left] = [0, 1, 2, 3].map(|side| {
+        let side = |side: usize| {
             let (first, rate, reversed) = self.sides[side];
             let last = (first + u32::from(rate)).wrapping_sub(2);
             if reversed == (side < 2) { (last, u32::MAX) } else { (first, 1) }
-        });
+        };
+        let [bottom, right, top, left] = [side(0), side(1), side(2), side(3)];
         let on = |(first, step): (u32, u32), j: u32| first.wrapping_add(step.wrapping_mul(j - 1));
         let [a, b, c, d] = self.corners;
         let row = |j: u32| match j {

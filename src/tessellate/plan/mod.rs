@@ -59,7 +59,7 @@ const MOST_VERTICES: u64 = 500_000_000;
 pub struct Plan {
     origin: DVec3,
     error_bound: Option<f64>,
-    /// The control points' box, in the model's coordinates.
+    /// About the control points' box, in the model's coordinates.
     pub(crate) bounds: Bounds,
     pub(crate) remarks: Remarks,
     /// Of the model, to tell it from others whatever its coordinates.
@@ -104,7 +104,7 @@ impl Plan {
         options.check_angles()?;
         let (patch_count, fingerprint) = (model.patches().len(), fingerprint(model));
         let Tidy { model, seams, choice } = tidy(model)?;
-        let bounds = model.net_bounds();
+        let bounds = model.rough_bounds();
         let origin = origin_for(bounds);
         let gaps = gaps::gaps(&model, &seams);
         let rates = Rates::new(&model, &seams, &gaps, options)?;

@@ -1,15 +1,19 @@
 //! A model in single precision, laid out as `shaders/tessellate/net.wgsl` declares it.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
+use crate::pages;
 use crate::surface::{Bounds, Model, Net, Outline, Texel};
 
 /// Added to every cross product, this share of the patch's middle normal decides only where the
 /// product is zero. It is far below any true product of a unit net, yet its square is a normal
 /// single-precision number.
 const FALLBACK: f64 = 1e-16;
+
+/// How many patches a thread packs at a time.
+const SHARE: usize = 1024;
 
 /// All that a plan takes from the coordinates and shape parameters of its patches.
 #[derive(Clone, Default)]
@@ -44,10 +48,16 @@ pub(crate) struct PackedNet {
 }
 
 impl Packed {
-    /// Becomes `model`, in the memory that it already has.
+    /// Becomes `model`, which has as many patches as any before it.
     pub(super) fn set(&mut self, model: &Model, origin: DVec3) {
-        let patches = (0..model.patches().len()).into_par_iter().with_min_len(1024);
-        patches.map(|patch| PackedNet::new(model, patch, origin)).collect_into_vec(&mut self.nets);
+        if self.nets.is_empty() {
+            self.nets = pages::zeros(model.patches().len());
+        }
+        self.nets.par_chunks_mut(SHARE).enumerate().for_each(|(share, nets)| {
+            for (net, patch) in nets.iter_mut().zip(share * SHARE..) {
+                net.set(model, patch, origin);
+            }
+        });
         self.texels.clear();
         self.starts.clear();
         for patch in model.blends().patches() {
@@ -75,52 +85,58 @@ impl Packed {
 
 impl PackedNet {
     #[inline]
-    fn new(model: &Model, index: usize, origin: DVec3) -> Self {
+    fn set(&mut self, model: &Model, index: usize, origin: DVec3) {
         let (patch, points) = (&model.patches()[index], model.points());
         let (shape, indices) = (patch.shape(), patch.indices());
-        let first = points[indices[0] as usize];
-        let mut axes = [[0.0; 16]; 3];
-        for (place, &index) in indices.iter().enumerate() {
-            let offset = points[index as usize] - first;
-            (0..3).for_each(|axis| axes[axis][place] = offset[axis]);
-        }
-        let at = |place: usize| DVec3::from(axes.each_ref().map(|axis| axis[place]));
-        // Inside a cage the diagonals give a good normal, for a twentieth of the work.
-        let facing = model.is_inside(index).then(|| at(15).cross(at(3) - at(12)).try_normalize());
-        let facing = facing.flatten().unwrap_or_else(|| model.net(index).normal(shape.centre()));
-
+        let at = |place: usize| points[indices[place] as usize];
+        let mut put = |place: usize, step: DVec3| {
+            let [x, y, z] = &mut self.coordinates;
+            (x[place], y[place], z[place]) = step.as_vec3().into();
+        };
         match shape.outline() {
-            Outline::Quad => axes.iter_mut().for_each(take_differences),
-            Outline::Triangle => {}
+            Outline::Quad => {
+                let mut before = [at(0); 4];
+                for i in 0..4 {
+                    let row = [at(4 * i), at(4 * i + 1), at(4 * i + 2), at(4 * i + 3)];
+                    let mut last = DVec3::ZERO;
+                    for j in 0..4 {
+                        let along_u = row[j] - before[j];
+                        put(4 * i + j, along_u - std::mem::replace(&mut last, along_u));
+                    }
+                    before = row;
+                }
+            }
+            Outline::Triangle => (0..10).for_each(|place| put(place, at(place) - at(0))),
         }
-        let steps = axes.map(|axis| axis.map(|step| step as f32));
+
+        let mut largest = Vec4::ZERO;
+        for &four in self.coordinates.as_flattened().as_chunks().0 {
+            largest = largest.max(Vec4::from_array(four).abs());
+        }
         let vectors = model.blended(index).map_or(&[][..], |blended| blended.vectors);
-        let of_vectors = vectors.iter().map(|vector| vector.abs().max_element() as f32);
-        let size = power_of_two_above(steps.as_flattened().iter().copied().chain(of_vectors));
-        Self {
-            coordinates: steps.map(|axis| axis.map(|step| step * (1.0 / size))),
-            origin: (first - origin).as_vec3().into(),
-            size,
-            fallback: (FALLBACK * facing).as_vec3().into(),
-            kind: shape.kind() as u32,
-            shape: shape.packed(),
-        }
+        let of_vectors = vectors.iter().fold(DVec3::ZERO, |most, vector| most.max(vector.abs()));
+        self.size = power_of_two_above(largest.max_element().max(of_vectors.max_element() as f32));
+        let scale = 1.0 / self.size;
+        self.coordinates.as_flattened_mut().iter_mut().for_each(|step| *step *= scale);
+
+        // Inside a cage the diagonals give a good normal, for a twentieth of the work.
+        let diagonals = model.is_inside(index).then(|| (at(15) - at(0)).cross(at(3) - at(12)));
+        let facing =
+            diagonals.and_then(DVec3::try_normalize).unwrap_or_else(|| middle(model, index));
+        self.fallback = (FALLBACK * facing).as_vec3().into();
+        self.origin = (at(0) - origin).as_vec3().into();
+        (self.kind, self.shape) = (shape.kind() as u32, shape.packed());
     }
 }
 
-/// Leaves each entry of a quad's net less its neighbours before it, along u and then along v.
-#[inline]
-fn take_differences(net: &mut [f64; 16]) {
-    (4..16).rev().for_each(|place| net[place] -= net[place - 4]);
-    for [a, b, c, d] in net.as_chunks_mut().0 {
-        (*d, *c, *b) = (*d - *c, *c - *b, *b - *a);
-    }
+#[inline(never)]
+fn middle(model: &Model, patch: usize) -> DVec3 {
+    let net = model.net(patch);
+    net.normal(net.shape.centre())
 }
 
-/// The least normal power of two that is above the size of every value.
+/// The least normal power of two that is above `value`, which is not negative.
 #[inline]
-fn power_of_two_above(values: impl Iterator<Item = f32>) -> f32 {
-    const EXPONENT: i32 = 0x7f80_0000;
-    let largest = values.map(|value| value.to_bits() as i32 & EXPONENT).fold(0, i32::max);
-    f32::from_bits(largest as u32 + f32::MIN_POSITIVE.to_bits())
+fn power_of_two_above(value: f32) -> f32 {
+    f32::from_bits((value.to_bits() & f32::INFINITY.to_bits()) + f32::MIN_POSITIVE.to_bits())
 }

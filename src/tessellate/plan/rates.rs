@@ -193,8 +193,12 @@ impl Layout<'_> {
     /// A triangle's fourth is 0.
     #[inline]
     fn side_rates(&self, patch: usize) -> [u16; 4] {
-        let mut rates = self.side_edges(patch).map(|edge| self.edges[edge]);
-        std::array::from_fn(|_| rates.next().unwrap_or(0))
+        let mut rates = [0; 4];
+        rates
+            .iter_mut()
+            .zip(self.side_edges(patch))
+            .for_each(|(rate, edge)| *rate = self.edges[edge]);
+        rates
     }
 
     /// The ends of a quad's two diagonals.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// A job is closed once it holds this many vertices or triangles. Smaller would part the patches
 /// of ordinary rates; larger would push a job's samples out of the processor's cache.
-const JOB_SIZE: u32 = 8192;
+pub(super) const JOB_SIZE: u32 = 8192;
 
 /// A job that fills a range of the mesh's vertices or triangles.
 pub(crate) trait Span {

@@ -1,63 +1,45 @@
 //! Blocks as C¹ bicubic splines that pass through the surface, with its derivatives, at every knot.
 //!
-//! Each edge has cuts of its own, and so a curve of its own. A face has at least the cuts of its
-//! edges, and takes its border from their curves. So neighbours meet exactly, even where one has
-//! more knots.
+//! A face has at least the cuts of its edges, and takes its border from them. So neighbours meet
+//! exactly, and at the angle that the edge has measured, even where one has more knots.
 
-use glam::{DVec2, DVec3};
-use rayon::prelude::*;
+use glam::DVec2;
 
 use super::blocks::Block;
+use super::borders::Borders;
 use super::cuts::Cuts;
-use super::hermite::{Misfit, cubic, cuts_for, pieces};
+use super::hermite::pieces;
 use super::spline::{Curve, Knots, Surface};
-use super::tile::{Node, Sheet, Tile};
+use super::tile::Node;
 use crate::surface::Net;
 
 pub(super) struct Approximation<'a> {
-    sheet: Sheet<'a>,
     /// For each patch, along its tile's u and v.
-    of_tiles: Vec<[Cuts; 2]>,
-    of_edges: Vec<Cuts>,
+    pub of_tiles: Vec<[Cuts; 2]>,
+    pub borders: Borders<'a>,
 }
 
-impl<'a> Approximation<'a> {
-    /// Cuts each tile until it is within `distance`, and its sides within `angle` radians.
-    pub fn new(sheet: Sheet<'a>, blocks: &[Block], distance: f64, angle: f64) -> Self {
-        let tiles: Vec<Tile> =
-            blocks.iter().flat_map(|b| b.places().map(|at| b.tile(at))).collect();
-        let cut =
-            |&tile: &Tile| cuts_for(tile, &sheet.model.net(tile.patch as usize), distance, angle);
-        let cuts: Vec<_> = tiles.par_iter().map(cut).collect();
-        let mut of_tiles = vec![[Cuts::WHOLE; 2]; sheet.model.patches().len()];
-        let mut of_edges = vec![Cuts::WHOLE; sheet.seams.edge_count()];
-        for (tile, cuts) in tiles.into_iter().zip(cuts) {
-            of_tiles[tile.patch as usize] = cuts;
-            for side in 0..4 {
-                let Some((edge, reversed)) = sheet.edge(tile, side) else { continue };
-                of_edges[edge] = of_edges[edge] | cuts[side % 2].seen(reversed != (side >= 2));
-            }
-        }
-        Self { sheet, of_tiles, of_edges }
-    }
-
+impl Approximation<'_> {
     /// The curve along some edges in a row, each with whether it is taken backward. Its parameter
     /// grows by 1 along each.
     pub fn curve(&self, edges: &[(usize, bool)]) -> Curve {
-        let cuts = edges.iter().map(|&(edge, reversed)| self.of_edges[edge].seen(reversed));
+        let cuts = edges.iter().map(|&(edge, reversed)| self.borders.cuts[edge].seen(reversed));
         let (knots, places) = in_a_row(cuts);
-        let nodes = Vec::from_iter(places.into_iter().map(|(k, t)| self.on_edge(edges[k], t)));
+        let nodes =
+            Vec::from_iter(places.into_iter().map(|(k, t)| self.borders.on_edge(edges[k], t)));
         let points = knots.reaches().map(|(k, reach)| nodes[k][0] + reach * nodes[k][1]).collect();
         Curve { knots, points }
     }
 
     /// The block's face, and how far that is from each of its tiles.
-    pub fn surface(&self, block: &Block) -> (Surface, Vec<(Tile, Misfit)>) {
+    pub fn surface(&self, block: &Block) -> (Surface, Vec<f64>) {
         let cuts = self.cuts_of(block);
         let [(along_u, us), (along_v, vs)] =
             cuts.each_ref().map(|cuts| in_a_row(cuts.iter().copied()));
-        let nets: Vec<Net> =
-            block.places().map(|at| self.sheet.model.net(block.tile(at).patch as usize)).collect();
+        let nets: Vec<Net> = block
+            .places()
+            .map(|at| self.borders.sheet.model.net(block.tile(at).patch as usize))
+            .collect();
         let net = |[i, j]: [usize; 2]| &nets[i * block.size[1] + j];
         let node = |&(i, u): &(usize, f64), &(j, v): &(usize, f64)| {
             self.node(block, [i, j], net([i, j]), DVec2::new(u, v))
@@ -69,8 +51,9 @@ impl<'a> Approximation<'a> {
             let first = [us.partition_point(|u| u.0 < i), vs.partition_point(|v| v.0 < j)];
             let pieces =
                 pieces([cuts[0][i], cuts[1][j]], |[a, b], _| nodes[first[0] + a][first[1] + b]);
-            let misfits = pieces.iter().map(|piece| piece.misfit(block.tile(place), net(place)));
-            (block.tile(place), misfits.fold(Misfit::default(), Misfit::worse))
+            let distances =
+                pieces.iter().map(|piece| piece.distance(block.tile(place), net(place)));
+            distances.fold(0.0, f64::max)
         };
         let misfits = block.places().map(misfit).collect();
         let point = |(i, a): (usize, f64), (j, b): (usize, f64)| {
@@ -94,36 +77,27 @@ impl<'a> Approximation<'a> {
             });
         }
         for (side, place) in (0..4).flat_map(|side| block.along(side).map(move |at| (side, at))) {
-            if let Some((edge, reversed)) = self.sheet.edge(block.tile(place), side) {
-                add(side % 2, place, self.of_edges[edge].seen(reversed != (side >= 2)));
+            if let Some((edge, reversed)) = self.borders.sheet.edge(block.tile(place), side) {
+                add(side % 2, place, self.borders.cuts[edge].seen(reversed != (side >= 2)));
             }
         }
         cuts
     }
 
-    /// The surface's own node, but that on the block's border it follows the edge's curve.
+    /// The surface's own node, but that on the block's border it follows the edge.
     fn node(&self, block: &Block, place: [usize; 2], net: &Net, at: DVec2) -> Node {
         let tile = block.tile(place);
-        let mut node = tile.node(net, at);
-        for (side, far) in [0, 1, 1, 0].into_iter().enumerate() {
+        let on_border = |(side, far): (usize, usize)| {
             let (along, across) = (side % 2, 1 - side % 2);
-            let is_on_border =
+            let is_on_it =
                 place[across] == far * (block.size[across] - 1) && at[across] == far as f64;
-            if let Some((edge, reversed)) = self.sheet.edge(tile, side).filter(|_| is_on_border) {
-                let edge = (edge, reversed != (side >= 2));
-                [node.position, node.slopes[along]] = self.on_edge(edge, at[along]);
-            }
-        }
-        node
-    }
-
-    /// A point of an edge's own curve, and its derivative.
-    fn on_edge(&self, (edge, is_backward): (usize, bool), t: f64) -> [DVec3; 2] {
-        let (cuts, t) = (self.of_edges[edge].values(), if is_backward { 1.0 - t } else { t });
-        let piece = cuts[1..].partition_point(|&cut| cut < t);
-        let span = [cuts[piece], cuts[piece + 1]];
-        let [point, slope] = cubic(span, span.map(|t| self.sheet.on_edge(edge, t)), t);
-        [point, if is_backward { -slope } else { slope }]
+            is_on_it.then(|| self.borders.node(tile, net, side, at[along]))?
+        };
+        [0, 1, 1, 0]
+            .into_iter()
+            .enumerate()
+            .find_map(on_border)
+            .unwrap_or_else(|| tile.node(net, at))
     }
 }
 

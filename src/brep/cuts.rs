@@ -21,6 +21,27 @@ impl Cuts {
         cuts.map(|k| f64::from(k) / 64.0).collect()
     }
 
+    /// The length of the first piece.
+    pub fn first(self) -> f64 {
+        f64::from((self.0 & !1).trailing_zeros()) / 64.0
+    }
+
+    /// Halves the first piece until it is no longer than `length`.
+    pub fn start_with(mut self, length: f64) -> Self {
+        while self.first() > length {
+            self.halve([0.0, self.first()]);
+        }
+        self
+    }
+
+    /// The piece that `t` is in.
+    pub fn around(self, t: f64) -> [f64; 2] {
+        let k = ((64.0 * t) as u32).min(63);
+        let start = k - (self.0 << (63 - k)).leading_zeros();
+        let end = (k + 1 + (self.0 >> k >> 1).trailing_zeros()).min(64);
+        [start, end].map(|k| f64::from(k) / 64.0)
+    }
+
     /// Halves the piece between two cuts, unless it is as short as can be.
     pub fn halve(&mut self, [start, end]: [f64; 2]) {
         self.0 |= 1 << (32.0 * (start + end)) as u32;

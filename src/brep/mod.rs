@@ -6,6 +6,7 @@
 mod approximate;
 mod blocks;
 mod bodies;
+mod borders;
 mod cuts;
 mod edges;
 mod exact;
@@ -20,11 +21,13 @@ use crate::design::DisjointSets;
 use crate::groups::Groups;
 use crate::surface::{Domain, Model, Side};
 use crate::tessellate::plan::{Tidy, tidy};
-use crate::{Result, Tolerance};
+use crate::{Error, Result, Tolerance};
 use approximate::Approximation;
 use blocks::Block;
+use borders::Borders;
+use cuts::Cuts;
 use edges::{Network, Run};
-use hermite::Misfit;
+use hermite::cuts_for;
 pub(crate) use spline::{Curve, Knots, Surface};
 use tile::{Sheet, Tile};
 
@@ -32,10 +35,15 @@ use tile::{Sheet, Tile};
 /// far easier to work with as a few large faces.
 const MOST_EXACT: usize = 256;
 
-/// The share of each limit that tiles are first cut to. The rest is for what lies between samples,
-/// and for following the edges' curves.
-const FIRST_AIM: f64 = 0.7;
-const MOST_TRIES: i32 = 3;
+/// The share of each limit that samples are held to. The rest is for what lies between them.
+const AIM: f64 = 0.8;
+
+/// How often a tile is cut again if its face, which also follows its edges, is too far from it.
+const MOST_TRIES: usize = 5;
+
+/// The finest tolerance, as a share of the diagonal. Below it, most patches would take all the
+/// 64 by 64 pieces that they can have.
+const FINEST: f64 = 1e-7;
 
 pub(crate) struct Brep {
     pub vertices: Vec<DVec3>,
@@ -109,7 +117,9 @@ impl Brep {
     pub const TOLERANCE: Tolerance = Tolerance::Percent(0.01);
 
     pub fn new(model: &Model, tolerance: Tolerance) -> Result<Self> {
-        let tolerance = tolerance.distance(model.sampled_bounds().diagonal())?;
+        let diagonal = model.sampled_bounds().diagonal();
+        let tolerance = tolerance.distance(diagonal)?;
+        check_tolerance(tolerance, diagonal)?;
         let Tidy { model, seams, .. } = tidy(model)?;
         let sheet = Sheet { model: &model, seams: &seams };
         let (shell_of, patches) = shells(sheet);
@@ -149,6 +159,16 @@ impl Brep {
             bodies::sort(&model, shells, &Vec::from_iter(patches.iter().map(Vec::as_slice)));
         Ok(Self { vertices, edges, faces: faces.collect(), bodies, accuracy })
     }
+}
+
+fn check_tolerance(tolerance: f64, diagonal: f64) -> Result<()> {
+    let finest = FINEST * diagonal;
+    if tolerance >= finest {
+        return Ok(());
+    }
+    Err(Error::limit(format!(
+        "tolerance {tolerance:e} is under the limit of {finest:.1e} for a model of this size"
+    )))
 }
 
 /// The sets of patches that are joined by seams: the number of each patch's, and the patches of each.
@@ -208,27 +228,37 @@ fn approximate<'a>(
     blocks: &[Block],
     tolerance: f64,
 ) -> (Approximation<'a>, Vec<Surface>, Accuracy) {
-    let attempt = |tries: i32| {
-        let aim = FIRST_AIM * 0.5_f64.powi(tries);
-        // Each of two faces may add half of the angle.
-        let angle = aim * Accuracy::TANGENT.to_radians() / 2.0;
-        let approximation = Approximation::new(sheet, blocks, aim * tolerance, angle);
-        let (surfaces, misfits): (Vec<_>, Vec<_>) =
-            blocks.par_iter().map(|b| approximation.surface(b)).unzip();
-        (approximation, surfaces, measured(sheet, &misfits.concat(), tolerance))
-    };
-    (1..MOST_TRIES)
-        .fold(attempt(0), |last, tries| if last.2.is_met() { last } else { attempt(tries) })
-}
-
-fn measured(sheet: Sheet, misfits: &[(Tile, Misfit)], tolerance: f64) -> Accuracy {
-    let mut turns = vec![0.0; sheet.seams.edge_count()];
-    for &(tile, misfit) in misfits {
-        for (side, angle) in misfit.angles.into_iter().enumerate() {
-            let shared = sheet.edge(tile, side).filter(|&(edge, _)| sheet.pair(edge).is_some());
-            shared.into_iter().for_each(|(edge, _)| turns[edge] += angle.to_degrees());
+    let count = sheet.model.patches().len();
+    let (mut of_tiles, mut aims) = (vec![[Cuts::WHOLE; 2]; count], vec![AIM * tolerance; count]);
+    let tiles: Vec<Tile> = blocks.iter().flat_map(|b| b.places().map(|at| b.tile(at))).collect();
+    let (angles, mut tries) = ([AIM, 1.0].map(|share| share * Accuracy::TANGENT.to_radians()), 0);
+    let mut cut = tiles.clone();
+    loop {
+        let cuts = cut.par_iter().map(|&tile| {
+            cuts_for(tile, &sheet.model.net(tile.patch as usize), aims[tile.patch as usize])
+        });
+        for (tile, cuts) in cut.iter().zip(cuts.collect::<Vec<_>>()) {
+            of_tiles[tile.patch as usize] = cuts;
         }
+        let borders = Borders::new(sheet, blocks, &of_tiles, angles);
+        let approximation = Approximation { of_tiles, borders };
+        let (surfaces, distances): (Vec<_>, Vec<_>) =
+            blocks.par_iter().map(|b| approximation.surface(b)).unzip();
+        let distances = distances.concat();
+        let too_far =
+            tiles.iter().zip(&distances).filter(|(_, distance)| **distance > AIM * tolerance);
+        cut = too_far.map(|(&tile, _)| tile).collect();
+        tries += 1;
+        if cut.is_empty() || tries == MOST_TRIES {
+            let distance = distances.into_iter().fold(0.0, f64::max);
+            let angle = approximation.borders.angle.to_degrees();
+            return (
+                approximation,
+                surfaces,
+                Accuracy { tolerance, exact_faces: 0, distance, angle },
+            );
+        }
+        cut.iter().for_each(|tile| aims[tile.patch as usize] /= 3.0);
+        of_tiles = approximation.of_tiles;
     }
-    let distance = misfits.iter().map(|(_, misfit)| misfit.distance).fold(0.0, f64::max);
-    Accuracy { tolerance, exact_faces: 0, distance, angle: turns.into_iter().fold(0.0, f64::max) }
 }

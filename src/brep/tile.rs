@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::surface::{Model, Net, Outline, Sample, Seams, Side};
+use crate::surface::{Corner, Model, Net, Outline, Sample, Seams, Side};
 
 /// A triangle is a square whose side 3 is collapsed to its first corner, and is never turned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +89,30 @@ impl Tile {
         let slope = |direction: DVec2| direction.x * du + direction.y * dv;
         let twist = a.x * b.x * duu + (a.x * b.y + a.y * b.x) * duv + a.y * b.y * dvv;
         Node { position, slopes: [slope(a), slope(b)], twist: twist + slope(mixed) }
+    }
+
+    /// As [`Tile::node`], for a spline whose pieces at an irregular vertex are `first` long.
+    ///
+    /// There the derivative across a side jumps, from that along the next side to one square to
+    /// this. With the twist that is added, a cubic takes it over smoothly, and the pieces round the
+    /// vertex keep one tangent plane to second order.
+    pub fn eased_node(self, net: &Net, at: DVec2, first: impl FnOnce(usize) -> f64) -> Node {
+        let mut node = self.node(net, at);
+        let corner = Outline::Quad.corners().iter().position(|&corner| corner == at);
+        if let Some((corner, pinch)) = corner.and_then(|k| Some((k, self.pinch(net, k)?))) {
+            let inward = 1.0 - 2.0 * at;
+            node.twist +=
+                pinch / first(corner) * (inward.y * node.slopes[0] + inward.x * node.slopes[1]);
+        }
+        node
+    }
+
+    /// The [pinch](crate::surface::Chart::pinch) of the fan at a corner, if it has one.
+    pub fn pinch(self, net: &Net, corner: usize) -> Option<f64> {
+        match net.blended?.blend.0[(corner + usize::from(self.turn)) % 4] {
+            Corner::Fan { chart, .. } => chart.pinch(),
+            Corner::Regular { .. } => None,
+        }
     }
 
     fn axes(self) -> [DVec2; 2] {

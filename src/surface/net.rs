@@ -78,7 +78,9 @@ impl Net<'_> {
             let (gap, normal) = (point - position, du.cross(dv));
             let step = DVec2::new(gap.cross(dv).dot(normal), du.cross(gap).dot(normal));
             let step = step / normal.length_squared();
-            if step.is_finite() {
+            if step.length_squared() < 1e-6 {
+                return gap.dot(normal).abs() / normal.length();
+            } else if step.is_finite() {
                 at = (at + step.clamp_length_max(0.25)).clamp(DVec2::ZERO, DVec2::ONE);
             }
         }

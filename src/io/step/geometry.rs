@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{Result, Write};
 
+use glam::DVec3;
+
 use super::syntax::{Entities, Id, Real, Text, list, logical};
 use crate::brep::{Body, Brep, Curve, Edge, Knots, Shell, Surface, Trace};
 
@@ -10,15 +12,20 @@ use crate::brep::{Body, Brep, Curve, Edge, Knots, Shell, Surface, Trace};
 pub(super) struct Geometry<'a, W> {
     file: &'a mut Entities<W>,
     brep: &'a Brep,
+    /// A power of ten to whose reciprocal coordinates are rounded, if they are.
+    scale: Option<f64>,
     surfaces: Vec<Id>,
     edges: Vec<Id>,
 }
 
 impl<'a, W: Write> Geometry<'a, W> {
-    pub fn new(file: &'a mut Entities<W>, brep: &'a Brep) -> Result<Self> {
+    pub fn new(file: &'a mut Entities<W>, brep: &'a Brep, uncertainty: f64) -> Result<Self> {
+        // Faces that are not exact need no more digits, and make up most of a file.
+        let scale = 10_f64.powf(1.0 - uncertainty.log10().floor());
+        let scale = (brep.accuracy.exact_faces == 0).then_some(scale);
         let plane = file.add("(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('',''))")?;
-        let mut geometry = Self { file, brep, surfaces: Vec::new(), edges: Vec::new() };
-        let points = geometry.points(brep.vertices.iter().map(|vertex| vertex.to_array()))?;
+        let mut geometry = Self { file, brep, scale, surfaces: Vec::new(), edges: Vec::new() };
+        let points = geometry.in_space(&brep.vertices)?;
         let vertex = |point| geometry.file.add(format_args!("VERTEX_POINT('',{point})"));
         let vertices: Vec<Id> = points.into_iter().map(vertex).collect::<Result<_>>()?;
         geometry.surfaces =
@@ -92,7 +99,7 @@ impl<'a, W: Write> Geometry<'a, W> {
     }
 
     fn curve(&mut self, Curve { knots, points }: &Curve) -> Result<Id> {
-        let points = self.points(points.iter().map(|point| point.to_array()))?;
+        let points = self.in_space(points)?;
         self.spline_curve(knots, &points)
     }
 
@@ -111,7 +118,7 @@ impl<'a, W: Write> Geometry<'a, W> {
     }
 
     fn surface(&mut self, Surface { knots: [u, v], points }: &Surface) -> Result<Id> {
-        let points = self.points(points.iter().map(|point| point.to_array()))?;
+        let points = self.in_space(points)?;
         let rows = list(points.chunks(v.point_count()).map(|row| format!("\n{}", list(row))));
         let net = format!("{},{},{rows},.UNSPECIFIED.,.F.,.F.,.F.", u.degree, v.degree);
         let [counts_u, counts_v] = [u, v].map(|knots| list(&knots.multiplicities));
@@ -131,6 +138,11 @@ impl<'a, W: Write> Geometry<'a, W> {
              GEOMETRIC_REPRESENTATION_ITEM()RATIONAL_B_SPLINE_SURFACE({})REPRESENTATION_ITEM('')SURFACE())",
             list(along_u.iter().map(row))
         ))
+    }
+
+    fn in_space(&mut self, points: &[DVec3]) -> Result<Vec<Id>> {
+        let scale = self.scale;
+        self.points(points.iter().map(|&p| scale.map_or(p, |by| (p * by).round() / by).to_array()))
     }
 
     fn points<const N: usize>(

@@ -73,7 +73,7 @@ impl Product<'_> {
         let mut file = Entities::new(out);
         let (shape, space) = (self.definition(&mut file)?, self.space(&mut file)?);
 
-        let mut geometry = Geometry::new(&mut file, brep)?;
+        let mut geometry = Geometry::new(&mut file, brep, self.uncertainty)?;
         let [mut solids, mut shells] = [Vec::new(), Vec::new()];
         for (index, body) in brep.bodies.iter().enumerate() {
             let name = match brep.bodies.len() {

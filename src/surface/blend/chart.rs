@@ -68,6 +68,11 @@ impl Chart {
         self.slices == 2
     }
 
+    /// −2κ, unless the sides leave the vertex along one line, or it is a pole.
+    pub fn pinch(&self) -> Option<f64> {
+        (!self.is_polar && !self.is_straight()).then(|| self.weights[1] / self.weights[0])
+    }
+
     /// (x, y) at `at`.
     pub fn point(&self, at: DVec2) -> DVec2 {
         let [x, y, _] = self.evaluate(at);

@@ -106,8 +106,8 @@ fn a_finer_tolerance_gives_a_nearer_volume() {
         let (report, shape) = exported(&scratch, &["ball.tsb", "--tolerance", tolerance]);
         assert!((shape.volume - volume).abs() < report["distance"].as_f64().unwrap() * shape.area);
     }
-    let too_fine = scratch.run(&["convert", "ball.tsb", "-o", "ball.step", "--tolerance", "1e-13"]);
-    assert_eq!(too_fine.status.code(), Some(3));
+    let too_fine = ["convert", "ball.tsb", "-o", "ball.step", "--tolerance", "1e-13"];
+    scratch.fails(&too_fine, &["ball.tsb", "under the limit"]);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod plain;
 mod sample;
 mod seams;
 mod shape;
+mod stand_in;
 mod sums;
 mod weld;
 

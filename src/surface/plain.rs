@@ -2,29 +2,23 @@
 //!
 //! Each blended patch becomes one plain patch on the same control indices, so the result is as
 //! closed as the model. Corners go onto the surface. The points inside those patches and on the
-//! seams that end at an irregular vertex are then found by linear least squares, which holds
-//! each patch to the surface's tangent planes, and its border to the surface's normals.
+//! seams that end at an irregular vertex are then found by linear least squares.
 
-use glam::{DVec2, DVec3};
+use std::ops::AddAssign;
+
+use bytemuck::Zeroable;
+use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Corner, Domain, Model, Outline, Parts, blend, place_from};
-use crate::basis::Weights;
+use super::stand_in::{StandIn, Table, knob};
+use super::{Corner, Model, Net, Outline, Parts, place_from};
 
-/// The samples along each side of a patch.
-const SIDE: usize = 7;
+/// The problem is solved this often, each time with more weight on the borders that still kink.
+const ROUNDS: usize = 4;
 
-/// The cost of sliding along the surface, against leaving it. With none, patches can fold; at 1,
-/// they cannot slide to where their seams are smoother.
-const SLIDING: f64 = 0.02;
-
-/// The cost of a slope at the border, against a distance.
-const SLOPE: f64 = 0.3;
-
-/// Conjugate gradients stop when the residual has fallen by this much, or after so many steps.
-const CONVERGED: f64 = 1e-3;
-const MOST_STEPS: usize = 100;
+/// Conjugate gradients take this many steps a round. Each point has few neighbours that move.
+const STEPS: usize = 15;
 
 impl Model {
     /// The same model, with each blended patch replaced by the nearest plain one.
@@ -32,10 +26,11 @@ impl Model {
         if self.blends().is_empty() {
             return self;
         }
-        let problem = Problem::new(&self);
-        let moves = problem.solve();
-        let Problem { mut points, unknowns, .. } = problem;
-        unknowns.into_iter().zip(moves).for_each(|(point, by)| points[point as usize] += by);
+        let mut problem = Problem::new(&self);
+        for _ in 0..knob(4) as usize {
+            problem.improve();
+        }
+        let points = problem.points;
         Self::from_parts(Parts { points, patches: self.into_parts().1, ..Parts::default() })
     }
 
@@ -53,79 +48,78 @@ impl Model {
     }
 }
 
-struct Problem {
-    /// The control points, with the corners in their places.
+struct Problem<'a> {
+    model: &'a Model,
     points: Vec<DVec3>,
     /// The index of each point that may move.
     unknowns: Vec<u32>,
-    /// The bases along u and v at the samples, for each run of patches with one shape.
-    tables: Vec<[[Weights; SIDE]; 2]>,
+    /// One for each run of patches with one shape.
+    tables: Vec<Table>,
     elements: Vec<Element>,
-    /// Minus the gradient of the cost, before anything has moved.
-    descent: Vec<DVec3>,
 }
 
-/// One blended patch.
 struct Element {
+    patch: usize,
     table: usize,
     /// The unknown at each place of the net; past the last for a point that stays.
     unknowns: [u32; 16],
-    /// The surface's normals at the samples.
-    normals: [[glam::Vec3; SIDE]; SIDE],
+    stand_in: StandIn,
 }
 
-impl Problem {
-    fn new(model: &Model) -> Self {
+impl<'a> Problem<'a> {
+    fn new(model: &'a Model) -> Self {
         let (mut points, mut unknowns) = (model.points().to_vec(), Vec::new());
         let (mut numbers, mut tables, mut last_shape) = (FxHashMap::default(), Vec::new(), None);
-        let mut blended = Vec::new();
+        let mut listed = Vec::new();
         for patch in model.blends().patches() {
             let (net, indices) = (model.net(patch), model.patches()[patch].indices());
-            let mut free = vec![5, 6, 9, 10];
-            for (k, corner, _) in net.blended.iter().flat_map(|blended| blended.blend.corners()) {
-                let Corner::Fan { chart, is_sharp, rim } = *corner else { continue };
-                if !is_sharp {
-                    let index = indices[place_from(k, 0, 0, 0)] as usize;
-                    points[index] = net.position(Outline::Quad.corners()[k]);
-                }
-                let is_spoke = |&axis: &u8| rim != Some(axis) && !(chart.is_polar && axis == 1);
-                let spokes = (0..2).filter(is_spoke).map(usize::from);
-                free.extend(spokes.flat_map(|axis| [1, 2].map(|i| place_from(k, axis, i, 0))));
-            }
             let mut own = [u32::MAX; 16];
-            for place in free {
+            for place in free_places(&net, |place, corner| points[indices[place] as usize] = corner)
+            {
                 own[place] = *numbers.entry(indices[place]).or_insert_with(|| {
                     unknowns.push(indices[place]);
                     unknowns.len() as u32 - 1
                 });
             }
-            if let (Domain::Quad(u, v), true) =
-                (net.shape.domain(), last_shape.replace(net.shape) != Some(net.shape))
-            {
-                tables.push([u, v].map(|b| std::array::from_fn(|i| b.evaluate(parameter(i)))));
+            if last_shape.replace(net.shape) != Some(net.shape) {
+                tables.push(Table::new(net.shape));
             }
-            blended.push((patch, tables.len() - 1, own));
+            listed.push((patch, tables.len() - 1, own));
         }
-
-        let element = |(patch, table, unknowns): (usize, usize, [u32; 16])| {
-            let (net, indices) = (model.net(patch), model.patches()[patch].indices());
-            let at = |i, j| DVec2::new(parameter(i), parameter(j));
-            let normals = grid(|i, j| net.normal(at(i, j)).as_vec3());
-            let element = Element { table, unknowns, normals };
-            let start = std::array::from_fn(|k| points[indices[k] as usize] - net.origin);
-            let target = |i, j| net.position(at(i, j)) - net.origin;
-            let gradient = element.gradient(&tables[table], &start, target);
-            (element, gradient.map(|gradient| -gradient))
+        let element = |(patch, table, unknowns)| Element {
+            patch,
+            table,
+            unknowns,
+            stand_in: StandIn::new(&model.net(patch)),
         };
-        let (elements, descents): (Vec<_>, Vec<_>) = blended.into_par_iter().map(element).unzip();
-        let mut problem = Self { points, unknowns, tables, elements, descent: Vec::new() };
-        problem.descent = problem.gather(&descents);
-        problem
+        Self {
+            model,
+            points,
+            unknowns,
+            tables,
+            elements: listed.into_par_iter().map(element).collect(),
+        }
+    }
+
+    /// One round: weighs the borders by how they kink now, and moves the points.
+    fn improve(&mut self) {
+        let Self { model, points, tables, elements, .. } = self;
+        let descent = |element: &mut Element| {
+            let (net, indices) =
+                (model.net(element.patch), model.patches()[element.patch].indices());
+            let plain = std::array::from_fn(|place| points[indices[place] as usize] - net.origin);
+            element.stand_in.descent(&tables[element.table], &plain)
+        };
+        let descents: Vec<_> = elements.par_iter_mut().map(descent).collect();
+        let moves = self.solve(self.gather(&descents));
+        for (&point, by) in self.unknowns.iter().zip(moves) {
+            self.points[point as usize] += by;
+        }
     }
 
     /// Sums what each element gives to each of its unknowns.
-    fn gather(&self, by_element: &[[DVec3; 16]]) -> Vec<DVec3> {
-        let mut sums = vec![DVec3::ZERO; self.unknowns.len()];
+    fn gather<T: Zeroable + Copy + AddAssign>(&self, by_element: &[[T; 16]]) -> Vec<T> {
+        let mut sums = vec![T::zeroed(); self.unknowns.len()];
         for (element, values) in self.elements.iter().zip(by_element) {
             for (&unknown, &value) in element.unknowns.iter().zip(values) {
                 sums.get_mut(unknown as usize).into_iter().for_each(|sum| *sum += value);
@@ -138,72 +132,56 @@ impl Problem {
     fn stiffness(&self, moves: &[DVec3]) -> Vec<DVec3> {
         let of_element = |element: &Element| {
             let net = element.unknowns.map(|k| moves.get(k as usize).copied().unwrap_or_default());
-            element.gradient(&self.tables[element.table], &net, |_, _| DVec3::ZERO)
+            element.stand_in.stiffness(&self.tables[element.table], &net)
         };
         self.gather(&self.elements.par_iter().with_min_len(64).map(of_element).collect::<Vec<_>>())
     }
 
-    /// The move of each unknown, by conjugate gradients.
-    fn solve(&self) -> Vec<DVec3> {
+    /// The move of each unknown, by conjugate gradients. A point is far stiffer along the normal
+    /// than across it, so each step is scaled by the point's own compliance.
+    fn solve(&self, mut residual: Vec<DVec3>) -> Vec<DVec3> {
+        let blocks =
+            self.elements.par_iter().map(|own| own.stand_in.own_stiffness(&self.tables[own.table]));
+        let mut compliances = self.gather(&blocks.collect::<Vec<_>>());
+        compliances.iter_mut().for_each(|block| *block = block.inverse_or_zero());
+        let scaled = |residual: &[DVec3]| {
+            Vec::from_iter(compliances.iter().zip(residual).map(|(c, r)| *c * *r))
+        };
         let dot = |a: &[DVec3], b: &[DVec3]| a.iter().zip(b).map(|(a, b)| a.dot(*b)).sum::<f64>();
-        let mut moves = vec![DVec3::ZERO; self.unknowns.len()];
-        let (mut residual, mut direction) = (self.descent.clone(), self.descent.clone());
-        let mut size = dot(&residual, &residual);
-        let enough = CONVERGED * CONVERGED * size;
-        for _ in 0..MOST_STEPS {
+
+        let (mut moves, mut direction) = (vec![DVec3::ZERO; residual.len()], scaled(&residual));
+        let mut size = dot(&residual, &direction);
+        for _ in 0..knob(5) as usize {
             let response = self.stiffness(&direction);
             let step = size / dot(&direction, &response);
-            if size <= enough || !step.is_finite() {
+            if !step.is_finite() {
                 break;
             }
             moves.iter_mut().zip(&direction).for_each(|(x, d)| *x += step * d);
             residual.iter_mut().zip(&response).for_each(|(r, change)| *r -= step * change);
-            let last_size = std::mem::replace(&mut size, dot(&residual, &residual));
-            direction.iter_mut().zip(&residual).for_each(|(d, r)| *d = r + size / last_size * *d);
+            let downhill = scaled(&residual);
+            let last_size = std::mem::replace(&mut size, dot(&residual, &downhill));
+            direction
+                .iter_mut()
+                .zip(downhill)
+                .for_each(|(d, down)| *d = down + size / last_size * *d);
         }
         moves
     }
 }
 
-impl Element {
-    /// The gradient of this patch's cost by each point of `net`, if sample (i, j) belongs at
-    /// `target`.
-    fn gradient(
-        &self,
-        [along_u, along_v]: &[[Weights; SIDE]; 2],
-        net: &[DVec3; 16],
-        target: impl Fn(usize, usize) -> DVec3,
-    ) -> [DVec3; 16] {
-        let mut gradient = [DVec3::ZERO; 16];
-        for (j, v) in along_v.iter().enumerate() {
-            let [curve, ribbon] =
-                [v.value, v.d1].map(|weights| [0, 4, 8, 12].map(|row| blend(weights, &net[row..])));
-            let [mut on_curve, mut on_ribbon] = [[DVec3::ZERO; 4]; 2];
-            for (i, u) in along_u.iter().enumerate() {
-                let normal = self.normals[i][j].as_dvec3();
-                let gap = blend(u.value, &curve) - target(i, j);
-                let pull = gap.dot(normal) * normal + SLIDING * gap;
-                (0..4).for_each(|k| on_curve[k] += u.value[k] * pull);
-                if i % (SIDE - 1) == 0 || j % (SIDE - 1) == 0 {
-                    let slopes = [blend(u.d1, &curve), blend(u.value, &ribbon)];
-                    let [du, dv] = slopes.map(|slope| SLOPE * slope.dot(normal) * normal);
-                    (0..4).for_each(|k| on_curve[k] += u.d1[k] * du);
-                    (0..4).for_each(|k| on_ribbon[k] += u.value[k] * dv);
-                }
-            }
-            for (place, sum) in gradient.iter_mut().enumerate() {
-                *sum += v.value[place % 4] * on_curve[place / 4]
-                    + v.d1[place % 4] * on_ribbon[place / 4];
-            }
+/// The places of a blended net whose points may move. `pin` gets the place and the true position of
+/// each corner that is not its control point.
+fn free_places(net: &Net, mut pin: impl FnMut(usize, DVec3)) -> Vec<usize> {
+    let mut free = vec![5, 6, 9, 10];
+    for (k, corner, _) in net.blended.iter().flat_map(|blended| blended.blend.corners()) {
+        let Corner::Fan { chart, is_sharp, rim } = *corner else { continue };
+        if !is_sharp {
+            pin(place_from(k, 0, 0, 0), net.position(Outline::Quad.corners()[k]));
         }
-        gradient
+        let is_spoke = |&axis: &u8| rim != Some(axis) && !(chart.is_polar && axis == 1);
+        let spokes = (0..2).filter(is_spoke).map(usize::from);
+        free.extend(spokes.flat_map(|axis| [1, 2].map(|i| place_from(k, axis, i, 0))));
     }
-}
-
-fn parameter(sample: usize) -> f64 {
-    sample as f64 / (SIDE - 1) as f64
-}
-
-fn grid<T>(value: impl Fn(usize, usize) -> T) -> [[T; SIDE]; SIDE] {
-    std::array::from_fn(|i| std::array::from_fn(|j| value(i, j)))
+    free
 }

@@ -38,6 +38,7 @@ pub use edit::Rig;
 pub(crate) use edit::{Changed, Edit, Editor, Handle};
 pub use join::{Continuity, CurveJoin, Edge, Join, Joint};
 pub(crate) use measure::*;
+pub use measure::{Measurements, SeamClass, SeamMeasure, Topology};
 pub use reshape::ShapeChange;
 pub use sweep::Sweep;
 

@@ -13,20 +13,26 @@ const SAME_DERIVATIVE: f64 = 1e-4;
 
 /// The highest continuity that a seam, or a joint of a curve, reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum SeamClass {
+#[non_exhaustive]
+pub enum SeamClass {
     /// The sides have the same control points, but different bases take them apart.
     Gap,
+    /// The sides meet, at an angle of 0.01° or more.
     C0,
+    /// Their normals or tangents agree.
     G1,
+    /// Their first derivatives agree too.
     C1,
+    /// Their normals agree, and their curvatures to 1%.
     G2,
+    /// Their first and second derivatives agree too.
     C2,
 }
 
 impl SeamClass {
-    pub const ALL: [Self; 6] = [Self::Gap, Self::C0, Self::G1, Self::C1, Self::G2, Self::C2];
+    pub(crate) const ALL: [Self; 6] = [Self::Gap, Self::C0, Self::G1, Self::C1, Self::G2, Self::C2];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["gap", "C0", "G1", "C1", "G2", "C2"][self as usize]
     }
 }

@@ -10,11 +10,41 @@ mod seams;
 mod summary;
 mod topology;
 
-pub(crate) use class::SeamClass;
+pub use class::SeamClass;
 pub(crate) use extent::Extent;
 pub(crate) use folds::{FoldGrid, count_folded, soundness};
 pub(crate) use joints::joint_classes;
 pub(crate) use near_miss::{NearMiss, near_misses};
-pub(crate) use seams::{SeamMeasure, measure_seam, measure_seams};
+pub use seams::SeamMeasure;
+pub(crate) use seams::{measure_seam, measure_seams};
 pub(crate) use summary::{SeamSummary, Spread};
-pub(crate) use topology::Topology;
+pub use topology::Topology;
+
+use crate::surface::{Model, Seams};
+
+/// How a model's patches are connected, and how smoothly they meet: what `trigsurf inspect` reports.
+///
+/// ```
+/// use trigsurf::design::{Measurements, SeamClass};
+///
+/// let torus = Measurements::of(&trigsurf::io::model::example("torus")?.build()?);
+/// assert_eq!(torus.topology.genus, Some(1));
+/// assert!(torus.seams.iter().all(|seam| seam.class >= SeamClass::G2));
+/// # Ok::<(), trigsurf::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Measurements {
+    /// How the patches are connected.
+    pub topology: Topology,
+    /// One for each edge that has exactly two sides.
+    pub seams: Vec<SeamMeasure>,
+}
+
+impl Measurements {
+    /// Measures `model`, with seven samples along each seam.
+    pub fn of(model: &Model) -> Self {
+        let seams = Seams::find(model);
+        Self { topology: Topology::of(model, &seams), seams: measure_seams(model, &seams) }
+    }
+}

@@ -15,22 +15,29 @@ const MARGIN: f64 = 0.02;
 
 /// The worst that was found along one seam.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct SeamMeasure {
+#[non_exhaustive]
+pub struct SeamMeasure {
     /// The seam's number in [`Seams`].
-    pub edge: u32,
-    pub sides: [Side; 2],
+    pub(crate) edge: u32,
+    pub(crate) sides: [Side; 2],
     /// The distance between the sides.
     pub gap: f64,
     /// The angle between the normals in degrees, after undoing a flip.
     pub angle: f64,
     /// |H₁ − H₂| / (|H₁| + |H₂| + 1/diagonal) for the mean curvatures H: from 0 to 1.
     pub curvature_jump: f64,
+    /// The highest continuity that the seam reaches.
     pub class: SeamClass,
 }
 
 impl SeamMeasure {
+    /// The patches on its two sides.
+    pub fn patches(&self) -> [usize; 2] {
+        self.sides.map(|side| side.patch as usize)
+    }
+
     /// The figure that keeps the seam from a higher class, for ranking seams of one class.
-    pub fn shortfall(&self) -> f64 {
+    pub(crate) fn shortfall(&self) -> f64 {
         match self.class {
             SeamClass::Gap => self.gap,
             SeamClass::C0 => self.angle,

@@ -1,12 +1,14 @@
-//! How a model's patches are connected. An edge that is collapsed to a point counts as no edge.
+//! Counts of a model's pieces, holes and handles.
 
 use serde::Serialize;
 
 use crate::design::DisjointSets;
 use crate::surface::{Model, Seams, Side};
 
+/// How a model's patches are connected. An edge that is collapsed to a point counts as no edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-pub(crate) struct Topology {
+#[non_exhaustive]
+pub struct Topology {
     /// Whether every edge has exactly two sides.
     pub closed: bool,
     /// Sets of patches connected through edges.
@@ -15,15 +17,18 @@ pub(crate) struct Topology {
     pub genus: Option<usize>,
     /// Corners − edges + patches.
     pub euler: i64,
+    /// Closed chains of open edges.
     pub boundary_loops: usize,
+    /// Edges with one side.
     pub open_edges: usize,
+    /// Edges with three sides or more.
     pub non_manifold_edges: usize,
     /// Seams across which one patch's front continues the other's back.
     pub flipped_seams: usize,
 }
 
 impl Topology {
-    pub fn of(model: &Model, seams: &Seams) -> Self {
+    pub(crate) fn of(model: &Model, seams: &Seams) -> Self {
         let patch_count = model.patches().len();
         let mut found = Self { components: patch_count, ..Self::default() };
         let mut components = DisjointSets::new(patch_count);

@@ -46,5 +46,8 @@ panel cross --shading patches
 panel cross --shading zebra
 publish gallery-cages
 
-for m in -0.3 0.2 1; do panel cross --m "$m" --shading patches; done
+for m in -0.3 0.2 1; do panel cross --blend --m "$m" --shading patches; done
 publish cage
+
+for flag in --no-blend --blend; do size=450x420 panel cross "$flag" --shading zebra; done
+publish blend

@@ -11,9 +11,11 @@ use glam::DVec3;
 use super::text::{self, Line};
 use super::{tags, write_atomically};
 use crate::design::{Cage, Design, Offset};
+use crate::error::Printable;
 use crate::surface::Shape;
 use crate::{Error, Result};
 
+const TITLE: &str = "# trigsurf: a control cage";
 const MARK: &str = "# trigsurf-";
 
 /// Returns the number of quads.
@@ -31,7 +33,11 @@ pub(crate) fn write(path: &Path, design: &Design) -> Result<usize> {
     }
     write_atomically(path, |file| {
         let (mut out, mut first) = (BufWriter::new(file), 1);
-        writeln!(out, "# trigsurf: a control cage of {quads} quads{}", tags::write(design.frame))?;
+        writeln!(out, "{TITLE} of {quads} quads{}", tags::write(design.frame))?;
+        // It may hold a credit.
+        for line in design.description.iter().flat_map(|text| text.lines()) {
+            writeln!(out, "# description: {}", Printable(line))?;
+        }
         for cage in &design.cages {
             write_cage(&mut out, cage, first)?;
             first += cage.vertices.len();
@@ -70,8 +76,7 @@ fn write_cage(out: &mut impl Write, cage: &Cage, first: usize) -> std::io::Resul
 /// Whether the file at `path` starts as those of [`write()`] do.
 pub(crate) fn is_marked(path: &Path) -> bool {
     super::extension(path) == "obj"
-        && text::head(path)
-            .is_some_and(|head| String::from_utf8_lossy(&head).contains(&format!("{MARK}cage")))
+        && text::head(path).is_some_and(|head| String::from_utf8_lossy(&head).contains(TITLE))
 }
 
 /// The cages of a marked file, whose `vertices` and `faces` have been read as any OBJ's.

@@ -6,6 +6,7 @@ mod curves;
 mod design;
 mod engine;
 mod fit;
+mod layers;
 mod scans;
 mod support;
 mod viewer;

@@ -182,6 +182,13 @@ impl Faces {
         match *self {
             Self::Quads(ref quads) if quads.is_empty() => Err(Error::invalid("it has no quads")),
             Self::Quads(ref quads) => quads.iter().enumerate().try_for_each(|(index, quad)| {
+                let [a, b, c, d] = quad.map(|vertex| vertex as usize);
+                // Nearly every quad passes this, which is several times quicker than naming a fault.
+                if a.max(b).max(c.max(d)) < vertex_count
+                    && (a != b) & (a != c) & (b != c) & (b != d) & (c != d)
+                {
+                    return Ok(());
+                }
                 let distinct = if quad[0] == quad[3] { &quad[..3] } else { quad };
                 check_face(distinct, vertex_count).map_err(|e| e.at(format_args!("quad {index}")))
             }),

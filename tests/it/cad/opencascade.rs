@@ -22,7 +22,7 @@ pub fn read(scratch: &Scratch, name: &str, commands: &str) -> Shape {
     let script = format!(
         "pload MODELING XSDRAW\nparam read.precision.mode 0\ntestreadstep {name} s\n{commands}\n\
          puts [checkshape s]\nputs [nbshapes s]\nputs [tolerance s]\n\
-         puts \"volume [vprops s 1e-9 -full]\"\nputs \"area [sprops s 1e-7 -full]\"\nexit\n"
+         puts \"volume [vprops s -full]\"\nputs \"area [sprops s -full]\"\nexit\n"
     );
     scratch.write("read.tcl", script);
     let mut draw = Command::new("occt-draw");

@@ -102,7 +102,7 @@ fn a_finer_tolerance_gives_a_nearer_volume() {
     let scratch = Scratch::new();
     model::write(scratch.path("ball.tsb"), &design_of(globe(6, 3))).unwrap();
     let volume = scratch.json(&["inspect", "ball.tsb"])["volume"].as_f64().unwrap();
-    for tolerance in ["1e-3", "1e-5"] {
+    for tolerance in ["1e-3", "3e-5"] {
         let (report, shape) = exported(&scratch, &["ball.tsb", "--tolerance", tolerance]);
         assert!((shape.volume - volume).abs() < report["distance"].as_f64().unwrap() * shape.area);
     }

@@ -36,6 +36,16 @@ fn every_form_of_vertex_is_g2_in_every_basis() {
 }
 
 #[test]
+fn the_face_and_the_pelvis_are_g2_across_every_seam() {
+    for name in ["face", "pelvis"] {
+        let design = model::example(name).unwrap();
+        let [cage] = &design.cages[..] else { panic!("{name} is not one cage") };
+        assert!(cage.creases.is_empty());
+        assert_g2(name, cage, &design.build().unwrap());
+    }
+}
+
+#[test]
 fn the_differences_notice_a_cage_that_is_not_blended() {
     let cage = unblended(&fan(5, 1.0));
     let worst = worst_seam(&cage, &surface(&cage));

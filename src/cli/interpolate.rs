@@ -53,6 +53,7 @@ const MOST_LISTED: usize = 40;
 pub(super) fn run(args: Args) -> Result<Report> {
     let format = output::format_of(&args.output, &["csv", "svg", "png", "json", "tsb"])?;
     let data = read_series(&args.data, [args.x.as_deref(), args.y.as_deref()])?;
+    data.note.iter().for_each(|note| warn(format_args!("{}: {note}", args.data.display())));
     let options = options(&args, &data);
     let function = check_sign(&data, args.keep)
         .and_then(|()| interpolate(&data.points, &options))

@@ -13,6 +13,7 @@ mod inspect;
 mod interpolate;
 mod mesh;
 mod plot;
+mod progress;
 mod render;
 mod report;
 mod scan_input;
@@ -102,6 +103,12 @@ pub fn main() -> ExitCode {
         }
     };
     allocator::PRINTS_JSON.store(cli.json, Relaxed);
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !io::scan::is_guarding() {
+            report_panic(panic);
+        }
+    }));
     // Should this fail, an interrupt still keeps the old file; it only leaves a temporary one.
     let _ = ctrlc::set_handler(|| {
         io::discard_unfinished_files();

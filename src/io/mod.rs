@@ -5,6 +5,7 @@ mod atomic;
 pub(crate) mod bitmap;
 pub(crate) mod cage_obj;
 pub mod export;
+pub(crate) mod foreign;
 #[cfg(feature = "images")]
 pub(crate) mod glyph;
 pub mod model;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use glam::DVec2;
 
+use super::text::names::{Meaning, meaning};
 use super::text::{self, Row, Table};
 use crate::outline::Contour;
 use crate::{Error, Result};
@@ -18,6 +19,8 @@ pub(crate) struct Series {
     pub columns: [usize; 2],
     /// m, α and β for each interval; empty where the file has no such column.
     pub parameters: [Vec<f64>; 3],
+    /// A guess that the user should know of.
+    pub note: Option<String>,
 }
 
 /// Reads a series. `columns` are the names or numbers of x and y, where the user gave them.
@@ -49,23 +52,26 @@ fn parse_series(text: &str, wanted: [Option<&str>; 2]) -> Result<Series> {
         points: rows.iter().map(|(point, _)| *point).collect(),
         lines: rows.iter().map(|(_, row)| row.line.number).collect(),
         columns,
+        note: table.note(),
         parameters: [m?, alpha?, beta?],
     })
 }
 
 /// The columns asked for, or else those named x and y, or else the first with numbers.
 fn xy_columns(table: &Table, wanted: [Option<&str>; 2]) -> Result<[usize; 2]> {
-    let find = |name: &str| {
-        let by_number = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let column = by_number.or_else(|| table.column(&[&name.to_lowercase()]));
-        column.ok_or_else(|| Error::invalid(format!("no column is called {}", text::quoted(name))))
-    };
+    let find = |name| table.find(name);
     let (x, y) = (wanted[0].map(find).transpose()?, wanted[1].map(find).transpose()?);
     let x = x.or(table.column(&["x", "x_i"]).filter(|&column| Some(column) != y));
     let y = y.or(table.column(&["y", "y_i", "f", "f_i"]).filter(|&column| Some(column) != x));
     let mut others: Vec<_> = table.numeric_columns();
     others.retain(|&column| Some(column) != x && Some(column) != y);
-    // Columns before x, such as a row number, come last.
+    // A numbering, such as the index that pandas writes first, is x only if nothing else can be.
+    let is_numbering = |column| table.name(column).map(meaning) == Some(Meaning::Numbering);
+    let needed = usize::from(x.is_none()) + usize::from(y.is_none());
+    if others.iter().filter(|&&column| !is_numbering(column)).count() >= needed {
+        others.retain(|&column| !is_numbering(column));
+    }
+    // Columns before x come last.
     others.sort_by_key(|&column| Some(column) < x);
     let mut others = others.into_iter();
     match (x.or_else(|| others.next()), y.or_else(|| others.next())) {

@@ -3,11 +3,11 @@
 //! The surface's trace on a face depends only on that face's four values, so neighbouring cubes
 //! agree. The traces on a cube's six faces join into loops, and each loop is filled.
 
-use glam::{DAffine3, DVec3, IVec3};
+use glam::{DAffine3, DMat3, DVec3, IVec3};
 use rustc_hash::FxHashMap;
 
 use crate::mesh::Mesh;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// More than this from one field is noise, and would exhaust memory in smoothing and fitting.
 const MOST_TRIANGLES: usize = 40_000_000;
@@ -71,10 +71,7 @@ impl Isosurface {
     }
 
     pub fn check_size(&self) -> Result<()> {
-        if self.mesh.triangles.len() > MOST_TRIANGLES {
-            return Err(Error::limit(format!("the surface has over {MOST_TRIANGLES} triangles")));
-        }
-        Ok(())
+        check_triangles(self.mesh.triangles.len())
     }
 
     pub fn into_mesh(self) -> Mesh {
@@ -123,6 +120,31 @@ impl Isosurface {
     }
 }
 
+fn check_triangles(count: usize) -> Result<()> {
+    if count > MOST_TRIANGLES {
+        return Err(Error::limit(format!("the surface has over {MOST_TRIANGLES} triangles")));
+    }
+    Ok(())
+}
+
+/// Refuses the surface that [`Isosurface::of_layers`] would make if it is too large, before any
+/// of it is made. It has about two triangles for each pair of neighbours that it passes between.
+pub(super) fn check_layers(size: [usize; 3], layer: impl Fn(usize) -> Vec<f32>) -> Result<()> {
+    /// What a triangle takes while it is found, cleaned and smoothed.
+    const BYTES_EACH: usize = 100;
+    let differing = |a: &[bool], b: &[bool]| a.iter().zip(b).filter(|(a, b)| a != b).count();
+    let (mut below, mut crossings) = (vec![false; size[0] * size[1]], 0);
+    for z in 0..size[2] {
+        let here: Vec<bool> = layer(z).into_iter().map(is_inside).collect();
+        crossings += differing(&here, &below)
+            + differing(&here, &here[1..])
+            + differing(&here, &here[size[0]..]);
+        check_triangles(2 * crossings)?;
+        below = here;
+    }
+    memory::check(2 * crossings, BYTES_EACH)
+}
+
 /// For each crossed edge of a cube, the next one anticlockwise round the surface's front.
 fn traces(values: [f32; 8]) -> [[Option<Edge>; 3]; 8] {
     let mut next = [[None; 3]; 8];
@@ -148,9 +170,14 @@ fn traces(values: [f32; 8]) -> [[Option<Edge>; 3]; 8] {
 }
 
 /// Takes a mesh from grid coordinates to the scan's, keeping its front outward in a mirror.
-pub(super) fn place(mut mesh: Mesh, to_world: DAffine3) -> Mesh {
-    mesh.vertices.iter_mut().for_each(|vertex| *vertex = to_world.transform_point3(*vertex));
-    if to_world.matrix3.determinant() < 0.0 {
+pub(super) fn place(mesh: Mesh, to_world: DAffine3) -> Mesh {
+    place_by(mesh, to_world.matrix3, |vertex| to_world.transform_point3(vertex))
+}
+
+/// As [`place`], for a grid that need only be roughly along `axes`.
+pub(super) fn place_by(mut mesh: Mesh, axes: DMat3, to_world: impl Fn(DVec3) -> DVec3) -> Mesh {
+    mesh.vertices.iter_mut().for_each(|vertex| *vertex = to_world(*vertex));
+    if axes.determinant() < 0.0 {
         mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
     }
     mesh

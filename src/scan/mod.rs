@@ -3,8 +3,10 @@
 //! Volumes, contours and clouds each define a field whose zero set is the surface. They share
 //! the extraction of that set (`isosurface`), its cleaning (`handles`) and its smoothing (`relax`).
 
+mod choice;
 mod cloud;
 mod contours;
+mod defects;
 mod handles;
 mod heights;
 mod isosurface;
@@ -18,8 +20,9 @@ use glam::DVec3;
 
 pub(crate) use cloud::Cloud;
 pub(crate) use contours::{Contours, Structure, area_vector};
+pub(crate) use defects::Defects;
 pub(crate) use heights::HeightGrid;
-pub(crate) use volume::{Census, Encoding, Region, Volume};
+pub(crate) use volume::{Census, Encoding, Region, Segment, Series, Volume};
 
 use crate::mesh::{Bvh, Mesh};
 use crate::surface::{Bounds, check_point};
@@ -39,7 +42,7 @@ pub struct Scan {
 pub(crate) enum Content {
     Mesh(Mesh),
     Cloud(Cloud),
-    Volume(Volume),
+    Volume(Box<Volume>),
     Contours(Contours),
     Heights(HeightGrid),
 }
@@ -93,7 +96,7 @@ impl Scan {
 
     /// The box around the data. For a volume, that is all of its voxels.
     pub fn bounds(&self) -> Bounds {
-        Bounds::of(self.positions())
+        self.content.bounds()
     }
 
     /// What to draw: a cloud as points with no triangles, and a guess where a choice is missing.
@@ -115,13 +118,7 @@ impl Scan {
 
     /// The stored points; of a volume, the corners.
     pub(crate) fn positions(&self) -> Box<dyn Iterator<Item = DVec3> + '_> {
-        match &self.content {
-            Content::Mesh(mesh) => Box::new(mesh.vertices.iter().copied()),
-            Content::Cloud(cloud) => Box::new(cloud.points.iter().copied()),
-            Content::Volume(volume) => Box::new(volume.corners()),
-            Content::Contours(contours) => Box::new(contours.loops().flatten().copied()),
-            Content::Heights(grid) => Box::new(grid.points()),
-        }
+        self.content.positions()
     }
 
     /// A fit measures itself against the mesh, so the user must know how far that is from the data.
@@ -147,6 +144,20 @@ impl Scan {
 impl Content {
     pub fn into_scan(self, frame: Frame, notes: Vec<String>) -> Scan {
         Scan { content: self, notes, frame, files: Vec::new() }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.positions())
+    }
+
+    fn positions(&self) -> Box<dyn Iterator<Item = DVec3> + '_> {
+        match self {
+            Self::Mesh(mesh) => Box::new(mesh.vertices.iter().copied()),
+            Self::Cloud(cloud) => Box::new(cloud.points.iter().copied()),
+            Self::Volume(volume) => Box::new(volume.corners()),
+            Self::Contours(contours) => Box::new(contours.loops().flatten().copied()),
+            Self::Heights(grid) => Box::new(grid.points()),
+        }
     }
 
     /// What this is, to go in a sentence.
@@ -180,8 +191,15 @@ fn note_handles(count: usize, notes: &mut Vec<String>) {
     }
 }
 
+/// A key that is equal for equal positions, and hashes well.
+#[inline]
+pub(crate) fn position_key(position: DVec3) -> [u64; 3] {
+    // Adding zero turns -0 into 0. Swapping moves the bits that vary to where the hash looks.
+    (position + 0.0).to_array().map(|x| x.to_bits().swap_bytes())
+}
+
 /// The middle value; zero if there are none.
-fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     let middle = values.len() / 2;
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }

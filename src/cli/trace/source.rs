@@ -56,6 +56,7 @@ pub(super) struct Source {
 impl SourceArgs {
     pub fn read(&self) -> Result<Source> {
         let bytes = text::read_bytes(&self.input)?;
+        crate::io::foreign::refuse(&self.input, &bytes)?;
         let extension = crate::io::extension(&self.input);
         let is_named = |extensions: &[&str]| extensions.contains(&extension.as_str());
         // A table may start as a picture does: with "BMI", say.

@@ -11,7 +11,7 @@ use std::path::Path;
 pub use examples::example;
 pub(crate) use examples::{EXAMPLES, example_name};
 
-use super::{extension, output, text, write_atomically};
+use super::{extension, foreign, output, text, write_atomically};
 use crate::design::{Cage, Design};
 use crate::{Error, Frame, Result};
 
@@ -43,7 +43,10 @@ pub fn read(path: impl AsRef<Path>) -> Result<Design> {
 
 /// As [`read`], with a line for each thing in the file that was ignored or guessed.
 pub(crate) fn read_with_warnings(path: &Path) -> Result<(Design, Vec<String>)> {
-    decode(text::read_bytes(path)?, Format::named(path)).map_err(|error| error.in_file(path))
+    let bytes = text::read_bytes(path)?;
+    // A model may have any name, so only a file that is not one is refused for its name.
+    let foreign = foreign::refuse(path, &bytes).err();
+    decode(bytes, Format::named(path)).map_err(|error| foreign.unwrap_or(error).in_file(path))
 }
 
 fn decode(bytes: Vec<u8>, named: Option<Format>) -> Result<(Design, Vec<String>)> {

@@ -1,20 +1,26 @@
-//! ASPRS LAS 1.0 to 1.4. Every record format starts with the scaled x, y and z.
+//! ASPRS LAS 1.0 to 1.4, and its compressed form LAZ. Every record format starts with the scaled
+//! x, y and z.
+
+use std::io::Cursor;
 
 use glam::DVec3;
+use las::raw::Header;
+use laz::{LasZipDecompressor, LazVlr};
 
+use super::binary::cut_short;
+use super::geo::Reference;
+use super::guard::guarded;
 use super::limits::POINTS;
+use super::source::Source;
 use crate::scan::{Cloud, Content, Scan};
-use crate::{Error, Result};
+use crate::wording::counted;
+use crate::{Error, Result, memory};
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Scan> {
-    let header = las::raw::Header::read_from(bytes)
-        .map_err(|error| Error::invalid(format!("not a valid LAS header: {error}")))?;
-    // LASzip marks its files in the top bits of the format.
-    if header.point_data_record_format >= 0x40 {
-        return Err(Error::invalid(
-            "this is compressed LAZ; convert it to LAS with laszip or PDAL",
-        ));
-    }
+/// LASzip marks its files in the top bits of the record format.
+const COMPRESSED: u8 = 0xC0;
+
+pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
+    let header = guarded("LAS", || Header::read_from(bytes))?;
     let size = usize::from(header.point_data_record_length);
     if size < 20 || header.offset_to_point_data < header.header_size.into() {
         return Err(Error::invalid("the header's record length or data offset is impossible"));
@@ -24,21 +30,132 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Scan> {
         (legacy, _) => legacy.into(),
     };
     let records = bytes.get(header.offset_to_point_data as usize..).unwrap_or_default();
-    let count = POINTS.check_claim(claimed, size, records.len())?;
+    let is_compressed = header.point_data_record_format & COMPRESSED != 0;
+    // Even a point that repeats the last takes more than a thousandth of a byte.
+    let count = match is_compressed {
+        true => POINTS.check_claim(claimed, 1, records.len().saturating_mul(1000))?,
+        false => POINTS.check_claim(claimed, size, records.len())?,
+    };
 
+    let (mut points, mut notes, mut seen) = (memory::with_capacity(count)?, Vec::new(), 0);
+    let mut add = |record: &[u8]| {
+        source.count(seen, count);
+        seen += 1;
+        points.extend(position(&header, record));
+    };
+    if is_compressed {
+        decompress(bytes, &header, count, add)?;
+    } else {
+        records.chunks_exact(size).take(count).for_each(&mut add);
+        let has_trailer =
+            header.evlr.is_some() || header.start_of_waveform_data_packet_record.is_some();
+        if !has_trailer && records.len() / size > count {
+            notes.push(format!("ignored the data after the {count} points that the header counts"));
+        }
+    }
+    if points.is_empty() && count > 0 {
+        return Err(Error::invalid("every point is marked as withheld or as noise"));
+    }
+    if points.len() < count {
+        notes.push(format!(
+            "left out {} marked as withheld or as noise",
+            counted(count - points.len(), "point")
+        ));
+    }
+    let cloud = Content::Cloud(Cloud { points, normals: Vec::new() });
+    reference(bytes, &header).place(cloud, source.options.frame, notes)
+}
+
+/// Where a point is, unless it is marked as not to be used.
+#[inline]
+fn position(header: &Header, record: &[u8]) -> Option<DVec3> {
+    const LOW_NOISE: u8 = 7;
+    const HIGH_NOISE: u8 = 18;
+    let (is_withheld, class) = match header.point_data_record_format & !COMPRESSED {
+        ..6 => (record[15] & 0x80 != 0, record[15] & 0x1F),
+        6.. => (record[15] & 0x04 != 0, record[16]),
+    };
     let scale = DVec3::new(header.x_scale_factor, header.y_scale_factor, header.z_scale_factor);
     let offset = DVec3::new(header.x_offset, header.y_offset, header.z_offset);
-    let point = |record: &[u8]| {
-        let stored = |axis: usize| f64::from(i32::from_le_bytes(record.as_chunks().0[axis]));
-        offset + scale * DVec3::from_array([0, 1, 2].map(stored))
-    };
-    let points = records.chunks_exact(size).take(count).map(point).collect();
-    let mut notes = Vec::new();
-    let has_trailer =
-        header.evlr.is_some() || header.start_of_waveform_data_packet_record.is_some();
-    if !has_trailer && records.len() / size > count {
-        notes.push(format!("ignored the data after the {count} points that the header counts"));
+    let stored = |axis: usize| f64::from(i32::from_le_bytes(record.as_chunks().0[axis]));
+    let is_used = !is_withheld && class != LOW_NOISE && class != HIGH_NOISE;
+    is_used.then(|| offset + scale * DVec3::from_array([0, 1, 2].map(stored)))
+}
+
+fn decompress(
+    bytes: &[u8],
+    header: &Header,
+    count: usize,
+    mut add: impl FnMut(&[u8]),
+) -> Result<()> {
+    let missing = || Error::invalid("the points are marked as LAZ, but there is no LASzip record");
+    let recipe = record(bytes, header, LazVlr::USER_ID, LazVlr::RECORD_ID).ok_or_else(missing)?;
+    let recipe = guarded("LAZ", || LazVlr::from_buffer(recipe))?;
+    if recipe.items_size() != u64::from(header.point_data_record_length) {
+        return Err(Error::invalid(
+            "the LASzip record and the header disagree on a point's length",
+        ));
     }
-    Ok(Content::Cloud(Cloud { points, normals: Vec::new() })
-        .into_scan(crate::Frame::z_up(None), notes))
+    check_chunk_table(bytes, header.offset_to_point_data as usize)?;
+    let mut point = vec![0; header.point_data_record_length.into()];
+    let mut file = Cursor::new(bytes);
+    file.set_position(header.offset_to_point_data.into());
+    guarded("LAZ", || {
+        let mut decompressor = LasZipDecompressor::new(file, recipe)?;
+        for _ in 0..count {
+            decompressor.decompress_one(&mut point)?;
+            add(&point);
+        }
+        Ok::<_, laz::LasZipError>(())
+    })
+}
+
+/// The decompressor sets aside room for as many chunks as the table claims.
+fn check_chunk_table(bytes: &[u8], points_start: usize) -> Result<()> {
+    let offset_at = |at: usize| {
+        let offset = i64::from_le_bytes(*bytes.get(at..)?.first_chunk()?);
+        usize::try_from(offset).ok().filter(|&offset| offset > points_start)
+    };
+    // A writer that cannot go back puts the table's offset last. With neither, there is no table.
+    let Some(table) = offset_at(points_start).or(offset_at(bytes.len() - 8)) else { return Ok(()) };
+    match bytes.get(table..).and_then(<[u8]>::first_chunk::<8>) {
+        Some(&[.., a, b, c, d]) if u32::from_le_bytes([a, b, c, d]) as usize <= bytes.len() => {
+            Ok(())
+        }
+        _ => Err(cut_short()),
+    }
+}
+
+fn reference(bytes: &[u8], header: &Header) -> Reference {
+    const WELL_KNOWN_TEXT: u16 = 2112;
+    const GEO_KEYS: u16 = 34735;
+    let find = |id| record(bytes, header, "LASF_Projection", id);
+    let by_text =
+        find(WELL_KNOWN_TEXT).map(|text| Reference::of_text(&String::from_utf8_lossy(text)));
+    let by_keys = find(GEO_KEYS).map(|keys| {
+        Reference::of_geo_keys(&Vec::from_iter(
+            keys.as_chunks().0.iter().map(|&b| u16::from_le_bytes(b)),
+        ))
+    });
+    by_text.or(by_keys).unwrap_or_default()
+}
+
+/// The data of a variable-length record, from before the points or after them.
+fn record<'a>(bytes: &'a [u8], header: &Header, user: &str, id: u16) -> Option<&'a [u8]> {
+    let search = |start: u64, count: u32, length_bytes: usize| {
+        let mut rest = bytes.get(usize::try_from(start).ok()?..)?;
+        for _ in 0..count {
+            let head = rest.split_off(..52 + length_bytes)?;
+            let length =
+                head[20..][..length_bytes].iter().rfold(0, |n, &byte| n << 8 | u64::from(byte));
+            let data = rest.split_off(..usize::try_from(length).ok()?)?;
+            if head[2..].starts_with(user.as_bytes()) && head[18..20] == id.to_le_bytes() {
+                return Some(data);
+            }
+        }
+        None
+    };
+    search(header.header_size.into(), header.number_of_variable_length_records, 2).or_else(|| {
+        header.evlr.and_then(|after| search(after.start_of_first_evlr, after.number_of_evlrs, 8))
+    })
 }

@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 use super::Polygons;
 use super::limits::{FACES, POINTS};
 use crate::io::text::{self, Line, quoted};
-use crate::scan::{Content, Contours, Scan};
+use crate::scan::{Content, Contours, Scan, position_key};
+use crate::wording::counted;
 use crate::{Error, Result};
 
 /// The faces and polylines of a file.
@@ -137,8 +138,8 @@ impl Plain {
             obj.polygons.normals = self.normals;
         }
         if let Some(first) = self.skipped.first() {
-            let count = self.skipped.len();
-            let note = format!("skipped {count} unsupported statements, the first on line {first}");
+            let count = counted(self.skipped.len(), "unsupported statement");
+            let note = format!("skipped {count}, the first on line {first}");
             obj.polygons.notes.push(note);
         }
         Ok(obj)
@@ -179,7 +180,10 @@ impl Obj {
             return content.into_scan(polygons.frame, polygons.notes);
         }
         if !polylines.is_empty() {
-            polygons.notes.push(format!("left out {} polylines beside the faces", polylines.len()));
+            polygons.notes.push(format!(
+                "left out {} beside the faces",
+                counted(polylines.len(), "polyline")
+            ));
         }
         polygons.into_scan()
     }
@@ -187,7 +191,7 @@ impl Obj {
 
 /// Joins polylines whose ends meet: many exporters write one statement for each segment.
 fn chain(mut pieces: Vec<Vec<u32>>, vertices: &[DVec3]) -> Vec<Vec<u32>> {
-    let place = |index: u32| (vertices[index as usize] + 0.0).to_array().map(f64::to_bits);
+    let place = |index: u32| position_key(vertices[index as usize]);
     let ends = |piece: &[u32]| [place(piece[0]), place(piece[piece.len() - 1])];
     let is_closed = |piece: &[u32]| ends(piece)[0] == ends(piece)[1];
     let mut ending_at: FxHashMap<_, Vec<usize>> = FxHashMap::default();

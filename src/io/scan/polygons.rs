@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use crate::mesh::Mesh;
 use crate::scan::{Cloud, Content, Scan, area_vector};
+use crate::wording::counted;
 use crate::{Error, Frame, Result};
 
 /// Vertices and faces in a file's own order. With no faces, a point cloud.
@@ -49,7 +50,10 @@ impl Polygons {
 
     pub(super) fn into_scan(mut self) -> Scan {
         if self.slivers > 0 {
-            self.notes.push(format!("left out {} faces with under three corners", self.slivers));
+            self.notes.push(format!(
+                "left out {} with under three corners",
+                counted(self.slivers, "face")
+            ));
         }
         let content = if self.sizes.is_empty() {
             Content::Cloud(Cloud::without_gaps(self.vertices, self.normals, &mut self.notes))

@@ -7,7 +7,7 @@ use super::Polygons;
 use super::binary::{ByteOrder, Cursor, Scalar};
 use super::limits::FACES;
 use crate::io::text::{self, Line, quoted};
-use crate::scan::Scan;
+use crate::scan::{Scan, position_key};
 use crate::{Error, Result};
 
 const HEADER_BYTES: usize = 84;
@@ -100,9 +100,7 @@ struct Welder {
 
 impl Welder {
     fn vertex(&mut self, position: DVec3) -> u32 {
-        // Adding zero turns -0 into 0. Swapping moves the bits that vary to where the hash looks.
-        let key = (position + 0.0).to_array().map(|x| x.to_bits().swap_bytes());
-        *self.seen.entry(key).or_insert_with(|| {
+        *self.seen.entry(position_key(position)).or_insert_with(|| {
             self.polygons.vertices.push(position);
             self.polygons.vertices.len() as u32 - 1
         })

@@ -4,6 +4,8 @@
 
 mod decode;
 mod dialect;
+mod header;
+pub(crate) mod names;
 mod number;
 mod table;
 
@@ -22,7 +24,9 @@ pub(crate) const MAX_FILE_BYTES: u64 = 4 << 30;
 
 /// A text file's contents, with `\n` for every line end. Errors name the file.
 pub(crate) fn read(path: &Path) -> Result<String> {
-    decode(read_bytes(path)?).map_err(|error| error.in_file(path))
+    let bytes = read_bytes(path)?;
+    super::foreign::refuse(path, &bytes)?;
+    decode(bytes).map_err(|error| error.in_file(path))
 }
 
 /// The contents of a file that is neither empty nor above the limit. Errors name the file.

@@ -4,6 +4,7 @@
 //! row like it. From there on nothing is skipped but blank rows and comments.
 
 use super::dialect::{Separator, doubtful_mark};
+use super::header::{axes_named, is_numeric_header, is_summary, plain_name};
 use super::number::{any_number, could_group, is_meant_as_number, number};
 use super::{Line, quoted, without_comment};
 use crate::{Error, Result};
@@ -20,8 +21,10 @@ pub(crate) struct Table<'a> {
     start: usize,
     /// Whether each column holds numbers.
     numeric: Vec<bool>,
-    /// The rows of names above the data, nearest first, each name in its plain form.
-    headers: Vec<Vec<String>>,
+    /// The rows of names above the data, the one that names most axes first.
+    headers: Vec<Vec<&'a str>>,
+    /// Whether the header is numbers, and so could be data.
+    has_doubtful_header: bool,
 }
 
 /// One row of a [`Table`].
@@ -44,7 +47,10 @@ impl<'a> Table<'a> {
         let numeric = commonest(&patterns)
             .ok_or_else(|| Error::invalid("there are no rows of numbers"))?
             .clone();
-        let first = first_row(&lines, &patterns, &numeric);
+        let mut first = first_row(&lines, &patterns, &numeric);
+        let numeric_header = is_numeric_header(&rows[first..]).then(|| rows[first].clone());
+        let names_axes = first + 1 < rows.len() && axes_named(&rows[first]) >= 2;
+        first += usize::from(numeric_header.is_some() || names_axes);
         let mut table = Self {
             text,
             separator,
@@ -52,16 +58,75 @@ impl<'a> Table<'a> {
             start: lines[first].number,
             numeric,
             headers: Vec::new(),
+            has_doubtful_header: numeric_header.as_ref().is_some_and(|names| !names[0].is_empty()),
         };
-        table.headers = table.find_headers()?;
+        table.headers =
+            numeric_header.map_or_else(|| table.find_headers(), |names| Ok(vec![names]))?;
+        let last = text.lines().rfind(|line| !is_blank(line)).unwrap_or_default();
+        if is_summary(&separator.split(last)) {
+            return Err(Error::invalid(format!(
+                "the last row, {}, sums up the others; remove it",
+                quoted(last)
+            )));
+        }
         Ok(table)
     }
 
     /// The first column with one of these names, given in lower case. Letter case, and a unit as
     /// in `X (mm)`, do not count.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
-        let named = |name| self.headers.iter().find_map(|row| row.iter().position(|n| n == name));
+        let named = |name| {
+            self.headers.iter().find_map(|row| row.iter().position(|n| plain_name(n) == name))
+        };
         names.iter().find_map(|&name| named(name))
+    }
+
+    /// The column that a user means by a name, or by a number from 1.
+    pub fn find(&self, wanted: &str) -> Result<usize> {
+        let wanted = wanted.trim();
+        let by_name = |row: &Vec<&str>| row.iter().position(|&name| name == wanted);
+        let by_number =
+            || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < self.width());
+        let found = self.headers.iter().find_map(by_name).or_else(by_number);
+        found.or_else(|| self.column(&[&plain_name(wanted)])).ok_or_else(|| {
+            let all: Vec<String> = (0..self.width().min(40)).map(|at| self.describe(at)).collect();
+            Error::invalid(format!(
+                "no column is called {}; the columns are {}",
+                quoted(wanted),
+                all.join(", ")
+            ))
+        })
+    }
+
+    /// A column's name, as it is written.
+    pub fn name(&self, column: usize) -> Option<&'a str> {
+        self.headers.first()?.get(column).copied()
+    }
+
+    /// What each header says of a column: its name, and perhaps its unit.
+    pub fn names_of(&self, column: usize) -> impl Iterator<Item = &'a str> {
+        self.headers.iter().filter_map(move |row| row.get(column).copied())
+    }
+
+    /// A column's name in quotes, or else its number from 1.
+    pub fn describe(&self, column: usize) -> String {
+        self.name(column).filter(|name| !name.is_empty()).map_or((column + 1).to_string(), quoted)
+    }
+
+    /// The number of cells in a typical row.
+    pub fn width(&self) -> usize {
+        self.numeric.len()
+    }
+
+    /// A guess about the layout that the user should know of.
+    pub fn note(&self) -> Option<String> {
+        self.has_doubtful_header
+            .then(|| "took the first row, which counts up from 0, as a header".into())
+    }
+
+    /// How much of the text lies before a row.
+    pub fn share_before(&self, row: &Row) -> f64 {
+        (row.line.text.as_ptr().addr() - self.text.as_ptr().addr()) as f64 / self.text.len() as f64
     }
 
     /// Whether the columns have names.
@@ -89,7 +154,7 @@ impl<'a> Table<'a> {
         })
     }
 
-    fn find_headers(&self) -> Result<Vec<Vec<String>>> {
+    fn find_headers(&self) -> Result<Vec<Vec<&'a str>>> {
         let width = self.numeric.len();
         let used = self.numeric.iter().rposition(|&is_number| is_number).map_or(0, |last| last + 1);
         let mut headers = Vec::new();
@@ -100,10 +165,11 @@ impl<'a> Table<'a> {
             }
             let names: Vec<String> = cells.iter().map(|cell| plain_name(cell)).collect();
             let has_x = names.len() > 1 && names.iter().any(|name| name == "x");
+            let has_axes = axes_named(&cells) >= 2;
             let is_comment = content(line).is_none();
             // Decimal commas would look like this, and so do R's unnamed row numbers.
             let shifted = self.separator == Separator::Mark(',') || line.text.starts_with('"');
-            if has_x && names.len() < used && shifted && !is_comment {
+            if (has_x || has_axes) && names.len() < used && shifted && !is_comment {
                 return Err(line.invalid(format!(
                     "the header names {} columns, but the rows have {width}; name every column, \
                      and part numbers that have decimal commas with semicolons",
@@ -111,12 +177,17 @@ impl<'a> Table<'a> {
                 )));
             }
             // "x y z of the left hip" is a title.
-            let lines_up = (used..=width).contains(&names.len());
-            let names_x = has_x && (self.separator != Separator::Space || names[0] == "x");
-            if (lines_up || names_x) && !pattern(&cells).contains(&true) {
-                headers.insert(0, names);
+            let is_title = cells.len() > 1 && cells[1..].iter().all(|cell| cell.is_empty());
+            let lines_up = (used..=width).contains(&names.len()) && !is_title;
+            let names_axes = match self.separator {
+                Separator::Space => has_x && names[0] == "x",
+                Separator::Mark(_) => has_x || has_axes,
+            };
+            if (lines_up || names_axes) && (has_axes || !pattern(&cells).contains(&true)) {
+                headers.insert(0, cells);
             }
         }
+        headers.sort_by_key(|names| std::cmp::Reverse(axes_named(names)));
         Ok(headers)
     }
 }
@@ -227,13 +298,4 @@ fn first_row(lines: &[Line], patterns: &[Vec<bool>], typical: &[bool]) -> usize 
         first -= 1;
     }
     first
-}
-
-/// `X (mm)` as `x`.
-fn plain_name(cell: &str) -> String {
-    let name = cell.split(['(', '[', '/']).next().filter(|name| !name.is_empty()).unwrap_or(cell);
-    let name = name.trim().to_lowercase();
-    let units = ["_mm", "_cm", "_m", " mm", " cm", " m"];
-    let bare = units.iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(&name);
-    bare.to_owned()
 }

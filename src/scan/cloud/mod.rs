@@ -21,6 +21,7 @@ use super::isosurface::place;
 use super::note_handles;
 use super::relax::relax;
 use crate::mesh::Mesh;
+use crate::wording::counted;
 use crate::{Error, Result};
 use neighbours::Neighbourhoods;
 
@@ -65,7 +66,7 @@ impl Cloud {
         let all = points.len();
         points.retain(is_seen);
         if points.len() < all {
-            notes.push(format!("left out {} points that are NaN", all - points.len()));
+            notes.push(format!("left out {} marked as NaN", counted(all - points.len(), "point")));
         }
         Self { points, normals }
     }
@@ -84,7 +85,7 @@ impl Cloud {
         let strays =
             count - near.samples.iter().map(|sample| sample.weight as usize).sum::<usize>();
         if strays > 0 {
-            notes.push(format!("left out {strays} stray points"));
+            notes.push(format!("left out {}", counted(strays, "stray point")));
         }
         if !orient::orient(&mut near) && !self.normals.is_empty() {
             notes.push("estimated the normals: those in the file disagree with each other".into());

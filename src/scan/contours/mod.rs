@@ -10,8 +10,10 @@ mod stack;
 
 use glam::DVec3;
 
+use super::choice::{Choices, Named};
 use crate::mesh::Mesh;
 use crate::surface::Bounds;
+use crate::wording::counted;
 use crate::{Error, Result};
 use stack::Stack;
 
@@ -19,6 +21,8 @@ use stack::Stack;
 #[derive(Clone, Debug)]
 pub(crate) struct Structure {
     pub name: Option<String>,
+    /// What tells it from another of the same name.
+    pub number: i64,
     pub loops: Vec<Vec<DVec3>>,
     /// How many points and open lines the file has beside the loops.
     pub open: usize,
@@ -31,7 +35,7 @@ pub(crate) struct Contours {
 
 impl Contours {
     pub fn unnamed(loops: Vec<Vec<DVec3>>) -> Self {
-        Self { structures: vec![Structure { name: None, loops, open: 0 }] }
+        Self { structures: vec![Structure { name: None, number: 1, loops, open: 0 }] }
     }
 
     pub fn is_named(&self) -> bool {
@@ -42,27 +46,20 @@ impl Contours {
         self.structures.iter().flat_map(|structure| &structure.loops)
     }
 
-    /// Keeps the structure with this name; failing that, with this name in another letter case.
-    pub fn select(&mut self, name: &str) -> Result<()> {
-        let named = |same: &dyn Fn(&str) -> bool| -> Vec<&Structure> {
-            self.structures.iter().filter(|s| s.name.as_deref().is_some_and(same)).collect()
-        };
-        let mut found = named(&|other| other == name);
-        if found.is_empty() {
-            found = named(&|other| other.to_lowercase() == name.trim().to_lowercase());
-        }
+    /// Keeps the structure with this name or number.
+    pub fn select(&mut self, wanted: &str) -> Result<()> {
+        let names = self.names();
+        let mut found = names.matching(wanted);
         let is_listed = !found.is_empty();
-        found.retain(|structure| !structure.loops.is_empty());
-        let cause = match found[..] {
-            [structure] => {
-                self.structures = vec![structure.clone()];
-                return Ok(());
-            }
-            [] if is_listed => format!("the structure \"{name}\" has no closed contours"),
-            [] => format!("there is no structure \"{name}\""),
-            _ => format!("several structures are called \"{name}\""),
-        };
-        Err(Error::invalid(format!("{cause}; {}", self.names())))
+        found.retain(|&at| !self.structures[at].loops.is_empty());
+        if is_listed && found.is_empty() {
+            return Err(Error::invalid(format!(
+                "the structure \"{wanted}\" has no closed contours; {names}"
+            )));
+        }
+        let chosen = names.only(&found, wanted)?;
+        self.structures = vec![self.structures.swap_remove(chosen)];
+        Ok(())
     }
 
     pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
@@ -119,13 +116,13 @@ impl Contours {
         self.structures.iter().filter(|structure| !structure.loops.is_empty())
     }
 
-    fn names(&self) -> String {
-        let describe = |structure: &Structure| {
-            let empty = if structure.loops.is_empty() { " (empty)" } else { "" };
-            format!("\"{}\"{empty}", structure.name.as_deref().unwrap_or_default())
-        };
-        let names: Vec<String> = self.structures.iter().map(describe).collect();
-        format!("the structures are {}", names.join(", "))
+    fn names(&self) -> Choices<'_> {
+        let named = self.structures.iter().map(|structure| Named {
+            name: structure.name.as_deref().unwrap_or_default(),
+            number: Some(structure.number),
+            remark: if structure.loops.is_empty() { "empty" } else { "" }.to_owned(),
+        });
+        Choices { nouns: ["structure", "structures"], all: named.collect() }
     }
 }
 
@@ -134,11 +131,11 @@ impl Structure {
         let loops: Vec<&[DVec3]> = self.loops.iter().map(Vec::as_slice).collect();
         let too_short = self.open + loops.iter().filter(|points| points.len() < 3).count();
         if too_short > 0 {
-            notes.push(format!("left out {too_short} contours that are points or lines"));
+            notes.push(format!("left out {} with no area", counted(too_short, "contour")));
         }
         let unclosed = loops.iter().filter(|points| points.len() >= 3 && !closes(points)).count();
         if unclosed > 0 {
-            notes.push(format!("closed {unclosed} contours whose ends are far apart"));
+            notes.push(format!("closed {} whose ends are far apart", counted(unclosed, "contour")));
         }
         solid::surface(&Stack::new(&loops)?, notes)
     }

@@ -31,8 +31,8 @@ impl Object {
 }
 
 /// The place of a voxel's value among sorted labels.
-pub(super) fn find(labels: &[i64], value: f64) -> Option<usize> {
-    labels.binary_search(&(value as i64)).ok().filter(|&at| labels[at] as f64 == value)
+pub(super) fn find(volume: &Volume, labels: &[i64], value: f64) -> Option<usize> {
+    labels.binary_search(&volume.label(value)?).ok()
 }
 
 /// Every label must have some voxels.
@@ -77,7 +77,8 @@ fn survey(volume: &Volume, labels: &[i64]) -> (Vec<Object>, Contacts) {
     let mut values = volume.values();
     for z in 0..volume.size[2] {
         for (y, x) in (0..rows).flat_map(|y| (0..columns).map(move |x| (y, x))) {
-            let (at, here) = (y * columns + x, values.next().and_then(|value| find(labels, value)));
+            let (at, here) =
+                (y * columns + x, values.next().and_then(|value| find(volume, labels, value)));
             let left = if x > 0 { layer[at - 1] } else { None };
             let behind = if y > 0 { layer[at - columns] } else { None };
             for other in [left, behind, layer[at]].into_iter().filter(|&other| other != here) {

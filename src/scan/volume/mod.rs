@@ -1,6 +1,7 @@
 //! Voxel volumes, and the choice of an object in one.
 
 mod labels;
+mod parts;
 mod surface;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,7 @@ use glam::{DAffine3, DVec3};
 use super::isosurface::corner_offset;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
+pub(crate) use parts::{Segment, Series};
 
 /// A volume with more distinct values than this is a grey image.
 const MOST_LABELS: usize = 200;
@@ -35,12 +37,22 @@ pub(crate) enum Region {
 #[derive(Clone, Debug)]
 pub(crate) struct Volume {
     pub size: [usize; 3],
-    /// From voxel indices to the position of a voxel's centre.
+    /// From voxel indices to the position of a voxel's centre, where slices are evenly spaced.
     pub to_world: DAffine3,
     /// The slope and intercept that turn a stored number into its value.
     pub rescale: (f64, f64),
     pub region: Option<Region>,
-    /// As in the file, x fastest: converted, a CT would take four times the memory.
+    /// Every series in the folder that this came from.
+    pub series: Vec<Series>,
+    /// Whether this is one of several series, and nobody chose it.
+    pub is_a_guess: bool,
+    /// How far each slice is from where `to_world` puts it. Empty if none is.
+    shifts: Vec<DVec3>,
+    segments: Vec<Segment>,
+    /// The layer in use, and how many there are.
+    layer: usize,
+    layers: usize,
+    /// As in the file, layers fastest and then x: converted, a CT would take four times the memory.
     bytes: Vec<u8>,
     encoding: Encoding,
 }
@@ -70,14 +82,52 @@ impl Volume {
                 "the voxels have no volume: check the spacing and directions",
             ));
         }
-        Ok(Self { size, to_world, rescale: (1.0, 0.0), region: None, bytes, encoding })
+        Ok(Self {
+            size,
+            to_world,
+            rescale: (1.0, 0.0),
+            region: None,
+            series: Vec::new(),
+            is_a_guess: false,
+            shifts: Vec::new(),
+            segments: Vec::new(),
+            layer: 0,
+            layers: bytes.len() / encoding.size / size.iter().product::<usize>(),
+            bytes,
+            encoding,
+        })
+    }
+
+    /// Puts each slice's first voxel at its own position, however unevenly those are spaced.
+    pub fn place_slices(&mut self, positions: impl Iterator<Item = DVec3>) {
+        let even = |z: usize| self.to_world.transform_point3(DVec3::Z * z as f64);
+        self.shifts = positions.enumerate().map(|(z, position)| position - even(z)).collect();
+    }
+
+    /// Where a point is, from its voxel indices.
+    fn position(&self, index: DVec3) -> DVec3 {
+        let shift = |z: f64| {
+            self.shifts.get(z as usize).or(self.shifts.last()).copied().unwrap_or_default()
+        };
+        let z = index.z.max(0.0);
+        self.to_world.transform_point3(index) + shift(z).lerp(shift(z + 1.0), z.fract())
     }
 
     /// Chooses the object, which must have some voxels.
     pub fn select(&mut self, region: Region) -> Result<()> {
+        match &region {
+            Region::Labels(labels) => self.layer = self.layer_of(labels)?,
+            _ if self.layers > 1 => return Err(self.choose_a_segment()),
+            _ => {}
+        }
+        self.set_region(region)
+    }
+
+    fn set_region(&mut self, region: Region) -> Result<()> {
         let absent = match &region {
             Region::Labels(labels) => {
-                let is_absent = |label: &&i64| !self.values().any(|value| value == **label as f64);
+                let is_absent =
+                    |label: &&i64| !self.values().any(|value| self.label(value) == Some(**label));
                 labels.iter().find(is_absent).map(|label| format!("no voxel has the label {label}"))
             }
             Region::AtLeast(level) => (!self.values().any(|value| value >= *level))
@@ -90,12 +140,22 @@ impl Volume {
         Ok(())
     }
 
+    /// How many voxels the chosen object has.
+    pub fn chosen_voxels(&self) -> Option<usize> {
+        let region = self.region.as_ref()?;
+        let is_inside = |&value: &f64| match region {
+            Region::Labels(labels) => {
+                self.label(value).is_some_and(|label| labels.contains(&label))
+            }
+            Region::AtLeast(level) => value >= *level,
+        };
+        Some(self.values().filter(is_inside).count())
+    }
+
     /// The outer corners of the outermost voxels.
     pub fn corners(&self) -> impl Iterator<Item = DVec3> {
         let size = DVec3::from_array(self.size.map(|size| size as f64));
-        (0..8).map(move |at| {
-            self.to_world.transform_point3(corner_offset(at).as_dvec3() * size - 0.5)
-        })
+        (0..8).map(move |at| self.position(corner_offset(at).as_dvec3() * size - 0.5))
     }
 
     pub fn census(&self) -> Census {
@@ -103,23 +163,35 @@ impl Volume {
         let mut labels = Some(BTreeMap::new());
         for value in self.values().filter(|value| value.is_finite()) {
             (least, greatest) = (least.min(value), greatest.max(value));
-            if let Some(counts) = labels.as_mut().filter(|_| value != 0.0) {
-                *counts.entry(value as i64).or_default() += 1;
-                if counts.len() > MOST_LABELS || value.fract() != 0.0 {
-                    labels = None;
+            match labels.as_mut().map(|counts| (self.label(value), counts)) {
+                None | Some((Some(0), _)) => {}
+                Some((Some(label), counts)) if counts.len() <= MOST_LABELS => {
+                    *counts.entry(label).or_default() += 1
                 }
+                Some(_) => labels = None,
             }
         }
+        // Values that are all tiny are not all the label 0.
+        let labels = labels.filter(|counts| {
+            counts.len() <= MOST_LABELS && (least >= greatest || greatest - least > 0.5)
+        });
         Census { least, greatest, labels }
     }
 
     /// The surface of the chosen region. A mask needs no choice.
     pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+        if self.is_a_guess {
+            let list = Series::list(&self.series);
+            return Err(Error::invalid(format!(
+                "choose a series with `ReadOptions::series`; {list}"
+            )));
+        }
         if let Some(region) = &self.region {
             return surface::surface(self, region, notes);
         }
         let census = self.census();
         match &census.labels {
+            _ if self.segments.len() > 1 => Err(self.choose_a_segment()),
             Some(labels) if labels.len() == 1 => {
                 surface::surface(self, &Region::Labels(labels.keys().copied().collect()), notes)
             }
@@ -129,8 +201,8 @@ impl Volume {
 
     /// As [`Self::surface`], but with no choice it takes every label, or the brighter voxels.
     pub fn preview(&self, notes: &mut Vec<String>) -> Result<Mesh> {
-        if self.region.is_some() {
-            return self.surface(notes);
+        if let Some(region) = &self.region {
+            return surface::surface(self, region, notes);
         }
         let census = self.census();
         let (region, what) = match &census.labels {
@@ -142,18 +214,41 @@ impl Volume {
                 (Region::AtLeast(level), format!("the level {level:.4}"))
             }
         };
-        notes.push(format!("showing {what}; choose with {CHOICES} ({census})"));
+        notes.push(match self.layers {
+            1 => format!("showing {what}; choose with {CHOICES} ({census})"),
+            _ => format!("showing the first layer; {}", self.choose_a_segment()),
+        });
         surface::surface(self, &region, notes)
     }
 
     fn values(&self) -> impl Iterator<Item = f64> {
-        self.bytes.chunks_exact(self.encoding.size).map(|voxel| self.value(voxel))
+        self.values_in(self.layer)
+    }
+
+    fn values_in(&self, layer: usize) -> impl Iterator<Item = f64> {
+        self.values_from(0, layer)
+    }
+
+    fn values_from(&self, first: usize, layer: usize) -> impl Iterator<Item = f64> {
+        let (stride, offset) = (self.layers * self.encoding.size, layer * self.encoding.size);
+        self.bytes[first * stride..]
+            .chunks_exact(stride)
+            .map(move |voxel| self.value(&voxel[offset..]))
     }
 
     fn row(&self, xs: Range<usize>, y: usize, z: usize) -> impl Iterator<Item = f64> {
-        let first = (z * self.size[1] + y) * self.size[0] + xs.start;
-        let voxels = self.bytes[first * self.encoding.size..].chunks_exact(self.encoding.size);
-        voxels.take(xs.len()).map(|voxel| self.value(voxel))
+        self.values_from((z * self.size[1] + y) * self.size[0] + xs.start, self.layer)
+            .take(xs.len())
+    }
+
+    /// The label that a value stands for. Labels that were saved as floats, or as scaled integers,
+    /// come back a little off.
+    #[inline]
+    fn label(&self, value: f64) -> Option<i64> {
+        let step = self.rescale.0.abs();
+        let leeway = 1e-3 + if step < 0.5 { step / 2.0 } else { 0.0 };
+        let nearest = (value + 0.5_f64.copysign(value)) as i64;
+        ((value - nearest as f64).abs() <= leeway).then_some(nearest)
     }
 
     fn value(&self, voxel: &[u8]) -> f64 {
@@ -162,7 +257,7 @@ impl Volume {
 
     /// The level half-way between the means of the voxels on its two sides (Ridler and Calvard).
     fn dividing_level(&self, census: &Census) -> f64 {
-        let stride = (self.bytes.len() / self.encoding.size / 100_000) | 1;
+        let stride = (self.size.iter().product::<usize>() / 100_000) | 1;
         let sample: Vec<f64> = self.values().step_by(stride).filter(|v| v.is_finite()).collect();
         let mean = |keep: &dyn Fn(f64) -> bool, default| {
             let kept = sample.iter().filter(|&&value| keep(value));

@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use glam::{DAffine3, DVec3, Vec3A};
+use glam::{DVec3, Vec3A};
 
 use super::labels::{self, Object};
 use super::{Region, Volume};
 use crate::mesh::Mesh;
 use crate::scan::handles::remove_small_handles;
-use crate::scan::isosurface::{Isosurface, place};
+use crate::scan::isosurface::{Isosurface, check_layers, place_by};
 use crate::scan::note_handles;
 use crate::scan::relax::relax;
 use crate::{Error, Result};
@@ -33,7 +33,7 @@ pub(super) fn surface(volume: &Volume, region: &Region, notes: &mut Vec<String>)
             for Object { labels, extent } in &objects {
                 builder.add(
                     extent,
-                    |value| sign(labels::find(labels, value).is_some()),
+                    |value| sign(labels::find(volume, labels, value).is_some()),
                     smooth_mask,
                 )?;
             }
@@ -91,11 +91,14 @@ impl Builder<'_> {
             let rows = ys.clone().map(|y| self.volume.row(xs.clone(), y, zs.start + z));
             rows.flatten().map(&field).collect()
         };
-        let mut part = Isosurface::of_layers([xs.len(), ys.len(), zs.len()], layer)?;
+        let size = [xs.len(), ys.len(), zs.len()];
+        check_layers(size, layer)?;
+        let mut part = Isosurface::of_layers(size, layer)?;
         self.handles += remove_small_handles(&mut part, SMALLEST_HANDLE);
         smooth(&mut part);
         let corner = DVec3::new(xs.start as f64, ys.start as f64, zs.start as f64);
-        let part = place(part, self.volume.to_world * DAffine3::from_translation(corner));
+        let part =
+            place_by(part, self.volume.to_world.matrix3, |at| self.volume.position(at + corner));
         let first = self.mesh.vertices.len() as u32;
         self.mesh.vertices.extend(part.vertices);
         self.mesh.triangles.extend(part.triangles.iter().map(|corners| corners.map(|v| v + first)));

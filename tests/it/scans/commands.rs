@@ -63,6 +63,6 @@ fn a_name_from_a_file_cannot_drive_the_terminal() {
     }
     assert_eq!(
         scratch.json(&["inspect", "a.dcm"])["structures"][0],
-        json!({"name": name, "contours": 2})
+        json!({"name": name, "contours": 2, "number": 10})
     );
 }

@@ -1,9 +1,10 @@
-//! Files that are cut, corrupted, or claim too much.
+//! Files that are cut, or claim too much.
 
 use serde_json::json;
 use trigsurf::{DVec3, ErrorKind};
 
 use super::files::*;
+use super::series_files::{self, Image};
 use super::*;
 
 fn blob() -> Vec<u8> {
@@ -19,9 +20,10 @@ fn tube() -> Vec<Vec<DVec3>> {
 }
 
 /// Formats that state their own length, so that every cut must be refused.
-fn counted_files() -> Vec<(&'static str, Vec<u8>)> {
+pub(super) fn counted_files() -> Vec<(&'static str, Vec<u8>)> {
     let points = tube().concat();
     let structures = [("Tube", tube())];
+    let image = |syntax| Image::new(syntax, DVec3::ZERO, &series_files::ramp()).bytes();
     vec![
         ("little.ply", binary_ply(false)),
         ("big.ply", binary_ply(true)),
@@ -39,12 +41,16 @@ fn counted_files() -> Vec<(&'static str, Vec<u8>)> {
         ("gzip.nrrd", nrrd(5, "spacings: 1 1 2\n", &gzip(&blob()))),
         ("implicit.dcm", Dicom::PLAIN.rt_structures(&structures)),
         ("explicit.dcm", Dicom { explicit: true, delimited: true }.rt_structures(&structures)),
+        ("plain.dcm", image(series_files::IMPLICIT)),
+        ("rle.dcm", image(series_files::RUN_LENGTH)),
+        ("jpeg.dcm", image(series_files::JPEG_LOSSLESS)),
+        ("jpeg2000.dcm", image(series_files::JPEG_2000)),
         ("a.obj.gz", gzip(OBJ.as_bytes())),
     ]
 }
 
 /// Formats in which a cut between rows leaves a valid file.
-fn open_ended_files() -> Vec<(&'static str, Vec<u8>)> {
+pub(super) fn open_ended_files() -> Vec<(&'static str, Vec<u8>)> {
     let mut random = Random(1);
     let cloud: Vec<DVec3> = (0..80).map(|_| (100.0 * random.direction()).round()).collect();
     vec![
@@ -63,9 +69,7 @@ fn open_ended_files() -> Vec<(&'static str, Vec<u8>)> {
 
 #[test]
 fn every_cut_is_refused_or_leaves_a_valid_file() {
-    let scratch = Scratch::new();
-    let reads =
-        |name, bytes: &[u8]| read(scratch.write(name, bytes), &ReadOptions::default()).is_ok();
+    let reads = |name, bytes: &[u8]| scan(name, bytes).is_ok();
     for (name, bytes) in counted_files() {
         assert!(reads(name, &bytes), "{name}");
         let accepted = (0..bytes.len()).find(|&length| reads(name, &bytes[..length]));
@@ -74,60 +78,6 @@ fn every_cut_is_refused_or_leaves_a_valid_file() {
     for (name, bytes) in open_ended_files() {
         assert!(reads(name, &bytes), "{name}");
         assert!((1..bytes.len()).filter(|&length| !reads(name, &bytes[..length])).count() > 0);
-    }
-}
-
-fn corrupt(bytes: &mut Vec<u8>, random: &mut Random) {
-    const WORDS: [&[u8]; 10] = [
-        b"\xFF\xFF\xFF\xFF",
-        b"\xFF\xFF\xFF\x7F",
-        b"\0\0\0\0",
-        b"99999999999999999999",
-        b"-",
-        b"e29",
-        b"e-300",
-        b"nan",
-        b"\n",
-        b",",
-    ];
-    let (at, word) = (random.below(bytes.len()), WORDS[random.below(WORDS.len())]);
-    match random.below(5) {
-        0 => bytes[at] ^= 1 << random.below(8),
-        1 => bytes[at] = random.below(256) as u8,
-        2 => bytes[at..].iter_mut().zip(word).for_each(|(byte, new)| *byte = *new),
-        3 => drop(bytes.splice(at..at, word.iter().copied())),
-        _ => drop(bytes.drain(at..(at + word.len().min(4)).min(bytes.len()))),
-    }
-}
-
-#[test]
-fn corruption_gives_an_error_or_a_finite_surface() {
-    let (scratch, mut random) = (Scratch::new(), Random(6));
-    for (name, valid) in counted_files().into_iter().chain(open_ended_files()) {
-        let (mut refused, mut built) = (0, 0);
-        for _ in 0..600 {
-            let mut bytes = valid.clone();
-            (0..=random.below(2)).for_each(|_| corrupt(&mut bytes, &mut random));
-            match read(scratch.write(name, &bytes), &ReadOptions::default()) {
-                Err(error) => {
-                    assert!(error.to_string().contains(name), "{error}");
-                    refused += 1;
-                }
-                Ok(scan) if built < 8 => {
-                    built += 1;
-                    let mesh = scan.surface().map(|surface| surface.mesh).unwrap_or_default();
-                    assert!(
-                        mesh.vertices.iter().all(|v| v.is_finite()),
-                        "{}",
-                        bytes.escape_ascii()
-                    );
-                    let count = mesh.vertices.len() as u32;
-                    assert!(mesh.triangles.as_flattened().iter().all(|&vertex| vertex < count));
-                }
-                Ok(scan) => assert!(scan.bounds().diagonal().is_finite()),
-            }
-        }
-        assert!(refused > 60, "{name}: only {refused} refused");
     }
 }
 

@@ -234,13 +234,13 @@ impl Dicom {
         [vec![0; 128], b"DICM".to_vec(), meta, modality, rois, drawings].concat()
     }
 
-    fn text(self, tag: u32, representation: &[u8], value: &str) -> Vec<u8> {
+    pub fn text(self, tag: u32, representation: &[u8], value: &str) -> Vec<u8> {
         let mut value = value.as_bytes().to_vec();
         value.resize(value.len().next_multiple_of(2), b' ');
         [self.header(tag, representation, value.len() as u32), value].concat()
     }
 
-    fn sequence(self, tag: u32, items: Vec<Vec<u8>>) -> Vec<u8> {
+    pub fn sequence(self, tag: u32, items: Vec<Vec<u8>>) -> Vec<u8> {
         let wrap = |tag, representation: &[u8], end, body: Vec<u8>| match self.delimited {
             true => [self.header(tag, representation, u32::MAX), body, self.header(end, b"", 0)]
                 .concat(),
@@ -250,11 +250,11 @@ impl Dicom {
         wrap(tag, b"SQ", 0xFFFE_E0DD, items.collect())
     }
 
-    fn header(self, tag: u32, representation: &[u8], length: u32) -> Vec<u8> {
+    pub fn header(self, tag: u32, representation: &[u8], length: u32) -> Vec<u8> {
         let (tag, length) = (tag.rotate_left(16).to_le_bytes(), length.to_le_bytes());
         match if self.explicit { representation } else { b"" } {
             b"" => [tag, length].concat(),
-            b"SQ" => [tag, *b"SQ\0\0", length].concat(),
+            long @ (b"SQ" | b"OB" | b"OW") => [&tag, long, &[0, 0], &length].concat(),
             short => [&tag, short, &length[..2]].concat(),
         }
     }

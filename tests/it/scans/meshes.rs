@@ -71,7 +71,7 @@ fn obj_takes_what_exporters_write() {
 #[test]
 fn obj_says_what_it_leaves_out() {
     let scan = scan("a.obj", format!("{OBJ}l 1 2\nsurf 0 1 0 1 1 2 3 4\n")).unwrap();
-    assert!(scan.notes()[0].contains("line 10") && scan.notes()[1].contains("1 polylines"));
+    assert!(scan.notes()[0].contains("line 10") && scan.notes()[1].contains("1 polyline "));
 }
 
 #[test]

@@ -5,8 +5,16 @@ mod commands;
 mod contours;
 mod damage;
 mod files;
+mod formats;
+mod frames;
+mod fuzz;
 mod heights;
 mod meshes;
+mod misread;
+mod outputs;
+mod series;
+mod series_files;
+mod survey_files;
 mod tables;
 mod volumes;
 
@@ -41,6 +49,17 @@ fn assert_refused<T>(result: Result<T>, words: &[&str]) {
 #[track_caller]
 fn assert_near(found: f64, expected: f64, share: f64) {
     assert!((found - expected).abs() <= share * expected.abs(), "{found} is not near {expected}");
+}
+
+fn bounds(report: &serde_json::Value) -> [[f64; 3]; 2] {
+    serde_json::from_value(report["bounds"].clone()).unwrap()
+}
+
+#[track_caller]
+fn assert_bounds(report: &serde_json::Value, expected: [[f64; 3]; 2], leeway: f64) {
+    let found = bounds(report);
+    let mut pairs = found.as_flattened().iter().zip(expected.as_flattened());
+    assert!(pairs.all(|(a, b)| (a - b).abs() <= leeway), "{found:?} is not {expected:?}");
 }
 
 /// SplitMix64, for data that is the same on every run.

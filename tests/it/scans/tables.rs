@@ -74,7 +74,93 @@ fn what_is_ambiguous_or_damaged_is_named() {
     refused("1 200,5;2;3;9\n1 300,5;2;3;9\n".into(), &["line 1", "thousands"]);
     refused("x,y,w\n1,2,3\n".into(), &["no z column"]);
     refused("1,2\n3,4\n".into(), &["three columns"]);
+    refused("id,x,y,z\n1,2,3,4\n2,3,4,5\nTotal,5,7,9\n".into(), &["Total", "remove"]);
     refused("x,y,z\n".into(), &["no rows"]);
+}
+
+/// The point (10.5, 20.5, 30.5) and seven more, under `header`. Each letter of `layout` is a column:
+/// x, y or z; `i`, a number with gaps; or `w`, some other quantity.
+fn table(header: &str, layout: &str) -> String {
+    let cell = |row: usize, kind| match "xyz".find(kind) {
+        Some(axis) => (10.5 + 10.0 * axis as f64 + (row * row % 5) as f64).to_string(),
+        None if kind == 'i' => (100 + row * row).to_string(),
+        None => format!("{}.25", 7 * row % 4 + 2),
+    };
+    let row = |row| Vec::from_iter(layout.chars().map(|kind| cell(row, kind))).join(",") + "\n";
+    format!("{header}\n{}", (0..8).map(row).collect::<String>())
+}
+
+#[test]
+fn columns_are_known_by_the_names_that_tools_give_them() {
+    let sure = [
+        ("Pt,N,E,Z,Desc", "iyxz"),
+        ("Point No.,Northing (ft),Easting (ft),Ortho Height (ft)", "iyxz"),
+        ("FID,POINT_Y,POINT_X,POINT_Z,POINT_M", "iyxzw"),
+        ("OBJECTID,ycoord,xcoord,RASTERVALU", "iyxz"),
+        ("Nr,Hochwert,Rechtswert,Höhe", "iyxz"),
+        ("UTM32_N,UTM32_E,Elevation_m", "yxz"),
+        (r#""RTData","Points:0","Points:1","Points:2""#, "wxyz"),
+        ("Unnamed: 0,PosZ,PosY,PosX", "izyx"),
+        (",P[2],P[1],P[0]", "izyx"),
+        (",0,1,2", "ixyz"),
+        ("label,s,a,r", "izyx"),
+    ];
+    let guessed = [
+        ("Northing,Easting,Foo", "yxz", r#""Easting", "Northing", "Foo""#),
+        ("t,tip_z,tip_y,tip_x", "wzyx", r#""tip_x", "tip_y", "tip_z""#),
+        ("id,a,b,c", "ixyz", r#""a", "b", "c""#),
+        ("", "ixyz", "columns 2, 3, 4"),
+        ("", "xyzw", "columns 1, 2, 3"),
+    ];
+    for (header, layout, taken) in
+        sure.map(|(header, layout)| (header, layout, "")).into_iter().chain(guessed)
+    {
+        let found = scan("a.csv", table(header, layout))
+            .unwrap_or_else(|error| panic!("{header}: {error}"));
+        assert_eq!(found.bounds().min, DVec3::new(10.5, 20.5, 30.5), "{header}");
+        let notes = found.notes().concat();
+        assert!(
+            notes.contains(taken) && (notes.is_empty() || !taken.is_empty() || header == ",0,1,2"),
+            "{header}: {notes}"
+        );
+    }
+    let frame = |header| scan("a.csv", table(header, "xyz")).unwrap().frame().to_string();
+    assert_eq!(
+        ["X (mm),Y (mm),Z (mm)", "E,N,H\nft,ft,ft", "l,p,s", "lon,lat,alt"].map(frame),
+        ["mm", "ft, z up", "LPS, z up", "m, z up"]
+    );
+}
+
+#[test]
+fn columns_that_could_be_read_two_ways_must_be_named() {
+    let cases = [
+        ("a_x,a_y,a_z,b_x,b_y,b_z", "wwwxyz", "b_x,b_y,b_z"),
+        ("Easting,Northing,Top,Base", "xywz", "easting,northing,Base"),
+        ("x,y,z,z", "xywz", "1,2,4"),
+        ("", "iixyz", "3,4,5"),
+    ];
+    let scratch = Scratch::new();
+    for (header, layout, columns) in cases {
+        // Out of order, so that no column counts the rows.
+        scratch.write("a.csv", table(header, layout).replace("\n104", "\n7"));
+        scratch.fails(&["inspect", "a.csv"], &["--columns"]);
+        assert_eq!(
+            scratch.json(&["inspect", "a.csv", "--columns", columns])["bounds"][0],
+            json!([10.5, 20.5, 30.5])
+        );
+    }
+    scratch.fails(&["inspect", "a.csv", "--columns", "1,2,9"], &["\"9\"", "1, 2, 3, 4, 5"]);
+}
+
+#[test]
+fn a_matrix_of_heights_may_have_axes_and_gaps() {
+    let row =
+        |y: i32| (0..7).fold(format!("\n{}", 50 - 5 * y), |row, x| format!("{row},{}", x * x + y));
+    let text = format!(",10,12,14,16,18,20,22{}", (0..5).map(row).collect::<String>())
+        .replace(",18,27", ",,27");
+    let mesh = surface("a.csv", format!("A title,,,,,,,\n{text}")).mesh;
+    assert_eq!(mesh.vertices.len(), 34);
+    assert!(mesh.vertices.contains(&DVec3::new(22.0, 30.0, 40.0)), "{mesh:?}");
 }
 
 #[test]
@@ -88,5 +174,5 @@ fn las_keeps_survey_coordinates() {
     }
     let mut laz = las(2, &points, offset);
     laz[104] |= 0x80;
-    assert_refused(scan("a.laz", laz), &["LAZ", "convert"]);
+    assert_refused(scan("a.laz", laz), &["LAZ", "LASzip record"]);
 }

@@ -19,6 +19,13 @@ fn with_model(example: &str) -> Scratch {
     scratch
 }
 
+fn await_warning(viewer: &Viewer) {
+    let is_reddish = |pixel: &image::Rgb<u8>| pixel[0] > 127 && pixel[0] / 3 * 2 > pixel[1];
+    wait_until("the message", || {
+        viewer.screenshot().rows().skip(SIZE[1] as usize - 20).flatten().any(is_reddish)
+    });
+}
+
 fn saved(scratch: &Scratch, name: &str) -> Design {
     model::read(scratch.path(name)).unwrap()
 }
@@ -113,10 +120,7 @@ fn a_changed_file_reloads_and_a_broken_one_leaves_the_model() {
     let viewer = Viewer::start(&scratch, &["model.json"], 1);
     let (torus, contents) = (viewer.first_scene(), scratch.read("model.json"));
     scratch.write("model.json", &contents[..contents.len() / 2]);
-    let is_reddish = |pixel: &image::Rgb<u8>| pixel[0] > 127 && pixel[0] / 3 * 2 > pixel[1];
-    wait_until("the message", || {
-        viewer.screenshot().rows().skip(SIZE[1] as usize - 20).flatten().any(is_reddish)
-    });
+    await_warning(&viewer);
     viewer.await_scene(&torus);
 
     model::write(scratch.path("model.json"), &model::example("sphere").unwrap()).unwrap();
@@ -152,6 +156,18 @@ fn a_scan_is_fitted_in_the_background_and_saved_as_a_model() {
     viewer.await_title("scan.tsb");
     let point = saved(&scratch, "scan.tsb").build().unwrap().evaluate(0, 0.5, 0.5).position;
     assert!(((point.truncate().length() - 2.0).hypot(point.z) - 0.75).abs() < 0.05, "{point}");
+}
+
+#[test]
+fn an_export_does_not_replace_the_open_cage() {
+    let (scratch, cage) = (Scratch::new(), "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n");
+    // The name that the dialog offers is the cage's own file.
+    std::fs::hard_link(scratch.write("cage.obj", cage), scratch.path("cage-mesh.obj")).unwrap();
+    let viewer = Viewer::start(&scratch, &["cage.obj", "--cage"], 1);
+    viewer.first_scene();
+    viewer.send("key ctrl+e sleep 0.3 key Return sleep 0.3 key Return");
+    await_warning(&viewer);
+    assert_eq!(scratch.read("cage-mesh.obj"), cage.as_bytes());
 }
 
 #[test]

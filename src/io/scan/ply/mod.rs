@@ -9,6 +9,7 @@ use super::binary::{Cursor, cut_short};
 use super::limits::{FACES, POINTS};
 use super::polygons::vertex_index;
 use crate::io::text::{self, Line};
+use crate::wording::counted;
 use crate::{Error, Result};
 use header::{Element, Header};
 
@@ -26,8 +27,8 @@ pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Polygons> {
         let mut polygons =
             read_body(&header, |element, row| binary_row(&mut cursor, element, row))?;
         if !cursor.rest.trim_ascii().is_empty() {
-            let count = cursor.rest.len();
-            polygons.notes.push(format!("ignored {count} bytes that the header does not describe"));
+            let count = counted(cursor.rest.len(), "byte");
+            polygons.notes.push(format!("ignored {count} that the header does not describe"));
         }
         return Ok(polygons);
     }

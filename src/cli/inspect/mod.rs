@@ -1,0 +1,265 @@
+//! `trigsurf inspect`.
+
+mod scan;
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::input::ModelInput;
+use super::report::Report;
+use super::scan_input::ScanOptions;
+use crate::curve::Curve;
+use crate::design::{
+    Edge, Extent, NearMiss, SeamClass, SeamMeasure, SeamSummary, Spread, Topology, count_folded,
+    joint_classes, measure_seams, near_misses,
+};
+use crate::surface::{Bounds, Model, Seams, Side};
+use crate::wording::counted;
+use crate::{Error, Result};
+
+#[derive(clap::Args)]
+#[command(mut_arg("input", |input| input.help("A model file, example:NAME, or a scan")))]
+pub(super) struct Args {
+    /// How many of the worst seams to list.
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    worst: usize,
+    #[command(flatten)]
+    input: ModelInput,
+    #[command(flatten)]
+    scan: ScanOptions,
+}
+
+pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
+    if input.is_scan() {
+        let scan = scan.read(input.name(), input.stated())?;
+        return scan::report(&scan).map_err(|error| error.in_file(input.name()));
+    }
+    let design = input.design()?;
+    let blame = |error: Error| error.in_file(input.name());
+    let model = (design.has_surface() || design.curves.is_empty()).then(|| design.build());
+    let (model, curves) =
+        (model.transpose().map_err(blame)?, design.build_curves().map_err(blame)?);
+
+    let mut sheet = Sheet::default();
+    for (label, text) in [("name", &design.name), ("description", &design.description)] {
+        if let Some(text) = text {
+            sheet.line(label, text.replace('\n', " "));
+            sheet.field(label, text);
+        }
+    }
+    for (label, value) in design.frame.parts() {
+        value.into_iter().for_each(|value| sheet.line(label, value));
+        sheet.field(label, value);
+    }
+    if let Some(model) = &model {
+        sheet.add_model(model, worst);
+    } else {
+        sheet.field("patches", 0);
+        sheet.add_bounds(sampled_bounds(&curves));
+    }
+    sheet.add_curves(&curves);
+    Ok(Report::new(sheet.text, Value::Object(sheet.json)))
+}
+
+/// Such as "4 patches, 1 curve".
+pub(super) fn contents(patches: usize, curves: usize) -> String {
+    let counts = [(patches, "patch"), (curves, "curve")].into_iter().filter(|&(n, _)| n > 0);
+    counts.map(|(count, noun)| counted(count, noun)).collect::<Vec<_>>().join(", ")
+}
+
+/// The report, for a person and as JSON.
+#[derive(Default)]
+struct Sheet {
+    text: String,
+    json: serde_json::Map<String, Value>,
+}
+
+impl Sheet {
+    fn line(&mut self, label: &str, text: impl std::fmt::Display) {
+        self.text += &format!("{label:<18}{text}\n");
+    }
+
+    fn field(&mut self, key: &str, value: impl Serialize) {
+        self.json.insert(key.to_owned(), json!(value));
+    }
+
+    fn add_model(&mut self, model: &Model, worst: usize) {
+        let seams = Seams::find(model);
+        let topology = Topology::of(model, &seams);
+        self.add_patches(model);
+        self.add_bounds(model.sampled_bounds());
+        self.add_extent(Extent::of(model), topology);
+        self.add_topology(topology);
+        let measures = measure_seams(model, &seams);
+        self.add_seams(&measures);
+        self.add_worst_seams(model, measures, worst);
+        self.add_near_misses(model, &near_misses(model, &seams), worst);
+    }
+
+    fn add_patches(&mut self, model: &Model) {
+        let mut bases = BTreeMap::new();
+        for patch in model.patches() {
+            *bases.entry(patch.shape().name()).or_insert(0) += 1;
+        }
+        let kinds: Vec<_> = bases.iter().map(|(name, count)| format!("{count} {name}")).collect();
+        let (points, folded) = (model.points().len(), count_folded(model));
+        self.line("patches", format!("{} over {points} points; {folded} folded", kinds.join(", ")));
+        self.field("patches", model.patches().len());
+        self.field("bases", bases);
+        self.field("points", points);
+        self.field("folded_patches", folded);
+    }
+
+    fn add_bounds(&mut self, Bounds { min, max }: Bounds) {
+        // Enough decimals for the size, however far from the origin the model is.
+        let decimals = (5.0 - min.distance(max).log10().floor()).clamp(0.0, 30.0) as usize;
+        let corner = |at: DVec3| at.to_array().map(|x| trimmed(x, decimals)).join(", ");
+        self.line("bounds", format!("({}) to ({})", corner(min), corner(max)));
+        self.field("bounds", [min.to_array(), max.to_array()]);
+    }
+
+    fn add_extent(&mut self, Extent { area, volume }: Extent, topology: Topology) {
+        let encloses = topology.closed && topology.flipped_seams == 0;
+        self.line("area", figure(area, 7));
+        self.line(
+            "volume",
+            match encloses {
+                true if volume < 0.0 => format!("{} (the fronts face inward)", figure(volume, 7)),
+                true => figure(volume, 7),
+                false if topology.closed => "none: the fronts disagree".to_owned(),
+                false => "none: the surface is not closed".to_owned(),
+            },
+        );
+        self.field("area", area);
+        self.field("volume", encloses.then_some(volume));
+    }
+
+    fn add_topology(&mut self, topology: Topology) {
+        let mut parts = vec![if topology.closed { "closed" } else { "open" }.to_owned()];
+        let counts = [
+            (topology.components, "component"),
+            (topology.boundary_loops, "boundary loop"),
+            (topology.open_edges, "open edge"),
+            (topology.non_manifold_edges, "non-manifold edge"),
+            (topology.flipped_seams, "flipped seam"),
+        ];
+        parts.extend(counts.into_iter().filter(|&(n, _)| n > 0).map(|(n, noun)| counted(n, noun)));
+        parts.extend(topology.genus.map(|genus| format!("genus {genus}")));
+        self.line("topology", format!("{}, Euler number {}", parts.join(", "), topology.euler));
+        self.field("topology", topology);
+    }
+
+    fn add_seams(&mut self, seams: &[SeamMeasure]) {
+        let summary = SeamSummary::of(seams);
+        self.line("seams", tally(summary.classes));
+        if !seams.is_empty() {
+            self.line("  gap", spread(summary.gap, 1.0, ""));
+            self.line("  normal angle", spread(summary.angle, 1.0, "°"));
+            self.line("  curvature jump", spread(summary.curvature_jump, 100.0, "%"));
+        }
+        self.field("seams", summary);
+    }
+
+    fn add_worst_seams(&mut self, model: &Model, mut seams: Vec<SeamMeasure>, count: usize) {
+        seams.sort_unstable_by(|a, b| {
+            let by_shortfall = b.shortfall().total_cmp(&a.shortfall());
+            a.class.cmp(&b.class).then(by_shortfall).then(a.edge.cmp(&b.edge))
+        });
+        let mut rows = Vec::new();
+        for seam in seams.iter().take(count) {
+            let ((place, mut row), class) = (place(model, seam.sides), seam.class.name());
+            let figures = [seam.gap, seam.angle, 100.0 * seam.curvature_jump];
+            let [gap, angle, jump] = figures.map(|value| figure(value, 3));
+            let label = if rows.is_empty() { "worst seams" } else { "" };
+            self.line(label, format!("{place}: {class}, gap {gap}, angle {angle}°, jump {jump}%"));
+            row["class"] = json!(class);
+            row["gap"] = json!(seam.gap);
+            row["angle"] = json!(seam.angle);
+            row["curvature_jump"] = json!(seam.curvature_jump);
+            rows.push(row);
+        }
+        self.field("worst_seams", rows);
+    }
+
+    fn add_near_misses(&mut self, model: &Model, misses: &[NearMiss], worst: usize) {
+        if !misses.is_empty() {
+            self.line("near misses", format!("{} of open edges", counted(misses.len(), "pair")));
+        }
+        let mut rows = Vec::new();
+        for &NearMiss { sides, distance } in misses.iter().take(worst) {
+            let (place, mut row) = place(model, sides);
+            self.line("", format!("{place}: control points up to {} apart", figure(distance, 3)));
+            row["distance"] = json!(distance);
+            rows.push(row);
+        }
+        self.field("near_misses", json!({ "count": misses.len(), "widest": rows }));
+    }
+
+    fn add_curves(&mut self, curves: &[Curve]) {
+        let mut rows = Vec::new();
+        for (index, curve) in curves.iter().enumerate() {
+            let (segments, length) = (curve.segments().len(), curve.length());
+            let joints = joint_classes(curve);
+            let counts = SeamClass::ALL.map(|class| joints.iter().filter(|&&j| j == class).count());
+            let text = format!(
+                "{}{}, {}, length {}; joints: {}",
+                curve.name().map_or(String::new(), |name| format!("{name}: ")),
+                if curve.is_closed() { "closed" } else { "open" },
+                counted(segments, "segment"),
+                figure(length, 7),
+                tally(counts),
+            );
+            self.line(&format!("curve {index}"), text);
+            rows.push(json!({
+                "name": curve.name(),
+                "closed": curve.is_closed(),
+                "segments": segments,
+                "length": length,
+                "joints": Vec::from_iter(joints.into_iter().map(SeamClass::name)),
+            }));
+        }
+        self.field("curves", rows);
+    }
+}
+
+fn sampled_bounds(curves: &[Curve]) -> Bounds {
+    let segments = curves.iter().flat_map(Curve::segments);
+    Bounds::of(segments.flat_map(|segment| (0..=32).map(|k| segment.point(f64::from(k) / 32.0))))
+}
+
+/// Such as "12 C2, 3 C0", from a count for each class.
+fn tally(counts: [usize; 6]) -> String {
+    let reached = SeamClass::ALL.into_iter().zip(counts).rev().filter(|&(_, count)| count > 0);
+    let parts: Vec<_> = reached.map(|(class, count)| format!("{count} {}", class.name())).collect();
+    if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
+}
+
+/// Two patch sides, named as a join would name them.
+fn place(model: &Model, sides: [Side; 2]) -> (String, Value) {
+    let edge =
+        |side: Side| Edge::of(model.patches()[side.patch as usize].shape())[usize::from(side.side)];
+    let (patches, edges) = (sides.map(|side| side.patch), sides.map(|side| edge(side).name()));
+    let text = format!("patch {} {} to {} {}", patches[0], edges[0], patches[1], edges[1]);
+    (text, json!({ "patches": patches, "edges": edges }))
+}
+
+fn spread(Spread { mean, p99, max }: Spread, scale: f64, unit: &str) -> String {
+    let [mean, p99, max] = [mean, p99, max].map(|value| figure(scale * value, 3));
+    format!("mean {mean}{unit}, p99 {p99}{unit}, max {max}{unit}")
+}
+
+/// `value` to about so many significant digits.
+fn figure(value: f64, digits: usize) -> String {
+    if value != 0.0 && !(1e-4..1e9).contains(&value.abs()) {
+        return format!("{value:.0$e}", digits - 1);
+    }
+    trimmed(value, (digits as f64 - 1.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize)
+}
+
+fn trimmed(value: f64, decimals: usize) -> String {
+    let rounded: f64 = format!("{value:.decimals$}").parse().unwrap_or(value);
+    (rounded + 0.0).to_string()
+}

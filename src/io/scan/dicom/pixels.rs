@@ -1,0 +1,220 @@
+//! The stored numbers of a DICOM image: plain, RLE, JPEG or JPEG 2000 (PS3.5 section 8, annex G).
+//!
+//! Each codec's own idea of the size is checked against the header's before it decodes.
+
+use std::borrow::Cow;
+
+use dicom_dictionary_std::{tags, uids};
+
+use super::data_set::{DataSet, File, syntax_name};
+use crate::io::scan::binary::{ByteOrder, cut_short};
+use crate::io::scan::guard::guarded;
+use crate::{Error, Result, memory};
+
+/// How one slice's pixels are stored.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Layout {
+    /// Columns and rows.
+    pub size: [usize; 2],
+    pub bytes: usize,
+    pub is_signed: bool,
+    /// How many of a pixel's bits hold its number, and how many lie below those.
+    bits: usize,
+    shift: usize,
+}
+
+/// The pixels of every slice in a file, not yet decoded.
+pub(super) struct Pixels<'a> {
+    layout: Layout,
+    codec: Codec,
+    frames: Vec<Cow<'a, [u8]>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Codec {
+    Plain(ByteOrder),
+    RunLength,
+    Jpeg,
+    Jpeg2000,
+}
+
+const CODESTREAM_START: &[u8] = b"\xFF\x4F\xFF\x51";
+
+impl Layout {
+    pub fn of(top: &DataSet) -> Result<Self> {
+        let short = |tag| top.short(tag).unwrap_or(0);
+        let (size, allocated) =
+            ([short(tags::COLUMNS), short(tags::ROWS)], short(tags::BITS_ALLOCATED));
+        let bits = top.short(tags::BITS_STORED).unwrap_or(allocated);
+        let is_palette = top.bytes(tags::PHOTOMETRIC_INTERPRETATION).starts_with(b"PALETTE");
+        let cause = match allocated {
+            _ if short(tags::SAMPLES_PER_PIXEL) > 1 || is_palette => {
+                "the image is in colour, so it is no slice of a volume"
+            }
+            1 => "DICOM segmentations of one bit a pixel are not read; save this one as NRRD",
+            8 | 16 | 32 if !size.contains(&0) && (1..=allocated).contains(&bits) => {
+                let shift = (short(tags::HIGH_BIT) + 1).saturating_sub(bits).min(allocated - bits);
+                let is_signed = short(tags::PIXEL_REPRESENTATION) == 1;
+                return Ok(Self { size, bytes: allocated / 8, is_signed, bits, shift });
+            }
+            _ => "the image's size or bit depth is impossible",
+        };
+        Err(Error::invalid(cause))
+    }
+
+    fn count(self) -> usize {
+        self.size[0] * self.size[1]
+    }
+
+    fn check_size(self, [columns, rows]: [u32; 2], is_grey: bool) -> Result<()> {
+        if is_grey && [columns as usize, rows as usize] == self.size {
+            return Ok(());
+        }
+        Err(Error::invalid("the compressed image differs from its header in size or in colour"))
+    }
+
+    /// The number in the low bits of a word.
+    fn number(self, word: u32) -> i64 {
+        let top = i64::from(word) << (64 - self.bits);
+        if self.is_signed {
+            top >> (64 - self.bits)
+        } else {
+            (top as u64 >> (64 - self.bits)) as i64
+        }
+    }
+}
+
+impl<'a> Pixels<'a> {
+    pub fn new(file: &File, top: &DataSet<'a>, layout: Layout, count: usize) -> Result<Self> {
+        let codec = match file.syntax.as_str() {
+            uids::RLE_LOSSLESS => Codec::RunLength,
+            uids::JPEG_BASELINE8_BIT
+            | uids::JPEG_EXTENDED12_BIT
+            | uids::JPEG_LOSSLESS
+            | uids::JPEG_LOSSLESS_SV1 => Codec::Jpeg,
+            uids::JPEG2000_LOSSLESS | uids::JPEG2000 => Codec::Jpeg2000,
+            ""
+            | "1.2.840.10008.1.2.2"
+            | uids::IMPLICIT_VR_LITTLE_ENDIAN
+            | uids::EXPLICIT_VR_LITTLE_ENDIAN
+            | uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN => Codec::Plain(file.order()),
+            other => {
+                return Err(Error::invalid(format!(
+                    "the transfer syntax \"{}\" is not read; `gdcmconv --raw` undoes it",
+                    syntax_name(other)
+                )));
+            }
+        };
+        let frames: Vec<_> = match codec {
+            Codec::Plain(_) => {
+                let frames = top.raw(tags::PIXEL_DATA).chunks_exact(layout.count() * layout.bytes);
+                frames.take(count).map(Cow::from).collect()
+            }
+            _ => join_fragments(top.fragments()?.get(1..).unwrap_or_default(), count),
+        };
+        if frames.len() != count {
+            return Err(Error::invalid(
+                "there are fewer pixels than the header claims: the file is cut short or damaged",
+            ));
+        }
+        Ok(Self { layout, codec, frames })
+    }
+
+    /// The stored numbers of one slice, row by row.
+    pub fn numbers(&self, frame: usize) -> Result<impl Iterator<Item = i64>> {
+        let (layout, data) = (self.layout, &self.frames[frame]);
+        memory::check(layout.count(), 16)?;
+        let (words, shift) = match self.codec {
+            Codec::Plain(order) => (words(data, layout.bytes, order), layout.shift),
+            Codec::RunLength => (run_length(data, layout).ok_or_else(cut_short)?, layout.shift),
+            Codec::Jpeg => (jpeg(data, layout)?, 0),
+            Codec::Jpeg2000 => (jpeg_2000(data, layout)?, 0),
+        };
+        if words.len() != layout.count() {
+            return Err(cut_short());
+        }
+        Ok(words.into_iter().map(move |word| layout.number(word >> shift)))
+    }
+}
+
+/// A frame may be in several fragments, of which only the first starts with a signature.
+fn join_fragments<'a>(fragments: &[&'a [u8]], frames: usize) -> Vec<Cow<'a, [u8]>> {
+    if fragments.len() == frames {
+        return fragments.iter().copied().map(Cow::from).collect();
+    }
+    let signatures = [b"\xFF\xD8\xFF", CODESTREAM_START, b"\0\0\0\x0CjP  "];
+    let continues =
+        |next: &[u8]| frames == 1 || !signatures.iter().any(|start| next.starts_with(start));
+    fragments.chunk_by(|_, next| continues(next)).map(|parts| parts.concat().into()).collect()
+}
+
+fn words(data: &[u8], size: usize, order: ByteOrder) -> Vec<u32> {
+    let append = |word: u32, &byte: &u8| word << 8 | u32::from(byte);
+    let word = |bytes: &[u8]| match order {
+        ByteOrder::Big => bytes.iter().fold(0, append),
+        ByteOrder::Little => bytes.iter().rfold(0, append),
+    };
+    data.chunks_exact(size).map(word).collect()
+}
+
+/// One PackBits segment for each byte of a pixel, the highest first. dicom-rs has this codec too,
+/// but allocates as many offsets as the data claims.
+fn run_length(data: &[u8], layout: Layout) -> Option<Vec<u32>> {
+    let header = words(data.get(..64)?, 4, ByteOrder::Little);
+    // A run of 128 takes two bytes.
+    if header[0] as usize != layout.bytes || layout.count() > 64 * data.len() {
+        return None;
+    }
+    let mut pixels = vec![0; layout.count()];
+    for &offset in &header[1..=layout.bytes] {
+        let (mut rest, mut plane) =
+            (data.get(offset as usize..)?, Vec::with_capacity(pixels.len()));
+        while plane.len() < pixels.len() {
+            match usize::from(*rest.split_off_first()?) {
+                code @ ..128 => plane.extend(rest.split_off(..=code)?),
+                128 => {}
+                code => plane.resize(plane.len() + 257 - code, *rest.split_off_first()?),
+            }
+        }
+        pixels
+            .iter_mut()
+            .zip(plane)
+            .for_each(|(pixel, byte)| *pixel = *pixel << 8 | u32::from(byte));
+    }
+    Some(pixels)
+}
+
+fn jpeg(data: &[u8], layout: Layout) -> Result<Vec<u32>> {
+    use jpeg_decoder::{Decoder, PixelFormat};
+    let mut decoder = Decoder::new(data);
+    let info =
+        guarded("JPEG", || decoder.read_info().map(|()| decoder.info()))?.ok_or_else(cut_short)?;
+    let is_grey = matches!(info.pixel_format, PixelFormat::L8 | PixelFormat::L16);
+    layout.check_size([info.width.into(), info.height.into()], is_grey)?;
+    let bytes = guarded("JPEG", || decoder.decode())?;
+    // The crate gives the machine's byte order, and export has asserted that to be little.
+    Ok(words(&bytes, (bytes.len() / layout.count()).max(1), ByteOrder::Little))
+}
+
+fn jpeg_2000(data: &[u8], layout: Layout) -> Result<Vec<u32>> {
+    use hayro_jpeg2000::{DecodeError, DecodeSettings, DecoderContext, Image};
+    // Some writers put the boxes of a JP2 file around it, which add nothing.
+    let start = data.windows(4).position(|bytes| bytes == CODESTREAM_START);
+    let data = &data[start.ok_or_else(cut_short)?..];
+    // A lenient decoder would give a blurred slice for a damaged one.
+    let settings = DecodeSettings { strict: true, ..DecodeSettings::default() };
+    let image = guarded("JPEG 2000", || Image::new(data, &settings))?;
+    let is_grey = image.color_space().num_channels() == 1 && image.original_bit_depth() <= 24;
+    layout.check_size([image.width(), image.height()], is_grey)?;
+    // The crate shifts signed samples up as if they were not. The SIZ segment says which they are.
+    let is_signed = data.get(42).is_some_and(|&kind| kind >= 0x80);
+    let half = 1_i32 << image.original_bit_depth().saturating_sub(1);
+    let word = |sample: &f32| {
+        ((sample.round() as i32).clamp(0, 2 * half - 1) - if is_signed { half } else { 0 }) as u32
+    };
+    guarded("JPEG 2000", || {
+        let mut context = DecoderContext::default();
+        let decoded = image.decode(&mut context)?;
+        Ok::<_, DecodeError>(decoded.components()[0].samples().iter().map(word).collect())
+    })
+}

@@ -1,0 +1,50 @@
+//! ASTM E57: every scan in the file, each placed by its pose, as one cloud in metres with z up.
+
+use std::io::Cursor;
+
+use e57::{CartesianCoordinate, E57Reader};
+use glam::DVec3;
+
+use super::guard::guarded;
+use super::limits::POINTS;
+use super::source::Source;
+use crate::scan::{Cloud, Content, Scan};
+use crate::wording::counted;
+use crate::{Frame, Result, Units, memory};
+
+pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
+    let mut file = guarded("E57", || E57Reader::new(Cursor::new(bytes)))?;
+    let scans = file.pointclouds();
+    let claimed = scans.iter().fold(0_u64, |all, scan| all.saturating_add(scan.records));
+    // A point takes at least a bit.
+    let count = POINTS.check_claim(claimed, 1, bytes.len().saturating_mul(8))?;
+    let mut points = memory::with_capacity(count)?;
+    let mut seen = 0;
+    for (index, scan) in scans.iter().enumerate() {
+        let read = || {
+            for point in file.pointcloud_simple(scan)? {
+                // The crate says this of a packet that completes no point, and can then go on.
+                if matches!(point, Err(e57::Error::Internal { .. })) {
+                    continue;
+                }
+                source.count(seen, count);
+                seen += 1;
+                if let CartesianCoordinate::Valid { x, y, z } = point?.cartesian {
+                    points.push(DVec3::new(x, y, z));
+                }
+            }
+            Ok::<_, e57::Error>(())
+        };
+        guarded("E57", read).map_err(|error| error.at(format_args!("scan {index}")))?;
+    }
+
+    let mut notes = Vec::new();
+    if scans.len() > 1 {
+        notes.push(format!("joined {} scans", scans.len()));
+    }
+    if points.len() < count {
+        notes.push(format!("left out {} with no range", counted(count - points.len(), "point")));
+    }
+    let cloud = Cloud::without_gaps(points, Vec::new(), &mut notes);
+    Ok(Content::Cloud(cloud).into_scan(Frame::z_up(Some(Units::Metres)), notes))
+}

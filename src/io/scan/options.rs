@@ -1,0 +1,67 @@
+//! What to take from a file that holds several things.
+
+use super::format::Format;
+use crate::scan::{Content, Region, Scan};
+use crate::{Error, Frame, Result};
+
+/// What to take from a file that holds several things, and what the file does not say.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// In a volume, the labels whose voxels together make the object.
+    pub labels: Vec<i64>,
+    /// In a volume, the value at the surface. The object is where values are at least this.
+    pub iso: Option<f64>,
+    /// The name or number of a structure, among contours, or of a segment of 3D Slicer's.
+    pub roi: Option<String>,
+    /// Among DICOM files, the description, number or UID of a series.
+    pub series: Option<String>,
+    /// In a table, the columns of x, y and z: each a name, or a number counted from 1.
+    pub columns: Option<[String; 3]>,
+    /// What the coordinates mean. Each part that is given overrules the file.
+    pub frame: Frame,
+}
+
+impl ReadOptions {
+    /// Refuses an option that is for another format.
+    pub(super) fn check_for(&self, format: Format) -> Result<()> {
+        if self.series.is_some() && format != Format::Dicom {
+            return Err(Error::invalid("`ReadOptions::series` is for DICOM images"));
+        }
+        if self.columns.is_some() && format != Format::Text {
+            return Err(Error::invalid("`ReadOptions::columns` is for tables of points"));
+        }
+        Ok(())
+    }
+
+    /// Chooses the object.
+    pub(super) fn apply(&self, scan: &mut Scan) -> Result<()> {
+        let kind = scan.content.kind();
+        let unsuited = |option, wants| {
+            Err(Error::invalid(format!("`ReadOptions::{option}` is for {wants}, not for {kind}")))
+        };
+        match (&mut scan.content, &self.labels[..], self.iso, &self.roi) {
+            (_, [], None, None) => Ok(()),
+            (Content::Volume(volume), [], Some(level), None) => {
+                volume.select(Region::AtLeast(level))
+            }
+            (_, [], Some(_), None) => unsuited("iso", "volumes"),
+            (Content::Volume(volume), labels, None, None) => {
+                volume.select(Region::Labels(labels.to_vec()))
+            }
+            (_, _, None, None) => unsuited("labels", "volumes"),
+            (Content::Volume(volume), [], None, Some(name)) if !volume.segments().is_empty() => {
+                volume.select_segment(name)
+            }
+            (Content::Contours(contours), [], None, Some(name)) if contours.is_named() => {
+                contours.select(name)
+            }
+            (_, [], None, Some(_)) => {
+                unsuited("roi", "DICOM RT structure sets, and other named structures or segments")
+            }
+            _ => Err(Error::invalid(
+                "give only one of `ReadOptions::labels`, `ReadOptions::iso` and `ReadOptions::roi`",
+            )),
+        }
+    }
+}

@@ -70,7 +70,9 @@ impl Deviation {
     fn with_probes(target: &Target, model: &Model, stride: usize, inner: usize) -> Self {
         let mut patches = vec![PatchError::default(); model.patches().len()];
         let to_scan = measure_to_scan(target, model, &mut patches);
-        let inner = target.inner_probes((inner * patches.len()).max(20_000));
+        let count = (inner * patches.len()).max(20_000);
+        let mut inner = target.inner_probes(count);
+        inner.extend(target.ridge_probes(count));
         let to_surface = measure_to_surface(target, model, stride, &inner, &mut patches);
         Self { to_surface, to_scan, patches }
     }

@@ -104,7 +104,7 @@ impl<'a> Samples<'a> {
 
     fn matches_from_model(&self, model: &Model, is_wanted: &[bool]) -> Vec<Vec<Match>> {
         let places = Grid::centres(model.patches()[0].shape(), 3);
-        let weight = 0.3 / places.len() as f64;
+        let weight = super::knob("BACK", 0.3) / places.len() as f64;
         let on_patch = |(patch, &is_wanted): (usize, &bool)| {
             let net = model.net(patch);
             let matched = places.iter().filter(|_| is_wanted).filter_map(|&at| {

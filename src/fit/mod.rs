@@ -109,6 +109,7 @@ pub fn fit_scan(
 fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
     monitor.step("repairing the scan", 0.04)?;
     let Prepared { target, frame, repairs, notes } = Prepared::new(mesh, options)?;
+    trace(format_args!("prepared"), 1);
     let goal = Goal::new(options, frame.diagonal)?;
     let mut design = match options.kind {
         Kind::Quad => quad::fit(&target, goal, options.shape, monitor)?,
@@ -135,6 +136,7 @@ fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit
         repairs,
         notes,
     };
+    trace(format_args!("measured"), 1);
     Ok(Fit { design, model, report })
 }
 
@@ -155,6 +157,30 @@ fn precision(design: &Design, goal: Goal) -> f64 {
 fn move_points(design: &mut Design, to: impl Fn(DVec3) -> DVec3) {
     let in_cages = design.cages.iter_mut().flat_map(|cage| &mut cage.vertices);
     design.points.iter_mut().chain(in_cages).for_each(|point| *point = to(*point));
+}
+
+fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    ALL.iter().find(|entry| entry.0 == name).map_or(default, |entry| entry.1)
+}
+
+fn trace(text: std::fmt::Arguments, level: u8) {
+    static START: std::sync::LazyLock<std::time::Instant> =
+        std::sync::LazyLock::new(std::time::Instant::now);
+    if knob("TRACE", 0.0) >= f64::from(level) {
+        let stat = std::fs::read_to_string("/proc/self/stat").unwrap();
+        let f: Vec<f64> = stat.split(' ').map(|x| x.parse().unwrap_or(0.0)).collect();
+        eprintln!(
+            "{:6.2} cpu {:6.2} {:5.0}MB {text}",
+            START.elapsed().as_secs_f64(),
+            (f[13] + f[14]) / 100.0,
+            f[23] * 4096e-6
+        );
+    }
 }
 
 /// A mesh made ready to fit.

@@ -5,6 +5,8 @@
 //! part between two pinches is inside out. If it is thin, as where lips meet, it is reflected,
 //! which hardly changes the set of points. Any other is a flap, and is smoothed over.
 
+use std::collections::BTreeSet;
+
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,9 +39,29 @@ pub(super) fn mend_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Mende
         }
         for Tangle { rim, inside } in tangles {
             let width = Bounds::of(inside.iter().map(|&vertex| mesh.point(vertex))).diagonal();
-            match round == 0 && width > FLAP {
-                true => reflect(mesh, &inside),
-                false => smooth_over(mesh, [rim, inside].concat(), round / 2),
+            crate::fit::trace(
+                format_args!(
+                    "tangle {round} rim {} inside {} width {width:.3}",
+                    rim.len(),
+                    inside.len()
+                ),
+                1,
+            );
+            let is_wide = round == 0 && width > FLAP;
+            let vertices =
+                if is_wide { inside } else { with_stalk(mesh, [rim, inside].concat(), round / 2) };
+            let old: Vec<_> = vertices.iter().map(|&vertex| mesh.point(vertex)).collect();
+            if is_wide {
+                reflect(mesh, &vertices)
+            } else {
+                smooth_over(mesh, &vertices)
+            }
+            // What takes a larger change than this is the scan's shape, not a slip of the scanner.
+            if vertices.iter().any(|&v| mesh.point(v).distance(before[v as usize]) > FLAP / 2.0) {
+                vertices
+                    .iter()
+                    .zip(old)
+                    .for_each(|(&vertex, old)| mesh.points[vertex as usize] = old);
             }
         }
         tangles = find_tangles(mesh, &Bvh::new(&mesh.to_mesh()).crossings());
@@ -133,32 +155,55 @@ fn reflect(mesh: &mut Manifold, vertices: &[u32]) {
     vertices.iter().zip(points).for_each(|(&vertex, point)| mesh.points[vertex as usize] = point);
 }
 
-/// Spans a membrane over the vertices, the stalk that they stand on, and `rings` more.
-fn smooth_over(mesh: &mut Manifold, mut vertices: Vec<u32>, rings: usize) {
+/// The vertices, `rings` more round them, and the stalk that they stand on.
+fn with_stalk(mesh: &Manifold, mut vertices: Vec<u32>, rings: usize) -> Vec<u32> {
     /// In radians: a stalk bends by more, and the skin round it by less.
     const STALK: f64 = 0.9;
     const MOST_STEPS: usize = 4;
-    const SWEEPS: usize = 200;
     let width = |vertices: &[u32]| Bounds::of(vertices.iter().map(|&v| mesh.point(v))).diagonal();
+    vertices = with_islands(mesh, vertices);
     for step in 0..rings + MOST_STEPS {
         let is_bent =
             |&vertex: &u32| mesh.outgoing(vertex).any(|edge| mesh.bend(edge).abs() > STALK);
         let near = vertices.iter().flat_map(|&vertex| mesh.neighbours(vertex));
-        let must_grow = step < rings || step < 2 && !is_in_a_disc(mesh, &vertices);
-        let mut wider: Vec<u32> = near.filter(|v| must_grow || is_bent(v)).collect();
+        let mut wider: Vec<u32> = near.filter(|v| step < rings || is_bent(v)).collect();
         wider.extend(&vertices);
-        wider.sort_unstable();
-        wider.dedup();
-        if must_grow || width(&wider) < FLAP / 2.0 && is_in_a_disc(mesh, &wider) {
+        let wider = with_islands(mesh, wider);
+        if step < rings || width(&wider) < FLAP / 2.0 && is_in_a_disc(mesh, &wider) {
             vertices = wider;
         }
     }
-    // A membrane over a tube or a whole piece would shrink to nothing.
-    for _ in 0..if is_in_a_disc(mesh, &vertices) { SWEEPS } else { 0 } {
-        for &vertex in &vertices {
+    vertices
+}
+
+/// Spans a membrane over the vertices, unless they are a tube or a whole piece, which would shrink
+/// to nothing.
+fn smooth_over(mesh: &mut Manifold, vertices: &[u32]) {
+    const SWEEPS: usize = 200;
+    for _ in 0..if is_in_a_disc(mesh, vertices) { SWEEPS } else { 0 } {
+        for &vertex in vertices {
             mesh.points[vertex as usize] = middle_of_ring(mesh, vertex);
         }
     }
+}
+
+/// The vertices, sorted, with the small parts of the mesh that they cut off, such as a spike's tip.
+fn with_islands(mesh: &Manifold, vertices: Vec<u32>) -> Vec<u32> {
+    const LARGEST: usize = 100;
+    let mut all: BTreeSet<u32> = vertices.iter().copied().collect();
+    let mut mainland = FxHashSet::default();
+    for start in vertices.iter().flat_map(|&vertex| mesh.neighbours(vertex)) {
+        let (mut island, mut waiting, mut is_small) = (BTreeSet::new(), vec![start], true);
+        while let Some(vertex) = waiting.pop().filter(|_| is_small) {
+            if !all.contains(&vertex) && island.insert(vertex) {
+                waiting.extend(mesh.neighbours(vertex));
+                let is_near = mesh.point(vertex).distance(mesh.point(start)) < FLAP;
+                is_small = is_near && island.len() < LARGEST && !mainland.contains(&vertex);
+            }
+        }
+        if is_small { all.extend(island) } else { mainland.extend(island) }
+    }
+    all.into_iter().collect()
 }
 
 /// Whether the triangles at these vertices have the Euler characteristic of a disc.

@@ -94,10 +94,8 @@ impl Target {
     }
 
     /// Points inside the triangles that are too large for their corners to stand for them, as
-    /// dense as `count` points on the whole surface; and along their ridges and valleys.
+    /// dense as `count` points on the whole surface.
     pub fn inner_probes(&self, count: usize) -> Vec<Probe> {
-        /// In radians. Across a flatter edge, the points beside it are as far from a surface.
-        const RIDGE: f64 = 0.2;
         let cell = self.area / count as f64;
         let (mut probes, mut owed) = (Vec::new(), 0.0);
         for triangle in self.mesh.triangles() {
@@ -114,6 +112,15 @@ impl Target {
                 probes.push(Probe { position, normal: self.normals[triangle as usize] });
             }
         }
+        probes
+    }
+
+    /// Points along the long ridges and valleys, as far apart as `count` on the whole surface.
+    /// They are where a smooth surface is furthest off, but fitting to them all would swell it.
+    pub fn ridge_probes(&self, count: usize) -> Vec<Probe> {
+        /// In radians. Across a flatter edge, the points beside it are as far from a surface.
+        const RIDGE: f64 = 0.2;
+        let (cell, mut probes) = (self.area / count as f64, Vec::new());
         let is_long = |&edge: &u32| self.mesh.vector(edge).length_squared() > 4.0 * cell;
         let is_bent = |&edge: &u32| self.mesh.bend(edge).abs() > RIDGE;
         for edge in self.mesh.edges().filter(is_long).filter(is_bent) {

@@ -33,18 +33,29 @@ const DEFAULT_SHARE: f64 = 0.01;
 const OVERHANG: f64 = 0.005;
 /// Far more than a mesh's budget, since this solve is linear in time.
 const MOST_PATCHES: usize = 1_000_000;
+const MOST_HALVINGS: u32 = 3;
 
 pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
     options.check()?;
-    let grid = grid.cropped()?;
-    let fit = fit_samples(grid.clone(), options, monitor)?;
-    let Report { to_surface, tolerance, .. } = fit.report;
-    if fit.report.meets_tolerance() || tolerance.is_some_and(|allowed| to_surface.max > allowed) {
-        return Ok(fit);
+    let mut grid = grid.cropped()?;
+    let first = fit_samples(grid.clone(), options, monitor)?;
+    let mut report = first.report.clone();
+    // Where the surface is too far off only between the samples, it is given more of them. Each
+    // halving of the cells about halves that distance.
+    for left in (1..=MOST_HALVINGS).rev() {
+        let Some(allowed) = report.tolerance.filter(|_| !report.meets_tolerance()) else { break };
+        let is_in_reach =
+            report.to_surface.max <= allowed && report.to_scan.max < allowed * f64::from(2 << left);
+        if !is_in_reach || grid.heights.len() > MOST_PATCHES {
+            break;
+        }
+        grid = facets::halved(&grid);
+        match fit_samples(grid.clone(), options, monitor)? {
+            finer if finer.report.meets_tolerance() => return Ok(finer),
+            finer => report = finer.report,
+        }
     }
-    // Only between the samples is the surface too far off.
-    let finer = fit_samples(facets::halved(&grid), options, monitor)?;
-    Ok(if finer.report.meets_tolerance() { finer } else { fit })
+    Ok(first)
 }
 
 fn fit_samples(grid: HeightGrid, options: &Options, monitor: &mut Monitor) -> Result<Fit> {

@@ -12,9 +12,11 @@ use rayon::prelude::*;
 
 use super::creases::add_creases;
 use super::network::Network;
+use super::ripples::add_ripples;
 use super::tables::{KNOTS, Table, knots_round};
 use crate::design::FoldGrid;
 use crate::fit::barrier::{ONSET, add_barrier, floor};
+use crate::fit::knob;
 use crate::fit::matches::{Match, Samples};
 use crate::fit::solver::{Element, Symmetric, System};
 use crate::fit::target::Target;
@@ -58,9 +60,9 @@ impl<'a> Fitter<'a> {
             caution: vec![1.0; patches.len()],
             patches,
             tolerance,
-            damping: 0.1,
-            fairing: if tolerance.is_some() { 0.25 } else { 0.02 },
-            barrier: BARRIER,
+            damping: knob("DAMP", 0.1),
+            fairing: if tolerance.is_some() { knob("FAIRT", 0.25) } else { knob("FAIR", 0.02) },
+            barrier: knob("BARRIER", BARRIER),
         }
     }
 
@@ -74,18 +76,30 @@ impl<'a> Fitter<'a> {
         let usual_square = median(measures.iter().map(|&(square, _)| square));
         let usual_roughness = median(measures.iter().map(|&(square, area)| square / area));
         let usual_area = median(measures.iter().map(|&(_, area)| area));
-        let far = self.tolerance.map_or(5.0 * usual_square.sqrt(), |tolerance| tolerance * 0.55);
+        let far = self.tolerance.map_or(knob("FAR", 5.0) * usual_square.sqrt(), |tolerance| {
+            tolerance * knob("FART", 0.55)
+        });
         // With a budget the aim is the rms over the area; with a tolerance, every patch's worst.
-        let power = if self.tolerance.is_some() { 0.5 } else { 0.8 };
-        let (target, crease) = (self.samples.target, 0.01);
-        let least = 3e-5;
+        let power = if self.tolerance.is_some() { 0.5 } else { knob("POWER", 0.8) };
+        let (target, crease) = (self.samples.target, knob("CREASE", 0.01));
+        let least = knob("LEASTD", 3e-5);
+        crate::fit::trace(
+            format_args!(
+                "    step {} rms {:.5} rough {:.4} low {}",
+                self.patches.len(),
+                100.0 * (measures.iter().map(|m| m.0).sum::<f64>() / measures.len() as f64).sqrt(),
+                usual_roughness.sqrt(),
+                network.below(ONSET).count()
+            ),
+            2,
+        );
 
         let moves = self.system.solve(|index, element| {
             let (patch, (square, area)) = (self.patches[index], measures[index]);
             let (net, caution) = (model.net(patch), self.caution[index]);
             let roughness = usual_roughness.midpoint(square / area).sqrt().min(1.0);
             let damping = caution * (self.damping * roughness).max(least);
-            let pull = Pull { damping, far: far.max(1.5 * square.sqrt()).max(1e-9) };
+            let pull = Pull { damping, far: far.max(knob("FARL", 1.5) * square.sqrt()).max(1e-9) };
             let weight = (area / usual_area).powf(power);
             add_matches(element, &network.tables[patch], &matches[patch], pull, weight);
             add_bending(
@@ -95,6 +109,7 @@ impl<'a> Fitter<'a> {
                 &net,
                 weight * self.fairing * roughness * roughness,
             );
+            add_ripples(element, network, patch, weight);
             add_creases(element, target, network, patch, &net, weight * crease);
             if network.soundness[patch] < ONSET {
                 let (grid, tangents) = (FoldGrid::of(net.shape), network.tangents(patch));
@@ -169,7 +184,7 @@ fn add_matches(element: &mut Element, table: &Table, matches: &[Match], pull: Pu
 fn add_bending(element: &mut Element, network: &Network, patch: usize, net: &Net, weight: f64) {
     /// A corner's control point is about a sixth of the Laplacian from its vertex.
     const PER_OFFSET: f64 = 6.0;
-    let first = network.tables[patch].at_knot(0).len();
+    let first = network.tables[patch].term_count();
     let corners = network.corners(patch);
     for (k, side) in net.shape.sides().iter().enumerate() {
         let mut weights = [0f32; 20 + Blend::MOST_VECTORS];

@@ -8,6 +8,7 @@ mod creases;
 mod fitter;
 mod layout;
 mod network;
+mod ripples;
 mod tables;
 mod trial;
 mod untangle;
@@ -19,6 +20,7 @@ use super::barrier::SAFE;
 use super::options::Goal;
 use super::progress::Monitor;
 use super::target::{Probe, Target};
+use super::{knob, trace};
 use crate::Result;
 use crate::design::Design;
 use crate::surface::Shape;
@@ -51,8 +53,10 @@ pub(super) fn fit(
     shape: Shape,
     monitor: &mut Monitor,
 ) -> Result<Design> {
-    let is_large =
-        |cuts: &usize| goal.tolerance.is_none() && goal.budget >> (2 * cuts) > LARGEST_LAYOUT;
+    let is_large = |cuts: &usize| {
+        goal.tolerance.is_none()
+            && goal.budget >> (2 * cuts) > knob("LARGEST", LARGEST_LAYOUT as f64) as usize
+    };
     let mut cuts = (0..).take_while(is_large).count();
     let mut job = Job { target, goal, tables: Tables::new(shape), strays: Vec::new(), monitor };
     let draft = loop {
@@ -67,12 +71,12 @@ pub(super) fn fit(
     };
     let mut network = if goal.tolerance.is_some() { job.mend(draft)? } else { draft.network };
     if goal.tolerance.is_none() && cuts == 0 {
-        job.fit(&mut network, None, Effort { steps: 8, ..FINE })?;
+        job.fit(&mut network, None, Effort { steps: knob("STEPS", 8.0) as usize, ..FINE })?;
     }
     for _ in 0..cuts {
         network = Network::new(network.layout.quartered(&network.model()), &mut job.tables)?;
         untangle(&mut network, BRIEFLY);
-        job.fit(&mut network, None, Effort { steps: 4, ..FINE })?;
+        job.fit(&mut network, None, Effort { steps: knob("QSTEPS", 4.0) as usize, ..FINE })?;
     }
     Ok(Design { cages: vec![network.to_cage()], ..Design::default() })
 }
@@ -104,6 +108,7 @@ impl Job<'_, '_, '_> {
         const WORTH_KEEPING: usize = 5000;
         self.monitor.step("simplifying the scan", 0.08)?;
         let guide = Guide::new(self.target, self.scale());
+        trace(format_args!("guide"), 1);
         let first = self.sound_layout(guide)?;
         if first.network.count() > self.goal.budget {
             return Ok(first);
@@ -133,6 +138,7 @@ impl Job<'_, '_, '_> {
             self.monitor.step("laying out the cage", 0.05)?;
             let layout =
                 guide.lay_out(aim, self.goal.tolerance.is_none(), self.goal.is_budget_firm);
+            trace(format_args!("laid {}", layout.quads.len()), 1);
             let mut first = self.draft(guide, layout, &Fitted::default())?;
             if self.is_over_budget(&first) {
                 return Ok(least_folded.unwrap_or(first));
@@ -156,12 +162,21 @@ impl Job<'_, '_, '_> {
         let mut network = Network::new(layout, &mut self.tables)?;
         let before = network.below(SAFE).count();
         untangle(&mut network, BRIEFLY);
+        trace(
+            format_args!(
+                "  draft {}: unsafe {before} -> {}, folded {}",
+                network.count(),
+                network.below(SAFE).count(),
+                network.below(0.0).count()
+            ),
+            1,
+        );
         Ok(Draft { guide, network, origins })
     }
 
     /// Lays out the cage finer wherever untangling has failed, until it has not.
     fn unfold(&mut self, mut draft: Draft, fitted: &Fitted) -> Result<Draft> {
-        for _ in 0..6 {
+        for _ in 0..knob("UNFOLDS", 6.0) as usize {
             let Draft { guide, network, .. } = &mut draft;
             let unsound: Vec<_> = network.below(SAFE / 3.0).collect();
             if unsound.is_empty()
@@ -179,6 +194,7 @@ impl Job<'_, '_, '_> {
         }
         if draft.network.below(SAFE / 3.0).next().is_some() {
             untangle(&mut draft.network, AT_ANY_COST);
+            trace(format_args!("  deep: folded {}", draft.network.below(0.0).count()), 1);
         }
         Ok(draft)
     }
@@ -194,21 +210,31 @@ impl Job<'_, '_, '_> {
         let mut fitter =
             Fitter::new(self.target, network, &is_free, effort.density, self.goal.tolerance);
         self.strays.iter().for_each(|&probe| fitter.samples.add(probe));
+        trace(format_args!("  fitter for {} vertices", is_free.iter().filter(|&&f| f).count()), 1);
         for _ in 0..effort.steps {
             self.monitor.step("fitting", 0.03)?;
             fitter.step(network);
         }
+        trace(format_args!("  fitted"), 1);
         Ok(())
     }
 
     fn fit_roughly(&mut self, mut draft: Draft) -> Result<Trial> {
-        self.fit(&mut draft.network, None, Effort { steps: 3, ..ROUGH })?;
-        Ok(self.noting_strays(Trial::estimate(self.target, draft, self.goal, ROUGH.density)))
+        self.fit(
+            &mut draft.network,
+            None,
+            Effort { steps: knob("RSTEPS", 3.0) as usize, ..ROUGH },
+        )?;
+        Ok(self.noting_strays(Trial::estimate(self.target, draft, self.goal, ROUGH.density).log()))
     }
 
     fn fit_closely(&mut self, mut draft: Draft, is_free: Option<Vec<bool>>) -> Result<Trial> {
-        self.fit(&mut draft.network, is_free, Effort { steps: 6, ..FINE })?;
-        Ok(self.noting_strays(Trial::measure(self.target, draft, self.goal)))
+        self.fit(
+            &mut draft.network,
+            is_free,
+            Effort { steps: knob("TSTEPS", 6.0) as usize, ..FINE },
+        )?;
+        Ok(self.noting_strays(Trial::measure(self.target, draft, self.goal).log()))
     }
 
     fn noting_strays(&mut self, trial: Trial) -> Trial {
@@ -228,7 +254,7 @@ impl Job<'_, '_, '_> {
                 true => (trial, None, 0),
                 false => (best, Some(trial), idle_rounds + 1),
             };
-            if idle_rounds == PATIENCE {
+            if idle_rounds + usize::from(best.is_close_enough()) >= PATIENCE {
                 break;
             }
         }

@@ -85,10 +85,15 @@ impl Network {
 
     /// At each node of the fold grid.
     pub fn tangents(&self, patch: usize) -> Vec<[DVec3; 2]> {
+        self.tables[patch].tangents(&self.terms(patch))
+    }
+
+    /// A patch's control points, less the first, and its blend's vectors.
+    pub fn terms(&self, patch: usize) -> Vec<Vec3A> {
         let points = self.rule.controls(patch).map(|control| self.controls[control as usize]);
         let vectors = self.vectors[self.rule.vectors_of(patch)].iter().copied();
         let terms = points.iter().map(|point| point - points[0]).chain(vectors);
-        self.tables[patch].tangents(&terms.map(|term| term.as_vec3a()).collect::<Vec<Vec3A>>())
+        terms.map(|term| term.as_vec3a()).collect()
     }
 
     pub fn corners(&self, patch: usize) -> [DVec3; 4] {

@@ -1,6 +1,7 @@
 //! The weights of a patch's *terms*, its 16 control points and its blend's vectors, at the fixed
 //! places where the fit looks at every patch.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec3A};
@@ -31,39 +32,70 @@ pub(super) fn knots_round(at: DVec2) -> [(usize, f64); 4] {
     ]
 }
 
+/// The places where a blended patch's curvature is compared: a grid that reaches nearly to the
+/// corners, where it ripples most.
+const BEND_PLACES: [f64; 4] = [0.04, 0.3, 0.7, 0.96];
+pub(super) const BENDS: usize = BEND_PLACES.len() * BEND_PLACES.len();
+
+/// Each list is rows of one weight a term.
 pub(super) struct Table {
     terms: usize,
-    /// A row for each knot's position, then two for the tangents at each node of the fold grid.
-    rows: Vec<f32>,
+    /// The position at each knot.
+    knots: Vec<f32>,
+    /// The two tangents at each node of the fold grid.
+    nodes: Vec<f32>,
+    /// The first and second derivatives at each bend; none for a plain patch.
+    bends: Vec<f32>,
 }
 
 impl Table {
     fn new(shape: Shape, blend: Option<Blend>) -> Self {
         let terms = 16 + blend.map_or(0, |blend| blend.vector_count());
-        let weights = |at: DVec2| {
-            let Some(blend) = blend else { return basis_weights(shape, at).map(Vec::from) };
-            let mut rows = [(); 3].map(|()| vec![0.0; terms]);
-            blend.weights(shape, at, |term, of| (0..3).for_each(|n| rows[n][term] += of[n]));
-            rows
+        let rows = |places: &[DVec2], derivatives: Range<usize>| {
+            let weights = |&at: &DVec2| {
+                let Some(blend) = blend else {
+                    return basis_weights(shape, at).map(Vec::from).to_vec();
+                };
+                let mut rows = vec![vec![0.0; terms]; 6];
+                blend.weights(shape, at, |term, of| (0..6).for_each(|n| rows[n][term] += of[n]));
+                rows
+            };
+            let rows = places.iter().flat_map(|at| {
+                weights(at).into_iter().take(derivatives.end).skip(derivatives.start)
+            });
+            rows.flatten().map(|weight| weight as f32).collect()
         };
-        let knot = |n: usize| DVec2::new((n / SIDE) as f64, (n % SIDE) as f64) / (SIDE - 1) as f64;
-        let positions = (0..KNOTS).flat_map(|n| weights(knot(n)).into_iter().take(1));
-        let tangents =
-            FoldGrid::of(shape).nodes.iter().flat_map(|&at| weights(at).into_iter().skip(1));
+        let knots: Vec<_> = shape.outline().grid(SIDE as u32 - 1).collect();
+        let bends = BEND_PLACES.map(|u| BEND_PLACES.map(|v| DVec2::new(u, v)));
         Self {
             terms,
-            rows: positions.chain(tangents).flatten().map(|weight| weight as f32).collect(),
+            knots: rows(&knots, 0..1),
+            nodes: rows(&FoldGrid::of(shape).nodes, 1..3),
+            bends: if blend.is_some() { rows(bends.as_flattened(), 1..6) } else { Vec::new() },
         }
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.bends.is_empty()
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.terms
+    }
+
+    #[inline]
+    pub fn at_bend(&self, bend: usize) -> [&[f32]; 5] {
+        std::array::from_fn(|n| &self.bends[(5 * bend + n) * self.terms..][..self.terms])
     }
 
     #[inline]
     pub fn at_knot(&self, knot: usize) -> &[f32] {
-        &self.rows[knot * self.terms..][..self.terms]
+        &self.knots[knot * self.terms..][..self.terms]
     }
 
     #[inline]
     pub fn at_node(&self, node: usize) -> [&[f32]; 2] {
-        [0, 1].map(|axis| self.at_knot(KNOTS + 2 * node + axis))
+        [0, 1].map(|axis| &self.nodes[(2 * node + axis) * self.terms..][..self.terms])
     }
 
     /// At each node of the fold grid, for terms that are near the origin.
@@ -76,7 +108,7 @@ impl Table {
             }
             [du.as_dvec3(), dv.as_dvec3()]
         };
-        self.rows[KNOTS * self.terms..].chunks_exact(2 * self.terms).map(of_node).collect()
+        self.nodes.chunks_exact(2 * self.terms).map(of_node).collect()
     }
 }
 

@@ -11,14 +11,16 @@ use glam::{DMat2, DVec2, DVec3};
 use super::layout::Fan;
 use super::network::Network;
 use crate::fit::barrier::SAFE;
+use crate::fit::knob;
 
 /// Passes that mend what is within a few quads, and that smooth over whatever it takes.
 pub(super) const BRIEFLY: usize = 24;
 pub(super) const AT_ANY_COST: usize = 96;
 
 pub(super) fn untangle(network: &mut Network, passes: usize) {
-    let passes = (passes as f64 * 1.0) as usize;
-    let (wide, sweeps, smooth) = (8, 2, 0.2);
+    let passes = (passes as f64 * knob("PASSES", 1.0)) as usize;
+    let (wide, sweeps, smooth) =
+        (knob("WIDE", 8.0) as usize, knob("SWEEPS", 2.0) as usize, knob("SMOOTH", 0.2));
     if network.below(SAFE).next().is_none() {
         return;
     }
@@ -26,6 +28,14 @@ pub(super) fn untangle(network: &mut Network, passes: usize) {
     for pass in 0..passes {
         let picked =
             network.layout.widened(network.layout.corners_of(network.below(SAFE)), pass / wide);
+        crate::fit::trace(
+            format_args!(
+                "    untangle {pass}: {} unsafe {} folded",
+                network.below(SAFE).count(),
+                network.below(0.0).count()
+            ),
+            3,
+        );
         let is_picked = |&vertex: &u32| picked[vertex as usize];
         let near = |fan: &&Fan| is_picked(&fan.centre) || fan.ring.iter().any(is_picked);
         let near: Vec<&Fan> = fans.iter().filter(near).collect();

@@ -106,6 +106,7 @@ impl Job<'_, '_, '_> {
         let mut survey = Survey::of(&mut self.fitter, self.goal);
         let (mut best, mut least) = (self.fitter.model.clone(), survey.faults());
         let (mut fewest, mut idle_rounds) = (least.count(), 0);
+        crate::fit::trace(format_args!("first: {least:?}"), 1);
         for _ in 0..MOST_ROUNDS {
             if fewest == 0 || idle_rounds == PATIENCE {
                 break;
@@ -114,6 +115,7 @@ impl Job<'_, '_, '_> {
             self.rework(&survey, self.goal.budget)?;
             survey = Survey::of(&mut self.fitter, self.goal);
             let faults = survey.faults();
+            crate::fit::trace(format_args!("round {count}: {faults:?}"), 1);
             if faults <= least {
                 (best, least) = (self.fitter.model.clone(), faults);
             }

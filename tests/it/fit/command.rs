@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::shapes::{cube, to_obj, torus};
-use crate::support::Scratch;
+use crate::support::{Scratch, data};
 
 fn with_torus() -> Scratch {
     let scratch = Scratch::new();
@@ -50,6 +50,17 @@ fn a_missed_tolerance_exits_3_with_the_figure_and_the_model() {
     assert_eq!(output.status.code(), Some(3), "{stderr}");
     assert!(stderr.contains("the largest distance is") && stderr.contains("(0.0100%)"), "{stderr}");
     assert!(scratch.json(&["inspect", "m"])["topology"]["closed"] == true);
+}
+
+#[test]
+fn a_fold_that_the_budget_forces_exits_3_with_the_cause_and_the_remedy() {
+    let scratch = Scratch::new();
+    let output = scratch.run(&["fit", &data("shapes/spring.obj"), "-o", "m", "--patches", "400"]);
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(3), "{stderr}");
+    assert!(stderr.contains("400 patches leave no room") && stderr.contains("raise --patches"));
+    let folded = &scratch.json(&["inspect", "m"])["folded_patches"];
+    assert!(stderr.contains(&format!("{folded} of the patches")), "{folded}: {stderr}");
 }
 
 #[test]

@@ -53,3 +53,36 @@ fn to_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {
     };
     sides.map(to_side).into_iter().fold(f64::INFINITY, f64::min)
 }
+
+/// Whether any two of the triangles pass through each other.
+pub fn has_crossing(triangles: Vec<[DVec3; 3]>) -> bool {
+    let corners = || triangles.as_flattened().iter().copied();
+    let (Some(low), Some(high)) = (corners().reduce(DVec3::min), corners().reduce(DVec3::max))
+    else {
+        return false;
+    };
+    let halves = (0..3).map(|axis| {
+        let middle = low[axis].midpoint(high[axis]);
+        [-1.0, 1.0].map(|side| -> Vec<_> {
+            let reaches = |corner: &DVec3| side * (corner[axis] - middle) >= 0.0;
+            triangles.iter().copied().filter(|corners| corners.iter().any(reaches)).collect()
+        })
+    });
+    let work = |halves: &[Vec<_>; 2]| halves[0].len().pow(2) + halves[1].len().pow(2);
+    match halves.min_by_key(work).filter(|halves| work(halves) < triangles.len().pow(2)) {
+        Some(halves) if triangles.len() > 16 => halves.into_iter().any(has_crossing),
+        _ => triangles.iter().any(|&a| triangles.iter().any(|&b| pierces(a, b))),
+    }
+}
+
+/// Möller and Trumbore's test, for each side of the first triangle. Touching does not count.
+fn pierces([p, q, r]: [DVec3; 3], [a, b, c]: [DVec3; 3]) -> bool {
+    [(p, q), (q, r), (r, p)].into_iter().any(|(from, to)| {
+        let system = glam::DMat3::from_cols(b - a, c - a, from - to);
+        let size = a.distance(b) * a.distance(c) * from.distance(to);
+        system.determinant().abs() > 1e-6 * size && {
+            let DVec3 { x, y, z } = system.inverse() * (from - a);
+            [x, y, 1.0 - x - y, z, 1.0 - z].iter().all(|&share| share > 1e-5)
+        }
+    })
+}

@@ -6,4 +6,5 @@ mod quads;
 mod repair;
 mod shapes;
 mod shipped;
+mod soundness;
 mod triangles;

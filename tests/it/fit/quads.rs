@@ -39,6 +39,21 @@ fn a_budget_is_nearly_spent_on_a_smooth_surface() {
 }
 
 #[test]
+fn a_sphere_has_its_curvature_even_at_the_irregular_vertices() {
+    let fit = fit(&moved(cube(48), DVec3::normalize), &budget(600)).unwrap();
+    let places = (0..fit.model.patches().len()).flat_map(|patch| (0..81).map(move |n| (patch, n)));
+    let error = |(patch, n): (usize, u8)| {
+        let [u, v] = [n / 9, n % 9].map(|step| 0.01 + 0.98 * f64::from(step) / 8.0);
+        (fit.model.evaluate(patch, u, v).mean_curvature() + 1.0).abs()
+    };
+    let mut errors: Vec<_> = places.map(error).collect();
+    errors.sort_by(f64::total_cmp);
+    let p99 = errors[errors.len() * 99 / 100];
+    eprintln!("P99 {p99} {}", errors[errors.len() / 2]);
+    assert!(p99 < 0.2, "{p99}");
+}
+
+#[test]
 fn without_blending_the_patches_are_plain_and_the_report_is_of_those() {
     let (scan, mut options) = (bumpy_ball(), budget(200));
     let blended = fit(&scan, &options).unwrap();
@@ -52,6 +67,18 @@ fn without_blending_the_patches_are_plain_and_the_report_is_of_those() {
     let angle = inspect(&plain)["seams"]["angle"]["max"].as_f64().unwrap();
     assert!((0.01..8.0).contains(&angle), "{angle}");
     assert_sound(&plain, [1, 0, 0]);
+}
+
+#[test]
+fn a_large_budget_is_spent_with_few_irregular_vertices() {
+    let fit = fit(&bumpy_ball(), &budget(17_000)).unwrap();
+    let (cage, count) = (&fit.design.cages[0], fit.model.patches().len());
+    let mut valences = vec![0; cage.vertices.len()];
+    cage.quads().as_flattened().iter().for_each(|&vertex| valences[vertex as usize] += 1);
+    let irregular = valences.iter().filter(|&&valence| valence != 4).count();
+    assert!((15_500..=17_000).contains(&count) && 40 * irregular < count, "{irregular} of {count}");
+    assert!(fit.report.to_surface.rms < 1.5e-4 * fit.report.diagonal, "{:?}", fit.report);
+    assert_eq!(fit.report.folded_patches, 0);
 }
 
 #[test]

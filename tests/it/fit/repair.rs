@@ -114,10 +114,10 @@ proptest! {
     ) {
         let vertices = corners.into_iter().map(|xyz| DVec3::from(xyz.map(f64::from))).collect();
         let heap = Mesh::new(vertices, triangles);
-        let fit = fit(&heap, &budget(200)).unwrap();
+        let fit = fit(&heap, &within(0.1)).unwrap();
         let facts = inspect(&fit);
         let topology = &facts["topology"];
         prop_assert!(topology["non_manifold_edges"] == 0 && topology["flipped_seams"] == 0);
-        prop_assert!(fit.report.largest_distance() < 0.2 * fit.report.diagonal);
+        prop_assert!(facts["folded_patches"] == 0 && fit.report.meets_tolerance(), "{:?}", fit.report);
     }
 }

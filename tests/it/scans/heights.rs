@@ -77,7 +77,7 @@ fn every_sample_is_within_the_tolerance_and_gaps_stay_open() {
     let samples =
         (0..64 * 40).filter_map(|k| Some(place(k % 64, k / 64, terrain(k % 64, k / 64)?)));
     let worst = samples.map(|sample| distance(&fit, sample)).fold(0.0, f64::max);
-    assert!(worst <= 1.0, "{worst}");
+    assert!(worst <= 1.0 && fit.report.meets_tolerance(), "{worst}");
     assert_near(fit.report.to_surface.max, worst, 0.05);
     assert_eq!(distance(&fit, place(20, 20, 100.0)), f64::INFINITY);
     // An even net would need a patch for each sample, because of the ridge.

@@ -8,6 +8,7 @@ use super::bending::{Tensor, squared_curvature};
 use super::fields::{Fields, Placement, Request};
 use super::sizes::{Scale, grade};
 use crate::fit::crumples::iron;
+use crate::fit::knob;
 use crate::fit::target::Target;
 use crate::mesh::{Decimation, Manifold, decimate, decimate_to_scale, refine};
 
@@ -64,10 +65,10 @@ impl Guide {
 
     fn iron(&mut self, is_wanted: impl Fn(usize) -> bool) {
         // All of a tiny piece is sharply bent, and ironing would shrink it to a point.
-        let (most, areas) = (self.scale.moderate * 0.25, piece_areas(&self.mesh));
+        let (most, areas) = (self.scale.moderate * knob("IRON", 0.25), piece_areas(&self.mesh));
         let is_allowed = |vertex: usize| is_wanted(vertex) && areas[vertex] > 30.0 * most * most;
         let reach = |vertex: u32| if is_allowed(vertex as usize) { most } else { 0.0 };
-        iron(&mut self.mesh, 2.1, reach);
+        iron(&mut self.mesh, knob("KNIFE", 2.1), reach);
     }
 
     /// Multiplies the sizes under each quad of the last layout by its factor, for the next.
@@ -135,7 +136,7 @@ impl Guide {
                 continue;
             };
             if self.stretch * old.size.min_element() > smallest {
-                spot.limit = spot.limit.min(0.6 * old.size.min_element());
+                spot.limit = spot.limit.min(knob("FINER", 0.6) * old.size.min_element());
                 has_narrowed = true;
             }
         }
@@ -174,15 +175,20 @@ impl Guide {
                 self.spots.iter_mut().for_each(|spot| spot.zoom *= factor);
             }
         }
-        let edge = 1.4;
+        let edge = knob("EDGE", 1.4);
         let lengths =
             self.refine(self.least_sizes(&atlas, &bending).iter().map(|s| s * edge).collect());
         let before = self.spots.len();
-        let kept =
-            decimate_to_scale(&mut self.mesh, Decimation { error: 0.03, ..EVEN }, |vertex| {
-                lengths[vertex as usize]
-            });
+        let kept = decimate_to_scale(
+            &mut self.mesh,
+            Decimation { error: knob("GERR", 0.03), ..EVEN },
+            |vertex| lengths[vertex as usize],
+        );
         self.spots = kept.into_iter().map(|vertex| self.spots[vertex as usize]).collect();
+        crate::fit::trace(
+            format_args!("  guide {} -> {before} -> {}", bending.len(), self.spots.len()),
+            1,
+        );
     }
 
     /// Splits the edges that are longer than these lengths, and returns those of all the vertices. A placement is in the chart of its

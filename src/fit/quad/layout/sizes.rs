@@ -40,14 +40,15 @@ impl Scale {
 
     /// The least size of all. A part too thin for it is fattened, by far less than the tolerance.
     pub fn tiniest(self) -> f64 {
-        self.moderate / 64.0
+        self.moderate / crate::fit::knob("TINY", 64.0)
     }
 
     /// The widest patch that keeps the section of a tube with this squared curvature.
     pub(super) fn round_a_tube(self, squared_curvature: f64) -> f64 {
         /// In radians: eight patches round. With six, the lattice has only three cells, and tears.
         const TURN: f64 = 0.8;
-        (TURN / squared_curvature.max(0.0).sqrt()).max(2.0 * self.tiniest())
+        (crate::fit::knob("TUBE", TURN) / squared_curvature.max(0.0).sqrt())
+            .max(2.0 * self.tiniest())
     }
 
     /// The length of a patch along a direction with this squared curvature. Its error grows as

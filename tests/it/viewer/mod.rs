@@ -3,6 +3,7 @@
 mod command;
 mod detail;
 mod shading;
+mod snapshots;
 mod studio;
 #[cfg(target_os = "linux")]
 mod window;

@@ -44,6 +44,7 @@ pub struct Design {
 }
 
 /// A built design, with what is needed to rebuild a part of it.
+#[derive(Clone)]
 pub(super) struct Assembly {
     pub model: Option<Model>,
     pub curves: Vec<Curve>,

@@ -9,6 +9,7 @@ use crate::design::setting::{Place, Setting};
 /// The oldest steps are forgotten once all hold more values than this: about 200 MB.
 const MOST_SETTINGS: usize = 4_000_000;
 
+#[derive(Clone)]
 pub(super) struct Step {
     pub settings: Vec<Setting>,
     /// The state that the settings lead to.
@@ -21,7 +22,7 @@ pub(super) enum Direction {
     Redo,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct History {
     /// The steps to undo and to redo, the nearest last.
     steps: [VecDeque<Step>; 2],

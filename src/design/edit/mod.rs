@@ -46,6 +46,7 @@ pub(crate) enum Edit {
 }
 
 /// A design together with its model. The model's counts and indices never change.
+#[derive(Clone)]
 pub(crate) struct Editor {
     design: Design,
     built: Assembly,

@@ -13,7 +13,7 @@ use crate::surface::{Seams, check_point};
 use crate::{Error, Result};
 
 /// What is slow to find in a large model, and no edit changes. Each is found on first use.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Planner {
     links: Option<Links>,
     /// For each plain point, the one that stands for all at its position.

@@ -16,6 +16,7 @@ use crate::design::setting::Setting;
 use crate::design::{Design, DisjointSets};
 use crate::surface::{Kind, Outline, Patch, Seams};
 
+#[derive(Clone)]
 pub(in crate::design) struct Links {
     /// For each slot, the first that it must equal.
     leaders: Vec<u32>,

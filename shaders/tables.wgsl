@@ -23,6 +23,7 @@ struct Record {
     bends: vec2f,
     kind: u32,
     flags: u32,
+    cone: vec4f,
     owners: vec4u,
     shape: vec4f,
 }
@@ -39,8 +40,9 @@ fn load_record(id: u32) -> Record {
         record_floats(id, 1u),
         record_floats(id, 2u),
         bitcast<vec2f>(inside.xy),
-        inside.z,
-        inside.w,
+        inside.z & 0xffffu,
+        inside.z >> 16u,
+        unpack4x8snorm(inside.w),
         texel(patch_table, first + 4u),
         record_floats(id, 5u),
     );

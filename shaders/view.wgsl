@@ -33,6 +33,9 @@ struct View {
     corners_suffice: u32,
     // By how much the budget raised the tolerance. Copied here after planning, for drawing.
     coarsening: f32,
+    // Whether the far sides of solids are left out.
+    skips_backs: u32,
+    shows_nets: u32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

@@ -6,8 +6,11 @@ fn cull(@builtin(global_invocation_id) invocation: vec3u) {
     if tally.is_settled != 0u || cluster * CLUSTER >= view.end_slot {
         return;
     }
+    if view.shows_nets != 0u {
+        unmark_nets(cluster);
+    }
     if view.segments != 0u || is_needed(cluster) {
-        visible_clusters[atomicAdd(&launches.clusters, 1u)] = cluster;
+        clusters.visible[atomicAdd(&launches.clusters, 1u)] = cluster;
     }
 }
 
@@ -17,6 +20,5 @@ fn is_needed(cluster: u32) -> bool {
     // Covers every place where `plan` would ask for a tolerance on behalf of these patches.
     let reach = sphere.w + (SLIDE + LONGEST) * vanishes_at;
     let has_vanished = vanishes_at < 0.99 * merging_tolerance_near(sphere.xyz, reach);
-    let is_edited = distance(sphere.xyz, view.edited.xyz) <= sphere.w + view.edited.w;
-    return !has_vanished && (is_edited || is_in_frustum(sphere));
+    return !has_vanished && (is_edited(sphere) || is_in_frustum(sphere));
 }

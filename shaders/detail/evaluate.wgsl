@@ -1,12 +1,16 @@
 // Evaluates one row of a patch's grid, and writes the triangles between it and the next.
+//
+// LANES neighbouring invocations share a row, so that their stores coalesce. The dispatch has a
+// second dimension of LANES, since the first alone could pass the limit on workgroups.
 
 @compute @workgroup_size(WORKGROUP)
-fn evaluate(@builtin(global_invocation_id) invocation: vec3u) {
-    if invocation.x >= atomicLoad(&tally.rows) {
+fn evaluate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) member: u32) {
+    let row = group.x * WORKGROUP + (group.y * WORKGROUP + member) / LANES;
+    if row >= tally.row_count {
         return;
     }
-    let job = jobs[rows[invocation.x] / ROW_STRIDE];
-    let i = rows[invocation.x] % ROW_STRIDE;
+    let job = jobs[rows[row] / ROW_STRIDE];
+    let i = rows[row] % ROW_STRIDE;
     let record = load_record(job.id);
     let is_triangle = HAS_TRIANGLES && (!HAS_QUADS || record.kind == TRIANGLE);
     let id = job.id;
@@ -14,7 +18,7 @@ fn evaluate(@builtin(global_invocation_id) invocation: vec3u) {
 
     let start = row_start(job.cells, is_triangle, i);
     let count = row_start(job.cells, is_triangle, i + 1u).x - start.x;
-    for (var j = 0u; j < count; j++) {
+    for (var j = member % LANES; j < count; j += LANES) {
         let vertex = job.first_vertex + start.x + j;
         let at = parameters(job, is_triangle, vec2(i, j));
         vertices[vertex] = vertex_at(id, record, net, is_triangle, at);

@@ -19,12 +19,12 @@ fn judge() {
 fn settle() {
     tally.is_settled = 1u;
     let index_count = atomicLoad(&tally.indices);
-    let net_count = min(atomicLoad(&tally.nets), arrayLength(&nets));
-    launches.evaluate = array(workgroups(atomicLoad(&tally.rows)), 1u, 1u);
-    launches.stitch = array(workgroups(4u * atomicLoad(&tally.jobs)), 1u, 1u);
+    tally.job_count = atomicLoad(&tally.jobs);
+    tally.row_count = atomicLoad(&tally.rows);
+    launches.evaluate = array(workgroups(tally.row_count), LANES, 1u);
+    launches.stitch = array(workgroups(4u * tally.job_count), 1u, 1u);
     launches.surface = array(index_count, 1u, 0u, 0u, 0u);
     launches.wireframe = array(index_count, 1u, 0u, 0u);
-    launches.nets = array(NET_VERTICES, net_count, 0u, 0u);
 }
 
 fn workgroups(invocations: u32) -> u32 {
@@ -52,5 +52,4 @@ fn coarsen() {
     tally.attempt += 1u;
     atomicStore(&tally.overflowed, 0u);
     atomicStore(&tally.patches, 0u);
-    atomicStore(&tally.nets, 0u);
 }

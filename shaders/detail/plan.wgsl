@@ -5,7 +5,7 @@
 
 @compute @workgroup_size(CLUSTER)
 fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) member: u32) {
-    let slot = visible_clusters[group.x] * CLUSTER + member;
+    let slot = clusters.visible[group.x] * CLUSTER + member;
     if slot < view.first_slot || slot >= view.end_slot {
         return;
     }
@@ -23,6 +23,12 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
     if is_flat && has_no_area(job.corners) {
         return;
     }
+    if view.shows_nets != 0u {
+        mark_net(slot, record.sphere);
+    }
+    if view.skips_backs != 0u && faces_away(record, job.corners, is_flat) {
+        return;
+    }
     let is_triangle = record.kind == TRIANGLE;
     let is_from_corners = is_flat && view.corners_suffice != 0u && (record.flags & OWN_NORMALS) == 0u;
     // Most quads that merging leaves have lost a corner.
@@ -38,7 +44,6 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
         || !fits(job.first_index, size.y, arrayLength(&indices)) {
         return;
     }
-    list_net(id, record.sphere);
     if is_from_corners {
         write_flat(job, is_triangle);
     } else {
@@ -108,15 +113,6 @@ fn fits(first: u32, count: u32, capacity: u32) -> bool {
         atomicStore(&tally.overflowed, 1u);
     }
     return has_room;
-}
-
-fn list_net(id: u32, sphere: vec4f) {
-    if sphere.w > SMALLEST_NET * view.line_scale * pixel_at(-in_view(sphere.xyz).z) {
-        let place = atomicAdd(&tally.nets, 1u);
-        if place < arrayLength(&nets) {
-            nets[place] = id;
-        }
-    }
 }
 
 // Most patches of a large model end here, and their nets are never read.

@@ -5,7 +5,7 @@
 @compute @workgroup_size(WORKGROUP)
 fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
     let side = invocation.x % 4u;
-    if invocation.x / 4u >= atomicLoad(&tally.jobs) {
+    if invocation.x / 4u >= tally.job_count {
         return;
     }
     let job = jobs[invocation.x / 4u];

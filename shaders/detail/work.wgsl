@@ -11,7 +11,17 @@ struct Tally {
     indices: atomic<u32>,
     jobs: atomic<u32>,
     rows: atomic<u32>,
-    nets: atomic<u32>,
+    // `jobs` and `rows` once they are settled. On Direct3D an atomic load is a write.
+    job_count: u32,
+    row_count: u32,
+}
+
+const NET_WORDS = CLUSTER / 32u;
+
+struct Clusters {
+    visible: array<u32, MOST_CLUSTERS>,
+    // A bit for each slot, set if its patch is large enough on screen for its net to be drawn.
+    has_net: array<atomic<u32>, NET_WORDS * MOST_CLUSTERS>,
 }
 
 // A patch to evaluate on a grid of `cells`, whose border is snapped to the `rates` of its sides.
@@ -36,13 +46,13 @@ struct Launches {
 }
 
 @group(2) @binding(0) var<storage, read_write> tally: Tally;
-@group(2) @binding(1) var<storage, read_write> visible_clusters: array<u32>;
+@group(2) @binding(1) var<storage, read_write> clusters: Clusters;
 @group(2) @binding(2) var<storage, read_write> jobs: array<Job>;
 // A job's index times ROW_STRIDE, plus a row of its grid.
 @group(2) @binding(3) var<storage, read_write> rows: array<u32>;
 @group(2) @binding(4) var<storage, read_write> vertices: array<Vertex>;
 @group(2) @binding(5) var<storage, read_write> indices: array<u32>;
-// The patches that are large enough on screen for their control nets to be drawn.
+// The patches whose control nets are drawn.
 @group(2) @binding(6) var<storage, read_write> nets: array<u32>;
 @group(3) @binding(0) var<storage, read_write> launches: Launches;
 
@@ -63,6 +73,11 @@ fn tolerance_near(position: vec3f, reach: f32) -> f32 {
 fn merging_tolerance_near(position: vec3f, reach: f32) -> f32 {
     let clearance = distance(position, view.edited.xyz) - view.edited.w - reach;
     return min(tolerance_near(position, reach), clearance / SLIDE);
+}
+
+// Whether a sphere reaches the edited patches.
+fn is_edited(sphere: vec4f) -> bool {
+    return distance(sphere.xyz, view.edited.xyz) <= sphere.w + view.edited.w;
 }
 
 // Whether any of a sphere can be seen, after its corners have slid.

@@ -1,7 +1,7 @@
 // Darkens the finished picture from its depths: hollows for a surface, and for a cloud, which has
 // no normals, every point that its neighbours stand in front of (eye-dome lighting).
 
-@group(1) @binding(0) var depths: texture_depth_multisampled_2d;
+@group(1) @binding(0) var depths: Depths;
 
 const PAIRS = 12u;
 const GOLDEN_ANGLE = 2.3999632;
@@ -28,7 +28,7 @@ fn shade(@builtin(position) place: vec4f) -> @location(0) vec4f {
     }
     let depth = depth_of(stored);
     let pixel = pixel_at(depth);
-    let cloud_radius = 2.0 * clamp(view.point_radius / pixel, view.line_scale, 6.0 * view.line_scale);
+    let cloud_radius = 2.0 * clamp(view.point_radius / pixel, view.line_scale, LARGEST_DOT * view.line_scale);
     let radius = select(0.05 * min(view.viewport.x, view.viewport.y), cloud_radius, CLOUD);
     // Each pixel of a 2 × 2 block turns the spiral its own way, and the block averages to one.
     let block = vec2u(place.xy) % 2u;

@@ -1,5 +1,8 @@
 // A scan as it is: flat triangles, or a disc for each point of a cloud.
 
+@group(1) @binding(0) var<storage, read> coordinates: array<f32>;
+@group(1) @binding(1) var<storage, read> indices: array<u32>;
+
 struct Fragment {
     @builtin(position) clip: vec4f,
     @location(0) seen: vec3f,
@@ -8,8 +11,16 @@ struct Fragment {
 }
 
 @vertex
-fn facet(@builtin(vertex_index) index: u32, @location(0) position: vec3f) -> Fragment {
+fn facet(@location(0) position: vec3f) -> Fragment {
     let seen = in_view(position);
+    return Fragment(project(seen), seen, vec3(1.0));
+}
+
+// Follows the indices itself, so that each triangle has its own corners to draw wires from.
+@vertex
+fn wired(@builtin(vertex_index) index: u32) -> Fragment {
+    let x = 3u * indices[index];
+    let seen = in_view(vec3(coordinates[x], coordinates[x + 1u], coordinates[x + 2u]));
     return Fragment(project(seen), seen, barycentric_of(index));
 }
 
@@ -19,7 +30,7 @@ fn disc(@builtin(vertex_index) index: u32, @location(0) position: vec3f) -> Frag
     let local = mat3x2(0.0, 2.0, -1.732, -1.0, 1.732, -1.0) * barycentric_of(index);
     let centre = in_view(position);
     let pixel = view.line_scale * pixel_at(-centre.z);
-    let radius = select(clamp(view.point_radius, 0.7 * pixel, 6.0 * pixel), pixel, OVERLAY);
+    let radius = select(clamp(view.point_radius, 0.7 * pixel, LARGEST_DOT * pixel), pixel, OVERLAY);
     let seen = centre + vec3(radius * local, 0.0);
     return Fragment(project(seen), seen, vec3(local, 0.0));
 }

@@ -1,12 +1,14 @@
 //! Timing the compute shaders: upload, kernel and read-back apart.
 
+use std::cell::RefCell;
+
 use serde::Serialize;
 use wgpu::BufferUsages;
 
 use super::timing::{repeat, seconds};
 use super::{Case, Row, Spread};
 use crate::Result;
-use crate::gpu::{Gpu, Shader};
+use crate::gpu::{Clock, Gpu, Shader};
 use crate::tessellate::Vertex;
 use crate::tessellate::gpu::{Dispatch, Kernels, LONGEST_RUN, Work, evaluation_shader, lanes_for};
 use crate::tessellate::plan::{Piece, total};
@@ -25,16 +27,13 @@ pub(crate) struct Details {
 /// An adapter with the product's kernels.
 pub(crate) struct Device {
     kernels: Kernels,
-    queries: Option<wgpu::QuerySet>,
+    clock: Option<RefCell<Clock>>,
 }
 
 impl Device {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        let has_clock = gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY);
-        let descriptor =
-            wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
-        let queries = has_clock.then(|| gpu.device().create_query_set(&descriptor));
-        Ok(Self { kernels: Kernels::new(gpu, lanes_for(gpu))?, queries })
+        let clock = Clock::new(gpu).map(RefCell::new);
+        Ok(Self { kernels: Kernels::new(gpu, lanes_for(gpu))?, clock })
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -51,29 +50,18 @@ impl Device {
         Ok(kernels)
     }
 
-    /// Runs `dispatches`, and returns their time by the device's clock, or else by the host's.
-    fn kernel_seconds(&self, dispatches: &[Dispatch]) -> Result<f64> {
-        let gpu = self.gpu();
-        let Some(query_set) = &self.queries else {
-            return seconds(|| {
-                gpu.submit(|encoder| Dispatch::record(dispatches, encoder, None));
-                gpu.wait()
-            });
-        };
-        let ticks =
-            gpu.buffer("timestamps", 16, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC);
-        gpu.submit(|encoder| {
-            let writes = wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(0),
-                end_of_pass_write_index: Some(1),
-            };
-            Dispatch::record(dispatches, encoder, Some(writes));
-            encoder.resolve_query_set(query_set, 0..2, &ticks, 0);
-        });
-        let ticks: Vec<u64> = gpu.read(&ticks, 2)?;
-        let nanoseconds = ticks[1].saturating_sub(ticks[0]).max(1) as f64;
-        Ok(nanoseconds * f64::from(gpu.queue().get_timestamp_period()) * 1e-9)
+    /// Runs `dispatches`, and returns their time by the host's clock and, if it gives a sound
+    /// one, by the device's.
+    fn kernel_seconds(&self, dispatches: &[Dispatch]) -> Result<(f64, Option<f64>)> {
+        let (gpu, mut clock) = (self.gpu(), self.clock.as_ref().map(RefCell::borrow_mut));
+        clock.iter_mut().for_each(|clock| clock.restart());
+        let by_host = seconds(|| {
+            let writes = clock.as_mut().map(|clock| clock.compute_pass());
+            gpu.submit(|encoder| Dispatch::record(dispatches, encoder, writes));
+            gpu.wait()
+        })?;
+        let times = clock.map(|clock| clock.read(gpu).wait()).transpose()?.flatten();
+        Ok((by_host, times.map(|times| times[0].as_secs_f64())))
     }
 }
 
@@ -107,14 +95,15 @@ impl Case<'_> {
         code: &'static str,
     ) -> Result<Row> {
         let (gpu, plan) = (device.gpu(), &self.plan);
-        let [upload, kernel, read_back] = gpu.checked(|| {
+        let mut timestamps = true;
+        let [upload, by_host, by_device, read_back] = gpu.checked(|| {
             let longest = kernels.batches(&plan.pieces).map(total).max().unwrap_or(0);
             let size = (longest * size_of::<Vertex>()) as u64;
             let output = gpu.buffer("batch", size, BufferUsages::STORAGE | BufferUsages::COPY_SRC);
             let staging =
                 gpu.buffer("read-back", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
             repeat(|| {
-                let [mut upload, mut kernel, mut read_back] = [0.0; 3];
+                let [mut upload, mut by_host, mut by_device, mut read_back] = [0.0; 4];
                 for batch in kernels.batches(&plan.pieces) {
                     let out = &mut self.vertices[batch[0].first as usize..][..total(batch)];
                     let out: &mut [u8] = bytemuck::cast_slice_mut(out);
@@ -125,16 +114,19 @@ impl Case<'_> {
                         gpu.submit(|_| ());
                         gpu.wait()
                     })?;
-                    kernel += device.kernel_seconds(&dispatches)?;
+                    let (host, own) = device.kernel_seconds(&dispatches)?;
+                    timestamps &= own.is_some();
+                    (by_host, by_device) = (by_host + host, by_device + own.unwrap_or_default());
                     read_back += seconds(|| kernels.read_back(&output, &staging, out))?;
                 }
-                Ok([upload, kernel, read_back])
+                Ok([upload, by_host, by_device, read_back])
             })
         })?;
+        let kernel = if timestamps { by_device } else { by_host };
         let details = Details {
             adapter: gpu.adapter_name(),
             software: gpu.is_software(),
-            timestamps: device.queries.is_some(),
+            timestamps,
             upload_seconds: upload,
             read_back_seconds: read_back,
         };

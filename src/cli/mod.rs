@@ -104,6 +104,7 @@ pub fn main() -> ExitCode {
     allocator::PRINTS_JSON.store(cli.json, Relaxed);
     // Should this fail, an interrupt still keeps the old file; it only leaves a temporary one.
     let _ = ctrlc::set_handler(|| {
+        crate::viewer::close_window();
         io::discard_unfinished_files();
         std::process::exit(130);
     });

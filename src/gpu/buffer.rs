@@ -66,16 +66,8 @@ impl Gpu {
     pub(crate) fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
         let mut encoder = self.device().create_command_encoder(&Default::default());
         record(&mut encoder);
-        self.queue().submit([encoder.finish()]);
-    }
-
-    /// The first `count` elements of a `COPY_SRC` buffer, once submitted work is done.
-    pub(crate) fn read<T: Pod>(&self, buffer: &wgpu::Buffer, count: usize) -> Result<Vec<T>> {
-        let size = count * size_of::<T>();
-        let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
-        let staging = self.buffer("read-back", size as u64, usage);
-        self.submit(|encoder| encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size as u64));
-        self.with_mapped(&staging, |bytes| bytemuck::pod_collect_to_vec(&bytes[..size]))
+        let commands = encoder.finish();
+        self.without_submissions(|| self.queue().submit([commands]));
     }
 
     /// Shows `look` the bytes of a `MAP_READ` buffer, once submitted work is done.

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pollster::block_on;
 
@@ -22,6 +22,7 @@ pub struct Gpu {
     queue: wgpu::Queue,
     /// Why the device can no longer be used.
     failure: Arc<OnceLock<String>>,
+    submitting: Arc<Mutex<()>>,
 }
 
 impl Gpu {
@@ -37,7 +38,7 @@ impl Gpu {
 
     /// Works on a device of the caller's, whose error and loss callbacks stay as they are.
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        Self { device, queue, failure: Arc::default() }
+        Self { device, queue, failure: Arc::default(), submitting: Arc::default() }
     }
 
     /// The device.
@@ -121,6 +122,12 @@ impl Gpu {
         let errors = [memory, internal, validation].map(|scope| block_on(scope.pop()));
         self.check_alive()?;
         errors.iter().flatten().next().map_or(result, |error| Err(failure(describe(error))))
+    }
+
+    /// Runs `work` while no other thread submits. wgpu cannot configure a surface otherwise.
+    pub(crate) fn without_submissions<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _turn = self.submitting.lock().unwrap_or_else(PoisonError::into_inner);
+        work()
     }
 
     /// Blocks until all submitted work is done.

@@ -72,7 +72,8 @@ impl Shader {
         })
     }
 
-    /// Panics with naga's report unless this is valid on every adapter. Needs no adapter itself.
+    /// Panics with naga's report unless this is valid on every adapter, and translates to the
+    /// language of each back end. Needs no adapter itself.
     #[cfg(test)]
     #[track_caller]
     pub fn assert_valid(&self) -> naga::Module {
@@ -80,13 +81,31 @@ impl Shader {
         let Self { label, source } = self;
         let module = naga::front::wgsl::parse_str(source)
             .unwrap_or_else(|error| panic!("{label}: {}", error.emit_to_string(source)));
-        if let Err(error) =
-            Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module)
-        {
-            panic!("{label}: {}", error.emit_to_string(source));
-        }
+        let info = Validator::new(ValidationFlags::all(), Capabilities::default())
+            .validate(&module)
+            .unwrap_or_else(|error| panic!("{label}: {}", error.emit_to_string(source)));
+        translate(&module, &info).unwrap_or_else(|error| panic!("{label}: {error}"));
         module
     }
+}
+
+/// Writes `module` as SPIR-V, MSL and HLSL, in versions that old systems have.
+#[cfg(test)]
+fn translate(
+    module: &naga::Module,
+    info: &naga::valid::ModuleInfo,
+) -> Result<(), Box<dyn std::error::Error>> {
+    use naga::back::{hlsl, msl, spv};
+    spv::write_vec(module, info, &Default::default(), None)?;
+
+    let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+    let (_, metal) = msl::write_string(module, info, &options, &Default::default())?;
+    metal.entry_point_names.into_iter().try_for_each(|name| name.map(drop))?;
+
+    let (options, pipeline) = Default::default();
+    let direct3d =
+        hlsl::Writer::new(String::new(), &options, &pipeline).write(module, info, None)?;
+    Ok(direct3d.entry_point_names.into_iter().try_for_each(|name| name.map(drop))?)
 }
 
 impl Gpu {

@@ -3,43 +3,37 @@
 use std::mem::offset_of;
 use std::ops::Range;
 
-use glam::{DVec2, DVec3, Vec3};
 use wgpu::BufferUsages as Usage;
 
 use super::bindings::{self, Layouts};
 use super::detail::{Passes, Tally, Variant};
-use super::draw::{FIRST_PATCH, Frame, Painter, PickTarget, Target};
-use super::statistics::{Moment, Stopwatch};
+use super::draw::{Frame, Painter, Quality, Sequel, Target};
+use super::statistics::LastFrame;
 use super::view::Uniforms;
-use super::{Camera, Legend, Picture, Scene, Shading, Statistics, Style, legend};
-use crate::gpu::Gpu;
+use super::{Camera, Legend, Picture, Scene, Shading, Style, legend};
+use crate::gpu::{Clock, Gpu};
+use crate::tessellate::gpu::lanes_for;
 use crate::{Error, Result};
 
 /// A picture is drawn at twice its width and height, up to this many pixels of its own.
 const MOST_SUPERSAMPLED: u32 = 2560 * 1440;
 
+/// How far a draft's triangles may stray from the surface, in its own pixels. Enlarging the draft
+/// blurs it by as much, so the full frame that follows sharpens the shape and does not move it.
+const DRAFT_ERROR: f32 = 1.0;
+
 /// Draws scenes, in a fixed amount of memory for their triangles.
 pub struct Renderer {
-    gpu: Gpu,
+    pub(super) gpu: Gpu,
     layouts: Layouts,
-    uniforms: wgpu::Buffer,
-    view: wgpu::BindGroup,
-    passes: Passes,
-    painter: Painter,
-    stopwatch: Option<Stopwatch>,
-    target: Target,
-    /// The last frame's counts, where they are known without asking the GPU.
-    counts: Option<Statistics>,
-
-    was_timed: bool,
-}
-
-/// What lies under a pixel.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Hit {
-    pub position: DVec3,
-    /// Nothing for a scan.
-    pub patch: Option<usize>,
+    pub(super) uniforms: wgpu::Buffer,
+    pub(super) view: wgpu::BindGroup,
+    pub(super) passes: Passes,
+    pub(super) painter: Painter,
+    pub(super) clock: Option<Clock>,
+    /// One for each [`Quality`].
+    targets: [Target; 2],
+    pub(super) last: LastFrame,
 }
 
 impl Renderer {
@@ -57,20 +51,23 @@ impl Renderer {
     /// A renderer whose triangles take at most `budget` bytes, and at least 64 KiB. A view that
     /// needs more is drawn with less detail.
     pub fn with_budget(gpu: &Gpu, budget: u64) -> Result<Self> {
+        Self::with_lanes(gpu, budget, lanes_for(gpu))
+    }
+
+    /// `lanes` invocations share each row of a patch's grid.
+    fn with_lanes(gpu: &Gpu, budget: u64, lanes: u32) -> Result<Self> {
         gpu.checked(|| {
             let layouts = Layouts::new(gpu);
             let uniforms =
                 gpu.buffer("view", size_of::<Uniforms>() as u64, Usage::UNIFORM | Usage::COPY_DST);
-            let passes = Passes::new(gpu, &layouts, budget.max(64 << 10));
+            let passes = Passes::new(gpu, &layouts, budget.max(64 << 10), lanes);
             Ok(Self {
                 gpu: gpu.clone(),
                 view: gpu.bind(&layouts.view, &[(0, &uniforms)]),
-                painter: Painter::new(gpu, &layouts, &passes),
-                stopwatch: Stopwatch::new(gpu),
-                target: Target::new(gpu, [1, 1]),
-                counts: Some(Statistics::default()),
-
-                was_timed: false,
+                painter: Painter::new(gpu, &layouts, &passes.output),
+                clock: Clock::new(gpu),
+                targets: [Quality::Full, Quality::Draft].map(|q| Target::new(gpu, [1, 1], q)),
+                last: LastFrame::default(),
                 layouts,
                 uniforms,
                 passes,
@@ -93,8 +90,27 @@ impl Renderer {
         size: [u32; 2],
     ) -> Result<&wgpu::TextureView> {
         check(scene, camera, style, size)?;
-        self.draw_checked(scene, camera, style, size)?;
-        Ok(&self.target.resolved)
+        Ok(&self.draw_checked(scene, camera, style, size, Quality::Full)?.resolved)
+    }
+
+    /// As [`Renderer::draw`], but quicker: with one sample a pixel, less detail, and `scale` times
+    /// the width and height. The frame is for showing at `size`.
+    pub(crate) fn draft(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        style: &Style,
+        size: [u32; 2],
+        scale: f32,
+    ) -> Result<&wgpu::TextureView> {
+        check(scene, camera, style, size)?;
+        let style = &Style {
+            pixel_error: (style.pixel_error * scale).max(DRAFT_ERROR),
+            line_scale: style.line_scale * scale,
+            ..*style
+        };
+        let size = size.map(|side| (side as f32 * scale).ceil() as u32);
+        Ok(&self.draw_checked(scene, camera, style, size, Quality::Draft)?.resolved)
     }
 
     /// As [`Renderer::draw`], but smoother, with legends, and read back.
@@ -111,71 +127,22 @@ impl Renderer {
         let factor = if is_small { 2 } else { 1 };
         let (pixel_error, line_scale) =
             (style.pixel_error * factor as f32, style.line_scale * factor as f32);
-        self.draw_checked(
+        let gpu = &self.gpu.clone();
+        let target = self.draw_checked(
             scene,
             camera,
             &Style { pixel_error, line_scale, ..*style },
             size.map(|side| side * factor),
+            Quality::Full,
         )?;
 
         let reduce = |bytes: &[u8], stride| Picture::reduced(bytes, stride, size, factor);
-        let mut picture = self.gpu.checked(|| self.target.read(&self.gpu, reduce))?;
+        let mut picture = gpu.checked(|| target.read(gpu, reduce))?;
         let legends = scene.legends(style);
         if !legends.is_empty() && legend::fits(size) {
             picture.put_on_right(&Legend::draw(&legends, style, size)?);
         }
         Ok(picture)
-    }
-
-    /// Waits for the last frame, and tells what it drew.
-    pub fn statistics(&self) -> Result<Statistics> {
-        let gpu = &self.gpu;
-        gpu.checked(|| {
-            let tally = gpu.read::<Tally>(&self.passes.tally, 1)?[0];
-            let stopwatch = self.stopwatch.as_ref().filter(|_| self.was_timed);
-            let times = stopwatch.map(|stopwatch| stopwatch.read(gpu)).transpose()?;
-            let counts = self.counts.unwrap_or(Statistics {
-                patches: tally.patches.into(),
-                triangles: (tally.indices / 3).into(),
-                coarsening: tally.coarsening,
-                ..Statistics::default()
-            });
-            Ok(Statistics {
-                tessellation_time: times.map(|t| t[0]),
-                frame_time: times.map(|t| t[1]),
-                ..counts
-            })
-        })
-    }
-
-    /// What the last frame, which must have been of `scene` from `camera`, has at `pixel`.
-    pub(crate) fn pick(
-        &mut self,
-        scene: &Scene,
-        camera: &Camera,
-        style: &Style,
-        pixel: DVec2,
-    ) -> Result<Option<Hit>> {
-        let gpu = &self.gpu.clone();
-        let uniforms = Uniforms::new(scene, camera, style, self.target.size);
-        let [x, y, z, identity] = gpu.checked(|| {
-            let (target, tables) = (PickTarget::new(gpu), self.bind_tables(scene));
-            let frame = Frame {
-                scene,
-                style,
-                passes: &self.passes,
-                view: &self.view,
-                tables: tables.as_ref(),
-            };
-            gpu.write(&self.uniforms, 0, &[uniforms.narrowed_to(pixel.as_vec2())]);
-            gpu.submit(|encoder| self.painter.identities(&mut target.begin(encoder), &frame));
-            target.read(gpu)
-        })?;
-        let seen = Vec3::from_array([x, y, z].map(f32::from_bits)).as_dvec3();
-        Ok((identity != 0).then(|| Hit {
-            position: camera.eye() + camera.axes() * seen * scene.space.radius,
-            patch: identity.checked_sub(FIRST_PATCH).map(|patch| patch as usize),
-        }))
     }
 
     fn draw_checked(
@@ -184,17 +151,17 @@ impl Renderer {
         camera: &Camera,
         style: &Style,
         size: [u32; 2],
-    ) -> Result<()> {
+        quality: Quality,
+    ) -> Result<&Target> {
         let gpu = &self.gpu.clone();
         let batches = self.batches(scene, style)?;
-        self.counts = known_counts(scene, style);
-        self.was_timed = batches.len() == 1;
-        if self.target.size != size {
-            self.target = gpu.checked(|| Ok(Target::new(gpu, size)))?;
+        self.last = LastFrame::new(scene, style, batches.len() == 1);
+        if self.targets[quality as usize].size != size {
+            self.targets[quality as usize] = gpu.checked(|| Ok(Target::new(gpu, size, quality)))?;
         }
         gpu.checked(|| {
-            let mut uniforms = Uniforms::new(scene, camera, style, size);
-            let tables = self.bind_tables(scene);
+            let mut uniforms = Uniforms::new(scene, camera, style, size, quality);
+            let (view, tables) = (self.view.clone(), self.bind_tables(scene));
             for (number, slots) in batches.iter().enumerate() {
                 if number > 0 {
                     // A driver holds on to a batch's triangles until it is done.
@@ -202,22 +169,17 @@ impl Renderer {
                 }
                 (uniforms.first_slot, uniforms.end_slot) = (slots.start, slots.end);
                 gpu.write(&self.uniforms, 0, &[uniforms]);
+                self.clock.iter_mut().for_each(Clock::restart);
+                let (uniforms, tables) = (&uniforms, tables.as_ref());
+                let frame = &Frame { scene, style, quality, uniforms, view: &view, tables };
                 gpu.submit(|encoder| {
-                    self.mark(encoder, Moment::Start);
-                    self.tessellate(encoder, scene, style, tables.as_ref(), slots.len() as u32);
-                    self.mark(encoder, Moment::Tessellated);
-                    self.paint(
-                        encoder,
-                        scene,
-                        style,
-                        tables.as_ref(),
-                        [number == 0, number + 1 == batches.len()],
-                    );
-                    self.mark(encoder, Moment::End);
+                    self.tessellate(encoder, frame);
+                    self.paint(encoder, frame, [number == 0, number + 1 == batches.len()]);
                 });
             }
             Ok(())
-        })
+        })?;
+        Ok(&self.targets[quality as usize])
     }
 
     /// The runs of the drawing order that are tessellated together. Following the view takes one.
@@ -234,35 +196,29 @@ impl Renderer {
             .collect())
     }
 
-    fn bind_tables(&self, scene: &Scene) -> Option<wgpu::BindGroup> {
+    pub(super) fn bind_tables(&self, scene: &Scene) -> Option<wgpu::BindGroup> {
         let model = scene.model.as_ref()?;
         Some(bindings::bind_textures(&self.gpu, &self.layouts.tables, &model.tables()))
     }
 
-    fn mark(&self, encoder: &mut wgpu::CommandEncoder, moment: Moment) {
-        if let Some(stopwatch) = &self.stopwatch {
-            stopwatch.mark(encoder, moment);
-        }
-    }
-
-    fn tessellate(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
-        style: &Style,
-        tables: Option<&wgpu::BindGroup>,
-        patch_count: u32,
-    ) {
-        let Some(model) = &scene.model else { return };
+    fn tessellate(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame) {
+        let Some(model) = &frame.scene.model else { return };
         let variant = Variant {
             has_quads: model.surface.triangle_count < model.surface.patch_count,
             has_triangles: model.surface.triangle_count > 0,
-            value: Some(style.shading).filter(|shading| shading.has_scale()),
+            value: Some(frame.style.shading).filter(|shading| shading.has_scale()),
         };
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_bind_group(0, &self.view, &[]);
-        pass.set_bind_group(1, tables, &[]);
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: Some("tessellate"),
+            timestamp_writes: self.clock.as_mut().map(Clock::compute_pass),
+        });
+        pass.set_bind_group(0, frame.view, &[]);
+        pass.set_bind_group(1, frame.tables, &[]);
+        let patch_count = frame.uniforms.end_slot - frame.uniforms.first_slot;
         self.passes.record(&self.gpu, &mut pass, variant, patch_count);
+        if frame.style.control_net {
+            self.passes.list_nets(&mut pass);
+        }
         drop(pass);
         let (from, to) =
             (offset_of!(Tally, coarsening) as u64, offset_of!(Uniforms, coarsening) as u64);
@@ -272,20 +228,27 @@ impl Renderer {
     fn paint(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
-        style: &Style,
-        tables: Option<&wgpu::BindGroup>,
+        frame: &Frame,
         [is_first, is_last]: [bool; 2],
     ) {
-        let frame = &Frame { scene, style, passes: &self.passes, view: &self.view, tables };
-        let mut pass = self.target.begin(encoder, is_first.then_some(style.background), is_last);
-        self.painter.surface(&mut pass, frame);
-        self.painter.nets(&mut pass, frame);
+        let Self { painter, clock, .. } = self;
+        let (target, relief) = (&self.targets[frame.quality as usize], frame.relief());
+        let sequel = match relief {
+            _ if !is_last => Sequel::Batch,
+            Some(_) => Sequel::Retouch,
+            None => Sequel::Nothing,
+        };
+        let background = is_first.then_some(frame.style.background);
+        let mut pass = target.begin(encoder, background, sequel, clock.as_mut());
+        painter.surface(&mut pass, frame);
+        painter.nets(&mut pass, frame);
         if is_last {
-            self.painter.scan(&mut pass, frame);
-            self.painter.curves(&mut pass, frame);
+            painter.scan(&mut pass, frame);
+            painter.curves(&mut pass, frame);
             drop(pass);
-            self.painter.relief(encoder, frame, &self.target);
+            if let Some(relief) = relief {
+                painter.relief(&mut target.retouch(encoder, clock.as_mut()), frame, relief, target);
+            }
         }
     }
 }
@@ -303,11 +266,5 @@ fn check(scene: &Scene, camera: &Camera, style: &Style, [width, height]: [u32; 2
     camera.check().and(style.check())
 }
 
-/// With no model or with a fixed rate, the counts do not depend on the view.
-fn known_counts(scene: &Scene, style: &Style) -> Option<Statistics> {
-    let Some(model) = &scene.model else { return Some(Statistics::default()) };
-    let (patches, triangular) =
-        (u64::from(model.surface.patch_count), u64::from(model.surface.triangle_count));
-    let triangles = (2 * patches - triangular) * u64::from(style.segments?).pow(2);
-    Some(Statistics { patches, triangles, ..Statistics::default() })
-}
+#[cfg(test)]
+mod tests;

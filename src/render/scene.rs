@@ -2,10 +2,10 @@
 
 use glam::{DVec2, DVec3};
 
-use super::analysis::{self, Distances, SeamMarks};
-use super::bindings::TABLE_COUNT;
-use super::detail::{Surface, Table};
-use super::layers::{CurveLayer, ScanLayer, check_scan};
+use super::analysis::{Distances, SeamMarks};
+use super::curves::CurveLayer;
+use super::model::ModelLayer;
+use super::scan::{ScanLayer, check_scan};
 use super::space::Space;
 use super::{Camera, Shading, Style, legend};
 use crate::curve::Curve;
@@ -26,50 +26,6 @@ pub struct Scene {
     pub(super) curves: CurveLayer,
 }
 
-pub(super) struct ModelLayer {
-    pub surface: Surface,
-    pub seam_marks: Option<SeamMarks>,
-    distances: Option<Distances>,
-    /// Bound in place of a measurement that was not made.
-    zeros: Table,
-    curvature_limits: [f64; 2],
-    /// Points of the surface and of its net, for framing.
-    samples: Vec<DVec3>,
-    control_points: Vec<DVec3>,
-}
-
-impl ModelLayer {
-    fn new(gpu: &Gpu, model: &Model, space: Space) -> Result<Self> {
-        let mut layer = Self {
-            surface: Surface::new(gpu, model, space)?,
-            seam_marks: None,
-            distances: None,
-            zeros: Table::new::<u32>(gpu, "zeros", 1)?,
-            curvature_limits: analysis::curvature_limits(model, space),
-            samples: Vec::new(),
-            control_points: Vec::new(),
-        };
-        layer.sample(model);
-        Ok(layer)
-    }
-
-    fn sample(&mut self, model: &Model) {
-        const SAMPLES: usize = 10_000;
-        let position = |(patch, at)| model.net(patch).position(at);
-        self.samples = analysis::spread_samples(model, SAMPLES).map(position).collect();
-        let patches = model.patches().iter().step_by(model.patches().len().div_ceil(SAMPLES));
-        let indices = patches.flat_map(|patch| patch.indices());
-        self.control_points = indices.map(|&index| model.points()[index as usize]).collect();
-    }
-
-    pub fn tables(&self) -> [&wgpu::TextureView; TABLE_COUNT] {
-        let [patches, corners, order, clusters] = self.surface.tables();
-        let distances = self.distances.as_ref().map_or(&self.zeros, |distances| &distances.table);
-        let seams = self.seam_marks.as_ref().map_or(&self.zeros, |marks| &marks.table);
-        [patches, corners, order, clusters, distances, seams].map(|table| &table.view)
-    }
-}
-
 impl Scene {
     /// A scene of a model.
     ///
@@ -78,7 +34,7 @@ impl Scene {
     /// If the adapter cannot hold it. Any adapter with the memory holds 3,700,000 patches.
     pub fn of_model(gpu: &Gpu, model: &Model) -> Result<Self> {
         let mut scene = Self::empty(gpu, model.control_bounds());
-        scene.model = Some(gpu.checked(|| ModelLayer::new(gpu, model, scene.space))?);
+        scene.model = Some(gpu.checked(|| ModelLayer::new(gpu, model, scene.space, None))?);
         Ok(scene)
     }
 
@@ -105,6 +61,16 @@ impl Scene {
         Ok(scene)
     }
 
+    /// A new scene of the edited `model` and `curves`, with this one's scan and no measurements.
+    pub(crate) fn remade(&self, model: Option<&Model>, curves: &[Curve]) -> Result<Self> {
+        let (gpu, space) = (&self.gpu, self.space);
+        let layer = |model| gpu.checked(|| ModelLayer::new(gpu, model, space, self.model.as_ref()));
+        let (model, scan) = (model.map(layer).transpose()?, self.scan.clone());
+        let mut scene = Self { gpu: gpu.clone(), space, model, scan, curves: Default::default() };
+        scene.set_curves(curves)?;
+        Ok(scene)
+    }
+
     fn empty(gpu: &Gpu, bounds: Bounds) -> Self {
         let space = Space::around(bounds);
         Self { gpu: gpu.clone(), space, model: None, scan: None, curves: CurveLayer::default() }
@@ -115,6 +81,14 @@ impl Scene {
         check_scan(scan)?;
         self.scan = Some(self.gpu.checked(|| Ok(ScanLayer::new(&self.gpu, scan, self.space)))?);
         Ok(())
+    }
+
+    /// Adds thinned copies of the scene's `scan`, for drafts.
+    pub(crate) fn thin_scan(&mut self, scan: &Mesh) -> Result<()> {
+        self.gpu.checked(|| {
+            self.scan.iter_mut().for_each(|layer| layer.thin(&self.gpu, scan, self.space));
+            Ok(())
+        })
     }
 
     /// Replaces the curves.
@@ -157,17 +131,40 @@ impl Scene {
             Some(_) => {}
         }
         gpu.checked(|| {
-            layer.surface.update(gpu, model, space, &changed)?;
-            if let Some(distances) = &mut layer.distances {
-                distances.update(gpu, model, space, &changed);
+            if !layer.surface.update(gpu, model, space, &changed) {
+                layer.surface.rebuild(gpu, model, space)?;
             }
-            if let Some(marks) = &mut layer.seam_marks {
-                let touched = layer.surface.with_neighbours(model, &changed);
-                marks.update(gpu, model, space, &layer.surface.seams, &touched);
-            }
-            layer.sample(model);
+            layer.measure_again(gpu, model, space, &changed);
             Ok(())
         })
+    }
+
+    /// As [`Scene::update`], for patches that are in order. Returns false, with nothing done, if
+    /// that would build the hierarchy again.
+    pub(crate) fn update_locally(&mut self, model: &Model, changed: &[u32]) -> Result<bool> {
+        let (gpu, space, layer) = (&self.gpu, self.space, layer_of(&mut self.model, model)?);
+        gpu.checked(|| {
+            let is_local = layer.surface.update(gpu, model, space, changed);
+            if is_local {
+                layer.measure_again(gpu, model, space, changed);
+            }
+            Ok(is_local)
+        })
+    }
+
+    pub(crate) fn is_on(&self, gpu: &Gpu) -> bool {
+        self.gpu.device() == gpu.device()
+    }
+
+    /// `style` without what needs a measurement that has not been made.
+    pub(crate) fn showable(&self, style: &Style) -> Style {
+        let Some(model) = &self.model else { return *style };
+        let is_unmeasured = style.shading == Shading::Distance && model.distances.is_none();
+        Style {
+            shading: if is_unmeasured { Shading::Smooth } else { style.shading },
+            seams: style.seams && model.seam_marks.is_some(),
+            ..*style
+        }
     }
 
     /// `camera`, looking the same way, from where all that `style` shows fills a picture of `size`.

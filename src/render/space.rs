@@ -1,6 +1,6 @@
-//! The coordinates that shaders work in.
+//! The coordinates that shaders work in, and spheres and order in them.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec4};
 
 use crate::surface::Bounds;
 
@@ -31,4 +31,32 @@ impl Space {
     pub fn leave(self, point: Vec3) -> DVec3 {
         self.centre + self.radius * point.as_dvec3()
     }
+}
+
+/// The least and greatest corners of a box around spheres, each a centre and a radius.
+pub(super) fn box_around(spheres: impl Iterator<Item = Vec4>) -> [Vec3; 2] {
+    spheres.fold([Vec3::MAX, Vec3::MIN], |[min, max], sphere| {
+        [min.min(sphere.truncate() - sphere.w), max.max(sphere.truncate() + sphere.w)]
+    })
+}
+
+/// A sphere around spheres.
+pub(super) fn enclose(spheres: impl Iterator<Item = Vec4> + Clone) -> Vec4 {
+    let [min, max] = box_around(spheres.clone());
+    let centre = min.midpoint(max);
+    centre.extend(spheres.map(|s| centre.distance(s.truncate()) + s.w).fold(0.0, f32::max))
+}
+
+/// The place of a point of the unit ball along a Z-order curve.
+pub(super) fn z_order(point: Vec3) -> u32 {
+    let [x, y, z] = ((point + 1.0) * 512.0).as_uvec3().to_array().map(spread);
+    x << 2 | y << 1 | z
+}
+
+/// Puts two zeros before each of ten bits.
+fn spread(coordinate: u32) -> u32 {
+    let steps = [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)];
+    steps
+        .into_iter()
+        .fold(coordinate.min(1023), |bits, (shift, mask)| (bits | bits << shift) & mask)
 }

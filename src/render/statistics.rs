@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use wgpu::BufferUsages as Usage;
-
+use super::detail::Tally;
+use super::{Renderer, Scene, Style};
 use crate::Result;
-use crate::gpu::Gpu;
+use crate::gpu::Promise;
 
 /// What the last frame drew of the model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,55 +35,82 @@ impl Default for Statistics {
     }
 }
 
-/// The moments of a frame that are timed.
-#[derive(Clone, Copy)]
-pub(super) enum Moment {
-    Start,
-    Tessellated,
-    End,
+/// How long the GPU took over a frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Times {
+    pub tessellation: Duration,
+    pub frame: Duration,
 }
 
-const MOMENTS: u32 = 3;
-
-pub(super) struct Stopwatch {
-    queries: wgpu::QuerySet,
-    ticks: wgpu::Buffer,
+impl Statistics {
+    pub(crate) fn with_times(self, times: Option<Times>) -> Self {
+        Self {
+            tessellation_time: times.map(|times| times.tessellation),
+            frame_time: times.map(|times| times.frame),
+            ..self
+        }
+    }
 }
 
-impl Stopwatch {
-    pub fn new(gpu: &Gpu) -> Option<Self> {
-        gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
-            queries: gpu.device().create_query_set(&wgpu::QuerySetDescriptor {
-                label: Some("frame"),
-                ty: wgpu::QueryType::Timestamp,
-                count: MOMENTS,
-            }),
-            ticks: gpu.buffer(
-                "ticks",
-                8 * u64::from(MOMENTS),
-                Usage::QUERY_RESOLVE | Usage::COPY_SRC,
-            ),
+impl Renderer {
+    /// Waits for the last frame, and tells what it drew.
+    pub fn statistics(&self) -> Result<Statistics> {
+        self.gpu.checked(|| {
+            let counts = self.counts().wait()?;
+            Ok(counts.with_times(self.times().map(Promise::wait).transpose()?.flatten()))
         })
     }
 
-    /// Notes when the work recorded so far ends. Only a pass can do that on every adapter.
-    pub fn mark(&self, encoder: &mut wgpu::CommandEncoder, moment: Moment) {
-        let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
-            query_set: &self.queries,
-            beginning_of_pass_write_index: None,
-            end_of_pass_write_index: Some(moment as u32),
-        });
-        encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+    /// What the last frame drew, without its times. They are there once it has finished.
+    pub(crate) fn counts(&self) -> Promise<Statistics> {
+        let known = self.last.counts;
+        self.gpu.promise(&self.passes.tally, 1, move |tally: Vec<Tally>| {
+            known.unwrap_or(Statistics {
+                patches: tally[0].patches.into(),
+                triangles: (tally[0].indices / 3).into(),
+                coarsening: tally[0].coarsening,
+                ..Statistics::default()
+            })
+        })
     }
 
-    /// The time from the start to each later moment. All must have been marked.
-    pub fn read(&self, gpu: &Gpu) -> Result<[Duration; 2]> {
-        gpu.submit(|encoder| encoder.resolve_query_set(&self.queries, 0..MOMENTS, &self.ticks, 0));
-        let ticks: Vec<u64> = gpu.read(&self.ticks, MOMENTS as usize)?;
-        let nanoseconds = f64::from(gpu.queue().get_timestamp_period());
-        Ok([Moment::Tessellated, Moment::End].map(|moment| {
-            let elapsed = ticks[moment as usize].saturating_sub(ticks[Moment::Start as usize]);
-            Duration::from_nanos((elapsed as f64 * nanoseconds) as u64)
-        }))
+    /// The times of the last frame, which must have finished, if the adapter can tell.
+    pub(crate) fn times(&self) -> Option<Promise<Option<Times>>> {
+        let LastFrame { was_timed, has_model, .. } = self.last;
+        let times = move |ends: Vec<Duration>| Times {
+            tessellation: if has_model { ends[0] } else { Duration::ZERO },
+            frame: ends[ends.len() - 1],
+        };
+        let clock = self.clock.as_ref().filter(|_| was_timed)?;
+        Some(clock.read(&self.gpu).map(move |ends| ends.map(times)))
+    }
+}
+
+/// What the host knows of a frame without asking the GPU.
+#[derive(Clone, Copy)]
+pub(super) struct LastFrame {
+    /// With no model or with a fixed rate, these do not depend on the view.
+    counts: Option<Statistics>,
+    has_model: bool,
+    was_timed: bool,
+}
+
+impl Default for LastFrame {
+    fn default() -> Self {
+        Self { counts: Some(Statistics::default()), has_model: false, was_timed: false }
+    }
+}
+
+impl LastFrame {
+    pub fn new(scene: &Scene, style: &Style, was_timed: bool) -> Self {
+        let Some(model) = &scene.model else { return Self { was_timed, ..Self::default() } };
+        let (patches, triangular) =
+            (u64::from(model.surface.patch_count), u64::from(model.surface.triangle_count));
+        let counts = style.segments.map(|segments| Statistics {
+            patches,
+            triangles: (2 * patches - triangular) * u64::from(segments).pow(2),
+            ..Statistics::default()
+        });
+        Self { counts, has_model: true, was_timed }
     }
 }

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec2, DVec4, Mat4, Vec2, Vec4};
 
+use super::draw::Quality;
 use super::{Camera, Scene, Style, palette};
 use crate::gpu::Shader;
 
@@ -13,6 +14,9 @@ const NEAR: f64 = 1e-3;
 /// Nothing gets finer detail than it would at this share of the target's distance. A patch that
 /// passes the eye would otherwise ask for no end of it.
 const CLOSEST_DETAIL: f64 = 0.05;
+
+/// The radius of the largest disc of a cloud, in line widths.
+const LARGEST_DOT: f32 = 6.0;
 
 /// A sphere so far from everything that nothing counts as edited.
 const NOTHING_EDITED: Vec4 = Vec4::new(0.0, 0.0, 0.0, -1e15);
@@ -39,15 +43,26 @@ pub(super) struct Uniforms {
     distance_cells: u32,
     corners_suffice: u32,
     pub coarsening: f32,
+    skips_backs: u32,
+    shows_nets: u32,
+    padding: [u32; 2],
 }
 
 /// The start of every shader of a frame.
 pub(super) fn shader(label: &'static str) -> Shader {
-    Shader::new(label).piece(include_str!("../../shaders/view.wgsl"))
+    Shader::new(label)
+        .constant("LARGEST_DOT", LARGEST_DOT)
+        .piece(include_str!("../../shaders/view.wgsl"))
 }
 
 impl Uniforms {
-    pub fn new(scene: &Scene, camera: &Camera, style: &Style, size: [u32; 2]) -> Self {
+    pub fn new(
+        scene: &Scene,
+        camera: &Camera,
+        style: &Style,
+        size: [u32; 2],
+        quality: Quality,
+    ) -> Self {
         let space = scene.space;
         let eye = (camera.eye() - space.centre) / space.radius;
         let to_view = DMat4::from_mat3(camera.axes().transpose()) * DMat4::from_translation(-eye);
@@ -60,15 +75,15 @@ impl Uniforms {
         } else {
             perspective(spread, NEAR * distance)
         };
-        Self {
+        let surface = scene.model.as_ref().map(|model| &model.surface);
+        // From inside, or through a cut by the near plane, the far side of a solid is what is seen.
+        let lens = eye.extend(NEAR * distance * spread.extend(1.0).length()).as_vec4();
+        let is_outside = camera.orthographic || surface.is_some_and(|s| s.is_clear_of(lens));
+        let mut uniforms = Self {
             to_view: to_view.as_mat4(),
             to_clip: to_clip.as_mat4(),
             sides: sides(to_clip),
-            edited: scene
-                .model
-                .as_ref()
-                .and_then(|model| model.surface.edited)
-                .unwrap_or(NOTHING_EDITED),
+            edited: surface.and_then(|surface| surface.edited).unwrap_or(NOTHING_EDITED),
             colour: palette::unit(style.color).powf(2.2).extend(1.0),
             viewport: Vec2::from_array(size.map(|side| side as f32)),
             range: Vec2::from_array(scene.range_in_space(style)),
@@ -77,14 +92,38 @@ impl Uniforms {
             least_pixel: (pixel * distance * CLOSEST_DETAIL) as f32,
             pixel_error: style.pixel_error,
             line_scale: style.line_scale,
-            point_radius: scene.scan.as_ref().map_or(0.0, |scan| scan.point_radius),
+            point_radius: 0.0,
             first_slot: 0,
             end_slot: 0,
             segments: style.segments.unwrap_or(0),
             distance_cells: scene.distances().map_or(0, |distances| distances.cells),
             corners_suffice: (!style.shading.has_scale()).into(),
             coarsening: 1.0,
+            skips_backs: (is_outside && !style.back_faces && style.segments.is_none()).into(),
+            shows_nets: style.control_net.into(),
+            padding: [0; 2],
+        };
+        if let Some(scan) = &scene.scan {
+            uniforms.point_radius = scan.level(&uniforms, quality).point_radius;
         }
+        uniforms
+    }
+
+    /// Whether any of a sphere of points can be seen, however large they are drawn.
+    pub fn sees(&self, sphere: Vec4) -> bool {
+        let centre = self.to_view * sphere.truncate().extend(1.0);
+        let reach = sphere.w + LARGEST_DOT * self.line_scale * self.pixel_at(sphere.w - centre.z);
+        (self.sides.transpose() * centre).min_element() > -reach
+    }
+
+    /// The distance that a mesh may stray from the surface, anywhere in a sphere.
+    pub fn tolerance_near(&self, sphere: Vec4) -> f32 {
+        let centre = self.to_view.transform_point3(sphere.truncate());
+        self.pixel_error * self.pixel_at(-centre.z - sphere.w)
+    }
+
+    fn pixel_at(&self, depth: f32) -> f32 {
+        (self.pixel_size + depth * self.pixel_growth).max(self.least_pixel)
     }
 
     /// The same view, of nothing but the one pixel around `centre`.
@@ -93,6 +132,7 @@ impl Uniforms {
         let magnify =
             Mat4::from_translation(shift.extend(0.0)) * Mat4::from_scale(self.viewport.extend(1.0));
         self.to_clip = magnify * self.to_clip;
+        self.sides = sides(self.to_clip.as_dmat4());
         self
     }
 }

@@ -2,14 +2,16 @@
 
 use std::collections::VecDeque;
 use std::fmt::Display;
+use std::sync::Arc;
 
+use super::Launch;
 use super::command::{Command, Switch};
-use super::document::{Document, ScanFile};
+use super::document::Document;
 use super::files::{FitSettings, Outcome, Question};
+use super::rebuild::{Change, Rebuild};
 use super::stage::{Stage, View};
 use super::task::Task;
-use super::{Flags, Launch};
-use crate::design::{Changed, Editor};
+use crate::design::{Edit, Editor, ShapeChange};
 use crate::gpu::Gpu;
 use crate::render::{Camera, Shading, Style, Up};
 use crate::wording::with_flags;
@@ -28,12 +30,16 @@ pub(super) struct App {
     pub picked: Option<usize>,
     pub fit: FitSettings,
     pub task: Option<Task<Outcome>>,
+    pub rebuild: Option<Rebuild>,
+    /// The device that tasks upload to, once there is a window.
+    pub gpu: Option<Gpu>,
     pub question: Option<Question>,
     pub message: Option<Message>,
     pub is_done: bool,
     /// Whether the camera is to frame the scene, as soon as the window has a size.
     pub needs_framing: bool,
     commands: VecDeque<Command>,
+    is_in_gesture: bool,
 }
 
 /// The parts of the interface that can be hidden.
@@ -51,17 +57,10 @@ pub(super) struct Message {
 }
 
 impl App {
-    /// Reads the files of the command line, so that a mistake there fails before a window opens.
+    /// Starts to read the files of the command line.
     pub fn new(launch: Launch) -> Result<Self> {
-        let read = |path| Document::read(&launch.reader, path, Flags::Apply);
-        let mut document = launch.input.as_deref().map(read).transpose()?;
-        if let (Some(document @ Document { scan: None, .. }), Some(path)) =
-            (&mut document, &launch.scan)
-        {
-            document.scan = Some(ScanFile::read(&launch.reader, path, Flags::Apply)?);
-        }
         let mut app = Self {
-            document,
+            document: None,
             generation: 0,
             camera: Camera::default(),
             style: launch.style,
@@ -70,26 +69,29 @@ impl App {
             picked: None,
             fit: FitSettings::default(),
             task: None,
+            rebuild: None,
+            gpu: None,
             question: None,
             message: None,
             is_done: false,
             needs_framing: true,
             commands: VecDeque::new(),
+            is_in_gesture: false,
             launch,
         };
         app.camera = app.first_view();
         app.camera.check()?;
-        app.tell_notes();
+        app.read_first();
         Ok(app)
     }
 
-    /// Puts the document on a new device.
+    /// Moves to a new device.
     pub fn set_stage(&mut self, gpu: &Gpu) -> Result<Stage> {
         // On a CPU it would cost more than the rest of the frame.
         self.style.occlusion &= !gpu.is_software();
-        let mut stage = Stage::new(gpu, self.launch.budget)?;
-        self.document.iter().try_for_each(|document| stage.show(document))?;
-        Ok(stage)
+        self.gpu = Some(gpu.clone());
+        self.rebuild.take_if(|rebuild| rebuild.change.is_none());
+        Stage::new(gpu, self.launch.budget)
     }
 
     pub fn title(&self) -> String {
@@ -100,7 +102,7 @@ impl App {
     }
 
     pub fn editor(&self) -> Option<&Editor> {
-        self.document.as_ref()?.editor.as_ref()
+        self.document.as_ref()?.contents.editor.as_deref()
     }
 
     pub fn has_model(&self) -> bool {
@@ -108,21 +110,18 @@ impl App {
     }
 
     pub fn has_scan(&self) -> bool {
-        self.document.as_ref().is_some_and(|document| document.scan.is_some())
+        self.document.as_ref().is_some_and(|document| document.contents.scan.is_some())
     }
 
     /// What to draw now, if anything.
-    pub fn view(&mut self, stage: &mut Stage) -> Result<Option<View>> {
-        let Some(document) = self.document.as_ref().filter(|_| !self.size.contains(&0)) else {
-            return Ok(None);
-        };
-        stage.prepare(document, &mut self.style)?;
-        if let Some(scene) =
-            stage.scene.as_ref().filter(|_| std::mem::take(&mut self.needs_framing))
-        {
-            self.camera = scene.framed(self.camera, &self.style, self.size);
+    pub fn view(&mut self, stage: &Stage) -> Option<View> {
+        self.prepare(stage);
+        let scene = stage.scene.as_ref().filter(|_| !self.size.contains(&0))?;
+        let style = scene.showable(&self.style);
+        if std::mem::take(&mut self.needs_framing) {
+            self.camera = scene.framed(self.camera, &style, self.size);
         }
-        Ok(Some(View { camera: self.camera, style: self.style, size: self.size }))
+        Some(View { camera: self.camera, style, size: self.size })
     }
 
     pub fn first_view(&self) -> Camera {
@@ -146,13 +145,38 @@ impl App {
 
     /// Queues a command, for when the interface has been laid out.
     pub fn ask(&mut self, command: Command) {
+        if let Command::Edit(edit) = &command {
+            self.is_in_gesture = true;
+            self.commands
+                .pop_back_if(|last| matches!(last, Command::Edit(e) if overrides(edit, e)));
+        }
         self.commands.push_back(command);
     }
 
-    /// Carries out the queued commands. Returns whether there were any.
+    /// Makes the edits asked for so far one step to undo.
+    pub fn end_gesture(&mut self) {
+        if std::mem::take(&mut self.is_in_gesture) {
+            self.ask(Command::EndGesture);
+        }
+    }
+
+    /// The first queued command that need not wait for a rebuild.
+    fn next_command(&mut self) -> Option<Command> {
+        let can_go = |(place, command): (usize, &Command)| match (&self.rebuild, command) {
+            (None, _) => true,
+            (Some(rebuild), Command::Quit | Command::Escape) => {
+                place == 0 && rebuild.change.is_none()
+            }
+            (Some(_), _) => command.is_of_the_view(),
+        };
+        self.commands.remove(self.commands.iter().enumerate().position(can_go)?)
+    }
+
+    /// Carries out the queued commands that it can. Returns whether there were any.
     pub fn obey(&mut self, stage: &mut Stage) -> bool {
-        let has_any = !self.commands.is_empty();
-        while let Some(command) = self.commands.pop_front() {
+        let mut has_any = false;
+        while let Some(command) = self.next_command() {
+            has_any = true;
             if !self.allows(&command) {
                 continue;
             }
@@ -206,9 +230,13 @@ impl App {
             Command::Quit => self.is_done = true,
             Command::Fit => self.start_fit(),
             Command::Cancel => self.cancel(),
-            Command::Edit(edit) => self.change(stage, |editor| editor.apply(edit).map(Some))?,
-            Command::Undo => self.travel(stage, Editor::undo)?,
-            Command::Redo => self.travel(stage, Editor::redo)?,
+            Command::Edit(edit) => self.change(Change::Edit(edit), stage)?,
+            Command::EndGesture => {
+                let editor = self.document.as_mut().and_then(|d| d.contents.editor.as_mut());
+                editor.map(Arc::make_mut).into_iter().for_each(Editor::end_gesture);
+            }
+            Command::Undo => self.change(Change::Undo, stage)?,
+            Command::Redo => self.change(Change::Redo, stage)?,
             Command::Pick(patch) => self.picked = patch,
             Command::Escape if self.shown.help => self.shown.help = false,
             Command::Escape if self.task.is_some() => self.cancel(),
@@ -260,35 +288,19 @@ impl App {
             Switch::Help => &mut self.shown.help,
         }
     }
+}
 
-    /// Makes the edits so far one step to undo.
-    pub fn end_gesture(&mut self) {
-        self.document
-            .iter_mut()
-            .flat_map(|document| &mut document.editor)
-            .for_each(Editor::end_gesture);
-    }
-
-    fn travel(
-        &mut self,
-        stage: &mut Stage,
-        step: fn(&mut Editor) -> Option<Changed>,
-    ) -> Result<()> {
-        self.generation += 1;
-        self.change(stage, |editor| Ok(step(editor)))
-    }
-
-    fn change(
-        &mut self,
-        stage: &mut Stage,
-        change: impl FnOnce(&mut Editor) -> Result<Option<Changed>>,
-    ) -> Result<()> {
-        let Some(document) = &mut self.document else { return Ok(()) };
-        let Some(changed) = document.editor.as_mut().map(change).transpose()?.flatten() else {
-            return Ok(());
-        };
-        self.message = None;
-        stage.follow_edit(document, &changed)
+/// Whether `edit` sets all that `earlier` does, as the next step of one drag does.
+fn overrides(edit: &Edit, earlier: &Edit) -> bool {
+    let set =
+        |c: &ShapeChange| [c.m.is_some(), c.lambda.is_some(), c.mu.is_some(), c.gamma.is_some()];
+    match (edit, earlier) {
+        (Edit::Move { handle: a, .. }, Edit::Move { handle: b, .. }) => a == b,
+        (Edit::Join { join: a, .. }, Edit::Join { join: b, .. }) => a == b,
+        (Edit::Shape { patch: a, change }, Edit::Shape { patch: b, change: old }) => {
+            a == b && set(change) == set(old)
+        }
+        _ => false,
     }
 }
 

@@ -24,6 +24,8 @@ pub(super) enum Command {
     Fit,
     Cancel,
     Edit(Edit),
+    /// Makes the edits so far one step to undo.
+    EndGesture,
     Undo,
     Redo,
     Pick(Option<usize>),
@@ -36,6 +38,17 @@ pub(super) enum Command {
     CycleUp,
     CycleShading,
     Toggle(Switch),
+}
+
+impl Command {
+    /// Whether it only changes what is shown, and so need not wait for the design or its scene.
+    pub fn is_of_the_view(&self) -> bool {
+        use Command::*;
+        matches!(
+            self,
+            Pick(_) | ResetView | FitView | LookFrom(..) | CycleUp | CycleShading | Toggle(_)
+        )
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -16,13 +16,19 @@ use crate::{Error, Result, io};
 pub(super) struct Document {
     pub path: PathBuf,
     pub flags: Flags,
-    pub editor: Option<Editor>,
-    pub scan: Option<Arc<ScanFile>>,
+    pub contents: Contents,
     /// Whether the design is a fit that no file holds yet.
     pub is_new: bool,
     /// The file as it was when last read or written, and as it was at the last look.
     known: Option<Stamp>,
     seen: Option<Stamp>,
+}
+
+/// A design, a scan or both. A clone shares them, for work on another thread.
+#[derive(Clone, Default)]
+pub(super) struct Contents {
+    pub editor: Option<Arc<Editor>>,
+    pub scan: Option<Arc<ScanFile>>,
 }
 
 pub(super) struct ScanFile {
@@ -60,19 +66,22 @@ impl Document {
         // Taken first, so that a write during the read counts as a change.
         let known = stamp(path);
         let (editor, scan) = match reader(path, flags)? {
-            Input::Design(design) => Editor::new(design).map(|editor| (Some(editor), None)),
+            Input::Design(design) => {
+                Editor::new(design).map(|editor| (Some(Arc::new(editor)), None))
+            }
             Input::Scan(scan) => ScanFile::new(scan).map(|scan| (None, Some(scan))),
         }
         .map_err(|error| error.in_file(path))?;
-        Ok(Self { path: path.to_owned(), flags, editor, scan, is_new: false, known, seen: known })
+        let contents = Contents { editor, scan };
+        Ok(Self { path: path.to_owned(), flags, contents, is_new: false, known, seen: known })
     }
 
     pub fn model(&self) -> Option<&Model> {
-        self.editor.as_ref()?.model()
+        self.contents.editor.as_ref()?.model()
     }
 
     pub fn has_edits(&self) -> bool {
-        self.editor.as_ref().is_some_and(Editor::is_modified)
+        self.contents.editor.as_deref().is_some_and(Editor::is_modified)
     }
 
     pub fn is_unsaved(&self) -> bool {
@@ -101,14 +110,14 @@ impl Document {
     /// Refuses to let `output` replace a file that is open, unless a model replaces a model.
     pub fn spare_inputs(&self, output: &Path, writes_model: bool) -> Result<()> {
         let own = Some(&self.path).filter(|path| !(writes_model && io::model::is_model(path)));
-        let of_scan = self.scan.iter().flat_map(|file| &file.scan.files);
+        let of_scan = self.contents.scan.iter().flat_map(|file| &file.scan.files);
         io::spare_inputs(output, own.into_iter().chain(of_scan))
     }
 
     pub fn save(&mut self, path: &Path) -> Result<()> {
         self.spare_inputs(path, true)?;
-        let editor =
-            self.editor.as_mut().ok_or_else(|| Error::invalid("there is no model to save"))?;
+        let editor = self.contents.editor.as_mut().map(Arc::make_mut);
+        let editor = editor.ok_or_else(|| Error::invalid("there is no model to save"))?;
         editor.end_gesture();
         io::model::write(path, editor.design())?;
         editor.mark_saved();
@@ -128,7 +137,7 @@ impl Document {
     }
 
     pub fn first_view(&self) -> Camera {
-        match (&self.editor, &self.scan) {
+        match (&self.contents.editor, &self.contents.scan) {
             (Some(editor), _) if !self.is_new => {
                 Camera::for_design(editor.model(), editor.curves()).in_frame(editor.design().frame)
             }

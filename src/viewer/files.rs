@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Flags;
 use super::app::App;
 use super::command::Command;
-use super::document::{Document, ScanFile};
+use super::document::{Contents, Document, ScanFile};
 use super::stage::Stage;
 use super::task::Task;
+use super::{Flags, Launch};
 use crate::design::Editor;
 use crate::fit::{self, Kind};
+use crate::render::Scene;
 use crate::tessellate::{self, Plan, Tessellator};
 use crate::{Error, Result, Tolerance, io};
 
@@ -56,11 +57,14 @@ pub(super) struct FitSettings {
 
 /// The result of a task.
 pub(super) enum Outcome {
-    Opened { document: Box<Document>, is_reload: bool },
-    Compared(Arc<ScanFile>),
-    Fitted(Box<(Editor, fit::Report)>),
+    Opened { document: Box<Document>, scene: Staged, is_reload: bool },
+    Compared(Contents, Staged),
+    Fitted(Contents, Staged, Box<fit::Report>),
     Exported(String),
 }
+
+/// The scene that a task has made, if it was started with a device.
+type Staged = Option<Box<Scene>>;
 
 impl App {
     pub fn would_lose_work(&self, command: &Command) -> bool {
@@ -93,20 +97,48 @@ impl App {
         }
     }
 
+    /// What a task calls to upload its result. If that fails, what is open stays.
+    fn uploader(&self) -> impl Fn(&Contents, &Path) -> Result<Staged> + use<> {
+        let (gpu, style) = (self.gpu.clone(), self.style);
+        move |contents, path| {
+            let scene = gpu.as_ref().map(|gpu| contents.upload(gpu, None, &style).map(Box::new));
+            scene.transpose().map_err(|error| error.in_file(path))
+        }
+    }
+
+    /// Reads the files of the command line.
+    pub fn read_first(&mut self) {
+        let Launch { input: Some(path), scan, reader, .. } = &self.launch else { return };
+        let (path, scan, reader) = (path.clone(), scan.clone(), reader.clone());
+        let mut task = Task::start(format!("Reading {}", path.display()), move |_| {
+            let mut document = Box::new(Document::read(&reader, &path, Flags::Apply)?);
+            if let (None, Some(scan)) = (&document.contents.scan, scan) {
+                document.contents.scan = Some(ScanFile::read(&reader, &scan, Flags::Apply)?);
+            }
+            Ok(Outcome::Opened { document, scene: None, is_reload: false })
+        });
+        task.is_first = true;
+        self.start(task);
+    }
+
     fn read(&mut self, path: PathBuf, flags: Flags, is_reload: bool) {
-        let reader = self.launch.reader.clone();
+        let (reader, upload) = (self.launch.reader.clone(), self.uploader());
+        let kept =
+            self.document.as_ref().filter(|_| is_reload).and_then(|d| d.contents.scan.clone());
         self.start(Task::start(format!("Reading {}", path.display()), move |_| {
-            Ok(Outcome::Opened {
-                document: Box::new(Document::read(&reader, &path, flags)?),
-                is_reload,
-            })
+            let mut document = Box::new(Document::read(&reader, &path, flags)?);
+            document.contents.scan = document.contents.scan.or(kept);
+            Ok(Outcome::Opened { scene: upload(&document.contents, &path)?, document, is_reload })
         }));
     }
 
     pub fn compare(&mut self, path: PathBuf) {
-        let reader = self.launch.reader.clone();
+        let (reader, upload) = (self.launch.reader.clone(), self.uploader());
+        let editor = self.document.as_ref().and_then(|document| document.contents.editor.clone());
         self.start(Task::start(format!("Reading {}", path.display()), move |_| {
-            ScanFile::read(&reader, &path, Flags::Ignore).map(Outcome::Compared)
+            let scan = Some(ScanFile::read(&reader, &path, Flags::Ignore)?);
+            let contents = Contents { editor, scan };
+            upload(&contents, &path).map(|scene| Outcome::Compared(contents, scene))
         }));
     }
 
@@ -148,7 +180,7 @@ impl App {
     }
 
     pub fn screenshot(&mut self, stage: &mut Stage) -> Result<()> {
-        let picture = self.view(stage)?.map(|view| stage.picture(view)).transpose()?.flatten();
+        let picture = self.view(stage).map(|view| stage.picture(view)).transpose()?.flatten();
         let Some((picture, document)) = picture.zip(self.document.as_ref()) else { return Ok(()) };
         let path = unused_name(document, "", "png");
         io::write_bytes(&path, &picture.to_png()?)?;
@@ -157,9 +189,12 @@ impl App {
     }
 
     pub fn start_fit(&mut self) {
-        let Some(file) = self.document.as_ref().and_then(|document| document.scan.clone()) else {
+        let Some(Document { contents: Contents { scan: Some(file), .. }, path, .. }) =
+            &self.document
+        else {
             return;
         };
+        let (file, path, upload) = (file.clone(), path.clone(), self.uploader());
         let FitSettings { kind, tolerance, patches } = self.fit;
         let options = fit::Options {
             kind,
@@ -169,7 +204,10 @@ impl App {
         };
         self.start(Task::start("Fitting".into(), move |link| {
             let fit = fit::fit_scan(&file.scan, &options, |progress| link.report(progress))?;
-            Ok(Outcome::Fitted(Box::new((Editor::new(fit.design)?, fit.report))))
+            let editor = Some(Arc::new(Editor::new(fit.design)?));
+            let contents = Contents { editor, scan: Some(file) };
+            let scene = upload(&contents, &path)?;
+            Ok(Outcome::Fitted(contents, scene, Box::new(fit.report)))
         }));
     }
 
@@ -190,14 +228,29 @@ impl App {
         self.task.as_ref().is_some_and(|task| !task.is_writing)
     }
 
-    /// Looks after the task and the file. Returns whether there is anything new to show.
-    pub fn tick(&mut self, stage: &mut Stage) -> bool {
-        if let Some(task) = self.task.take_if(|task| task.is_finished()) {
-            let result = task.finish().and_then(|outcome| self.accept(outcome, stage));
-            self.warn_of(result);
-            return true;
+    /// Takes the result of a task that has finished. Returns whether there was one.
+    ///
+    /// # Errors
+    ///
+    /// If the files of the command line cannot be read.
+    pub fn collect_task(&mut self, stage: Option<&mut Stage>) -> Result<bool> {
+        let Some(task) = self.task.take_if(|task| task.is_finished()) else { return Ok(false) };
+        let is_first = task.is_first;
+        match task.finish() {
+            Ok(outcome) => self.accept(outcome, stage),
+            Err(error) if is_first => return Err(error),
+            Err(error) => self.warn_of(Err(error)),
         }
-        let is_idle = self.task.is_none() && self.question.is_none();
+        if is_first {
+            self.message = None;
+            self.tell_notes();
+        }
+        Ok(true)
+    }
+
+    /// Looks at the file. Returns whether there is anything new to show.
+    pub fn tick(&mut self) -> bool {
+        let is_idle = self.task.is_none() && self.rebuild.is_none() && self.question.is_none();
         match &mut self.document {
             Some(document) if is_idle => {
                 if !document.has_changed_on_disk() {
@@ -214,65 +267,47 @@ impl App {
         }
     }
 
-    fn accept(&mut self, outcome: Outcome, stage: &mut Stage) -> Result<()> {
+    fn accept(&mut self, outcome: Outcome, stage: Option<&mut Stage>) {
         match outcome {
-            Outcome::Opened { document, is_reload } => self.replace(*document, is_reload, stage)?,
-            Outcome::Compared(file) => {
-                self.swap_in(stage, Some(file), |document| &mut document.scan)?;
+            Outcome::Opened { document, scene, is_reload } => {
+                let verb = if is_reload { "Reloaded" } else { "Opened" };
+                self.inform(format_args!("{verb} {}", document.path.display()));
+                let contents = self.document.insert(*document).contents.clone();
+                self.show(contents, scene, stage);
+                if !is_reload {
+                    self.style.range = self.launch.style.range.filter(|_| self.generation == 1);
+                    self.look(self.first_view());
+                    self.tell_notes();
+                }
+            }
+            Outcome::Compared(contents, scene) => {
+                self.show(contents, scene, stage);
                 self.style.overlay = true;
                 self.tell_notes();
             }
-            Outcome::Fitted(fitted) => {
-                let (editor, report) = *fitted;
-                self.swap_in(stage, Some(editor), |document| &mut document.editor)?;
+            Outcome::Fitted(contents, scene, report) => {
+                self.show(contents, scene, stage);
                 self.document.iter_mut().for_each(|document| document.is_new = true);
-                (self.picked, self.generation) = (None, self.generation + 1);
                 self.tell_of_fit(&report);
             }
             Outcome::Exported(summary) => self.inform(summary),
         }
-        Ok(())
     }
 
-    fn replace(
-        &mut self,
-        mut document: Document,
-        is_reload: bool,
-        stage: &mut Stage,
-    ) -> Result<()> {
-        if is_reload && document.scan.is_none() {
-            document.scan = self.document.as_ref().and_then(|old| old.scan.clone());
+    /// Replaces the document's contents, and their scene.
+    fn show(&mut self, contents: Contents, scene: Staged, stage: Option<&mut Stage>) {
+        if let Some(document) = &mut self.document {
+            document.contents = contents;
         }
-        stage.show(&document)?;
-        self.inform(format_args!(
-            "{} {}",
-            if is_reload { "Reloaded" } else { "Opened" },
-            document.path.display()
-        ));
-        (self.document, self.picked, self.generation) = (Some(document), None, self.generation + 1);
-        if !is_reload {
-            self.style.range = None;
-            self.look(self.first_view());
-            self.tell_notes();
+        (self.picked, self.generation, self.rebuild) = (None, self.generation + 1, None);
+        if let Some(stage) = stage {
+            stage.show(scene.map(|scene| *scene));
         }
-        Ok(())
-    }
-
-    /// Replaces one part of the document, and puts it back if the result cannot be shown.
-    fn swap_in<T>(
-        &mut self,
-        stage: &mut Stage,
-        new: T,
-        part: fn(&mut Document) -> &mut T,
-    ) -> Result<()> {
-        let Some(document) = &mut self.document else { return Ok(()) };
-        let old = std::mem::replace(part(document), new);
-        stage.show(document).inspect_err(|_| *part(document) = old)
     }
 
     /// Shows what was assumed or left out in reading the scan.
     pub fn tell_notes(&mut self) {
-        let file = self.document.as_ref().and_then(|document| document.scan.as_ref());
+        let file = self.document.as_ref().and_then(|document| document.contents.scan.as_ref());
         if let Some(file) = file.filter(|file| !file.notes.is_empty()) {
             self.inform(file.notes.join("; "));
         }
@@ -291,16 +326,20 @@ impl App {
     }
 
     /// Lets a file that is being written finish. If the window ended with edits that the user
-    /// had no chance to save, keeps them in a new file, and fails with its name.
-    pub fn close(mut self, outcome: Result<()>) -> Result<()> {
+    /// had no chance to save, keeps them in a new file, and fails with its name and with the
+    /// error in `outcome`, or else with `cause`.
+    pub fn close(&mut self, outcome: Result<()>, cause: &str) -> Result<()> {
         let written = self.task.take_if(|task| task.is_writing).map(Task::finish).transpose();
+        if let Some(rebuild) = self.rebuild.take_if(|r| r.change.is_some() && !self.is_done) {
+            // An edit that is refused changes nothing, and the scene is of no more use.
+            drop(self.finish_rebuild(rebuild));
+        }
         let Some(mut document) =
-            self.document.filter(|document| !self.is_done && document.is_unsaved())
+            self.document.take_if(|document| !self.is_done && document.is_unsaved())
         else {
             return outcome.and(written.map(drop));
         };
-        let cause =
-            outcome.err().map_or("the window was destroyed".into(), |error| error.to_string());
+        let cause = outcome.err().map_or(cause.into(), |error| error.to_string());
         let path = unused_name(&document, "-recovered", "tsb");
         document
             .save(&path)

@@ -2,14 +2,18 @@
 //!
 //! [`app`] holds all the state and changes it by [commands](command); [`ui`] lays it out and turns
 //! input into commands. What lives on the GPU is apart, in [`screen`] and [`stage`], and can be
-//! made again from the [`document`] when a device is lost.
+//! made again from the [`document`] when a device is lost. No slow work runs on the window's
+//! thread: see [`rebuild`] for the scene, and [`pace`] for frames.
 
 mod app;
 mod command;
 mod document;
 mod files;
 mod navigate;
+mod pace;
+mod rebuild;
 mod screen;
+mod signal;
 mod stage;
 mod task;
 mod ui;
@@ -23,6 +27,7 @@ use crate::design::Design;
 use crate::render::{Camera, Style};
 use crate::scan::Scan;
 
+pub(crate) use signal::close_window;
 pub(crate) use window::run;
 
 /// What a file turned out to hold.

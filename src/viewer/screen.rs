@@ -88,8 +88,9 @@ impl Screen {
         delay.unwrap_or(std::time::Duration::MAX)
     }
 
-    pub fn set_frame(&mut self, frame: &wgpu::TextureView) {
-        let (device, filter) = (self.gpu.device(), wgpu::FilterMode::Nearest);
+    pub fn set_frame(&mut self, frame: &wgpu::TextureView, is_enlarged: bool) {
+        let device = self.gpu.device();
+        let filter = if is_enlarged { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
         match self.frame {
             Some(id) => {
                 self.painter.update_egui_texture_from_wgpu_texture(device, frame, filter, id)
@@ -119,7 +120,8 @@ impl Screen {
             || [width, height] != [self.configuration.width, self.configuration.height]
         {
             (self.configuration.width, self.configuration.height) = (width, height);
-            self.surface.configure(self.gpu.device(), &self.configuration);
+            let configure = || self.surface.configure(self.gpu.device(), &self.configuration);
+            self.gpu.without_submissions(configure);
             self.is_configured = true;
         }
         match self.surface.get_current_texture() {

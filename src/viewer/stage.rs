@@ -1,12 +1,20 @@
 //! The document on the GPU: its scene, and the last frame drawn of it.
+//!
+//! One frame is in flight at a time, and nothing here waits for it but a pick or a screenshot.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use glam::DVec2;
 
-use super::document::Document;
+use super::pace::{self, Pace, Step};
 use crate::Result;
-use crate::design::Changed;
-use crate::gpu::Gpu;
-use crate::render::{Camera, Hit, Picture, Renderer, Scene, Shading, Statistics, Style};
+use crate::gpu::{Gpu, Promise};
+use crate::render::{Camera, Hit, Picture, Renderer, Scene, Statistics, Style, Times};
+
+/// How long the picture must be still before it is drawn in full. A hand pauses for less between
+/// two clicks of the wheel.
+const REST: Duration = Duration::from_millis(200);
 
 /// All that a frame depends on, beside the scene.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,15 +24,38 @@ pub(super) struct View {
     pub size: [u32; 2],
 }
 
+impl View {
+    /// Whether the two differ in what changes by degrees, so that more frames are likely to follow.
+    fn has_moved_from(&self, other: &Self) -> bool {
+        let parts =
+            |view: &Self| (view.camera, view.size, view.style.pixel_error, view.style.range);
+        parts(self) != parts(other)
+    }
+}
+
+/// The frame whose triangles the renderer holds.
+#[derive(Clone, Copy)]
+struct Drawn {
+    view: View,
+    step: Step,
+    at: Instant,
+}
+
 pub(super) struct Stage {
     pub gpu: Gpu,
-    pub scene: Option<Scene>,
+    /// Shared with the thread that makes the next, if there is one.
+    pub scene: Option<Arc<Scene>>,
     pub statistics: Statistics,
     renderer: Renderer,
-    /// The view whose triangles the renderer holds.
-    drawn: Option<View>,
+    pace: Pace,
+    drawn: Option<Drawn>,
     is_edited: bool,
-    is_counted: bool,
+    /// When the picture will have been still for long enough.
+    rests_at: Instant,
+    /// Of the frame in flight.
+    counts: Option<Promise<Statistics>>,
+    /// Of the last frame that finished, with its step and its time by the host's clock.
+    times: Option<Promise<(Option<Times>, Step, Duration)>>,
 }
 
 impl Stage {
@@ -34,73 +65,119 @@ impl Stage {
             scene: None,
             statistics: Statistics::default(),
             renderer: Renderer::with_budget(gpu, budget)?,
+            pace: Pace::default(),
             drawn: None,
             is_edited: false,
-            is_counted: true,
+            rests_at: Instant::now(),
+            counts: None,
+            times: None,
         })
     }
 
-    /// Replaces the scene. If that fails, the old one stays.
-    pub fn show(&mut self, document: &Document) -> Result<()> {
-        let scan = document.scan.as_ref().map(|file| &file.mesh);
-        let scene = match &document.editor {
-            Some(editor) => Scene::of_design(&self.gpu, editor.model(), editor.curves()).and_then(
-                |mut scene| scan.map_or(Ok(()), |scan| scene.set_scan(scan)).map(|()| Some(scene)),
-            ),
-            None => scan.map(|scan| Scene::of_scan(&self.gpu, scan)).transpose(),
-        };
-        (self.scene, self.drawn) = (scene.map_err(|error| error.in_file(&document.path))?, None);
-        Ok(())
+    /// Shows another document's scene, or none until there is one on this device.
+    pub fn show(&mut self, scene: Option<Scene>) {
+        self.scene = scene.filter(|scene| scene.is_on(&self.gpu)).map(Arc::new);
+        (self.drawn, self.pace) = (None, Pace::default());
     }
 
-    pub fn follow_edit(&mut self, document: &Document, changed: &Changed) -> Result<()> {
-        let (Some(scene), Some(editor)) = (&mut self.scene, &document.editor) else {
-            return Ok(());
-        };
+    /// Shows a new scene of the same document, unless it was made on a device since lost.
+    pub fn replace(&mut self, scene: Scene) {
+        if scene.is_on(&self.gpu) {
+            self.scene = Some(Arc::new(scene));
+            self.note_edit();
+        }
+    }
+
+    /// Takes note that the scene has changed, as it may again in the next frame.
+    pub fn note_edit(&mut self) {
         self.is_edited = true;
-        if let Some(model) = editor.model() {
-            scene.update(model, &changed.patches)?;
-        }
-        scene.set_curves(editor.curves())
+        self.keep_moving();
     }
 
-    /// Makes the measurements that `style` shows, and takes from it what cannot be shown.
-    pub fn prepare(&mut self, document: &Document, style: &mut Style) -> Result<()> {
-        let (Some(scene), Some(model)) = (&mut self.scene, document.model()) else { return Ok(()) };
-        if style.shading == Shading::Distance && !scene.has_distances() {
-            style.shading = Shading::Smooth;
-            if let Some(file) = &document.scan {
-                scene.measure_distance(model, &file.mesh)?;
-                style.shading = Shading::Distance;
-            }
-        }
-        if style.seams { scene.classify_seams(model) } else { Ok(()) }
+    /// Puts off the full frame.
+    pub fn keep_moving(&mut self) {
+        self.rests_at = Instant::now() + REST;
     }
 
     /// Draws a frame, unless the last one would do. Returns where the new one is.
-    pub fn draw(&mut self, view: View) -> Result<Option<&wgpu::TextureView>> {
-        let Some(scene) =
-            self.scene.as_ref().filter(|_| self.is_edited || self.drawn != Some(view))
-        else {
-            return Ok(None);
+    pub fn draw(&mut self, view: View) -> Result<Option<wgpu::TextureView>> {
+        if self.drawn.is_some_and(|drawn| view.has_moved_from(&drawn.view)) {
+            self.keep_moving();
+        }
+        let now = Instant::now();
+        let step = self.pace.step().filter(|_| now < self.rests_at);
+        let serves = |drawn: Drawn| drawn.view == view && (drawn.step.is_none() || step.is_some());
+        let is_needed = self.is_edited || !self.drawn.is_some_and(serves);
+        let Some(scene) = self.scene.as_ref().filter(|_| is_needed) else { return Ok(None) };
+
+        (self.drawn, self.is_edited) = (Some(Drawn { view, step, at: now }), false);
+        let View { camera, style, size } = &view;
+        let frame = match step {
+            Some(step) => self.renderer.draft(scene, camera, style, *size, pace::scale(step)),
+            None => self.renderer.draw(scene, camera, style, *size),
         };
-        (self.drawn, self.is_edited, self.is_counted) = (Some(view), false, false);
-        self.renderer.draw(scene, &view.camera, &view.style, view.size).map(Some)
+        let frame = frame?.clone();
+        self.counts = Some(self.renderer.counts());
+        Ok(Some(frame))
     }
 
-    /// Reads the last frame's statistics, unless that is done. Returns whether it was not.
-    pub fn count(&mut self) -> Result<bool> {
-        if std::mem::replace(&mut self.is_counted, true) {
-            return Ok(false);
+    /// The share of the width and height that the last frame has, if it is a draft.
+    pub fn draft_scale(&self) -> Option<f32> {
+        self.drawn?.step.map(pace::scale)
+    }
+
+    /// Whether the window is to be painted again at rest, for a full frame or its statistics.
+    pub fn is_provisional(&self) -> bool {
+        self.draft_scale().is_some() || Instant::now() < self.rests_at
+    }
+
+    /// When the picture is at rest, if nothing else moves.
+    pub fn rests_at(&self) -> Instant {
+        self.rests_at
+    }
+
+    /// Whether a frame is in flight.
+    pub fn is_busy(&self) -> bool {
+        self.counts.is_some()
+    }
+
+    /// Whether [`Stage::poll`] has anything to wait for.
+    pub fn is_waiting(&self) -> bool {
+        self.is_busy() || self.times.is_some()
+    }
+
+    /// Takes what the GPU has finished. Returns whether that completes a frame's statistics.
+    pub fn poll(&mut self) -> Result<bool> {
+        let was_waiting = self.is_waiting();
+        if let Some((times, step, by_host)) = Promise::take_if_ready(&mut self.times)? {
+            self.statistics = self.statistics.with_times(times);
+            if !self.gpu.is_software() {
+                self.pace.observe(step, times.map_or(by_host, |times| times.frame));
+            }
         }
-        self.statistics = self.renderer.statistics()?;
-        Ok(true)
+        if let Some(counts) = Promise::take_if_ready(&mut self.counts)? {
+            let Statistics { tessellation_time, frame_time, .. } = self.statistics;
+            self.statistics = Statistics { tessellation_time, frame_time, ..counts };
+            self.drawn.into_iter().for_each(|drawn| self.time(drawn));
+        }
+        Ok(was_waiting && !self.is_waiting())
+    }
+
+    /// A GPU's own clock leaves out the wait for the display. On a software adapter, painting the
+    /// window is a large part of a frame, and only the host's clock has that.
+    fn time(&mut self, Drawn { step, at, .. }: Drawn) {
+        let by_host = at.elapsed();
+        self.times = self.renderer.times().map(|own| own.map(move |own| (own, step, by_host)));
+        if self.gpu.is_software() || self.times.is_none() {
+            self.pace.observe(step, by_host);
+        }
     }
 
     /// What the user sees at `pixel`.
     pub fn pick(&mut self, pixel: DVec2) -> Result<Option<Hit>> {
-        let Some((scene, view)) = self.scene.as_ref().zip(self.drawn) else { return Ok(None) };
-        self.renderer.pick(scene, &view.camera, &view.style, pixel)
+        let Some((scene, drawn)) = self.scene.as_ref().zip(self.drawn) else { return Ok(None) };
+        let View { camera, style, size } = &drawn.view;
+        self.renderer.pick(scene, camera, style, *size, pixel)
     }
 
     pub fn picture(&mut self, View { camera, style, size }: View) -> Result<Option<Picture>> {

@@ -12,6 +12,8 @@ pub(super) struct Task<T> {
     pub title: String,
     /// Whether it writes a file, and so must be allowed to finish.
     pub is_writing: bool,
+    /// Whether it reads the files of the command line, so that its failure is the program's.
+    pub is_first: bool,
     link: Arc<Link>,
     thread: JoinHandle<Result<T>>,
 }
@@ -39,7 +41,8 @@ impl<T: Send + 'static> Task<T> {
     pub fn start(title: String, work: impl FnOnce(&Link) -> Result<T> + Send + 'static) -> Self {
         let link = Arc::<Link>::default();
         let theirs = link.clone();
-        Self { title, is_writing: false, link, thread: thread::spawn(move || work(&theirs)) }
+        let thread = thread::spawn(move || work(&theirs));
+        Self { title, is_writing: false, is_first: false, link, thread }
     }
 
     pub fn progress(&self) -> Option<Progress> {

@@ -1,5 +1,6 @@
 //! The event loop: it sleeps until something changes, and starts over when the device is lost.
 
+use std::io::Write;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -14,21 +15,33 @@ use super::command::Command;
 use super::screen::{Screen, failure};
 use super::stage::Stage;
 use super::ui::Interface;
-use super::{Flags, Launch};
-use crate::{Error, Result};
+use super::{Flags, Launch, signal};
+use crate::Result;
 
-/// How often the file, the task at work and the last frame's statistics are looked at.
+/// How often the file and a task's progress are looked at.
 const TICK: Duration = Duration::from_millis(250);
+
+/// How often work on the GPU or on another thread is looked at, for as long as there is any.
+const POLL: Duration = Duration::from_millis(2);
+
+/// How long the window waits to open while a file is read. Most mistakes show sooner than that.
+const FIRST_READ: Duration = Duration::from_millis(300);
 
 /// Failures with no frame between them, after which the device is given up.
 const MOST_FAILURES: u32 = 3;
 
 /// Shows the window until it is closed. Returns the adapter's description.
 pub(crate) fn run(launch: Launch) -> Result<String> {
-    let size = launch.size;
-    let app = App::new(launch)?;
-    let no_display = "there is no display to open a window on; `trigsurf render` draws without one";
-    let event_loop = EventLoop::new().map_err(|_| failure(no_display))?;
+    let (size, start) = (launch.size, Instant::now());
+    let mut app = App::new(launch)?;
+    let event_loop = event_loop();
+    while app.task.as_ref().is_some_and(|task| !task.is_finished())
+        && (event_loop.is_err() || start.elapsed() < FIRST_READ)
+    {
+        std::thread::sleep(POLL);
+    }
+    app.collect_task(None)?;
+    let event_loop = event_loop?;
     let mut shell = Shell {
         app,
         interface: Interface::default(),
@@ -39,12 +52,25 @@ pub(crate) fn run(launch: Launch) -> Result<String> {
         adapter: String::new(),
         next_tick: Instant::now(),
         next_redraw: None,
+        is_redraw_put_off: false,
         failures: 0,
-        error: None,
+        outcome: Ok(()),
     };
-    let ended = event_loop.run_app(&mut shell).map_err(failure);
-    let outcome = shell.error.map_or(ended, Err);
-    shell.app.close(outcome).map(|()| shell.adapter)
+    signal::note_opened();
+    if let Err(error) = event_loop.run_app(&mut shell) {
+        shell.outcome = shell.outcome.and(Err(failure(error)));
+        shell.close();
+    }
+    shell.outcome.map(|()| shell.adapter)
+}
+
+fn event_loop() -> Result<EventLoop<()>> {
+    let mut builder = EventLoop::builder();
+    // Its Quit would take Cmd+Q, and end the process with no question about edits.
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+    let no_display = "there is no display to open a window on; `trigsurf render` draws without one";
+    builder.build().map_err(|_| failure(no_display))
 }
 
 struct Shell {
@@ -58,8 +84,10 @@ struct Shell {
     next_tick: Instant,
     /// When the interface wants to be drawn again, for an animation or a tooltip.
     next_redraw: Option<Instant>,
+    /// Whether a redraw is waiting for the frame in flight.
+    is_redraw_put_off: bool,
     failures: u32,
-    error: Option<Error>,
+    outcome: Result<()>,
 }
 
 impl Shell {
@@ -90,9 +118,30 @@ impl Shell {
         if self.failures <= MOST_FAILURES && self.open(event_loop).is_ok() {
             self.app.warn(format_args!("{error}; the graphics were started again"));
         } else {
-            self.error = Some(error);
+            self.give_up(event_loop, Err(error));
+        }
+    }
+
+    fn give_up(&mut self, event_loop: &ActiveEventLoop, result: Result<()>) {
+        if result.is_err() {
+            self.outcome = result;
             event_loop.exit();
         }
+    }
+
+    /// Keeps what is unsaved. On macOS the process may end as soon as this returns.
+    fn close(&mut self) {
+        let is_signal = signal::is_asked_to_close();
+        let cause =
+            if is_signal { "the program was told to end" } else { "the window was destroyed" };
+        let outcome = std::mem::replace(&mut self.outcome, Ok(()));
+        self.outcome = self.app.close(outcome, cause);
+        signal::note_closed(|| {
+            if let Err(error) = &self.outcome {
+                // The terminal may have gone, which is one reason for a signal.
+                let _ = writeln!(std::io::stderr(), "error: {error}");
+            }
+        });
     }
 
     fn request_redraw(&self) {
@@ -117,32 +166,53 @@ impl Shell {
     }
 
     fn redraw(&mut self) -> Result<()> {
+        self.poll_frame()?;
+        self.is_redraw_put_off = self.graphics.as_ref().is_some_and(|(_, stage)| stage.is_busy());
+        if self.is_redraw_put_off {
+            return Ok(());
+        }
         self.think();
         let (Some(window), Some((screen, stage))) = (&self.window, &mut self.graphics) else {
             return Ok(());
         };
-        let size = window.inner_size();
-        if size.width == 0 || size.height == 0 || window.is_minimized() == Some(true) {
+        if !is_shown(window) {
             self.next_redraw = None;
             return Ok(());
         }
-        if let Some(frame) =
-            self.app.view(stage)?.map(|view| stage.draw(view)).transpose()?.flatten()
-        {
+        let view = self.app.view(stage);
+        if let Some(frame) = view.map(|view| stage.draw(view)).transpose()?.flatten() {
             if screen.frame.is_none() {
                 window.request_redraw();
             }
-            screen.set_frame(frame);
+            screen.set_frame(&frame, stage.draft_scale().is_some());
         }
         screen.present(window)?;
+        if view.is_some() && stage.is_provisional() {
+            self.redraw_at_rest();
+        }
         self.failures = 0;
         Ok(())
     }
 
-    fn tick(&mut self) -> Result<()> {
+    /// A frame's statistics are shown with the next, or once the picture is at rest.
+    fn poll_frame(&mut self) -> Result<()> {
+        let Some((_, stage)) = &mut self.graphics else { return Ok(()) };
+        if stage.poll()? {
+            self.redraw_at_rest();
+        }
+        Ok(())
+    }
+
+    fn redraw_at_rest(&mut self) {
+        let at_rest = self.graphics.as_ref().map(|(_, stage)| stage.rests_at());
+        self.next_redraw = self.next_redraw.into_iter().chain(at_rest).min();
+    }
+
+    fn collect(&mut self) -> Result<()> {
         let Some((_, stage)) = &mut self.graphics else { return Ok(()) };
         // Both must run, so neither may cut the other short.
-        if stage.count()? | self.app.tick(stage) {
+        if self.app.collect_task(Some(stage))? | self.app.collect_rebuild(stage)? {
+            self.think();
             self.request_redraw();
         }
         Ok(())
@@ -167,12 +237,15 @@ impl Shell {
     }
 }
 
+fn is_shown(window: &Window) -> bool {
+    let size = window.inner_size();
+    size.width > 0 && size.height > 0 && window.is_minimized() != Some(true)
+}
+
 impl ApplicationHandler for Shell {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if let Err(error) = self.open(event_loop) {
-            self.error = Some(error);
-            event_loop.exit();
-        }
+        let result = self.open(event_loop);
+        self.give_up(event_loop, result);
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
@@ -196,23 +269,35 @@ impl ApplicationHandler for Shell {
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        if self.app.is_done || event_loop.exiting() {
+        if self.app.is_done || event_loop.exiting() || signal::is_asked_to_close() {
             return event_loop.exit();
         }
-        let now = Instant::now();
+        let result = self.poll_frame();
+        self.recover(event_loop, result);
+        let result = self.collect();
+        self.give_up(event_loop, result);
+
+        let (now, stage) = (Instant::now(), self.graphics.as_ref().map(|(_, stage)| stage));
+        let mut is_due = self.is_redraw_put_off && !stage.is_some_and(Stage::is_busy);
+        is_due |= self.next_redraw.take_if(|when| *when <= now).is_some();
         if now >= self.next_tick {
             self.next_tick = now + TICK;
-            let result = self.tick();
-            self.recover(event_loop, result);
+            is_due |= self.app.tick();
         }
-        if self.next_redraw.take_if(|when| *when <= now).is_some() {
+        if is_due {
+            self.is_redraw_put_off = false;
             self.request_redraw();
         }
-        let wake = self.next_redraw.map_or(self.next_tick, |when| when.min(self.next_tick));
+        let is_working = stage.is_some_and(Stage::is_waiting)
+            || self.app.rebuild.is_some()
+            || self.app.task.is_some();
+        let times = [self.next_redraw, is_working.then(|| now + POLL)];
+        let wake = times.into_iter().flatten().fold(self.next_tick, Instant::min);
         event_loop.set_control_flow(ControlFlow::WaitUntil(wake));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.close();
         // A surface must go before the connection to its display does.
         (self.graphics, self.window) = (None, None);
     }

@@ -1,10 +1,11 @@
 //! The drawing order, in which patches that are close and vanish together are culled together.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec4};
+use glam::Vec4;
 use rayon::prelude::*;
 
 use super::CLUSTER;
+use crate::render::space::{enclose, z_order};
 
 /// A sphere around some patches, and the tolerance from which none of them draws anything.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -36,26 +37,8 @@ pub(super) fn arrange(patches: &[Extent]) -> (Vec<u32>, Vec<Extent>) {
     (order, clusters)
 }
 
-/// A sphere around spheres, each a centre and a radius.
-pub(super) fn enclose(spheres: impl Iterator<Item = Vec4> + Clone) -> Vec4 {
-    let (min, max) = spheres.clone().fold((Vec3::MAX, Vec3::MIN), |(min, max), sphere| {
-        (min.min(sphere.truncate() - sphere.w), max.max(sphere.truncate() + sphere.w))
-    });
-    let centre = min.midpoint(max);
-    centre.extend(spheres.map(|s| centre.distance(s.truncate()) + s.w).fold(0.0, f32::max))
-}
-
 /// By the half octave in which the patch vanishes, then along a Z-order curve.
 fn sort_key(patch: &Extent) -> u64 {
     let half_octave = patch.vanishes_at.to_bits() >> 22;
-    let [x, y, z] = ((patch.sphere.truncate() + 1.0) * 512.0).as_uvec3().to_array().map(spread);
-    u64::from(half_octave) << 32 | u64::from(x << 2 | y << 1 | z)
-}
-
-/// Puts two zeros before each of ten bits.
-fn spread(coordinate: u32) -> u32 {
-    let steps = [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)];
-    steps
-        .into_iter()
-        .fold(coordinate.min(1023), |bits, (shift, mask)| (bits | bits << shift) & mask)
+    u64::from(half_octave) << 32 | u64::from(z_order(patch.sphere.truncate()))
 }

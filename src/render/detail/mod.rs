@@ -5,13 +5,14 @@
 
 mod clusters;
 mod corners;
+mod facing;
 mod hierarchy;
 mod passes;
 mod record;
 mod surface;
 mod table;
 
-pub(super) use passes::{Launch, Passes, Tally, VERTEX_SIZE, Variant};
+pub(super) use passes::{Launch, Output, Passes, Tally, VERTEX_SIZE, Variant};
 pub(super) use surface::Surface;
 pub(super) use table::Table;
 

@@ -1,7 +1,8 @@
 //! The compute passes of a frame, and the buffers of fixed size that they fill.
 //!
 //! `cull` lists clusters, `plan` chooses rates and allocates, and `judge` has both repeated with a
-//! larger tolerance until the result fits. Then `evaluate` and `stitch` write the mesh.
+//! larger tolerance until the result fits. Then `evaluate` and `stitch` write the mesh, and
+//! `list_nets` the patches whose control nets are drawn.
 
 use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
@@ -21,6 +22,8 @@ const ATTEMPTS: u32 = 7;
 
 pub(in crate::render) const VERTEX_SIZE: u64 = 32;
 const JOB_SIZE: u64 = 64;
+/// An index for each cluster, and a bit for each patch.
+const CLUSTERS_SIZE: u64 = (MOST_CLUSTERS * (4 + CLUSTER / 8)) as u64;
 
 /// Bytes in each buffer for one vertex of the budget: a job has at least four vertices and a row
 /// at least two, and a vertex adds at most two triangles.
@@ -40,7 +43,8 @@ pub(in crate::render) struct Tally {
     pub indices: u32,
     jobs: u32,
     rows: u32,
-    nets: u32,
+    job_count: u32,
+    row_count: u32,
 }
 
 /// Where each indirect call's arguments are, in bytes.
@@ -63,12 +67,19 @@ pub(in crate::render) struct Variant {
     pub value: Option<Shading>,
 }
 
-pub(in crate::render) struct Passes {
-    pub tally: wgpu::Buffer,
+/// What the draw calls read.
+#[derive(Clone)]
+pub(in crate::render) struct Output {
     pub launches: wgpu::Buffer,
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
     pub nets: wgpu::Buffer,
+}
+
+pub(in crate::render) struct Passes {
+    pub tally: wgpu::Buffer,
+    pub output: Output,
+    lanes: u32,
     work_group: wgpu::BindGroup,
     launch_group: wgpu::BindGroup,
     /// The layout of a pass that is launched indirectly, and so cannot bind the launches.
@@ -77,12 +88,14 @@ pub(in crate::render) struct Passes {
     plan: ComputePipeline,
     judge: ComputePipeline,
     stitch: ComputePipeline,
+    list_nets: ComputePipeline,
     evaluate: FxHashMap<Variant, ComputePipeline>,
 }
 
 impl Passes {
-    /// The mesh of a frame takes at most `budget` bytes, or what the adapter can bind.
-    pub fn new(gpu: &Gpu, layouts: &Layouts, budget: u64) -> Self {
+    /// The mesh of a frame takes at most `budget` bytes, or what the adapter can bind. `lanes`
+    /// invocations share each row of a grid.
+    pub fn new(gpu: &Gpu, layouts: &Layouts, budget: u64, lanes: u32) -> Self {
         let dispatchable = u64::from(MOST_CLUSTERS * WORKGROUP);
         let vertex_count = (budget / SHARES.iter().sum::<u64>())
             .min(gpu.largest_binding() / VERTEX_SIZE)
@@ -92,7 +105,7 @@ impl Passes {
         let buffer = |label, size, usage| gpu.buffer(label, size, Usage::STORAGE | usage);
         let tally = buffer("tally", 0, Usage::COPY_SRC | Usage::COPY_DST);
         let launches = buffer("launches", 0, Usage::INDIRECT | Usage::COPY_DST);
-        let visible = buffer("visible clusters", 4 * u64::from(MOST_CLUSTERS), Usage::empty());
+        let clusters = buffer("clusters", CLUSTERS_SIZE, Usage::empty());
         let jobs = buffer("jobs", jobs, Usage::empty());
         let rows = buffer("rows", rows, Usage::empty());
         let vertices = buffer("vertices", vertices, Usage::VERTEX);
@@ -102,11 +115,11 @@ impl Passes {
         let storage =
             |count| bindings::layout(gpu, ShaderStages::COMPUTE, bindings::storage(false), count);
         let (work, launch) = (storage(7), storage(1));
-        let buffers = [&tally, &visible, &jobs, &rows, &vertices, &indices, &nets];
+        let buffers = [&tally, &clusters, &jobs, &rows, &vertices, &indices, &nets];
         let launched = bindings::pipeline_layout(gpu, &[&layouts.view, &layouts.tables, &work]);
         let launching =
             bindings::pipeline_layout(gpu, &[&layouts.view, &layouts.tables, &work, &launch]);
-        let module = planning_shader().compile(gpu);
+        let module = planning_shader(lanes).compile(gpu);
         Self {
             work_group: gpu.bind(&work, &(0..).zip(buffers).collect::<Vec<_>>()),
             launch_group: gpu.bind(&launch, &[(0, &launches)]),
@@ -114,19 +127,18 @@ impl Passes {
             plan: pipeline(gpu, &launched, &module, "plan"),
             judge: pipeline(gpu, &launching, &module, "judge"),
             stitch: pipeline(gpu, &launched, &module, "stitch"),
+            list_nets: pipeline(gpu, &launching, &module, "list_nets"),
             evaluate: FxHashMap::default(),
             launched,
             tally,
-            launches,
-            vertices,
-            indices,
-            nets,
+            output: Output { launches, vertices, indices, nets },
+            lanes,
         }
     }
 
     /// How many patches fit the buffers with `segments` along every side.
     pub fn patches_a_batch(&self, segments: u32) -> u32 {
-        (self.vertices.size() / VERTEX_SIZE / u64::from(segments + 1).pow(2)) as u32
+        (self.output.vertices.size() / VERTEX_SIZE / u64::from(segments + 1).pow(2)) as u32
     }
 
     /// Records the tessellation of a batch of `patch_count` patches. The view and the tables must
@@ -141,7 +153,7 @@ impl Passes {
         gpu.write(&self.tally, 0, &[Tally { coarsening: 1.0, ..Tally::zeroed() }]);
         let mut nothing = [0u32; Launch::Nets as usize / 4 + 4];
         nothing[1..3].fill(1);
-        gpu.write(&self.launches, 0, &nothing);
+        gpu.write(&self.output.launches, 0, &nothing);
 
         pass.set_bind_group(2, &self.work_group, &[]);
         pass.set_bind_group(3, &self.launch_group, &[]);
@@ -151,16 +163,27 @@ impl Passes {
             pass.set_pipeline(&self.cull);
             pass.dispatch_workgroups(cluster_count.div_ceil(WORKGROUP), 1, 1);
             pass.set_pipeline(&self.plan);
-            pass.dispatch_workgroups_indirect(&self.launches, Launch::Plan as u64);
+            pass.dispatch_workgroups_indirect(&self.output.launches, Launch::Plan as u64);
             pass.set_pipeline(&self.judge);
             pass.dispatch_workgroups(1, 1, 1);
         }
         pass.set_pipeline(self.evaluate.entry(variant).or_insert_with(|| {
-            pipeline(gpu, &self.launched, &evaluating_shader(variant).compile(gpu), "evaluate")
+            pipeline(
+                gpu,
+                &self.launched,
+                &evaluating_shader(variant, self.lanes).compile(gpu),
+                "evaluate",
+            )
         }));
-        pass.dispatch_workgroups_indirect(&self.launches, Launch::Evaluate as u64);
+        pass.dispatch_workgroups_indirect(&self.output.launches, Launch::Evaluate as u64);
         pass.set_pipeline(&self.stitch);
-        pass.dispatch_workgroups_indirect(&self.launches, Launch::Stitch as u64);
+        pass.dispatch_workgroups_indirect(&self.output.launches, Launch::Stitch as u64);
+    }
+
+    /// Records the listing of the control nets, after [`Passes::record`].
+    pub fn list_nets(&self, pass: &mut wgpu::ComputePass) {
+        pass.set_pipeline(&self.list_nets);
+        pass.dispatch_workgroups(1, 1, 1);
     }
 }
 
@@ -180,27 +203,31 @@ fn pipeline(
     })
 }
 
-fn pass_shader(label: &'static str) -> Shader {
+fn pass_shader(label: &'static str, lanes: u32) -> Shader {
     with_tables(shader(label))
         .constant("WORKGROUP", WORKGROUP)
+        .constant("LANES", lanes)
+        .constant("CLUSTER", CLUSTER)
+        .constant("MOST_CLUSTERS", MOST_CLUSTERS)
         .constant("MOST_SEGMENTS", MOST_SEGMENTS)
         .piece(include_str!("../../../shaders/detail/work.wgsl"))
         .piece(include_str!("../../../shaders/detail/basis.wgsl"))
 }
 
-fn planning_shader() -> Shader {
-    pass_shader("planning")
-        .constant("CLUSTER", CLUSTER)
+fn planning_shader(lanes: u32) -> Shader {
+    pass_shader("planning", lanes)
         .constant("LONGEST", LONGEST)
         .constant("NET_VERTICES", NET_VERTICES)
         .piece(include_str!("../../../shaders/detail/cull.wgsl"))
         .piece(include_str!("../../../shaders/detail/plan.wgsl"))
+        .piece(include_str!("../../../shaders/detail/facing.wgsl"))
+        .piece(include_str!("../../../shaders/detail/nets.wgsl"))
         .piece(include_str!("../../../shaders/detail/judge.wgsl"))
         .piece(include_str!("../../../shaders/detail/stitch.wgsl"))
 }
 
-fn evaluating_shader(variant: Variant) -> Shader {
-    pass_shader("evaluating")
+fn evaluating_shader(variant: Variant, lanes: u32) -> Shader {
+    pass_shader("evaluating", lanes)
         .constant("HAS_QUADS", variant.has_quads)
         .constant("HAS_TRIANGLES", variant.has_triangles)
         .constant("MEAN_CURVATURE", variant.value == Some(Shading::MeanCurvature))
@@ -217,17 +244,17 @@ mod tests {
 
     #[test]
     fn every_compute_shader_is_valid() {
-        planning_shader().assert_valid();
+        planning_shader(8).assert_valid();
         for (has_quads, has_triangles) in [(true, false), (false, true), (true, true)] {
             for value in Shading::ALL.map(Some) {
-                evaluating_shader(Variant { has_quads, has_triangles, value }).assert_valid();
+                evaluating_shader(Variant { has_quads, has_triangles, value }, 8).assert_valid();
             }
         }
     }
 
     #[test]
     fn structs_have_the_same_size_in_both_languages() {
-        let module = planning_shader().assert_valid();
+        let module = planning_shader(8).assert_valid();
         let size = |name: &str| {
             let (_, found) =
                 module.types.iter().find(|(_, t)| t.name.as_deref() == Some(name)).unwrap();
@@ -238,6 +265,7 @@ mod tests {
         assert_eq!(size("Corner"), size_of::<Corner>());
         assert_eq!(size("Vertex"), VERTEX_SIZE as usize);
         assert_eq!(size("Job"), JOB_SIZE as usize);
+        assert_eq!(size("Clusters"), CLUSTERS_SIZE as usize);
         assert_eq!(size("Launches"), Launch::Nets as usize + 16);
     }
 }

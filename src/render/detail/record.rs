@@ -7,17 +7,20 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use super::LONGEST;
-use super::clusters::enclose;
 use super::corners::normal_from_legs;
+use super::facing::{self, Outside};
 use crate::basis::ShapeRange;
 use crate::gpu::Shader;
-use crate::render::space::Space;
+use crate::render::space::{Space, enclose};
 use crate::surface::{Model, Seams, Shape};
 
 /// Flag: the normals at its corners differ from the shared ones.
-pub(super) const OWN_NORMALS: u32 = 1;
+pub(super) const OWN_NORMALS: u16 = 1;
 /// Flag: at some corner the tangents give no normal.
-const HAS_POLE: u32 = 2;
+const HAS_POLE: u16 = 2;
+/// Flags: it is part of a solid, and this side is the outside.
+const FRONT_IS_OUTSIDE: u16 = 4;
+const BACK_IS_OUTSIDE: u16 = 8;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -38,8 +41,10 @@ pub(super) struct Record {
     pub sphere: Vec4,
     /// Of the inside, along u and v.
     bends: [f32; 2],
-    kind: u32,
-    pub flags: u32,
+    kind: u16,
+    pub flags: u16,
+    /// Holds its normals.
+    cone: [i8; 4],
     /// For each side, the side that defines its edge: patch, side and whether it runs the other
     /// way, in 29, 2 and 1 bits.
     owners: [u32; 4],
@@ -55,8 +60,10 @@ pub(super) fn with_constants(shader: Shader) -> Shader {
     };
     shader
         .constant("RECORD_TEXELS", (size_of::<Record>() / 16) as u32)
-        .constant("OWN_NORMALS", OWN_NORMALS)
-        .constant("HAS_POLE", HAS_POLE)
+        .constant("OWN_NORMALS", u32::from(OWN_NORMALS))
+        .constant("HAS_POLE", u32::from(HAS_POLE))
+        .constant("FRONT_IS_OUTSIDE", u32::from(FRONT_IS_OUTSIDE))
+        .constant("BACK_IS_OUTSIDE", u32::from(BACK_IS_OUTSIDE))
         .constant("BEZIER", Kind::Bezier as u32)
         .constant("QUADRATIC", Kind::Quadratic as u32)
         .constant("RATIONAL", Kind::Rational as u32)
@@ -100,14 +107,24 @@ impl Record {
             side_bends,
             sphere,
             bends: inner_bends(shape, &offsets).map(|bend| bend * stiffness(shape)),
-            kind: kind as u32,
+            kind: kind as u16,
             flags: if has_pole { HAS_POLE } else { 0 },
+            cone: cone(shape, &offsets),
             owners,
             shape: parameters.map(|parameter| parameter as f32),
             net: std::array::from_fn(|row| {
                 std::array::from_fn(|axis| std::array::from_fn(|k| offsets[4 * row + k][axis]))
             }),
         }
+    }
+
+    /// Lets the patch be left out when its outside faces away.
+    pub fn set_outside(&mut self, outside: Outside) {
+        self.flags |= match outside {
+            Outside::Front => FRONT_IS_OUTSIDE,
+            Outside::Back => BACK_IS_OUTSIDE,
+            Outside::Both => 0,
+        };
     }
 
     /// The tolerance from which every rate is 1.
@@ -192,4 +209,28 @@ fn inner_bends(shape: Shape, net: &[Vec3; 16]) -> [f32; 2] {
     }));
     // A cell of the net spans a third of each parameter, and a diagonal is off by a quarter.
     [along_u, along_v].map(|own| own + along_u.min(along_v) + twist * 9.0 / 4.0)
+}
+
+/// From the corners of the net's cells.
+fn cone(shape: Shape, net: &[Vec3; 16]) -> [i8; 4] {
+    const TRIANGLES: [[usize; 3]; 9] = [
+        [0, 1, 8],
+        [1, 2, 9],
+        [2, 3, 4],
+        [9, 4, 5],
+        [7, 5, 6],
+        [8, 9, 7],
+        [1, 9, 8],
+        [2, 4, 9],
+        [9, 5, 7],
+    ];
+    let facet = |[a, b, c]: [usize; 3]| (net[b] - net[a]).cross(net[c] - net[a]);
+    if shape.check(ShapeRange::Standard).is_err() {
+        facing::cone(std::iter::empty())
+    } else if shape.is_triangle() {
+        facing::cone(TRIANGLES.into_iter().map(facet))
+    } else {
+        let cells = [0, 1, 2, 4, 5, 6, 8, 9, 10].into_iter();
+        facing::cone(cells.flat_map(|k| [[k, k + 4, k + 1], [k + 5, k + 1, k + 4]]).map(facet))
+    }
 }

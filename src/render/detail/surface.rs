@@ -1,15 +1,18 @@
 //! A model on the GPU, and keeping it up to date through edits.
 
-use glam::Vec4;
+use std::sync::Arc;
+
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::clusters::{self, Extent, enclose};
+use super::clusters::{self, Extent};
 use super::corners::{Corner, Corners, corner_points};
+use super::facing;
 use super::hierarchy::Hierarchy;
 use super::record::{OWN_NORMALS, Record};
 use super::{CLUSTER, Table};
 use crate::gpu::Gpu;
-use crate::render::space::Space;
+use crate::render::space::{Space, box_around, enclose};
 use crate::surface::{Model, Seams};
 use crate::{Error, Result};
 
@@ -23,7 +26,7 @@ const UPLOAD_BATCH: usize = 32_768;
 const MOST_UNMERGED: usize = 32_768;
 
 pub(in crate::render) struct Surface {
-    pub seams: Seams,
+    pub seams: Arc<Seams>,
     pub patch_count: u32,
     pub triangle_count: u32,
     /// A sphere around where the edited patches are and were.
@@ -39,6 +42,8 @@ struct Levels {
     corners: Vec<Corner>,
     corners_of_patches: Vec<[u32; 4]>,
     spheres: Vec<Vec4>,
+    /// The least and greatest corners of a box around them.
+    bounds: [Vec3; 2],
 }
 
 impl Levels {
@@ -71,6 +76,7 @@ impl Levels {
             ],
             corners: hierarchy.corners,
             corners_of_patches: corners.of_patches,
+            bounds: box_around(extents.iter().map(|extent| extent.sphere)),
             spheres: extents.iter().map(|extent| extent.sphere).collect(),
         })
     }
@@ -93,14 +99,14 @@ impl Levels {
 }
 
 impl Surface {
-    pub fn new(gpu: &Gpu, model: &Model, space: Space) -> Result<Self> {
+    pub fn new(gpu: &Gpu, model: &Model, seams: Arc<Seams>, space: Space) -> Result<Self> {
         let (count, most) = (model.patches().len(), (MOST_CLUSTERS * CLUSTER) as usize);
         if count > most {
             return Err(Error::limit(format!(
                 "{count} patches are more than the {most} that can be drawn"
             )));
         }
-        let (records, seams) = (Table::new::<Record>(gpu, "patches", count)?, Seams::find(model));
+        let records = Table::new::<Record>(gpu, "patches", count)?;
         let triangles = model.patches().iter().filter(|patch| patch.shape().is_triangle());
         Ok(Self {
             levels: Levels::build(gpu, &records, model, &seams, space)?,
@@ -118,6 +124,13 @@ impl Surface {
         [&self.records, corners, order, clusters]
     }
 
+    /// Whether a sphere is certainly outside every solid of the model.
+    pub fn is_clear_of(&self, sphere: Vec4) -> bool {
+        let (centre, [min, max]) = (sphere.truncate(), self.levels.bounds);
+        centre.distance(centre.clamp(min, max)) > sphere.w
+            && self.edited.is_none_or(|edited| !overlap(edited, sphere))
+    }
+
     /// `patches` and those that share an edge with one of them, in order.
     pub fn with_neighbours(&self, model: &Model, patches: &[u32]) -> Vec<u32> {
         let mut all = Vec::new();
@@ -132,23 +145,16 @@ impl Surface {
         all
     }
 
-    /// Follows an edit of the `changed` patches. Those that were neighbours stay so.
-    pub fn update(
-        &mut self,
-        gpu: &Gpu,
-        model: &Model,
-        space: Space,
-        changed: &[u32],
-    ) -> Result<()> {
-        if !self.update_locally(gpu, model, space, changed) {
-            self.levels = Levels::build(gpu, &self.records, model, &self.seams, space)?;
-            self.edited = None;
-        }
+    /// Makes all of it again, of the edited `model`.
+    pub fn rebuild(&mut self, gpu: &Gpu, model: &Model, space: Space) -> Result<()> {
+        self.levels = Levels::build(gpu, &self.records, model, &self.seams, space)?;
+        self.edited = None;
         Ok(())
     }
 
-    /// Returns false, with nothing done, if too much would be left without the hierarchy.
-    fn update_locally(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) -> bool {
+    /// Follows an edit of the `changed` patches. Those that were neighbours stay so. Returns
+    /// false, with nothing done, if too much would be left without the hierarchy.
+    pub fn update(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) -> bool {
         if changed.len() > MOST_UNMERGED {
             return false;
         }
@@ -163,8 +169,7 @@ impl Surface {
         let records: Vec<Record> = patches.par_iter().map(record).collect();
         let before = patches.iter().map(|&patch| self.levels.spheres[patch as usize]);
         let edited = enclose(before.chain(records.iter().map(|r| r.sphere)).chain(self.edited));
-        let is_inside = |s: &&Vec4| s.truncate().distance(edited.truncate()) < edited.w + s.w;
-        if self.levels.spheres.par_iter().filter(is_inside).count() > MOST_UNMERGED {
+        if self.levels.spheres.par_iter().filter(|&&s| overlap(s, edited)).count() > MOST_UNMERGED {
             return false;
         }
         self.edited = Some(edited);
@@ -179,6 +184,10 @@ impl Surface {
     }
 }
 
+fn overlap(a: Vec4, b: Vec4) -> bool {
+    a.truncate().distance(b.truncate()) < a.w + b.w
+}
+
 /// Fills `table`, and returns each patch's sphere with the tolerance from which it is flat.
 fn upload_records(
     gpu: &Gpu,
@@ -188,10 +197,11 @@ fn upload_records(
     space: Space,
     corners: &Corners,
 ) -> Result<Vec<Extent>> {
-    let count = model.patches().len();
+    let (count, outsides) = (model.patches().len(), facing::outsides(model, seams));
     let record = |patch| {
         let mut record = Record::new(model, seams, space, patch, corners.of_patches[patch]);
         record.flags |= if corners.is_smooth(patch) { 0 } else { OWN_NORMALS };
+        record.set_outside(outsides[patch]);
         record
     };
     let extent = |record: &Record| Extent {

@@ -6,4 +6,4 @@ mod target;
 
 pub(super) use painter::{Frame, Painter};
 pub(super) use program::FIRST_PATCH;
-pub(super) use target::{PickTarget, Target};
+pub(super) use target::{PickTarget, Quality, Sequel, Target};

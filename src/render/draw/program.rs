@@ -3,10 +3,10 @@
 use wgpu::VertexStepMode::{Instance, Vertex};
 use wgpu::{BlendState, Face, VertexAttribute, VertexBufferLayout, vertex_attr_array};
 
-use super::target::{COLOR, DEPTH, IDENTITY, SAMPLES};
+use super::target::{COLOR, DEPTH, IDENTITY, Quality};
 use crate::gpu::{Gpu, Shader};
+use crate::render::curves::Stroke;
 use crate::render::detail::{VERTEX_SIZE, with_tables};
-use crate::render::layers::Stroke;
 use crate::render::{Shading, palette, view};
 
 /// What a pick writes for patch 0. One less is a scan, and 0 is nothing.
@@ -45,8 +45,13 @@ const MULTIPLY: BlendState = BlendState {
 };
 
 impl Program {
-    pub fn compile(self, gpu: &Gpu, layout: &wgpu::PipelineLayout) -> wgpu::RenderPipeline {
-        let module = &self.shader().compile(gpu);
+    pub fn compile(
+        self,
+        gpu: &Gpu,
+        layout: &wgpu::PipelineLayout,
+        quality: Quality,
+    ) -> wgpu::RenderPipeline {
+        let module = &self.shader(quality).compile(gpu);
         let (vertex, buffer) = self.vertex_stage();
         let is_pick = matches!(self, Self::PickSurface | Self::PickScan { .. });
         let is_retouch = matches!(self, Self::Relief { .. });
@@ -71,10 +76,10 @@ impl Program {
                 depth_write_enabled: Some(blend.is_none()),
                 depth_compare: Some(wgpu::CompareFunction::Greater),
                 stencil: Default::default(),
-                bias: Default::default(),
+                bias: wgpu::DepthBiasState { slope_scale: self.slope_bias(), ..Default::default() },
             }),
             multisample: wgpu::MultisampleState {
-                count: if is_pick || is_retouch { 1 } else { SAMPLES },
+                count: if is_pick || is_retouch { 1 } else { quality.samples() },
                 ..Default::default()
             },
             fragment: Some(wgpu::FragmentState {
@@ -102,6 +107,7 @@ impl Program {
             Self::Scan { is_cloud: true, .. } | Self::PickScan { is_cloud: true } => {
                 ("disc", buffer(12, Instance, &POSITION))
             }
+            Self::Scan { wireframe: true, .. } => ("wired", None),
             Self::Scan { .. } | Self::PickScan { .. } => ("facet", buffer(12, Vertex, &POSITION)),
             Self::Strokes => ("listed", buffer(size_of::<Stroke>() as u64, Instance, &STROKE)),
             Self::Nets => ("net", buffer(4, Instance, &PATCH_INDEX)),
@@ -127,7 +133,17 @@ impl Program {
         }
     }
 
-    fn shader(self) -> Shader {
+    /// An adapter may take a sample's depth from elsewhere in its pixel, which on a triangle seen
+    /// edge on is any distance away. So where fronts must hide backs, each allows a pixel's slope.
+    fn slope_bias(self) -> f32 {
+        match self.culled() {
+            Some(Face::Back) => 1.0,
+            Some(Face::Front) => -1.0,
+            None => 0.0,
+        }
+    }
+
+    fn shader(self, quality: Quality) -> Shader {
         match self {
             Self::Surface { shading, wireframe, seams, .. } => {
                 surface_shader(shading, wireframe, seams)
@@ -144,6 +160,10 @@ impl Program {
                 .piece(include_str!("../../../shaders/draw/net.wgsl")),
             Self::Relief { is_cloud } => view::shader("relief")
                 .constant("CLOUD", is_cloud)
+                .piece(match quality {
+                    Quality::Full => "alias Depths = texture_depth_multisampled_2d;",
+                    Quality::Draft => "alias Depths = texture_depth_2d;",
+                })
                 .piece(include_str!("../../../shaders/draw/relief.wgsl")),
         }
     }
@@ -198,8 +218,9 @@ mod tests {
             programs.push(Program::Scan { is_cloud: on, is_overlay: on, wireframe: !on });
             programs.extend([Program::PickScan { is_cloud: on }, Program::Relief { is_cloud: on }]);
         }
+        Program::Relief { is_cloud: false }.shader(Quality::Draft).assert_valid();
         for program in programs {
-            let entry_points = program.shader().assert_valid().entry_points;
+            let entry_points = program.shader(Quality::Full).assert_valid().entry_points;
             assert!(entry_points.iter().any(|entry| entry.name == program.vertex_stage().0));
         }
     }

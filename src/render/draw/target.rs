@@ -3,28 +3,55 @@
 use wgpu::{TextureFormat, TextureUsages as Usage, TextureView};
 
 use crate::Result;
-use crate::gpu::Gpu;
+use crate::gpu::{Clock, Gpu};
 
 /// Shaders write sRGB values, multiplied by their opacity.
 pub(super) const COLOR: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 pub(super) const IDENTITY: TextureFormat = TextureFormat::Rgba32Uint;
-pub(super) const SAMPLES: u32 = 4;
+
+/// Whether a frame is to be looked at, or soon replaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::render) enum Quality {
+    Full,
+    Draft,
+}
+
+impl Quality {
+    pub(super) fn samples(self) -> u32 {
+        match self {
+            Self::Full => 4,
+            Self::Draft => 1,
+        }
+    }
+}
+
+/// What comes after a pass. A tiled GPU need not write to memory what that does not read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::render) enum Sequel {
+    /// Another pass that goes on from its samples and depths.
+    Batch,
+    /// A pass that reads its depths.
+    Retouch,
+    Nothing,
+}
 
 pub(in crate::render) struct Target {
     pub size: [u32; 2],
     pub resolved: TextureView,
     pub(super) depth: TextureView,
-    color: TextureView,
+    /// The colours before they are resolved, if a pixel has several.
+    samples: Option<TextureView>,
 }
 
 impl Target {
-    pub fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
+    pub fn new(gpu: &Gpu, size: [u32; 2], quality: Quality) -> Self {
+        let count = quality.samples();
         Self {
             size,
             resolved: texture(gpu, size, COLOR, 1, Usage::TEXTURE_BINDING | Usage::COPY_SRC),
-            depth: texture(gpu, size, DEPTH, SAMPLES, Usage::TEXTURE_BINDING),
-            color: texture(gpu, size, COLOR, SAMPLES, Usage::empty()),
+            depth: texture(gpu, size, DEPTH, count, Usage::TEXTURE_BINDING),
+            samples: (count > 1).then(|| texture(gpu, size, COLOR, count, Usage::empty())),
         }
     }
 
@@ -33,21 +60,29 @@ impl Target {
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
         background: Option<[u8; 4]>,
-        resolves: bool,
+        sequel: Sequel,
+        clock: Option<&mut Clock>,
     ) -> wgpu::RenderPass<'a> {
         let clear = background.map(|color| {
             let [r, g, b, a] = color.map(|channel| f64::from(channel) / 255.0);
             wgpu::Color { r: r * a, g: g * a, b: b * a, a }
         });
-        begin(encoder, &self.color, resolves.then_some(&self.resolved), Some(&self.depth), clear)
+        let color = match &self.samples {
+            Some(samples) if sequel == Sequel::Batch => color(samples, None, clear),
+            Some(samples) => color(samples, Some(&self.resolved), clear),
+            None => color(&self.resolved, None, clear),
+        };
+        let depth = depth(&self.depth, clear.is_some(), sequel != Sequel::Nothing);
+        begin(encoder, color, Some(depth), clock)
     }
 
     /// A pass over the resolved picture, which may read the depths.
-    pub(super) fn retouch<'a>(
+    pub fn retouch<'a>(
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
+        clock: Option<&mut Clock>,
     ) -> wgpu::RenderPass<'a> {
-        begin(encoder, &self.resolved, None, None, None)
+        begin(encoder, color(&self.resolved, None, None), None, clock)
     }
 
     /// Shows `look` the picture's bytes, and how many there are from one row to the next.
@@ -71,7 +106,8 @@ impl PickTarget {
     }
 
     pub fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder) -> wgpu::RenderPass<'a> {
-        begin(encoder, &self.identity, None, Some(&self.depth), Some(wgpu::Color::TRANSPARENT))
+        let color = color(&self.identity, None, Some(wgpu::Color::TRANSPARENT));
+        begin(encoder, color, Some(depth(&self.depth, true, false)), None)
     }
 
     pub fn read(&self, gpu: &Gpu) -> Result<[u32; 4]> {
@@ -99,33 +135,43 @@ fn texture(
     texture.create_view(&Default::default())
 }
 
+fn operations<T>(clear: Option<T>, is_kept: bool) -> wgpu::Operations<T> {
+    wgpu::Operations {
+        load: clear.map_or(wgpu::LoadOp::Load, wgpu::LoadOp::Clear),
+        store: if is_kept { wgpu::StoreOp::Store } else { wgpu::StoreOp::Discard },
+    }
+}
+
+/// Samples that are resolved are not kept.
+fn color<'a>(
+    view: &'a TextureView,
+    resolve_target: Option<&'a TextureView>,
+    clear: Option<wgpu::Color>,
+) -> wgpu::RenderPassColorAttachment<'a> {
+    let ops = operations(clear, resolve_target.is_none());
+    wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target, ops }
+}
+
+fn depth(
+    view: &TextureView,
+    clears: bool,
+    is_kept: bool,
+) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+    // Depth is reversed: 0 is the far end.
+    let depth_ops = Some(operations(clears.then_some(0.0), is_kept));
+    wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
+}
+
 fn begin<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
-    view: &TextureView,
-    resolve_target: Option<&TextureView>,
-    depth: Option<&TextureView>,
-    clear: Option<wgpu::Color>,
+    color: wgpu::RenderPassColorAttachment,
+    depth: Option<wgpu::RenderPassDepthStencilAttachment>,
+    clock: Option<&mut Clock>,
 ) -> wgpu::RenderPass<'a> {
-    fn operations<T>(clear: Option<T>) -> wgpu::Operations<T> {
-        wgpu::Operations {
-            load: clear.map_or(wgpu::LoadOp::Load, wgpu::LoadOp::Clear),
-            store: wgpu::StoreOp::Store,
-        }
-    }
-    let color = wgpu::RenderPassColorAttachment {
-        view,
-        depth_slice: None,
-        resolve_target,
-        ops: operations(clear),
-    };
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &[Some(color)],
-        depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
-            view,
-            // Depth is reversed: 0 is the far end.
-            depth_ops: Some(operations(clear.map(|_| 0.0))),
-            stencil_ops: None,
-        }),
+        depth_stencil_attachment: depth,
+        timestamp_writes: clock.map(Clock::render_pass),
         ..Default::default()
     })
 }

@@ -55,6 +55,8 @@ pub(super) fn status(ui: &mut Ui, app: &mut App) {
             if is_cancelled {
                 app.ask(Command::Cancel);
             }
+        } else if app.rebuild.is_some() {
+            ui.label("Building the scene…");
         } else if let Some(message) = &app.message {
             let visuals = ui.visuals();
             let color = if message.is_warning {

@@ -64,12 +64,12 @@ fn read_out(app: &App, stage: &Stage) -> String {
         }
     }
     let milliseconds = |time: Duration| format!("{:.1} ms", 1e3 * time.as_secs_f64());
-    lines.push(match drawn.tessellation_time.zip(drawn.frame_time) {
-        Some((part, whole)) => {
-            format!("tessellation {}, frame {}", milliseconds(part), milliseconds(whole))
-        }
-        None => "this adapter gives no times".into(),
-    });
+    if let Some((part, whole)) = drawn.tessellation_time.zip(drawn.frame_time) {
+        lines.push(format!("tessellation {}, frame {}", milliseconds(part), milliseconds(whole)));
+    }
+    if let Some(scale) = stage.draft_scale() {
+        lines.push(format!("a draft at {:.0}% of the size, while it moves", 100.0 * scale));
+    }
     lines.join("\n")
 }
 

@@ -34,7 +34,7 @@ pub(super) fn heading(ui: &mut Ui, title: &str) {
 }
 
 fn fit(ui: &mut Ui, app: &mut App) {
-    if let Some(file) = app.document.as_ref().and_then(|document| document.scan.as_ref()) {
+    if let Some(file) = app.document.as_ref().and_then(|document| document.contents.scan.as_ref()) {
         let [points, triangles] =
             [file.mesh.vertices.len(), file.mesh.triangles.len()].map(|n| grouped(n as u64));
         ui.weak(if file.mesh.triangles.is_empty() {

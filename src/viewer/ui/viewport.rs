@@ -68,7 +68,10 @@ impl Viewport {
     ) {
         let rect = ui.available_rect_before_wrap();
         if app.document.is_none() {
-            return overlays::welcome(ui, app);
+            if app.task.is_none() {
+                overlays::welcome(ui, app);
+            }
+            return;
         }
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
         let lens = Lens::new(ui, rect, app.camera);

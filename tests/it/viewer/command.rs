@@ -152,3 +152,19 @@ fn with_no_adapter_it_says_what_to_install() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("install"));
 }
+
+#[test]
+fn control_nets_are_the_same_in_every_frame() {
+    let scratch = Scratch::new();
+    let [first, later @ ..] = [1, 8, 8, 8].map(|threads| {
+        let words = "render example:face --net --zoom 2 --size 480x480 --budget 32 -o out.png";
+        let mut command = scratch.command(&words.split(' ').collect::<Vec<_>>());
+        // Mesa's software adapter runs this many workgroups at once, in no fixed order.
+        assert!(
+            command.env("LP_NUM_THREADS", threads.to_string()).output().unwrap().status.success()
+        );
+        image::load_from_memory(&scratch.read("out.png")).unwrap().into_rgba8()
+    });
+    assert!(count(&first, |[red, green, ..]| red / 2 > green) > 5000);
+    assert!(later.iter().all(|picture| *picture == first));
+}

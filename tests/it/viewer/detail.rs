@@ -216,3 +216,62 @@ fn loose_patches_do_not_dissolve_in_the_distance() {
     let picture = Studio::new().shoot(&scene(&tiles), &from_above(DVec3::ZERO, 4.0 * f64::from(N)));
     assert!((coverage(&picture) / 16f64.powi(2) - 1.0).abs() < 0.15, "{}", coverage(&picture));
 }
+
+/// `model` with the front and back of every patch exchanged. It must have no triangles.
+fn turned(model: &Model) -> Model {
+    let turn = |patch: &Patch| {
+        let mut indices = patch.indices().to_vec();
+        indices.chunks_mut(4).for_each(<[u32]>::reverse);
+        Patch::new(patch.shape(), &indices).unwrap()
+    };
+    Model::new(model.points().to_vec(), model.patches().iter().map(turn).collect()).unwrap()
+}
+
+/// The share of the patches that is drawn, and the picture's difference from that of them all.
+fn skipping(studio: &mut Studio, scene: &Scene, camera: &Camera) -> (f64, f64) {
+    let mut shoot = |back_faces| {
+        studio.style.back_faces = back_faces;
+        (studio.shoot(scene, camera), studio.renderer.statistics().unwrap().patches as f64)
+    };
+    let ((picture, drawn), (whole, all)) = (shoot(false), shoot(true));
+    let bared =
+        picture.pixels().iter().zip(whole.pixels()).filter(|(a, b)| b[3] - a[3].min(b[3]) > 64);
+    assert_eq!(bared.count(), 0, "from {camera:?}");
+    (drawn / all.max(1.0), difference(&picture, &whole))
+}
+
+#[test]
+fn the_far_side_of_a_solid_is_left_out_and_not_missed() {
+    let mut studio = Studio::new();
+    for (model, most) in [(ring(30), 0.8), (ring(150), 0.7), (example("mixed"), 1.0)] {
+        let scene = scene(&model);
+        let framed = studio.framed(&scene);
+        let (share, _) = skipping(&mut studio, &scene, &framed);
+        assert!(share <= most, "{share}");
+        for camera in cameras(&model, 12) {
+            let (_, difference) = skipping(&mut studio, &scene, &camera);
+            assert!(difference < 0.05, "{difference} from {camera:?}");
+        }
+    }
+}
+
+#[test]
+fn a_far_side_that_can_be_seen_is_drawn() {
+    let (mut studio, solid) = (Studio::new(), ring(30));
+    let camera = studio.framed(&scene(&solid));
+    let expected = studio.shoot(&scene(&solid), &camera);
+    let inside_out = scene(&turned(&solid));
+    assert!(difference(&studio.shoot(&inside_out, &camera), &expected) < 0.3);
+    assert!(skipping(&mut studio, &inside_out, &camera).0 < 0.8);
+
+    let open = Model::new(solid.points().to_vec(), solid.patches()[1..].to_vec()).unwrap();
+    // Half of this one is mirrored, and so inside out.
+    let crossed = moved(&solid, |point| point * DVec3::new(1.0, 1.0, point.x / 2.0));
+    for model in [open, crossed] {
+        assert_eq!(skipping(&mut studio, &scene(&model), &camera).0, 1.0);
+    }
+    let mut within = Camera::default();
+    (within.target, within.distance) = (2.0 * DVec3::X, 0.1);
+    studio.style.back_faces = false;
+    assert_eq!(coverage(&studio.shoot(&scene(&solid), &within)), f64::from(SIDE * SIDE));
+}

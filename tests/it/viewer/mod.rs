@@ -2,6 +2,8 @@
 
 mod command;
 mod detail;
+#[cfg(target_os = "linux")]
+mod display;
 mod shading;
 mod snapshots;
 mod studio;

@@ -173,22 +173,80 @@ fn a_dense_display_gets_the_same_picture_in_more_pixels() {
 }
 
 #[test]
-fn edits_outlive_a_destroyed_window() {
-    let scratch = with_model("pair-g2");
-    let mut viewer = Viewer::start(&scratch, &["model.json"], 1);
-    viewer.first_scene();
+fn edits_outlive_a_destroyed_window_and_a_signal() {
+    for is_signal in [false, true] {
+        let scratch = with_model("pair-g2");
+        let mut viewer = Viewer::start(&scratch, &["model.json"], 1);
+        viewer.first_scene();
+        viewer.drag(SLIDER[0], SLIDER[1]);
+        viewer.await_title("model.json*");
+        if is_signal {
+            viewer.program.ask_to_end();
+        } else {
+            viewer.send("sleep 1 windowclose WINDOW");
+        }
+        let (status, stderr) = viewer.exit();
+        let expected = if is_signal { 130 } else { 1 };
+        assert!(
+            status.code() == Some(expected) && stderr.contains("model-recovered-1.tsb"),
+            "{status}: {stderr}"
+        );
+        assert_ne!(
+            saved(&scratch, "model-recovered-1.tsb").patches,
+            saved(&scratch, "model.json").patches
+        );
+    }
+}
+
+#[test]
+fn a_held_drag_comes_to_rest_on_the_full_picture() {
+    let scratch = Scratch::new();
+    let viewer = Viewer::start(&scratch, &["example:torus", "--shading", "zebra"], 1);
+    let first = viewer.first_scene();
+    viewer.send("mousemove 480 300 mousedown 1 mousemove 520 300 mousemove 580 320");
+    viewer.await_change(&first);
+    // Back where it began, with the button still down. A draft's stripes would differ all along.
+    viewer.send("mousemove 480 300");
+    viewer.await_scene(&first);
+}
+
+#[test]
+fn edits_of_a_large_model_are_made_in_order_behind_the_window() {
+    let scratch = with_model("face");
+    let viewer = Viewer::start(&scratch, &["model.json", "--shading", "zebra"], 1);
+    let first = viewer.first_scene();
+    let m = || match saved(&scratch, "model.json").build().unwrap().patches()[0].shape() {
+        Shape::Cubic([m, _]) => m,
+        other => panic!("{other:?}"),
+    };
+    let before = m();
+    // Two gestures, an undo and a save, all sent before the first can have been built.
     viewer.drag(SLIDER[0], SLIDER[1]);
-    viewer.await_title("model.json*");
-    viewer.send("sleep 1 windowclose WINDOW");
+    viewer.drag(SLIDER[1], [20, SLIDER[0][1]]);
+    viewer.send("key ctrl+z ctrl+s");
+    wait_until("the saved edit", || m() != before);
+    assert!(m() > 0.6, "{}", m());
+    viewer.await_change(&first);
+    viewer.send("key ctrl+z");
+    viewer.await_scene(&first);
+    viewer.send("key ctrl+q s");
+    viewer.await_clean_exit();
+    assert_eq!(m(), before);
+}
+
+#[test]
+fn the_window_is_open_while_its_file_is_read() {
+    let scratch = Scratch::new();
+    // Reading a pipe takes for as long as nothing is written to it.
+    let made = std::process::Command::new("mkfifo").arg(scratch.path("slow.json")).status();
+    assert!(made.unwrap().success());
+    let mut viewer = Viewer::start(&scratch, &["slow.json"], 1);
+    let waiting = viewer.scene();
+    viewer.send("key h");
+    viewer.await_change(&waiting);
+    scratch.write("slow.json", "{");
     let (status, stderr) = viewer.exit();
-    assert!(
-        status.code() == Some(1) && stderr.contains("model-recovered-1.tsb"),
-        "{status}: {stderr}"
-    );
-    assert_ne!(
-        saved(&scratch, "model-recovered-1.tsb").patches,
-        saved(&scratch, "model.json").patches
-    );
+    assert!(status.code() == Some(1) && stderr.contains("slow.json"), "{status}: {stderr}");
 }
 
 #[test]

@@ -1,41 +1,28 @@
-//! The real window on a display of its own, driven by xdotool and watched through the frame buffer.
+//! The real window on a display of its own.
 
-use std::io::{BufRead, BufReader, Read};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::io::Read;
+use std::process::{ExitStatus, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use image::{Rgb, RgbImage};
+use image::RgbImage;
 
+use super::display::{Display, Process};
 use crate::support::Scratch;
 
 pub const SIZE: [u32; 2] = [720, 480];
 
 /// The scene's part of the window at a scale of 1, without the read-out, whose times vary.
-const SCENE: [u32; 4] = [270, 84, 445, 365];
+const SCENE: [u32; 4] = [270, 100, 445, 349];
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-/// A child process that does not outlive the test.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        // Asked rather than killed, so that Xvfb takes its socket with it.
-        if matches!(self.0.try_wait(), Ok(None)) {
-            let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
-            let _ = self.0.wait();
-        }
-    }
-}
-
 pub struct Viewer {
-    program: Process,
-    _server: Process,
-    display: String,
+    pub program: Process,
+    display: Display,
+    height: u32,
     window: String,
-    frame_buffer: Scratch,
 }
 
 #[track_caller]
@@ -58,27 +45,7 @@ pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
 impl Viewer {
     /// Runs `trigsurf view` in `scratch`, on a display with `scale` pixels to a point.
     pub fn start(scratch: &Scratch, arguments: &[&str], scale: u32) -> Self {
-        let frame_buffer = Scratch::new();
-        let screen = format!("{}x{}x24", scale * SIZE[0], scale * SIZE[1]);
-        let mut server = Command::new("Xvfb");
-        server.args([
-            "-displayfd",
-            "1",
-            "-nolisten",
-            "tcp",
-            "-noreset",
-            "-nocursor",
-            "-screen",
-            "0",
-            &screen,
-            "-fbdir",
-        ]);
-        server.arg(frame_buffer.path("")).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut server = Process(server.spawn().expect("the tests of the window need Xvfb"));
-        let mut number = String::new();
-        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
-        let display = format!(":{}", number.trim().parse::<u32>().expect("Xvfb did not start"));
-
+        let display = Display::start(SIZE.map(|side| scale * side));
         let mut program = scratch.command(&[
             "view",
             "--budget",
@@ -86,14 +53,9 @@ impl Viewer {
             "--size",
             &format!("{}x{}", SIZE[0], SIZE[1]),
         ]);
-        program
-            .args(arguments)
-            .env("DISPLAY", &display)
-            .env("WINIT_X11_SCALE_FACTOR", scale.to_string());
-        program.env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").stderr(Stdio::piped());
-        let program = Process(program.spawn().unwrap());
-        let mut viewer =
-            Self { program, _server: server, display, window: String::new(), frame_buffer };
+        program.args(arguments).env("WINIT_X11_SCALE_FACTOR", scale.to_string());
+        let program = display.spawn(program.stderr(Stdio::piped())).unwrap();
+        let mut viewer = Self { program, display, height: scale * SIZE[1], window: String::new() };
         viewer.window = wait_for("the window", || {
             assert!(viewer.is_running(), "{:?}", viewer.exit());
             viewer.xdotool("search --onlyvisible --name trigsurf").lines().next().map(String::from)
@@ -104,12 +66,7 @@ impl Viewer {
     }
 
     fn xdotool(&self, script: &str) -> String {
-        let mut command = Command::new("xdotool");
-        command
-            .args(script.replace("WINDOW", &self.window).split(' '))
-            .env("DISPLAY", &self.display);
-        let output = command.output().expect("the tests of the window need xdotool");
-        String::from_utf8_lossy(&output.stdout).trim().to_owned()
+        self.display.xdotool(&script.replace("WINDOW", &self.window))
     }
 
     /// Runs xdotool commands, in which WINDOW stands for the window.
@@ -128,15 +85,9 @@ impl Viewer {
         wait_until(&title, || self.xdotool("getwindowname WINDOW") == title);
     }
 
-    /// The whole display, from the XWD file that Xvfb draws in.
+    /// The whole display.
     pub fn screenshot(&self) -> RgbImage {
-        let file = self.frame_buffer.read("Xvfb_screen0");
-        let field = |index: usize| u32::from_be_bytes(file[4 * index..][..4].try_into().unwrap());
-        let [header, width, height, stride, colors] = [0, 4, 5, 12, 19].map(field);
-        RgbImage::from_fn(width, height, |x, y| {
-            let pixel = &file[(header + 12 * colors + y * stride + 4 * x) as usize..];
-            Rgb([pixel[2], pixel[1], pixel[0]])
-        })
+        self.display.rows(0..self.height)
     }
 
     pub fn scene(&self) -> RgbImage {

@@ -1,4 +1,4 @@
-//! The parts of a scene that are drawn as they are given: a scan, and curves.
+//! Curves and their control polygons, as strokes.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
@@ -7,12 +7,9 @@ use super::palette::{self, Rgb};
 use super::space::Space;
 use crate::curve::Curve;
 use crate::gpu::Gpu;
-use crate::mesh::Mesh;
-use crate::surface::Bounds;
-use crate::{Error, Result};
 
-/// Elements to a buffer: whole triangles, and far below any adapter's limit.
-const PIECE: usize = 3 << 19;
+/// Elements to a buffer: far below any adapter's limit.
+const PIECE: usize = 1 << 20;
 
 /// A vertex buffer, and the number of elements in it.
 pub(super) type Piece = (wgpu::Buffer, u32);
@@ -27,51 +24,6 @@ fn upload<T: Pod>(gpu: &Gpu, label: &str, mut items: impl Iterator<Item = T>) ->
         })
     };
     std::iter::from_fn(next).collect()
-}
-
-/// The corners of a scan's triangles, three by three, or the points of a cloud.
-pub(super) struct ScanLayer {
-    pub pieces: Vec<Piece>,
-    pub is_cloud: bool,
-    /// About what it takes for a cloud's discs to meet.
-    pub point_radius: f32,
-    /// Some of its points, for framing.
-    pub samples: Vec<DVec3>,
-}
-
-impl ScanLayer {
-    pub fn new(gpu: &Gpu, scan: &Mesh, space: Space) -> Self {
-        let is_cloud = scan.triangles.is_empty();
-        let count = if is_cloud { scan.vertices.len() } else { 3 * scan.triangles.len() };
-        let point = |k: usize| {
-            scan.vertices[if is_cloud { k } else { scan.triangles[k / 3][k % 3] as usize }]
-        };
-        let samples: Vec<_> = (0..count).step_by(count.div_ceil(100_000)).map(point).collect();
-        let size = Bounds::of(samples.iter().copied()).diagonal() / space.radius;
-        Self {
-            pieces: upload(gpu, "scan", (0..count).map(|k| space.enter(point(k)))),
-            is_cloud,
-            point_radius: (0.75 * size / (count as f64).sqrt()) as f32,
-            samples,
-        }
-    }
-}
-
-pub(super) fn check_scan(scan: &Mesh) -> Result<()> {
-    let count = scan.vertices.len();
-    if count == 0 {
-        return Err(Error::invalid("the scan has no points"));
-    }
-    if let Some(index) = scan.vertices.iter().position(|vertex| !vertex.is_finite()) {
-        return Err(Error::invalid("a coordinate is not finite").at(format_args!("vertex {index}")));
-    }
-    match scan.triangles.iter().position(|triangle| triangle.iter().any(|&v| v as usize >= count)) {
-        Some(index) => {
-            Err(Error::invalid(format!("an index is out of range: there are {count} vertices"))
-                .at(format_args!("triangle {index}")))
-        }
-        None => Ok(()),
-    }
 }
 
 /// A line, or a dot, as `shaders/draw/stroke.wgsl` takes it.

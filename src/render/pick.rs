@@ -1,0 +1,45 @@
+//! Finding what lies under a pixel, by drawing that pixel again.
+
+use glam::{DVec2, DVec3, Vec3};
+
+use super::draw::{FIRST_PATCH, Frame, PickTarget, Quality};
+use super::view::Uniforms;
+use super::{Camera, Renderer, Scene, Style};
+use crate::Result;
+
+/// What lies under a pixel.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    pub position: DVec3,
+    /// Nothing for a scan.
+    pub patch: Option<usize>,
+}
+
+impl Renderer {
+    /// What the last frame has at `pixel`. It must have been drawn with these arguments.
+    pub(crate) fn pick(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        style: &Style,
+        size: [u32; 2],
+        pixel: DVec2,
+    ) -> Result<Option<Hit>> {
+        let (gpu, quality) = (&self.gpu.clone(), Quality::Full);
+        let uniforms =
+            &Uniforms::new(scene, camera, style, size, quality).narrowed_to(pixel.as_vec2());
+        let [x, y, z, identity] = gpu.checked(|| {
+            let (target, tables) = (PickTarget::new(gpu), self.bind_tables(scene));
+            let (view, tables) = (&self.view, tables.as_ref());
+            let frame = Frame { scene, style, quality, uniforms, view, tables };
+            gpu.write(&self.uniforms, 0, &[*uniforms]);
+            gpu.submit(|encoder| self.painter.identities(&mut target.begin(encoder), &frame));
+            target.read(gpu)
+        })?;
+        let seen = Vec3::from_array([x, y, z].map(f32::from_bits)).as_dvec3();
+        Ok((identity != 0).then(|| Hit {
+            position: camera.eye() + camera.axes() * seen * scene.space.radius,
+            patch: identity.checked_sub(FIRST_PATCH).map(|patch| patch as usize),
+        }))
+    }
+}

@@ -1,0 +1,85 @@
+//! Drafts, picking and the shape of the kernels, which the public interface does not reach.
+
+use glam::DVec2;
+
+use super::*;
+use crate::io::model::example;
+use crate::mesh::Mesh;
+use crate::surface::Model;
+
+const SIZE: [u32; 2] = [256, 256];
+
+fn model(name: &str) -> Model {
+    example(name).unwrap().build().unwrap()
+}
+
+fn plain() -> Style {
+    Style { background: [0; 4], occlusion: false, ..Style::default() }
+}
+
+/// A torus of 259,200 triangles.
+fn fine_scan() -> Mesh {
+    const N: u32 = 360;
+    let point = |k: u32| {
+        let [u, v] = [k / N, k % N].map(|step| f64::from(step).to_radians());
+        (DVec2::from_angle(u) * (2.0 + v.cos())).extend(v.sin())
+    };
+    let node = |k: u32, i: u32, j: u32| (k / N + i) % N * N + (k + j) % N;
+    let cell = |k| [[k, node(k, 1, 0), node(k, 1, 1)], [k, node(k, 1, 1), node(k, 0, 1)]];
+    Mesh::new((0..N * N).map(point).collect(), (0..N * N).flat_map(cell).collect())
+}
+
+fn last_picture(renderer: &Renderer, quality: Quality) -> Picture {
+    let target = &renderer.targets[quality as usize];
+    let reduce = |bytes: &[u8], stride| Picture::reduced(bytes, stride, target.size, 1);
+    target.read(&renderer.gpu, reduce).unwrap()
+}
+
+#[test]
+fn rows_shared_as_on_a_gpu_give_the_same_picture() {
+    let gpu = Gpu::new().unwrap();
+    let scene = Scene::of_model(&gpu, &model("mixed")).unwrap();
+    let style = Style { shading: Shading::Zebra, pixel_error: 0.1, ..plain() };
+    let camera = scene.framed(Camera::default(), &style, SIZE);
+    let [alone, shared] = [1, 8].map(|lanes| {
+        let mut renderer = Renderer::with_lanes(&gpu, 16 << 20, lanes).unwrap();
+        renderer.picture(&scene, &camera, &style, SIZE).unwrap()
+    });
+    assert!(alone.pixels().iter().filter(|pixel| pixel[3] == 255).count() > 10_000);
+    let pairs = alone.pixels().as_flattened().iter().zip(shared.pixels().as_flattened());
+    assert!(pairs.map(|(a, b)| a.abs_diff(*b)).all(|difference| difference <= 2));
+}
+
+#[test]
+fn a_draft_has_less_detail_and_the_outline_of_the_full_frame() {
+    let gpu = Gpu::new().unwrap();
+    let mut renderer = Renderer::with_budget(&gpu, 16 << 20).unwrap();
+    let mut scan = Scene::of_scan(&gpu, &fine_scan()).unwrap();
+    scan.thin_scan(&fine_scan()).unwrap();
+    let [pelvis, sphere] = ["pelvis", "sphere"].map(|n| Scene::of_model(&gpu, &model(n)).unwrap());
+    for scene in [pelvis, sphere, scan] {
+        let camera = scene.framed(Camera::default(), &plain(), SIZE);
+        let triangles = |renderer: &Renderer, size, quality| match &scene.scan {
+            None => renderer.statistics().unwrap().triangles,
+            Some(scan) => {
+                let view = Uniforms::new(&scene, &camera, &plain(), size, quality);
+                scan.level(&view, quality).pieces.iter().map(|piece| u64::from(piece.count)).sum()
+            }
+        };
+        renderer.draw(&scene, &camera, &plain(), SIZE).unwrap();
+        let full = last_picture(&renderer, Quality::Full);
+        let many = triangles(&renderer, SIZE, Quality::Full);
+        renderer.draft(&scene, &camera, &plain(), SIZE, 0.5).unwrap();
+        let draft = last_picture(&renderer, Quality::Draft);
+        let few = triangles(&renderer, draft.size(), Quality::Draft);
+        assert!(0 < few && 2 * few < many, "{few} of {many}");
+
+        // Wherever a pixel of the draft is covered or bare, so is one within two of its widths.
+        for (k, pixel) in (0..).zip(draft.pixels()) {
+            let near = |middle: i32| (2 * middle - 3).max(0)..(2 * middle + 5).min(256);
+            let mut around = near(k / 128).flat_map(|y| near(k % 128).map(move |x| 256 * y + x));
+            let agrees = |place: i32| full.pixels()[place as usize][3].abs_diff(pixel[3]) < 255;
+            assert!(around.any(agrees), "at {}, {}", k % 128, k / 128);
+        }
+    }
+}

@@ -2,14 +2,15 @@
 //!
 //! Run with `cargo bench --bench frames`. Give it a path to keep the larger model there.
 
-use std::f64::consts::TAU;
+#[path = "shared/ring.rs"]
+mod ring;
+
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use trigsurf::design::{Cage, Design};
+use ring::ring;
 use trigsurf::gpu::Gpu;
 use trigsurf::render::{Camera, Picture, Renderer, Scene, Style};
-use trigsurf::surface::Shape;
 use trigsurf::{DVec3, Result, io};
 
 const SIZE: [u32; 2] = [1280, 720];
@@ -19,24 +20,6 @@ const REPEATS: usize = 3;
 /// Drawing every patch is slow, so it is timed at two frames: one that holds the whole model, and
 /// the closest, where it is least slow.
 const BASELINE_FRAMES: [usize; 2] = [4, FRAMES - 1];
-
-/// A ring with bumps of three sizes, the smallest a few pixels wide in the whole view.
-fn ring(around: usize, across: usize) -> Result<Design> {
-    let point = |i: usize, j: usize| {
-        let (u, v) = (TAU * i as f64 / around as f64, TAU * j as f64 / across as f64);
-        let bumps = 0.1 * (5.0 * u + 2.0 * v).sin()
-            + 0.025 * (19.0 * u).sin() * (7.0 * v).cos()
-            + 0.004 * (61.0 * u - 23.0 * v).sin();
-        let radius = 0.8 + bumps;
-        let from_axis = 2.0 + radius * v.cos();
-        DVec3::new(from_axis * u.cos(), radius * v.sin(), -from_axis * u.sin())
-    };
-    let rows: Vec<Vec<_>> =
-        (0..around).map(|i| (0..across).map(|j| point(i, j)).collect()).collect();
-    let mut design = Design::default();
-    design.cages.push(Cage::grid(&rows, [true; 2], Shape::Cubic([0.2; 2]))?);
-    Ok(design)
-}
 
 /// Half a turn, from half the size that fills the frame to eight times it.
 fn camera(frame: usize) -> Camera {

@@ -16,6 +16,9 @@ struct Task {
     lane: u32,
 }
 
+// A dispatch is LANES workgroups high, so that how many jobs it can take does not depend on LANES.
 fn task(id: vec3u) -> Task {
-    return Task(id.x / LANES, id.x % LANES);
+    let member = id.x % WORKGROUP_SIZE;
+    let place = id.y * WORKGROUP_SIZE + member;
+    return Task(id.x - member + place / LANES, place % LANES);
 }

@@ -65,7 +65,7 @@ pub(crate) struct Kernels {
 pub(crate) struct Dispatch {
     pipeline: ComputePipeline,
     bindings: wgpu::BindGroup,
-    workgroups: u32,
+    workgroups: [u32; 2],
 }
 
 impl Kernels {
@@ -87,7 +87,7 @@ impl Kernels {
     /// The most jobs that one dispatch can do.
     pub(super) fn most_jobs(&self) -> usize {
         let workgroups = self.gpu.device().limits().max_compute_workgroups_per_dimension;
-        workgroups as usize * WORKGROUP_SIZE as usize / self.lanes as usize
+        workgroups as usize * WORKGROUP_SIZE as usize
     }
 
     /// Sends `jobs` to the device, to be written to the given bytes of `output`.
@@ -148,7 +148,7 @@ impl Kernels {
         Some(Dispatch {
             pipeline: pipeline.clone(),
             bindings: self.gpu.device().create_bind_group(&descriptor),
-            workgroups: (count * self.lanes).div_ceil(WORKGROUP_SIZE),
+            workgroups: [count.div_ceil(WORKGROUP_SIZE), self.lanes],
         })
     }
 }
@@ -173,7 +173,7 @@ impl Dispatch {
         for dispatch in dispatches {
             pass.set_pipeline(&dispatch.pipeline);
             pass.set_bind_group(0, &dispatch.bindings, &[]);
-            pass.dispatch_workgroups(dispatch.workgroups, 1, 1);
+            pass.dispatch_workgroups(dispatch.workgroups[0], dispatch.workgroups[1], 1);
         }
     }
 }

@@ -4,8 +4,9 @@
 @group(1) @binding(1) var corner_table: texture_2d<u32>;
 @group(1) @binding(2) var order_table: texture_2d<u32>;
 @group(1) @binding(3) var cluster_table: texture_2d<u32>;
-@group(1) @binding(4) var distance_table: texture_2d<u32>;
-@group(1) @binding(5) var seam_table: texture_2d<u32>;
+@group(1) @binding(4) var blend_table: texture_2d<u32>;
+@group(1) @binding(5) var distance_table: texture_2d<u32>;
+@group(1) @binding(6) var seam_table: texture_2d<u32>;
 
 fn texel(table: texture_2d<u32>, index: u32) -> vec4u {
     return textureLoad(table, vec2(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);

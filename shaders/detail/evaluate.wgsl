@@ -11,17 +11,15 @@ fn evaluate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     }
     let job = jobs[rows[row] / ROW_STRIDE];
     let i = rows[row] % ROW_STRIDE;
-    let record = load_record(job.id);
-    let is_triangle = HAS_TRIANGLES && (!HAS_QUADS || record.kind == TRIANGLE);
-    let id = job.id;
-    let net = Net(load_row(id, 0u), load_row(id, 1u), load_row(id, 2u), load_row(id, 3u));
+    let own = load_patch(job.id);
+    let is_triangle = own.is_triangle;
 
     let start = row_start(job.cells, is_triangle, i);
     let count = row_start(job.cells, is_triangle, i + 1u).x - start.x;
     for (var j = member % LANES; j < count; j += LANES) {
         let vertex = job.first_vertex + start.x + j;
         let at = parameters(job, is_triangle, vec2(i, j));
-        vertices[vertex] = vertex_at(id, record, net, is_triangle, at);
+        vertices[vertex] = vertex_at(job.id, own, at);
 
         let index = job.first_index + 3u * (start.y + 2u * j);
         if i < job.cells.x && j + 1u < count {
@@ -55,14 +53,10 @@ fn snapped(k: u32, steps: u32, rate: u32) -> f32 {
     return f32(snap(k, steps, rate)) / f32(rate);
 }
 
-fn vertex_at(id: u32, record: Record, net: Net, is_triangle: bool, at: vec2f) -> Vertex {
-    let inside = select(at, off_border(at, is_triangle), (record.flags & HAS_POLE) != 0u);
-    var found: Sample;
-    if HAS_TRIANGLES && is_triangle {
-        found = sample_triangle(net, record.shape.xyz, inside);
-    } else if HAS_QUADS {
-        found = sample_quad(net, record.kind, record.shape, inside);
-    }
+fn vertex_at(id: u32, own: Patch, at: vec2f) -> Vertex {
+    let record = own.record;
+    let inside = select(at, off_border(at, own.is_triangle), (record.flags & HAS_POLE) != 0u);
+    let found = sample_patch(own, inside);
     // In units of the patch, so that no product below leaves the range of a float.
     let size = record.sphere.w;
     let du = found.first[1] / size;
@@ -81,7 +75,7 @@ fn vertex_at(id: u32, record: Record, net: Net, is_triangle: bool, at: vec2f) ->
         value = distance_at(id, at);
     }
     let position = record.sphere.xyz + found.first[0];
-    return Vertex(position, value, pack_normal(normal), pack2x16unorm(at), tag_of(id, is_triangle));
+    return Vertex(position, value, pack_normal(normal), pack2x16unorm(at), tag_of(id, own.is_triangle));
 }
 
 // A pole has no tangent plane of its own, so take the one just inside. Only border vertices move,

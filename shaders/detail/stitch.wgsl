@@ -10,12 +10,12 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let job = jobs[invocation.x / 4u];
     let record = load_record(job.id);
-    let is_triangle = record.kind == TRIANGLE;
+    let is_triangle = is_triangular(record);
     if is_triangle && side == 3u {
         return;
     }
     let owner = record.owners[side];
-    let edge = load_edge(owner >> 3u, (owner >> 1u) & 3u);
+    let owning = load_patch(owner >> 3u);
     let start = load_corner(job.corners[side]).position;
     let end = load_corner(job.corners[(side + 1u) % select(4u, 3u, is_triangle)]).position;
     let steps = job.cells[side % 2u];
@@ -23,38 +23,25 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
     for (var k = 0u; k < steps; k++) {
         let own = snap(k, steps, rate);
         let u = f32(select(own, rate - own, (owner & 1u) == 1u)) / f32(rate);
-        let on_curve = edge.origin + edge.points * curve_weights(edge.kind, edge.shape, u)[0];
+        var position = select(start, end, own == rate);
+        if own != 0u && own != rate {
+            let at = on_side(owning.is_triangle, (owner >> 1u) & 3u, u);
+            position = owning.record.sphere.xyz + sample_patch(owning, at).first[0];
+        }
         let node = border_node(job.cells, is_triangle, side, k);
         let vertex = job.first_vertex + row_start(job.cells, is_triangle, node.x).x + node.y;
-        vertices[vertex].position = select(select(on_curve, start, own == 0u), end, own == rate);
+        vertices[vertex].position = position;
     }
 }
 
-struct Edge {
-    origin: vec3f,
-    points: mat4x3f,
-    kind: u32,
-    shape: vec2f,
-}
-
-fn load_edge(id: u32, side: u32) -> Edge {
-    let record = load_record(id);
-    let p = record.shape;
-    var quad_places = QUAD_SIDES;
-    var triangle_places = TRIANGLE_SIDES;
-    var places = quad_places[side];
-    var shapes = array(p.xy, p.zw, p.yx, p.wz);
-    if record.kind == TRIANGLE {
-        places = triangle_places[side];
-        shapes = array(p.xy, p.yz, p.zx, p.zx);
+// The parameters a share `t` of the way along `side`.
+fn on_side(is_triangle: bool, side: u32, t: f32) -> vec2f {
+    var places = array(vec2(t, 0.0), vec2(1.0, t), vec2(1.0 - t, 1.0), vec2(0.0, 1.0 - t));
+    if is_triangle {
+        places[1].x -= t;
+        places[2] = places[3];
     }
-    let points = mat4x3(
-        load_control_point(id, places[0]),
-        load_control_point(id, places[1]),
-        load_control_point(id, places[2]),
-        load_control_point(id, places[3]),
-    );
-    return Edge(record.sphere.xyz, points, record.kind, shapes[side]);
+    return places[side];
 }
 
 // The node of the grid that is `k` steps along `side`.

@@ -9,6 +9,7 @@ use super::timing::{repeat, seconds};
 use super::{Case, Row, Spread};
 use crate::Result;
 use crate::gpu::{Clock, Gpu, Shader};
+use crate::surface::Outline;
 use crate::tessellate::Vertex;
 use crate::tessellate::gpu::{Dispatch, Kernels, LONGEST_RUN, Work, evaluation_shader, lanes_for};
 use crate::tessellate::plan::{Piece, total};
@@ -78,7 +79,7 @@ impl Case<'_> {
 
     /// Times a kernel with one invocation a vertex, and one that only stores. Both are for quads.
     pub fn gpu_baselines(&mut self, device: &Device) -> Result<Vec<Row>> {
-        if self.model.patches().iter().any(|patch| patch.shape().is_triangle()) {
+        if self.model.patches().iter().any(|patch| patch.shape().outline() != Outline::Quad) {
             return Ok(Vec::new());
         }
         let stores = device.baseline("stores", lanes_for(device.gpu()))?;

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::design::measure_seam;
 use crate::gpu::Gpu;
 use crate::mesh::{Bvh, Mesh};
-use crate::surface::{Model, Sample, Seams, Shape};
+use crate::surface::{Model, Outline, Sample, Seams, Shape};
 
 /// About `count` parameter points, spread evenly over the patches.
 pub(super) fn spread_samples(model: &Model, count: usize) -> impl Iterator<Item = (usize, DVec2)> {
@@ -24,7 +24,10 @@ pub(super) fn spread_samples(model: &Model, count: usize) -> impl Iterator<Item 
 fn grid(shape: Shape, cells: u32) -> impl Iterator<Item = DVec2> {
     (0..=cells).flat_map(move |i| {
         (0..=cells).map(move |j| {
-            let across = if shape.is_triangle() { cells.max(i + j) } else { cells };
+            let across = match shape.outline() {
+                Outline::Quad => cells,
+                Outline::Triangle => cells.max(i + j),
+            };
             DVec2::new(i.into(), j.into()) / f64::from(across)
         })
     })

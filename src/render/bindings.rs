@@ -5,7 +5,7 @@ use wgpu::{BindGroupLayout, BindingType, ShaderStages};
 use crate::gpu::Gpu;
 
 /// As many as `shaders/tables.wgsl` declares.
-pub(super) const TABLE_COUNT: usize = 6;
+pub(super) const TABLE_COUNT: usize = 7;
 
 #[derive(Clone)]
 pub(super) struct Layouts {

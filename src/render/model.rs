@@ -66,9 +66,9 @@ impl ModelLayer {
     }
 
     pub fn tables(&self) -> [&wgpu::TextureView; TABLE_COUNT] {
-        let [patches, corners, order, clusters] = self.surface.tables();
+        let [patches, corners, order, clusters, blends] = self.surface.tables();
         let distances = self.distances.as_ref().map_or(&self.zeros, |distances| &distances.table);
         let seams = self.seam_marks.as_ref().map_or(&self.zeros, |marks| &marks.table);
-        [patches, corners, order, clusters, distances, seams].map(|table| &table.view)
+        [patches, corners, order, clusters, blends, distances, seams].map(|table| &table.view)
     }
 }

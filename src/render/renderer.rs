@@ -6,7 +6,7 @@ use std::ops::Range;
 use wgpu::BufferUsages as Usage;
 
 use super::bindings::{self, Layouts};
-use super::detail::{Passes, Tally, Variant};
+use super::detail::{Passes, Tally};
 use super::draw::{Frame, Painter, Quality, Sequel, Target};
 use super::statistics::LastFrame;
 use super::view::Uniforms;
@@ -203,11 +203,7 @@ impl Renderer {
 
     fn tessellate(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame) {
         let Some(model) = &frame.scene.model else { return };
-        let variant = Variant {
-            has_quads: model.surface.triangle_count < model.surface.patch_count,
-            has_triangles: model.surface.triangle_count > 0,
-            value: Some(frame.style.shading).filter(|shading| shading.has_scale()),
-        };
+        let variant = model.surface.variant(frame.style.shading);
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some("tessellate"),
             timestamp_writes: self.clock.as_mut().map(Clock::compute_pass),

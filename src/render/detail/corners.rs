@@ -1,11 +1,12 @@
 //! The corners that patches share, each stored once with one normal.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::measures::end_speeds;
 use crate::render::space::Space;
-use crate::surface::{Model, Patch, Seams};
+use crate::surface::{Model, Net, Seams};
 
 /// A corner as the shaders read it.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -36,16 +37,16 @@ impl Corners {
     pub fn find(model: &Model, seams: &Seams, space: Space) -> Self {
         let mut numbers = vec![u32::MAX; model.points().len()];
         let mut positions = Vec::new();
-        let mut number = |point: u32| {
-            let number = &mut numbers[seams.welded(point) as usize];
+        let mut number = |patch: usize, corner: usize| {
+            let number = &mut numbers[seams.welded(corner_point(model, patch, corner)) as usize];
             if *number == u32::MAX {
                 *number = positions.len() as u32;
-                positions.push(space.enter(model.points()[point as usize]));
+                positions.push(space.enter(corner_position(model, patch, corner)));
             }
             *number
         };
-        let of_patches =
-            model.patches().iter().map(|p| corner_points(p).map(&mut number)).collect();
+        let patches = 0..model.patches().len();
+        let of_patches = patches.map(|patch| [0, 1, 2, 3].map(|k| number(patch, k))).collect();
         let count = positions.len();
         let mut corners = Self {
             of_patches,
@@ -84,31 +85,41 @@ impl Corners {
     }
 }
 
-/// The control points at a patch's corners. A triangle repeats its last.
-pub(super) fn corner_points(patch: &Patch) -> [u32; 4] {
+/// The control point at a patch's corner. A triangle's fourth is its third.
+fn corner_point(model: &Model, patch: usize, corner: usize) -> u32 {
+    let patch = &model.patches()[patch];
     let sides = patch.shape().sides();
-    std::array::from_fn(|k| patch.indices()[sides[k.min(sides.len() - 1)][0]])
+    patch.indices()[sides[corner.min(sides.len() - 1)][0]]
 }
 
-fn corner_normals(model: &Model, index: usize) -> [Vec3; 4] {
-    let patch = &model.patches()[index];
-    let corners = patch.shape().corners();
+/// Where the surface is there. At an irregular vertex, that is not the control point.
+pub(super) fn corner_position(model: &Model, patch: usize, corner: usize) -> DVec3 {
+    match model.blends().of(patch) {
+        Some(_) => model.net(patch).position(model.patches()[patch].shape().corners()[corner]),
+        None => model.points()[corner_point(model, patch, corner) as usize],
+    }
+}
+
+fn corner_normals(model: &Model, patch: usize) -> [Vec3; 4] {
+    let net = model.net(patch);
+    let corners = net.shape.corners();
     std::array::from_fn(|k| {
         let k = k.min(corners.len() - 1);
-        let at_pole = || model.normal(index, corners[k].x, corners[k].y).as_vec3();
-        normal_from_legs(model, patch, k).unwrap_or_else(at_pole)
+        corner_normal(&net, k).unwrap_or_else(|| net.normal(corners[k])).as_vec3()
     })
 }
 
-/// The normal at a corner, unless the two legs of the net there are too short or parallel to
-/// give it, or the basis does not leave along them.
-pub(super) fn normal_from_legs(model: &Model, patch: &Patch, corner: usize) -> Option<Vec3> {
-    let sides = patch.shape().sides();
-    let point = |place: usize| model.points()[patch.indices()[place] as usize];
+/// The normal at a corner, unless the tangents there are too short or parallel to give it.
+pub(super) fn corner_normal(net: &Net, corner: usize) -> Option<DVec3> {
+    const STRENGTH: f64 = 1e-4;
+    if net.blended.is_some() {
+        return net.tangent_normal(net.shape.corners()[corner], STRENGTH);
+    }
+    // A plain patch leaves along the legs of its net, if it moves at all.
+    let sides = net.shape.sides();
     let (next, last) = (sides[corner], sides[(corner + sides.len() - 1) % sides.len()]);
-    let [ahead, behind] = [next[1], last[2]].map(|place| point(place) - point(next[0]));
+    let [ahead, behind] = [next[1], last[2]].map(|place| net.offsets[place] - net.offsets[next[0]]);
     let normal = ahead.cross(behind);
-    let is_clear = normal.length() > 1e-4 * (ahead.length_squared() + behind.length_squared());
-    let leaves_along_legs = super::record::end_speeds(patch.shape()).all(|speed| speed > 1e-3);
-    (is_clear && leaves_along_legs).then(|| normal.normalize().as_vec3())
+    let is_clear = normal.length() > STRENGTH * (ahead.length_squared() + behind.length_squared());
+    (is_clear && end_speeds(net.shape).all(|speed| speed > 1e-3)).then(|| normal.normalize())
 }

@@ -3,7 +3,7 @@
 //! From outside, a solid's near side hides its far side. A solid here is a connected set of
 //! patches in which every edge has two sides that run opposite ways.
 
-use glam::{DVec2, DVec3, Vec3};
+use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -52,11 +52,12 @@ fn outside(model: &Model, patches: &[u32], steps: u32) -> Outside {
         .filter(|direction| direction.abs().element_sum() % 2.0 == 1.0);
     let samples = patches.par_iter().flat_map_iter(|&patch| {
         let net = model.net(patch as usize);
-        let middles = (0..steps * steps).map(move |k| {
-            (DVec2::new((k / steps).into(), (k % steps).into()) + 0.4) / f64::from(steps)
-        });
-        let inside = middles.filter(move |at| !net.shape.is_triangle() || at.x + at.y < 1.0);
-        inside.map(move |at| net.sample(at)).map(|s| (s.position, s.du.cross(s.dv)))
+        let outline = net.shape.outline();
+        // Drawn in from the sides, which may be creases or poles.
+        let inward = f64::from(steps + 1).recip();
+        let places = outline.grid(steps).map(move |at| at.lerp(outline.centre(), inward));
+        let places = places.filter(move |_| steps > 1).chain([outline.centre()]);
+        places.map(move |at| net.sample(at)).map(|s| (s.position, s.du.cross(s.dv)))
     });
     let samples: Vec<(DVec3, DVec3)> = samples.collect();
     let cosines = directions.filter_map(|direction| {
@@ -70,18 +71,4 @@ fn outside(model: &Model, patches: &[u32], steps: u32) -> Outside {
         (false, true) => Outside::Back,
         _ => Outside::Both,
     }
-}
-
-/// A cone that holds a patch's normals, estimated from those of some `facets` of it: its axis and
-/// the sine of its half angle, in 127ths. A sine of 1 stands for any wider cone.
-pub(super) fn cone(facets: impl Iterator<Item = Vec3> + Clone) -> [i8; 4] {
-    /// Facets are chords, whose normals turn less than the surface's. The margin, in radians, is
-    /// for rounding the axis and for triangles that are not quite tangent.
-    const WIDENING: f32 = 1.5;
-    const MARGIN: f32 = 0.1;
-    let normals = facets.filter_map(Vec3::try_normalize);
-    let Some(axis) = normals.clone().sum::<Vec3>().try_normalize() else { return [0, 0, 0, 127] };
-    let cosine = normals.map(|normal| normal.dot(axis)).fold(1.0, f32::min).max(0.0);
-    let sine = (WIDENING * cosine.acos() + MARGIN).min(std::f32::consts::FRAC_PI_2).sin();
-    (127.0 * axis.extend(sine)).round().as_i8vec4().to_array()
 }

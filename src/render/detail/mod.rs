@@ -3,10 +3,12 @@
 //! The host stores a [record](record) for each patch and a [hierarchy](hierarchy) over the
 //! patches' corners. Each frame then runs the [passes](passes) in `shaders/detail/`.
 
+mod blends;
 mod clusters;
 mod corners;
 mod facing;
 mod hierarchy;
+mod measures;
 mod passes;
 mod record;
 mod surface;

@@ -8,6 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
 
+use super::blends::Blending;
 use super::surface::MOST_CLUSTERS;
 use super::{CLUSTER, LONGEST, MOST_SEGMENTS, NET_VERTICES, with_tables};
 use crate::gpu::{Gpu, Shader};
@@ -58,11 +59,12 @@ pub(in crate::render) enum Launch {
     Nets = 72,
 }
 
-/// What `evaluate` is compiled for. Code that a model does not need still costs time.
+/// What `evaluate` and `stitch` are compiled for. Code that a model does not need still costs time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::render) struct Variant {
     pub has_quads: bool,
     pub has_triangles: bool,
+    pub blending: Blending,
     /// The shading, if it shows a value.
     pub value: Option<Shading>,
 }
@@ -87,9 +89,9 @@ pub(in crate::render) struct Passes {
     cull: ComputePipeline,
     plan: ComputePipeline,
     judge: ComputePipeline,
-    stitch: ComputePipeline,
     list_nets: ComputePipeline,
-    evaluate: FxHashMap<Variant, ComputePipeline>,
+    /// `evaluate` and `stitch`.
+    writers: FxHashMap<Variant, [ComputePipeline; 2]>,
 }
 
 impl Passes {
@@ -126,9 +128,8 @@ impl Passes {
             cull: pipeline(gpu, &launching, &module, "cull"),
             plan: pipeline(gpu, &launched, &module, "plan"),
             judge: pipeline(gpu, &launching, &module, "judge"),
-            stitch: pipeline(gpu, &launched, &module, "stitch"),
             list_nets: pipeline(gpu, &launching, &module, "list_nets"),
-            evaluate: FxHashMap::default(),
+            writers: FxHashMap::default(),
             launched,
             tally,
             output: Output { launches, vertices, indices, nets },
@@ -167,17 +168,14 @@ impl Passes {
             pass.set_pipeline(&self.judge);
             pass.dispatch_workgroups(1, 1, 1);
         }
-        pass.set_pipeline(self.evaluate.entry(variant).or_insert_with(|| {
-            pipeline(
-                gpu,
-                &self.launched,
-                &evaluating_shader(variant, self.lanes).compile(gpu),
-                "evaluate",
-            )
-        }));
-        pass.dispatch_workgroups_indirect(&self.output.launches, Launch::Evaluate as u64);
-        pass.set_pipeline(&self.stitch);
-        pass.dispatch_workgroups_indirect(&self.output.launches, Launch::Stitch as u64);
+        let writers = self.writers.entry(variant).or_insert_with(|| {
+            let module = evaluating_shader(variant, self.lanes).compile(gpu);
+            ["evaluate", "stitch"].map(|entry| pipeline(gpu, &self.launched, &module, entry))
+        });
+        for (writer, launch) in writers.iter().zip([Launch::Evaluate, Launch::Stitch]) {
+            pass.set_pipeline(writer);
+            pass.dispatch_workgroups_indirect(&self.output.launches, launch as u64);
+        }
     }
 
     /// Records the listing of the control nets, after [`Passes::record`].
@@ -211,7 +209,6 @@ fn pass_shader(label: &'static str, lanes: u32) -> Shader {
         .constant("MOST_CLUSTERS", MOST_CLUSTERS)
         .constant("MOST_SEGMENTS", MOST_SEGMENTS)
         .piece(include_str!("../../../shaders/detail/work.wgsl"))
-        .piece(include_str!("../../../shaders/detail/basis.wgsl"))
 }
 
 fn planning_shader(lanes: u32) -> Shader {
@@ -223,7 +220,6 @@ fn planning_shader(lanes: u32) -> Shader {
         .piece(include_str!("../../../shaders/detail/facing.wgsl"))
         .piece(include_str!("../../../shaders/detail/nets.wgsl"))
         .piece(include_str!("../../../shaders/detail/judge.wgsl"))
-        .piece(include_str!("../../../shaders/detail/stitch.wgsl"))
 }
 
 fn evaluating_shader(variant: Variant, lanes: u32) -> Shader {
@@ -233,7 +229,11 @@ fn evaluating_shader(variant: Variant, lanes: u32) -> Shader {
         .constant("MEAN_CURVATURE", variant.value == Some(Shading::MeanCurvature))
         .constant("GAUSSIAN_CURVATURE", variant.value == Some(Shading::GaussianCurvature))
         .constant("DISTANCE", variant.value == Some(Shading::Distance))
+        .constant("HAS_BLENDS", variant.blending != Blending::None)
+        .with_blends(variant.blending == Blending::WithEdges)
+        .piece(include_str!("../../../shaders/detail/patch.wgsl"))
         .piece(include_str!("../../../shaders/detail/evaluate.wgsl"))
+        .piece(include_str!("../../../shaders/detail/stitch.wgsl"))
 }
 
 #[cfg(test)]
@@ -245,9 +245,15 @@ mod tests {
     #[test]
     fn every_compute_shader_is_valid() {
         planning_shader(8).assert_valid();
-        for (has_quads, has_triangles) in [(true, false), (false, true), (true, true)] {
+        let models = [
+            (true, false, Blending::Smooth),
+            (false, true, Blending::None),
+            (true, true, Blending::WithEdges),
+        ];
+        for (has_quads, has_triangles, blending) in models {
             for value in Shading::ALL.map(Some) {
-                evaluating_shader(Variant { has_quads, has_triangles, value }, 8).assert_valid();
+                let variant = Variant { has_quads, has_triangles, blending, value };
+                evaluating_shader(variant, 8).assert_valid();
             }
         }
     }

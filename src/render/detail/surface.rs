@@ -5,15 +5,17 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::blends::BlendTable;
 use super::clusters::{self, Extent};
-use super::corners::{Corner, Corners, corner_points};
+use super::corners::{Corner, Corners, corner_position};
 use super::facing;
 use super::hierarchy::Hierarchy;
 use super::record::{OWN_NORMALS, Record};
-use super::{CLUSTER, Table};
+use super::{CLUSTER, Table, Variant};
 use crate::gpu::Gpu;
+use crate::render::Shading;
 use crate::render::space::{Space, box_around, enclose};
-use crate::surface::{Model, Seams};
+use crate::surface::{Model, Outline, Seams};
 use crate::{Error, Result};
 
 /// One workgroup plans each cluster, and a dispatch has at most this many.
@@ -35,10 +37,11 @@ pub(in crate::render) struct Surface {
     levels: Levels,
 }
 
-/// The hierarchy and the drawing order, with what the host keeps of them for edits.
+/// The hierarchy, the drawing order and the blends, with what the host keeps of them for edits.
 struct Levels {
     /// Corners, order and clusters.
     tables: [Table; 3],
+    blends: BlendTable,
     corners: Vec<Corner>,
     corners_of_patches: Vec<[u32; 4]>,
     spheres: Vec<Vec4>,
@@ -55,12 +58,12 @@ impl Levels {
         seams: &Seams,
         space: Space,
     ) -> Result<Self> {
-        let corners = Corners::find(model, seams, space);
+        let (corners, blends) = (Corners::find(model, seams, space), BlendTable::new(gpu, model)?);
         // The upload stays on this thread, whose error scopes are the ones being watched.
         let mut hierarchy = None;
         let mut extents = rayon::in_place_scope(|scope| {
             scope.spawn(|_| hierarchy = Some(Hierarchy::build(&corners)));
-            upload_records(gpu, records, model, seams, space, &corners)
+            upload_records(gpu, records, &blends, model, seams, space, &corners)
         })?;
         let hierarchy = hierarchy.expect("a scope waits for its tasks");
         for (extent, collapses_at) in extents.iter_mut().zip(hierarchy.collapses_at) {
@@ -74,6 +77,7 @@ impl Levels {
                 Table::of(gpu, "patches in order", &order)?,
                 Table::of(gpu, "clusters", &clusters)?,
             ],
+            blends,
             corners: hierarchy.corners,
             corners_of_patches: corners.of_patches,
             bounds: box_around(extents.iter().map(|extent| extent.sphere)),
@@ -84,9 +88,8 @@ impl Levels {
     fn move_corners(&mut self, gpu: &Gpu, model: &Model, space: Space, changed: &[u32]) {
         let mut moved = Vec::new();
         for &patch in changed {
-            let points = corner_points(&model.patches()[patch as usize]);
-            for (corner, point) in self.corners_of_patches[patch as usize].into_iter().zip(points) {
-                let position = space.enter(model.points()[point as usize]);
+            for (k, corner) in self.corners_of_patches[patch as usize].into_iter().enumerate() {
+                let position = space.enter(corner_position(model, patch as usize, k));
                 let stored = &mut self.corners[corner as usize].position;
                 if std::mem::replace(stored, position) != position {
                     moved.push(corner);
@@ -107,7 +110,11 @@ impl Surface {
             )));
         }
         let records = Table::new::<Record>(gpu, "patches", count)?;
-        let triangles = model.patches().iter().filter(|patch| patch.shape().is_triangle());
+        let outlines = model.patches().iter().map(|patch| patch.shape().outline());
+        let triangles = outlines.filter(|outline| match outline {
+            Outline::Quad => false,
+            Outline::Triangle => true,
+        });
         Ok(Self {
             levels: Levels::build(gpu, &records, model, &seams, space)?,
             records,
@@ -118,10 +125,20 @@ impl Surface {
         })
     }
 
-    /// The first four tables of `shaders/tables.wgsl`.
-    pub fn tables(&self) -> [&Table; 4] {
+    /// The first five tables of `shaders/tables.wgsl`.
+    pub fn tables(&self) -> [&Table; 5] {
         let [corners, order, clusters] = &self.levels.tables;
-        [&self.records, corners, order, clusters]
+        [&self.records, corners, order, clusters, &self.levels.blends.table]
+    }
+
+    /// The code that it takes to evaluate the surface for `shading`.
+    pub fn variant(&self, shading: Shading) -> Variant {
+        Variant {
+            has_quads: self.triangle_count < self.patch_count,
+            has_triangles: self.triangle_count > 0,
+            blending: self.levels.blends.blending,
+            value: Some(shading).filter(|shading| shading.has_scale()),
+        }
     }
 
     /// Whether a sphere is certainly outside every solid of the model.
@@ -160,6 +177,9 @@ impl Surface {
         }
         // A neighbour's record holds the bend of an edge that a changed patch may own.
         let patches = self.with_neighbours(model, changed);
+        if !patches.iter().all(|&patch| self.levels.blends.fits(model, patch)) {
+            return false;
+        }
         let record = |&patch: &u32| {
             let corners = self.levels.corners_of_patches[patch as usize];
             let mut record = Record::new(model, &self.seams, space, patch as usize, corners);
@@ -177,6 +197,7 @@ impl Surface {
         let mut rest = &records[..];
         for run in patches.chunk_by(|a, b| a + 1 == *b) {
             self.records.write(gpu, run[0] as usize, &rest[..run.len()]);
+            self.levels.blends.write(gpu, model, space, run[0] as usize, &rest[..run.len()]);
             rest = &rest[run.len()..];
         }
         self.levels.move_corners(gpu, model, space, changed);
@@ -188,10 +209,11 @@ fn overlap(a: Vec4, b: Vec4) -> bool {
     a.truncate().distance(b.truncate()) < a.w + b.w
 }
 
-/// Fills `table`, and returns each patch's sphere with the tolerance from which it is flat.
+/// Fills `table` and `blends`, and returns each patch's sphere with the tolerance from which it is flat.
 fn upload_records(
     gpu: &Gpu,
     table: &Table,
+    blends: &BlendTable,
     model: &Model,
     seams: &Seams,
     space: Space,
@@ -218,6 +240,7 @@ fn upload_records(
         extents.extend(batch.iter().map(extent));
         gpu.wait()?;
         table.write(gpu, first, &batch);
+        blends.write(gpu, model, space, first, &batch);
         gpu.submit(|_| ());
     }
     Ok(extents)

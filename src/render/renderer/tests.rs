@@ -3,9 +3,10 @@
 use glam::DVec2;
 
 use super::*;
+use crate::design::{Cage, Design};
 use crate::io::model::example;
 use crate::mesh::Mesh;
-use crate::surface::Model;
+use crate::surface::{Model, Shape};
 
 const SIZE: [u32; 2] = [256, 256];
 
@@ -82,4 +83,28 @@ fn a_draft_has_less_detail_and_the_outline_of_the_full_frame() {
             assert!(around.any(agrees), "at {}, {}", k % 128, k / 128);
         }
     }
+}
+
+#[test]
+fn a_pick_finds_the_blended_surface() {
+    let corner = |k: u32| glam::UVec3::new(k & 1, k >> 1 & 1, k >> 2).as_dvec3();
+    let quads =
+        [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [1, 3, 7, 5], [3, 2, 6, 7], [2, 0, 4, 6]];
+    let mut cage = Cage::new((0..8).map(corner).collect(), quads.into(), Shape::Cubic([0.2; 2]));
+    cage.blend = true;
+    let cube = Design { cages: vec![cage], ..Design::default() }.build().unwrap();
+
+    let gpu = Gpu::new().unwrap();
+    let (scene, style) = (Scene::of_model(&gpu, &cube).unwrap(), plain());
+    let camera = scene.framed(Camera::default(), &style, SIZE);
+    let mut renderer = Renderer::with_budget(&gpu, 16 << 20).unwrap();
+    renderer.draw(&scene, &camera, &style, SIZE).unwrap();
+    for (u, v) in [(0.5, 0.5), (0.95, 0.97), (0.6, 0.99)] {
+        let point = cube.evaluate(1, u, v).position;
+        let (pixel, _) = camera.project(point, SIZE).unwrap();
+        let hit = renderer.pick(&scene, &camera, &style, SIZE, pixel).unwrap().unwrap();
+        // The cube is about 230 pixels and 0.9 wide, so this is half a pixel.
+        assert!(hit.patch == Some(1) && hit.position.distance(point) < 0.002, "{hit:?}, {point}");
+    }
+    assert!(renderer.pick(&scene, &camera, &style, SIZE, DVec2::ONE).unwrap().is_none());
 }

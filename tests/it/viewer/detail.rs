@@ -33,7 +33,7 @@ fn back_faces(studio: &mut Studio, scene: &Scene, camera: &Camera) -> usize {
 }
 
 #[track_caller]
-fn assert_no_cracks(studio: &mut Studio, name: &str, model: &Model, scene: &Scene, count: u32) {
+pub fn assert_no_cracks(studio: &mut Studio, name: &str, model: &Model, scene: &Scene, count: u32) {
     for camera in cameras(model, count) {
         assert_eq!(back_faces(studio, scene, &camera), 0, "{name}, from {camera:?}");
     }

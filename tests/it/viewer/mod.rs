@@ -1,5 +1,6 @@
 //! Rendering, view-dependent detail and the window. All need an adapter, and fail without one.
 
+mod blends;
 mod command;
 mod detail;
 #[cfg(target_os = "linux")]

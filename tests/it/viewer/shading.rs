@@ -40,7 +40,7 @@ fn hills() -> Vec<Model> {
 const PLACES: [(f64, f64); 3] = [(0.1, 0.15), (0.6, 0.3), (0.25, 0.7)];
 
 /// The colour of the surface at `point`, seen closely from above.
-fn colour_at(studio: &mut Studio, scene: &Scene, point: DVec3) -> [u8; 4] {
+pub fn colour_at(studio: &mut Studio, scene: &Scene, point: DVec3) -> [u8; 4] {
     let picture =
         studio.renderer.picture(scene, &from_above(point, 0.02), &studio.style, [5, 5]).unwrap();
     picture.pixels()[12]
@@ -48,7 +48,7 @@ fn colour_at(studio: &mut Studio, scene: &Scene, point: DVec3) -> [u8; 4] {
 
 /// Checks the shown value by where the scale turns from blue to red.
 #[track_caller]
-fn assert_shows(studio: &mut Studio, scene: &Scene, point: DVec3, value: f64) {
+pub fn assert_shows(studio: &mut Studio, scene: &Scene, point: DVec3, value: f64) {
     let margin = 0.02 * value.abs() + 0.002;
     for (middle, is_red) in [(value - margin, true), (value + margin, false)] {
         studio.style.range = Some([middle - margin, middle + margin]);

@@ -6,6 +6,7 @@
 //! thread: see [`rebuild`] for the scene, and [`pace`] for frames.
 
 mod app;
+mod backdrop;
 mod command;
 mod document;
 mod files;

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use egui::{FullOutput, TextureId};
+use egui::emath::GuiRounding;
+use egui::{FullOutput, Rect};
 use wgpu::CurrentSurfaceTexture as Acquired;
 use winit::window::Window;
 
+use super::backdrop::Backdrop;
+use super::ui::PANEL_FILL;
 use crate::gpu::Gpu;
 use crate::{Error, ErrorKind, Result};
 
@@ -13,8 +16,9 @@ pub(super) struct Screen {
     pub gpu: Gpu,
     pub context: egui::Context,
     pub input: egui_winit::State,
-    /// The scene's last frame, once there is one.
-    pub frame: Option<TextureId>,
+    backdrop: Backdrop,
+    /// Where the last pass left room for the scene, in points.
+    viewport: Rect,
     /// The output of every pass since the last painting.
     pending: FullOutput,
     surface: wgpu::Surface<'static>,
@@ -44,8 +48,12 @@ impl Screen {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
 
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
-        let painter = gpu.checked(|| {
-            Ok(egui_wgpu::Renderer::new(gpu.device(), configuration.format, options))
+        let (painter, backdrop) = gpu.checked(|| {
+            let format = configuration.format;
+            Ok((
+                egui_wgpu::Renderer::new(gpu.device(), format, options),
+                Backdrop::new(&gpu, format),
+            ))
         })?;
         let context = egui::Context::default();
         super::ui::set_style(&context);
@@ -63,7 +71,8 @@ impl Screen {
             gpu,
             context,
             input,
-            frame: None,
+            backdrop,
+            viewport: Rect::ZERO,
             pending: FullOutput::default(),
             surface,
             configuration,
@@ -72,13 +81,15 @@ impl Screen {
         })
     }
 
-    /// Runs one pass of the interface over the input so far. Returns when it wants the next.
+    /// Runs one pass of the interface over the input so far. `ui` returns where the scene goes.
+    /// Returns when the next is wanted.
     pub fn lay_out(
         &mut self,
         window: &Window,
-        ui: impl FnMut(&mut egui::Ui),
+        mut ui: impl FnMut(&mut egui::Ui) -> Rect,
     ) -> std::time::Duration {
-        let mut output = self.context.run_ui(self.input.take_egui_input(window), ui);
+        let input = self.input.take_egui_input(window);
+        let mut output = self.context.run_ui(input, |root| self.viewport = ui(root));
         self.input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
         let delay = std::mem::take(&mut output.viewport_output)
             .into_values()
@@ -89,14 +100,7 @@ impl Screen {
     }
 
     pub fn set_frame(&mut self, frame: &wgpu::TextureView, is_enlarged: bool) {
-        let device = self.gpu.device();
-        let filter = if is_enlarged { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
-        match self.frame {
-            Some(id) => {
-                self.painter.update_egui_texture_from_wgpu_texture(device, frame, filter, id)
-            }
-            None => self.frame = Some(self.painter.register_native_texture(device, frame, filter)),
-        }
+        self.backdrop.set_frame(&self.gpu, frame, is_enlarged);
     }
 
     /// Shows the last pass in the window, which must have an area.
@@ -152,6 +156,16 @@ impl Screen {
             size_in_pixels: [image.width(), image.height()],
             pixels_per_point,
         };
+        let whole = Rect::from_min_size(
+            egui::Pos2::ZERO,
+            screen.size_in_pixels.map(|side| side as f32).into(),
+        );
+        let viewport = (self.viewport * pixels_per_point).round_to_pixels(1.0).intersect(whole);
+        let fill = match image.format().is_srgb() {
+            true => egui::Rgba::from(PANEL_FILL).to_array(),
+            false => PANEL_FILL.to_normalized_gamma_f32(),
+        };
+        let [r, g, b, a] = fill.map(f64::from);
         self.gpu.submit(|encoder| {
             self.painter.update_buffers(device, queue, encoder, &meshes, &screen);
             let color = wgpu::RenderPassColorAttachment {
@@ -159,7 +173,7 @@ impl Screen {
                 depth_slice: None,
                 resolve_target: None,
                 ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
+                    load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }),
                     store: wgpu::StoreOp::Store,
                 },
             };
@@ -167,11 +181,9 @@ impl Screen {
                 color_attachments: &[Some(color)],
                 ..Default::default()
             };
-            self.painter.render(
-                &mut encoder.begin_render_pass(&descriptor).forget_lifetime(),
-                &meshes,
-                &screen,
-            );
+            let pass = &mut encoder.begin_render_pass(&descriptor).forget_lifetime();
+            self.backdrop.paint(pass, viewport);
+            self.painter.render(pass, &meshes, &screen);
         });
         self.pending.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
     }

@@ -153,9 +153,7 @@ impl Shell {
         let (Some(window), Some((screen, stage))) = (&self.window, &mut self.graphics) else {
             return;
         };
-        let frame = screen.frame;
-        let delay =
-            screen.lay_out(window, |ui| self.interface.show(ui, &mut self.app, stage, frame));
+        let delay = screen.lay_out(window, |ui| self.interface.show(ui, &mut self.app, stage));
         let has_acted = self.app.obey(stage);
         self.next_redraw =
             Instant::now().checked_add(if has_acted { Duration::ZERO } else { delay });
@@ -181,9 +179,6 @@ impl Shell {
         }
         let view = self.app.view(stage);
         if let Some(frame) = view.map(|view| stage.draw(view)).transpose()?.flatten() {
-            if screen.frame.is_none() {
-                window.request_redraw();
-            }
             screen.set_frame(&frame, stage.draft_scale().is_some());
         }
         screen.present(window)?;

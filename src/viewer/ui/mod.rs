@@ -8,13 +8,15 @@ mod panel;
 mod sliders;
 mod viewport;
 
-use egui::{Color32, Event, Key, Panel, TextureId, Ui};
+use egui::{Color32, Event, Key, Panel, Rect, Ui};
 
 use super::app::App;
 use super::command;
 use super::stage::Stage;
 
 const ACCENT: Color32 = Color32::from_rgb(255, 196, 64);
+/// The window is cleared to this and the panels are left clear, which saves painting them.
+pub(super) const PANEL_FILL: Color32 = Color32::from_rgb(22, 24, 30);
 const PANEL_WIDTH: f32 = 264.0;
 
 /// What the interface remembers from one pass to the next.
@@ -34,7 +36,7 @@ pub(super) fn set_style(context: &egui::Context) {
         style.spacing.item_spacing = egui::vec2(8.0, 6.0);
         style.spacing.slider_width = 130.0;
         style.interaction.selectable_labels = false;
-        style.visuals.panel_fill = Color32::from_rgb(22, 24, 30);
+        style.visuals.panel_fill = Color32::TRANSPARENT;
         style.visuals.window_fill = Color32::from_rgb(27, 30, 37);
         style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(190);
         style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(215);
@@ -43,14 +45,8 @@ pub(super) fn set_style(context: &egui::Context) {
 }
 
 impl Interface {
-    /// `frame` is the texture that the scene is drawn into.
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        app: &mut App,
-        stage: &mut Stage,
-        frame: Option<TextureId>,
-    ) {
+    /// Returns the part of the window that is left for the scene.
+    pub fn show(&mut self, ui: &mut Ui, app: &mut App, stage: &mut Stage) -> Rect {
         if !ui.input(|input| input.pointer.any_down()) {
             app.end_gesture();
         }
@@ -68,9 +64,11 @@ impl Interface {
                     .show(ui, |ui| panel::show(ui, app, stage, &mut self.sliders));
             });
         }
-        egui::CentralPanel::no_frame().show(ui, |ui| self.viewport.show(ui, app, stage, frame));
+        let scene =
+            egui::CentralPanel::no_frame().show(ui, |ui| self.viewport.show(ui, app, stage));
         dialogs::help(ui.ctx(), app);
         dialogs::question(ui.ctx(), app, stage, &mut self.browser);
+        scene.inner
     }
 }
 

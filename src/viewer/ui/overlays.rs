@@ -132,7 +132,6 @@ fn legend(painter: &Painter, legend: &Legend, corner: Pos2, ink: Color32) -> f32
 /// In place of the scene, until something is opened.
 pub(super) fn welcome(ui: &mut Ui, app: &mut App) {
     let rect = ui.available_rect_before_wrap();
-    ui.painter().rect_filled(rect, 0.0, ui.visuals().window_fill);
     let column = Rect::from_center_size(rect.center(), vec2(rect.width().min(520.0), 240.0));
     ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
         ui.label(RichText::new("Drop a model or a scan here").size(26.0));

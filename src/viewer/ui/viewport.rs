@@ -1,10 +1,10 @@
 //! The scene's part of the window, and what the mouse does there.
 
-use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, TextureId, Ui};
+use egui::{PointerButton, Pos2, Rect, Response, Sense, Ui};
 use glam::{DVec2, DVec3};
 
 use super::handles::{self, Grip};
-use super::{color, overlays};
+use super::overlays;
 use crate::render::{Camera, Hit, Renderer};
 use crate::viewer::app::App;
 use crate::viewer::command::Command;
@@ -59,19 +59,13 @@ pub(super) struct Viewport {
 }
 
 impl Viewport {
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        app: &mut App,
-        stage: &mut Stage,
-        frame: Option<TextureId>,
-    ) {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut App, stage: &mut Stage) -> Rect {
         let rect = ui.available_rect_before_wrap();
         if app.document.is_none() {
             if app.task.is_none() {
                 overlays::welcome(ui, app);
             }
-            return;
+            return Rect::ZERO;
         }
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
         let lens = Lens::new(ui, rect, app.camera);
@@ -89,20 +83,6 @@ impl Viewport {
         }
 
         let painter = ui.painter_at(rect);
-        let [red, green, blue, opacity] = app.style.background;
-        match frame {
-            Some(frame) => painter.image(
-                frame,
-                rect,
-                Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)),
-                Color32::WHITE,
-            ),
-            None => painter.rect_filled(
-                rect,
-                0.0,
-                if opacity > 0 { color([red, green, blue]) } else { Color32::BLACK },
-            ),
-        };
         let lens = Lens { camera: app.camera, ..lens };
         let hovered = response
             .hover_pos()
@@ -110,6 +90,7 @@ impl Viewport {
             .and_then(|at| handles::grip_at(app, &lens, at));
         handles::paint(&painter, app, &lens, self.grip.or(hovered));
         overlays::paint(&painter, app, stage, &lens);
+        rect
     }
 
     fn navigate(

@@ -25,17 +25,10 @@ struct View {
     // The places in the drawing order that this batch covers.
     first_slot: u32,
     end_slot: u32,
-    // A fixed rate for every edge, or 0 to follow the view.
-    segments: u32,
     // Cells along each side of a patch's grid of distances, or 0 if they are not shown.
     distance_cells: u32,
-    // Whether a flat patch can be drawn from its corners alone.
-    corners_suffice: u32,
     // By how much the budget raised the tolerance. Copied here after planning, for drawing.
     coarsening: f32,
-    // Whether the far sides of solids are left out.
-    skips_backs: u32,
-    shows_nets: u32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

@@ -6,10 +6,10 @@ fn cull(@builtin(global_invocation_id) invocation: vec3u) {
     if tally.is_settled != 0u || cluster * CLUSTER >= view.end_slot {
         return;
     }
-    if view.shows_nets != 0u {
+    if tally.switches.shows_nets != 0u {
         unmark_nets(cluster);
     }
-    if view.segments != 0u || is_needed(cluster) {
+    if tally.switches.segments != 0u || is_needed(cluster) {
         clusters.visible[atomicAdd(&launches.clusters, 1u)] = cluster;
     }
 }

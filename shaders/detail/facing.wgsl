@@ -13,9 +13,19 @@ fn faces_away(record: Record, corners: vec4u, is_flat: bool) -> bool {
     let centre = in_view(record.sphere.xyz);
     let axis = outward * (view.to_view * vec4(record.cone.xyz, 0.0)).xyz;
     let parallax = select(0.0, record.sphere.w / length(centre), is_perspective());
-    // A corner that slid takes triangles out of the cone.
-    return all(corners == record.corners) && record.cone.w < 1.0
-        && -dot(axis, towards_eye(centre)) > record.cone.w + parallax;
+    if record.cone.w >= 1.0 || -dot(axis, towards_eye(centre)) <= record.cone.w + parallax {
+        return false;
+    }
+    // A corner that slid stretches the patch to where it now is.
+    let facings = vec4(facing(corners.x), facing(corners.y), facing(corners.z), facing(corners.w));
+    return all((corners == record.corners) | (outward * facings < vec4(0.0)));
+}
+
+// Positive if the front of the surface is seen at a corner.
+fn facing(index: u32) -> f32 {
+    let corner = load_corner(index);
+    let normal = (view.to_view * vec4(unpack_normal(corner.normal), 0.0)).xyz;
+    return dot(normal, towards_eye(in_view(corner.position)));
 }
 
 // For the triangle at each corner of a polygon, a number that is positive if its front is seen.

@@ -11,8 +11,8 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
     }
     let id = word(order_table, slot);
     let record = load_record(id);
-    var job = Job(record.corners, vec4(view.segments), vec2(view.segments), 0u, 0u, id);
-    if view.segments == 0u {
+    var job = Job(record.corners, vec4(tally.switches.segments), vec2(tally.switches.segments), 0u, 0u, id);
+    if tally.switches.segments == 0u {
         if !is_in_frustum(record.sphere) {
             return;
         }
@@ -23,14 +23,14 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
     if is_flat && has_no_area(job.corners) {
         return;
     }
-    if view.shows_nets != 0u {
+    if tally.switches.shows_nets != 0u {
         mark_net(slot, record.sphere);
     }
-    if view.skips_backs != 0u && faces_away(record, job.corners, is_flat) {
+    if tally.switches.skips_backs != 0u && faces_away(record, job.corners, is_flat) {
         return;
     }
     let is_triangle = record.kind == TRIANGLE;
-    let is_from_corners = is_flat && view.corners_suffice != 0u && (record.flags & OWN_NORMALS) == 0u;
+    let is_from_corners = is_flat && tally.switches.corners_suffice != 0u && (record.flags & OWN_NORMALS) == 0u;
     // Most quads that merging leaves have lost a corner.
     let has_three_sides = is_triangle || (is_from_corners && any(job.corners == job.corners.yzwx));
     let size = vec2(

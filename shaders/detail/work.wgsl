@@ -1,7 +1,15 @@
 // The buffers that the passes share, and the rules on which all of them must agree.
 
-// The twin of `Tally` in src/render/detail/passes.rs.
+// The twins of `Switches` and `Tally` in src/render/detail/tally.rs.
+struct Switches {
+    segments: u32,
+    corners_suffice: u32,
+    skips_backs: u32,
+    shows_nets: u32,
+}
+
 struct Tally {
+    switches: Switches,
     coarsening: f32,
     attempt: u32,
     is_settled: u32,

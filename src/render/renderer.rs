@@ -6,10 +6,10 @@ use std::ops::Range;
 use wgpu::BufferUsages as Usage;
 
 use super::bindings::{self, Layouts};
-use super::detail::{Passes, Tally};
+use super::detail::{Passes, Switches, Tally};
 use super::draw::{Frame, Painter, Quality, Sequel, Target};
 use super::statistics::LastFrame;
-use super::view::Uniforms;
+use super::view::{Uniforms, is_outside};
 use super::{Camera, Legend, Picture, Scene, Shading, Style, legend};
 use crate::gpu::{Clock, Gpu};
 use crate::tessellate::gpu::lanes_for;
@@ -161,6 +161,7 @@ impl Renderer {
         }
         gpu.checked(|| {
             let mut uniforms = Uniforms::new(scene, camera, style, size, quality);
+            let switches = Switches::new(style, is_outside(scene, camera, size));
             let (view, tables) = (self.view.clone(), self.bind_tables(scene));
             for (number, slots) in batches.iter().enumerate() {
                 if number > 0 {
@@ -173,7 +174,7 @@ impl Renderer {
                 let (uniforms, tables) = (&uniforms, tables.as_ref());
                 let frame = &Frame { scene, style, quality, uniforms, view: &view, tables };
                 gpu.submit(|encoder| {
-                    self.tessellate(encoder, frame);
+                    self.tessellate(encoder, frame, switches);
                     self.paint(encoder, frame, [number == 0, number + 1 == batches.len()]);
                 });
             }
@@ -201,7 +202,12 @@ impl Renderer {
         Some(bindings::bind_textures(&self.gpu, &self.layouts.tables, &model.tables()))
     }
 
-    fn tessellate(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame) {
+    fn tessellate(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        frame: &Frame,
+        switches: Switches,
+    ) {
         let Some(model) = &frame.scene.model else { return };
         let variant = model.surface.variant(frame.style.shading);
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
@@ -211,7 +217,7 @@ impl Renderer {
         pass.set_bind_group(0, frame.view, &[]);
         pass.set_bind_group(1, frame.tables, &[]);
         let patch_count = frame.uniforms.end_slot - frame.uniforms.first_slot;
-        self.passes.record(&self.gpu, &mut pass, variant, patch_count);
+        self.passes.record(&self.gpu, &mut pass, variant, switches, patch_count);
         if frame.style.control_net {
             self.passes.list_nets(&mut pass);
         }

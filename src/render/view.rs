@@ -39,12 +39,8 @@ pub(super) struct Uniforms {
     point_radius: f32,
     pub first_slot: u32,
     pub end_slot: u32,
-    segments: u32,
     distance_cells: u32,
-    corners_suffice: u32,
     pub coarsening: f32,
-    skips_backs: u32,
-    shows_nets: u32,
     padding: [u32; 2],
 }
 
@@ -76,9 +72,6 @@ impl Uniforms {
             perspective(spread, NEAR * distance)
         };
         let surface = scene.model.as_ref().map(|model| &model.surface);
-        // From inside, or through a cut by the near plane, the far side of a solid is what is seen.
-        let lens = eye.extend(NEAR * distance * spread.extend(1.0).length()).as_vec4();
-        let is_outside = camera.orthographic || surface.is_some_and(|s| s.is_clear_of(lens));
         let mut uniforms = Self {
             to_view: to_view.as_mat4(),
             to_clip: to_clip.as_mat4(),
@@ -95,12 +88,8 @@ impl Uniforms {
             point_radius: 0.0,
             first_slot: 0,
             end_slot: 0,
-            segments: style.segments.unwrap_or(0),
             distance_cells: scene.distances().map_or(0, |distances| distances.cells),
-            corners_suffice: (!style.shading.has_scale()).into(),
             coarsening: 1.0,
-            skips_backs: (is_outside && !style.back_faces && style.segments.is_none()).into(),
-            shows_nets: style.control_net.into(),
             padding: [0; 2],
         };
         if let Some(scan) = &scene.scan {
@@ -135,6 +124,14 @@ impl Uniforms {
         self.sides = sides(self.to_clip.as_dmat4());
         self
     }
+}
+
+/// Whether the eye is outside every solid of the scene's model. From inside, or through a cut by
+/// the near plane, a solid's far side is what is seen.
+pub(super) fn is_outside(scene: &Scene, camera: &Camera, size: [u32; 2]) -> bool {
+    let reach = NEAR * camera.distance * camera.spread(size).extend(1.0).length();
+    let lens = scene.space.enter(camera.eye()).extend((reach / scene.space.radius) as f32);
+    camera.orthographic || scene.model.as_ref().is_some_and(|model| model.surface.is_clear_of(lens))
 }
 
 /// Depth runs from 1 at `near` to 0 at infinity.

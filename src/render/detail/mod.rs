@@ -13,10 +13,12 @@ mod passes;
 mod record;
 mod surface;
 mod table;
+mod tally;
 
-pub(super) use passes::{Launch, Output, Passes, Tally, VERTEX_SIZE, Variant};
+pub(super) use passes::{Launch, Output, Passes, VERTEX_SIZE, Variant};
 pub(super) use surface::Surface;
 pub(super) use table::Table;
+pub(super) use tally::{Switches, Tally};
 
 use crate::gpu::Shader;
 

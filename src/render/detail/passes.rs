@@ -4,13 +4,12 @@
 //! larger tolerance until the result fits. Then `evaluate` and `stitch` write the mesh, and
 //! `list_nets` the patches whose control nets are drawn.
 
-use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
 
 use super::blends::Blending;
 use super::surface::MOST_CLUSTERS;
-use super::{CLUSTER, LONGEST, MOST_SEGMENTS, NET_VERTICES, with_tables};
+use super::{CLUSTER, LONGEST, MOST_SEGMENTS, NET_VERTICES, Switches, Tally, with_tables};
 use crate::gpu::{Gpu, Shader};
 use crate::render::Shading;
 use crate::render::bindings::{self, Layouts};
@@ -29,24 +28,6 @@ const CLUSTERS_SIZE: u64 = (MOST_CLUSTERS * (4 + CLUSTER / 8)) as u64;
 /// Bytes in each buffer for one vertex of the budget: a job has at least four vertices and a row
 /// at least two, and a vertex adds at most two triangles.
 const SHARES: [u64; 5] = [JOB_SIZE / 4, 4 / 2, VERTEX_SIZE, 6 * 4, 1];
-
-/// What planning counted.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(in crate::render) struct Tally {
-    /// By how much the tolerance was raised to fit the budget.
-    pub coarsening: f32,
-    attempt: u32,
-    is_settled: u32,
-    overflowed: u32,
-    pub patches: u32,
-    vertices: u32,
-    pub indices: u32,
-    jobs: u32,
-    rows: u32,
-    job_count: u32,
-    row_count: u32,
-}
 
 /// Where each indirect call's arguments are, in bytes.
 #[derive(Clone, Copy)]
@@ -149,9 +130,10 @@ impl Passes {
         gpu: &Gpu,
         pass: &mut wgpu::ComputePass,
         variant: Variant,
+        switches: Switches,
         patch_count: u32,
     ) {
-        gpu.write(&self.tally, 0, &[Tally { coarsening: 1.0, ..Tally::zeroed() }]);
+        gpu.write(&self.tally, 0, &[Tally::new(switches)]);
         let mut nothing = [0u32; Launch::Nets as usize / 4 + 4];
         nothing[1..3].fill(1);
         gpu.write(&self.output.launches, 0, &nothing);

@@ -47,7 +47,7 @@ fn irregular_ball(n: u32) -> Cage {
 /// How far the picture of `cage` is from that of its fine mesh, and from that of its plain patches.
 fn differences(studio: &mut Studio, cage: &Cage) -> [f64; 2] {
     let model = surface(cage);
-    let mesh = Tessellator::cpu().tessellate(&Plan::new(&model, &Options::segments(32)).unwrap());
+    let mesh = Tessellator::cpu().tessellate(&Plan::new(&model, &Options::segments(64)).unwrap());
     let mesh = mesh.unwrap();
     let positions = mesh
         .vertices
@@ -150,5 +150,5 @@ fn an_edit_gives_the_picture_of_the_edited_cage() {
     edited.update(&after, &changed).unwrap();
     let (new, fresh) = (studio.shoot(&edited, &camera), studio.shoot(&scene(&after), &camera));
     assert!(difference(&old, &fresh) > 3.0 && difference(&new, &fresh) < 0.05);
-    assert_no_cracks(&mut studio, "edited", &after, &edited, 10);
+    assert_no_cracks(&mut Studio::new(), "edited", &after, &edited, 10);
 }

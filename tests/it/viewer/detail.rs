@@ -259,6 +259,7 @@ fn the_far_side_of_a_solid_is_left_out_and_not_missed() {
 fn a_far_side_that_can_be_seen_is_drawn() {
     let (mut studio, solid) = (Studio::new(), ring(30));
     let camera = studio.framed(&scene(&solid));
+    studio.style.pixel_error = 0.05;
     let expected = studio.shoot(&scene(&solid), &camera);
     let inside_out = scene(&turned(&solid));
     assert!(difference(&studio.shoot(&inside_out, &camera), &expected) < 0.3);

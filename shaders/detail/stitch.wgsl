@@ -16,14 +16,15 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let owner = record.owners[side];
     let owning = load_patch(owner >> 3u);
-    let start = load_corner(job.corners[side]).position;
-    let end = load_corner(job.corners[(side + 1u) % select(4u, 3u, is_triangle)]).position;
+    let next = (side + 1u) % select(4u, 3u, is_triangle);
+    let start = load_corner(job.corners[side]);
+    let end = load_corner(job.corners[next]);
     let steps = job.cells[side % 2u];
     let rate = job.rates[side];
     for (var k = 0u; k < steps; k++) {
         let own = snap(k, steps, rate);
         let u = f32(select(own, rate - own, (owner & 1u) == 1u)) / f32(rate);
-        var position = select(start, end, own == rate);
+        var position = select(start.position, end.position, own == rate);
         if own != 0u && own != rate {
             let at = on_side(owning.is_triangle, (owner >> 1u) & 3u, u);
             position = owning.record.sphere.xyz + sample_patch(owning, at).first[0];
@@ -31,6 +32,12 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
         let node = border_node(job.cells, is_triangle, side, k);
         let vertex = job.first_vertex + row_start(job.cells, is_triangle, node.x).x + node.y;
         vertices[vertex].position = position;
+        // A corner that slid takes the normal of where it is, as its neighbours there do.
+        if own == 0u && job.corners[side] != record.corners[side] {
+            vertices[vertex].normal = start.normal;
+        } else if own == rate && job.corners[next] != record.corners[next] {
+            vertices[vertex].normal = end.normal;
+        }
     }
 }
 

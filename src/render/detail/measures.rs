@@ -85,7 +85,7 @@ pub(super) fn side_bend(model: &Model, space: Space, patch: usize, side: usize) 
     let patch = &model.patches()[patch];
     let points =
         patch.shape().sides()[side].map(|place| model.points()[patch.indices()[place] as usize]);
-    bend(&points.map(|point| ((point - points[0]) / space.radius).as_vec3()))
+    bend(points.map(|point| ((point - points[0]) / space.radius).as_vec3()))
         * stiffness(patch.shape())
 }
 
@@ -112,31 +112,53 @@ fn stiffness(shape: Shape) -> f32 {
     end_speeds(shape).map(|speed| 1.0 + 0.5 * (speed - 2.0).abs()).fold(1.0, f32::max)
 }
 
-/// The largest second difference, less its part along the chord, which only spaces the samples.
-fn bend(points: &[Vec3]) -> f32 {
-    let chord = (points[points.len() - 1] - points[0]).normalize_or_zero();
-    let differences = points.windows(3).map(|p| p[0] - 2.0 * p[1] + p[2]);
-    differences.map(|d| d.reject_from_normalized(chord).length_squared()).fold(0.0, f32::max).sqrt()
+/// The second differences, less their parts along the chord, which only space the samples.
+fn differences<const N: usize>(points: [Vec3; N]) -> impl Iterator<Item = Vec3> {
+    let chord = (points[N - 1] - points[0]).normalize_or_zero();
+    (2..N).map(move |k| {
+        (points[k] - 2.0 * points[k - 1] + points[k - 2]).reject_from_normalized(chord)
+    })
+}
+
+fn bend<const N: usize>(points: [Vec3; N]) -> f32 {
+    differences(points).map(Vec3::length_squared).fold(0.0, f32::max).sqrt()
+}
+
+/// The normal of a quad's net at a control point, if its neighbours there span a plane.
+fn net_normal(net: &[Vec3; 16], place: usize) -> Option<Vec3> {
+    let (i, j) = (place / 4, place % 4);
+    let du = net[4 * (i + 1).min(3) + j] - net[4 * i.saturating_sub(1) + j];
+    let dv = net[4 * i + (j + 1).min(3)] - net[4 * i + j.saturating_sub(1)];
+    du.cross(dv).try_normalize()
 }
 
 fn inner_bends(outline: Outline, net: &[Vec3; 16]) -> [f32; 2] {
     let largest = |bends: &mut dyn Iterator<Item = f32>| bends.fold(0.0, f32::max);
     match outline {
         Outline::Triangle => {
-            let sides = outline.sides().iter().map(|side| bend(&side.map(|place| net[place])));
+            let sides = outline.sides().iter().map(|side| bend(side.map(|place| net[place])));
             let middles =
-                [[8, 9, 4], [1, 9, 5], [2, 9, 7]].map(|row| bend(&row.map(|place| net[place])));
+                [[8, 9, 4], [1, 9, 5], [2, 9, 7]].map(|row| bend(row.map(|place| net[place])));
             [1.5 * largest(&mut sides.chain(middles)); 2]
         }
         Outline::Quad => {
-            let along_u =
-                largest(&mut (0..4).map(|j| bend(&[0, 4, 8, 12].map(|row| net[row + j]))));
+            let normals: [_; 16] = std::array::from_fn(|place| net_normal(net, place));
+            let [along_u, along_v] = [[4, 1], [1, 4]].map(|[along, across]| {
+                largest(&mut (0..4).flat_map(|row| {
+                    let places = [0, 1, 2, 3].map(|k| k * along + row * across);
+                    let differences = differences(places.map(|place| net[place]));
+                    // Inside a patch, a row that bends along the surface moves nothing off it.
+                    differences.zip([places[1], places[2]]).map(|(difference, place)| {
+                        normals[place].map_or(difference.length(), |n| difference.dot(n).abs())
+                    })
+                }))
+            });
             let twist = largest(&mut QUAD_CELLS.into_iter().map(|first| {
                 let [a, b, c, d] = [0, 1, 4, 5].map(|step| net[first + step]);
                 (a - b - c + d).dot((d - a).cross(c - b).normalize_or_zero()).abs()
             }));
             // A cell of the net spans a third of each parameter.
-            in_cells(along_u, largest(&mut net.chunks(4).map(bend)), 9.0 * twist)
+            in_cells(along_u, along_v, 9.0 * twist)
         }
     }
 }

@@ -11,14 +11,17 @@ use crate::support::{Scratch, data};
 /// A surface with a G¹ seam, at which stripes kink and curvature jumps.
 const PAIR: &str = "example:pair-g1 --azimuth 10 --elevation 40";
 
-/// Adapters round differently, and may give a sample on an edge to either side. Neither moves a
-/// channel this far, out of 255, in more than `MOST_CHANGED` of the pixels.
-const NOTICEABLE: u8 = 12;
+/// Adapters round differently, and snap vertices to different grids. That moves no channel this far,
+/// out of 255, in more than `MOST_CHANGED` of the pixels, nor further than `MOST_MEAN` on average.
+const NOTICEABLE: u8 = 32;
 const MOST_CHANGED: f64 = 0.002;
+const MOST_MEAN: f64 = 1.0;
 
 fn render(arguments: &str) -> RgbaImage {
     let scratch = Scratch::new();
-    std::fs::copy(data("snapshots/vase.ply"), scratch.path("vase.ply")).unwrap();
+    for name in ["vase.ply", "box.obj"] {
+        std::fs::copy(data(&format!("snapshots/{name}")), scratch.path(name)).unwrap();
+    }
     let command = format!("render -o out.png --size 240x160 --budget 16 {arguments}");
     scratch.json(&command.split(' ').collect::<Vec<_>>());
     image::load_from_memory(&scratch.read("out.png")).unwrap().into_rgba8()
@@ -28,13 +31,16 @@ fn kept(name: &str) -> String {
     data(&format!("snapshots/{name}.png"))
 }
 
-/// The share of the pixels that differ noticeably from those of the kept picture.
-fn changed(picture: &RgbaImage, name: &str) -> f64 {
+/// How far `picture` is from the kept one, as a multiple of what is allowed.
+fn unlikeness(picture: &RgbaImage, name: &str) -> f64 {
     let expected = image::open(kept(name)).unwrap().into_rgba8();
     assert_eq!(picture.dimensions(), expected.dimensions(), "{name}");
     let pairs = picture.pixels().zip(expected.pixels());
-    let changed = pairs.filter(|(a, b)| (0..4).any(|k| a[k].abs_diff(b[k]) > NOTICEABLE));
-    changed.count() as f64 / picture.pixels().len() as f64
+    let changes: Vec<u8> =
+        pairs.map(|(a, b)| (0..4).map(|k| a[k].abs_diff(b[k])).fold(0, u8::max)).collect();
+    let noticeable = changes.iter().filter(|&&change| change > NOTICEABLE).count() as f64;
+    let sum: f64 = changes.iter().copied().map(f64::from).sum();
+    (noticeable / MOST_CHANGED).max(sum / MOST_MEAN) / changes.len() as f64
 }
 
 #[track_caller]
@@ -43,24 +49,25 @@ fn assert_snapshot(name: &str, arguments: &str) {
     if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
         picture.save(kept(name)).unwrap();
     }
-    let share = changed(&picture, name);
-    if share > MOST_CHANGED {
+    let unlikeness = unlikeness(&picture, name);
+    if unlikeness > 1.0 {
         let drawn = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.png"));
         picture.save(&drawn).unwrap();
         panic!(
-            "{} differs from {} in {:.2}% of its pixels; UPDATE_SNAPSHOTS=1 accepts it",
+            "{} differs from {} by {unlikeness:.1} times what is allowed; UPDATE_SNAPSHOTS=1 accepts it",
             drawn.display(),
             kept(name),
-            100.0 * share
         );
     }
 }
 
 #[test]
 fn each_shading_mode_looks_as_it_did() {
-    for mode in ["smooth", "zebra", "curvature", "gaussian", "patches", "normals"] {
+    for mode in ["smooth", "curvature", "gaussian", "patches", "normals"] {
         assert_snapshot(mode, &format!("{PAIR} --shading {mode}"));
     }
+    // Stripes magnify any change of the mesh, so theirs is fixed.
+    assert_snapshot("zebra", &format!("{PAIR} --shading zebra --segments 32"));
     assert_snapshot("distance", "example:vase --shading distance --scan vase.ply");
 }
 
@@ -76,12 +83,22 @@ fn each_layer_looks_as_it_did() {
 }
 
 #[test]
+fn a_blended_cage_looks_as_it_did() {
+    for mode in ["zebra", "curvature"] {
+        let arguments = format!("box.obj --cage --shading {mode} --segments 32");
+        assert_snapshot(&format!("blend-{mode}"), &arguments);
+    }
+}
+
+#[test]
 fn stripes_that_break_or_shift_do_not_pass() {
-    // Stripes from the normals of a coarse mesh, and those of a camera one degree higher.
-    for arguments in
-        [&format!("{PAIR} --segments 8"), "example:pair-g1 --azimuth 10 --elevation 41"]
-    {
-        let share = changed(&render(&format!("{arguments} --shading zebra")), "zebra");
-        assert!(share > 5.0 * MOST_CHANGED, "{arguments}: {share}");
+    let wrong = [
+        ("blend-zebra", "box.obj --cage --no-blend --segments 32"),
+        ("zebra", "example:pair-g1 --azimuth 10 --elevation 40 --segments 8"),
+        ("zebra", "example:pair-g1 --azimuth 10 --elevation 41 --segments 32"),
+    ];
+    for (name, arguments) in wrong {
+        let unlikeness = unlikeness(&render(&format!("{arguments} --shading zebra")), name);
+        assert!(unlikeness > 3.0, "{arguments}: {unlikeness}");
     }
 }

@@ -4,8 +4,9 @@
 @group(1) @binding(1) var corner_table: texture_2d<u32>;
 @group(1) @binding(2) var order_table: texture_2d<u32>;
 @group(1) @binding(3) var cluster_table: texture_2d<u32>;
-@group(1) @binding(4) var distance_table: texture_2d<u32>;
-@group(1) @binding(5) var seam_table: texture_2d<u32>;
+@group(1) @binding(4) var blend_table: texture_2d<u32>;
+@group(1) @binding(5) var distance_table: texture_2d<u32>;
+@group(1) @binding(6) var seam_table: texture_2d<u32>;
 
 fn texel(table: texture_2d<u32>, index: u32) -> vec4u {
     return textureLoad(table, vec2(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);
@@ -23,6 +24,7 @@ struct Record {
     bends: vec2f,
     kind: u32,
     flags: u32,
+    cone: vec4f,
     owners: vec4u,
     shape: vec4f,
 }
@@ -39,8 +41,9 @@ fn load_record(id: u32) -> Record {
         record_floats(id, 1u),
         record_floats(id, 2u),
         bitcast<vec2f>(inside.xy),
-        inside.z,
-        inside.w,
+        inside.z & 0xffffu,
+        inside.z >> 16u,
+        unpack4x8snorm(inside.w),
         texel(patch_table, first + 4u),
         record_floats(id, 5u),
     );

@@ -111,6 +111,7 @@ pub fn main() -> ExitCode {
     }));
     // Should this fail, an interrupt still keeps the old file; it only leaves a temporary one.
     let _ = ctrlc::set_handler(|| {
+        crate::viewer::close_window();
         io::discard_unfinished_files();
         std::process::exit(130);
     });

@@ -3,17 +3,22 @@
 //! The host stores a [record](record) for each patch and a [hierarchy](hierarchy) over the
 //! patches' corners. Each frame then runs the [passes](passes) in `shaders/detail/`.
 
+mod blends;
 mod clusters;
 mod corners;
+mod facing;
 mod hierarchy;
+mod measures;
 mod passes;
 mod record;
 mod surface;
 mod table;
+mod tally;
 
-pub(super) use passes::{Launch, Passes, Tally, VERTEX_SIZE, Variant};
+pub(super) use passes::{Launch, Output, Passes, VERTEX_SIZE, Variant};
 pub(super) use surface::Surface;
 pub(super) use table::Table;
+pub(super) use tally::{Switches, Tally};
 
 use crate::gpu::Shader;
 

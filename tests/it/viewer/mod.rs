@@ -1,8 +1,12 @@
 //! Rendering, view-dependent detail and the window. All need an adapter, and fail without one.
 
+mod blends;
 mod command;
 mod detail;
+#[cfg(target_os = "linux")]
+mod display;
 mod shading;
+mod snapshots;
 mod studio;
 #[cfg(target_os = "linux")]
 mod window;

@@ -25,13 +25,15 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each group imports only from the groups above it.
+mod disjoint;
 mod error;
-mod frame;
 mod groups;
-mod memory;
 mod pages;
-mod tolerance;
 mod wording;
+
+mod frame;
+mod memory;
+mod tolerance;
 
 pub mod basis;
 
@@ -39,19 +41,18 @@ pub mod curve;
 pub mod surface;
 
 pub mod design;
-
 #[cfg(feature = "gpu")]
 pub mod gpu;
 pub mod mesh;
-pub mod scan;
+pub mod outline;
+#[cfg(feature = "images")]
+mod plot;
 
+pub mod scan;
 pub mod tessellate;
 
 mod brep;
 pub mod fit;
-pub mod outline;
-#[cfg(feature = "images")]
-mod plot;
 #[cfg(feature = "render")]
 pub mod render;
 

@@ -17,7 +17,7 @@ mod tile;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::groups::Groups;
 use crate::surface::{Domain, Model, Side};
 use crate::tessellate::plan::{Tidy, tidy};

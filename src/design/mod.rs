@@ -21,7 +21,6 @@
 //! ```
 
 mod cage;
-mod disjoint;
 mod document;
 mod edit;
 mod join;
@@ -32,7 +31,6 @@ mod sweep;
 
 pub use cage::{Cage, Offset};
 pub(crate) use cage::{CageRule, Faces};
-pub(crate) use disjoint::DisjointSets;
 pub use document::Design;
 pub use edit::Rig;
 pub(crate) use edit::{Changed, Edit, Editor, Handle};

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crumples::middle_of_ring;
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::{Bvh, Crossing, Manifold, next};
 use crate::surface::Bounds;
 

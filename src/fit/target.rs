@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::{Bvh, Crossing, Hit, Manifold, Mesh};
 
 /// A point of the scan.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
 
 /// Counted as if vertices at one position were one, since formats split them at texture seams.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rings::Rings;
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::{Mesh, next, previous};
 
 /// Loops that touch are cut in different rounds.

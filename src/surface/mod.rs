@@ -25,4 +25,4 @@ pub use sample::Sample;
 pub(crate) use seams::{Seams, Side};
 pub(crate) use shape::Domain;
 pub use shape::Shape;
-pub(crate) use sums::{blend, blend as weighted_sum};
+pub(crate) use sums::weighted_sum;

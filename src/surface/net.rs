@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::sums::{blend, tensor_product};
+use super::sums::{tensor_product, weighted_sum};
 use super::{Blended, Bounds, Domain, Sample, Shape};
 
 /// A patch with its control points at hand.
@@ -58,12 +58,12 @@ impl Net<'_> {
             (Domain::Triangle(basis), _) => {
                 let weights = basis.evaluate(at.x, at.y);
                 Sample {
-                    position: blend(weights.value, &self.offsets),
-                    du: blend(weights.dx, &self.offsets),
-                    dv: blend(weights.dy, &self.offsets),
-                    duu: blend(weights.dxx, &self.offsets),
-                    duv: blend(weights.dxy, &self.offsets),
-                    dvv: blend(weights.dyy, &self.offsets),
+                    position: weighted_sum(weights.value, &self.offsets),
+                    du: weighted_sum(weights.dx, &self.offsets),
+                    dv: weighted_sum(weights.dy, &self.offsets),
+                    duu: weighted_sum(weights.dxx, &self.offsets),
+                    duv: weighted_sum(weights.dxy, &self.offsets),
+                    dvv: weighted_sum(weights.dyy, &self.offsets),
                 }
             }
         };

@@ -9,7 +9,7 @@ use super::controls::control_at;
 use super::fans::{Blade, Fans, Form};
 use super::quadric::{Coefficients, FanType, Quadric, in_slice};
 use crate::basis::Basis;
-use crate::surface::{Blend, Blends, Corner, place_from};
+use crate::surface::{Blend, Blends, Corner, place_from, weighted_sum};
 
 /// The default is that of a cage that is not blended.
 #[derive(Clone, Debug, Default)]
@@ -164,7 +164,7 @@ impl Blending {
             for (side, moves) in mended_sides(corner, wedge).zip(out.as_chunks_mut::<2>().0) {
                 let (row, weights) = self.mend(cage, side, wedge);
                 let offsets = row.map(|c| controls[c as usize] - controls[row[0] as usize]);
-                *moves = weights.map(|weights| crate::surface::blend(weights, &offsets));
+                *moves = weights.map(|weights| weighted_sum(weights, &offsets));
             }
         }
     }

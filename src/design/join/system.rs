@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::Continuity;
 use super::projection::{Condition, project};
 use crate::basis::Basis;
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::surface::Bounds;
 use crate::{Error, Result};
 

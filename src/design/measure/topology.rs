@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::surface::{Model, Seams, Side};
 
 /// How a model's patches are connected. An edge that is collapsed to a point counts as no edge.

@@ -11,9 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{ShapeChange, with_values};
 use crate::Result;
 use crate::basis::ShapeRange;
+use crate::design::Design;
 use crate::design::join::Seam;
 use crate::design::setting::Setting;
-use crate::design::{Design, DisjointSets};
+use crate::disjoint::DisjointSets;
 use crate::surface::{Kind, Outline, Patch, Seams};
 
 #[derive(Clone)]

@@ -2,13 +2,13 @@
 
 use super::layout::reach;
 use crate::fit::solver::Element;
-use crate::surface::{Net, blend};
+use crate::surface::{Net, weighted_sum};
 
 /// Adds about the patch's mean squared second derivative, times `weight`.
 pub(super) fn add_bending(element: &mut Element, net: &Net, weight: f64) {
     let weight = weight / 9.0;
     for weights in (0..3).flat_map(|corner| second_differences(net, corner)) {
-        element.add_spring(&weights, weight, -weight * blend(weights, &net.offsets));
+        element.add_spring(&weights, weight, -weight * weighted_sum(weights, &net.offsets));
     }
 }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{EdgeList, Repairs};
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
 use crate::surface::Bounds;
 

@@ -7,7 +7,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::surface::{Model, Seams};
 
 /// Which side of a patch is the outside of a solid.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::neighbours::Neighbourhoods;
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
 use crate::scan::rings::Rings;
 

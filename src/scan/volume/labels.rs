@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Volume;
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 
 /// Labels are one object if they share this much of the smaller one's surface. The joints of a
 /// pelvis share up to 4%, and a sacrum labelled in two parts 20%.

@@ -6,7 +6,7 @@
 use glam::{DVec2, DVec3};
 
 use super::{Blended, Corner, monomials, place_from};
-use crate::surface::{Bounds, blend};
+use crate::surface::{Bounds, weighted_sum};
 
 impl Blended<'_> {
     /// `points` is the net, whose basis has no negative function.
@@ -43,8 +43,8 @@ impl Blended<'_> {
 pub(super) fn along(spoke: DVec2, q: &[DVec3; 9]) -> [DVec3; 2] {
     let [_, x, y, xx, xy, yy, r, rx, ry] = monomials(1.0, [spoke.x, spoke.y, 1.0]);
     [
-        blend([x, y, r], &[q[1], q[2], q[6]]),
-        blend([xx, xy, yy, rx, ry], &[3, 4, 5, 7, 8].map(|n| q[n])),
+        weighted_sum([x, y, r], &[q[1], q[2], q[6]]),
+        weighted_sum([xx, xy, yy, rx, ry], &[3, 4, 5, 7, 8].map(|n| q[n])),
     ]
 }
 
@@ -56,9 +56,9 @@ fn over_slice(reach: DVec2, q: &[DVec3; 9]) -> Bounds {
     let along_y = [[-y, y * y], [0.0, -y * y], [y, y * y]];
     let net = along_x.iter().flat_map(|&[x, xx]| along_y.map(|[y, yy]| [1.0, x, y, xx, x * y, yy]));
     let corners = [[0.0, -y], [0.0, y], [x, -y], [x, y]];
-    let cone = corners.map(|[x, y]| std::f64::consts::SQRT_2 * blend([1.0, x, y], &q[6..]));
+    let cone = corners.map(|[x, y]| std::f64::consts::SQRT_2 * weighted_sum([1.0, x, y], &q[6..]));
     let cone = Bounds::of(cone.into_iter().chain([DVec3::ZERO]));
-    sum(Bounds::of(net.map(|weights| blend(weights, q))), cone)
+    sum(Bounds::of(net.map(|weights| weighted_sum(weights, q))), cone)
 }
 
 /// The box of the sums of a point of each.

@@ -12,7 +12,7 @@ use super::bending::Line;
 use super::key;
 use super::lattice::Lattice;
 use super::sectors::{FLAT, Sectors, corner_angle};
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::{Manifold, previous};
 
 /// A coarse triangle mesh, each of whose vertices stands for a cell of the fine one.

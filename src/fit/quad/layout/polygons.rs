@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::Layout;
 use super::cells::{Cells, Mean};
 use super::sectors::{corner_angle, fewest_quads, ideal_quads};
-use crate::design::DisjointSets;
+use crate::disjoint::DisjointSets;
 use crate::mesh::{Manifold, NONE, next};
 
 /// Cells with less contact than this are surely across a diagonal.

@@ -9,7 +9,7 @@ use super::network::Network;
 use super::seams::add_seam;
 use crate::design::FoldGrid;
 use crate::fit::barrier::{ONSET, add_barrier};
-use crate::fit::matches::{Match, Samples};
+use crate::fit::matches::Match;
 use crate::fit::solver::{Element, Support, System};
 use crate::fit::terms::{Pull, basis_weights};
 use crate::surface::{Model, Side};
@@ -37,12 +37,12 @@ pub(super) struct Energy {
 }
 
 impl Energy {
-    pub fn new(samples: &mut Samples, model: &Model, weights: Weights) -> Self {
+    pub fn new(matches: Vec<Vec<Match>>, model: &Model, weights: Weights) -> Self {
         let patches = 0..model.patches().len();
         let areas: Vec<f64> = patches.map(|patch| extent(&model.net(patch))).collect();
         let mean = areas.iter().sum::<f64>() / areas.len() as f64;
         Self {
-            matches: samples.matches(model, &vec![true; areas.len()]),
+            matches,
             shares: areas.iter().map(|area| (area / mean).powf(weights.area_power)).collect(),
             areas,
             weights,

@@ -12,6 +12,7 @@ use super::layout::Layout;
 use super::network::Network;
 use super::seams::seam_angles;
 use super::shapes::better_shape;
+use super::untangle::{picked, widened};
 use crate::Result;
 use crate::design::soundness;
 use crate::fit::barrier::floor;
@@ -36,6 +37,8 @@ pub(super) struct Fitter<'a> {
     pub soundness: Vec<f64>,
     /// For each half-edge, the largest angle across it in degrees; 0 if it is open or sharp.
     pub kinks: Vec<f64>,
+    /// For each vertex, whether it is being fitted.
+    region: Vec<bool>,
     samples: Samples<'a>,
     /// Points of the scan that the surface has been found far from.
     strays: Vec<Probe>,
@@ -46,36 +49,46 @@ impl<'a> Fitter<'a> {
         const PROBES_A_PATCH: usize = 10;
         let network = Network::new(layout);
         let count = network.patch_count();
-        Ok(Self {
+        let mut fitter = Self {
+            region: vec![true; network.vertices.len()],
             model: network.model()?,
             soundness: soundness_of(&network),
             kinks: vec![0.0; 3 * count],
             samples: Samples::new(target, count, PROBES_A_PATCH, network.features()),
             strays: Vec::new(),
             network,
-        })
+        };
+        fitter.measure_kinks(&fitter.region.clone());
+        Ok(fitter)
     }
 
-    /// Carries on with the layout that `edit` makes of the present one.
-    pub fn edit(&mut self, edit: impl FnOnce(&mut Layout)) -> Result<()> {
+    /// Carries on with the layout that `edit` makes of the present one: with all of it, or if the
+    /// edit `is_local`, only near the patches that are new.
+    pub fn edit(&mut self, is_local: bool, edit: impl FnOnce(&mut Layout)) -> Result<()> {
         let mut layout = self.network.to_layout();
         edit(&mut layout);
         let strays = std::mem::take(&mut self.strays);
         *self = Self { strays, ..Self::new(self.samples.target, &layout)? };
         self.strays.iter().for_each(|&probe| self.samples.add(probe));
+        if is_local {
+            let mesh = &layout.mesh;
+            let is_new = |edge: u32| !layout.centres.contains_key(&mesh.triangle(edge / 3));
+            let new = mesh.vertices().map(|vertex| mesh.outgoing(vertex).any(is_new)).collect();
+            self.region = widened(mesh, new);
+        }
         Ok(())
     }
 
     /// One step, for a surface that is still far from the scan.
     pub fn approach(&mut self, weights: Weights) -> Result<()> {
-        let energy = Energy::new(&mut self.samples, &self.model, weights);
-        self.descend(&energy, &vec![true; self.network.vertices.len()])
+        let energy = self.energy(weights);
+        self.descend(&energy, &self.region.clone())
     }
 
     /// One step of the whole surface, and a few of its rough places.
     pub fn polish(&mut self, weights: Weights) -> Result<()> {
-        let energy = Energy::new(&mut self.samples, &self.model, weights);
-        let mut is_free = vec![true; self.network.vertices.len()];
+        let energy = self.energy(weights);
+        let mut is_free = self.region.clone();
         for _ in 0..4 {
             self.descend(&energy, &is_free)?;
             self.weigh_kinks(&is_free);
@@ -89,8 +102,8 @@ impl<'a> Fitter<'a> {
 
     /// One step of the shape parameters, but for those of patches that it might fold.
     pub fn reshape(&mut self, weights: Weights) -> Result<()> {
-        let energy = Energy::new(&mut self.samples, &self.model, weights);
-        let vertices = (0..self.network.vertices.len() as u32).into_par_iter();
+        let energy = self.energy(weights);
+        let vertices = picked(&self.region).collect::<Vec<_>>().into_par_iter();
         let sound = vertices.filter(|&vertex| self.least_soundness(vertex) > 2.0 * CRUMPLED);
         let shapes: Vec<_> = sound.map(|v| (v, better_shape(&self.network, &energy, v))).collect();
         shapes.into_iter().for_each(|(v, shape)| self.network.vertices[v as usize].shape = shape);
@@ -114,6 +127,19 @@ impl<'a> Fitter<'a> {
         self.advance(&moves, is_free);
         self.stiffen(is_free);
         self.model = self.network.model()?;
+        self.measure_kinks(is_free);
+        Ok(())
+    }
+
+    fn energy(&mut self, weights: Weights) -> Energy {
+        let mut is_wanted = vec![false; self.network.patch_count()];
+        let patches = self.network.patches_at(&self.region);
+        patches.into_iter().for_each(|patch| is_wanted[patch as usize] = true);
+        Energy::new(self.samples.matches(&self.model, &is_wanted), &self.model, weights)
+    }
+
+    /// At the seams of the patches with a free corner.
+    fn measure_kinks(&mut self, is_free: &[bool]) {
         let angle = |sides: [Side; 2]| {
             let nets = sides.map(|side| self.model.net(side.patch as usize));
             (sides, seam_angles(&nets, sides).into_iter().fold(0.0, f64::max).to_degrees())
@@ -122,7 +148,6 @@ impl<'a> Fitter<'a> {
         for (sides, angle) in angles {
             sides.iter().for_each(|s| self.kinks[3 * s.patch as usize + s.side as usize] = angle);
         }
-        Ok(())
     }
 
     /// Makes `moves`, but holds back the corners of the patches that they would all but fold.
@@ -170,12 +195,12 @@ impl<'a> Fitter<'a> {
         }
     }
 
-    /// For each vertex, whether it is next to a kink or a crumpled patch.
+    /// For each vertex, whether it is in the region, and next to a kink or a crumpled patch.
     fn rough_places(&self) -> Vec<bool> {
         let mesh = &self.network.mesh;
         let is_rough = |v| self.largest_kink(v) > KINKED || self.least_soundness(v) < CRUMPLED;
-        let rough: Vec<bool> = mesh.vertices().map(is_rough).collect();
-        mesh.vertices().map(|v| mesh.neighbours(v).any(|other| rough[other as usize])).collect()
+        let near = widened(mesh, mesh.vertices().map(is_rough).collect());
+        near.into_iter().zip(&self.region).map(|(is_near, &is_in)| is_near && is_in).collect()
     }
 
     fn largest_kink(&self, vertex: u32) -> f64 {
@@ -187,10 +212,6 @@ impl<'a> Fitter<'a> {
         let patches = self.network.mesh.outgoing(vertex).map(|edge| edge as usize / 3);
         patches.map(|patch| self.soundness[patch]).fold(1.0, f64::min)
     }
-}
-
-fn picked(is_picked: &[bool]) -> impl Iterator<Item = u32> {
-    (0..is_picked.len() as u32).filter(|&vertex| is_picked[vertex as usize])
 }
 
 fn soundness_of(network: &Network) -> Vec<f64> {

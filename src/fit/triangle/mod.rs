@@ -73,15 +73,18 @@ impl Job<'_, '_, '_> {
     }
 
     /// Splits what `survey` finds wanting while there are at most `allowed` patches, untangles
-    /// what has crumpled, and fits the result.
-    fn rework(&mut self, survey: &Survey, allowed: usize) -> Result<()> {
-        let mesh = &self.fitter.network.mesh;
-        let knots: Vec<_> = survey.tangled().map(|patch| mesh.triangle(patch as u32)).collect();
-        self.fitter.edit(|layout| {
+    /// what has crumpled, and fits the result: all of it, or only what `is_local` to the changes.
+    fn rework(&mut self, survey: &Survey, allowed: usize, is_local: bool) -> Result<()> {
+        let knots = self.corners_of(survey.tangled());
+        self.fitter.edit(is_local, |layout| {
             layout.split_patches(&survey.worth_splitting(), allowed);
-            layout.untangle(&knots);
+            layout.untangle(&knots, 0);
         })?;
         self.polish("refining")
+    }
+
+    fn corners_of(&self, patches: impl Iterator<Item = usize>) -> Vec<[u32; 3]> {
+        patches.map(|patch| self.fitter.network.mesh.triangle(patch as u32)).collect()
     }
 
     /// Grows the layout in a few rounds, so that each split answers the errors that are left.
@@ -94,14 +97,14 @@ impl Job<'_, '_, '_> {
             }
             let growth = if 2 * count < budget { count / 2 } else { count / 5 };
             let survey = Survey::of(&mut self.fitter, self.goal);
-            self.rework(&survey, budget.min(count + growth + 2))?;
+            self.rework(&survey, budget.min(count + growth + 2), false)?;
             last_count = count;
         }
     }
 
     /// Reworks the surface until it has no faults or stops improving. Returns the best one seen.
     fn mend(&mut self) -> Result<Model> {
-        const MOST_ROUNDS: usize = 24;
+        const MOST_ROUNDS: usize = 18;
         const PATIENCE: usize = 4;
         let mut survey = Survey::of(&mut self.fitter, self.goal);
         let (mut best, mut least) = (self.fitter.model.clone(), survey.faults());
@@ -112,7 +115,7 @@ impl Job<'_, '_, '_> {
                 break;
             }
             let count = self.fitter.network.patch_count();
-            self.rework(&survey, self.goal.budget)?;
+            self.rework(&survey, self.goal.budget, true)?;
             survey = Survey::of(&mut self.fitter, self.goal);
             let faults = survey.faults();
             crate::fit::trace(format_args!("round {count}: {faults:?}"), 1);
@@ -123,6 +126,20 @@ impl Job<'_, '_, '_> {
             let has_improved = 10 * faults.count() < 9 * fewest;
             idle_rounds = if has_grown || has_improved { 0 } else { idle_rounds + 1 };
             fewest = fewest.min(faults.count());
+        }
+        // What is still folded is smoothed over, ever more widely.
+        for round in 0..MOST_ROUNDS {
+            if least.folded == 0 {
+                break;
+            }
+            let knots = self.corners_of(survey.folded());
+            self.fitter.edit(true, |layout| layout.untangle(&knots, 1 + round / 6))?;
+            self.polish("unfolding")?;
+            survey = Survey::of(&mut self.fitter, self.goal);
+            crate::fit::trace(format_args!("unfold: {:?}", survey.faults()), 1);
+            if survey.faults() <= least {
+                (best, least) = (self.fitter.model.clone(), survey.faults());
+            }
         }
         Ok(best)
     }

@@ -23,9 +23,9 @@ struct Condition {
 /// How a surface falls short of its goal. The better of two is the lesser.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) struct Faults {
+    pub folded: usize,
     /// The largest distance if it misses a firm tolerance, or else 0.
     miss: f64,
-    folded: usize,
     too_far: usize,
     kinked: usize,
 }
@@ -64,6 +64,10 @@ impl Survey {
 
     fn count(&self, test: impl Fn(&Condition) -> bool) -> usize {
         self.patches.iter().filter(|patch| test(patch)).count()
+    }
+
+    pub fn folded(&self) -> impl Iterator<Item = usize> {
+        (0..self.patches.len()).filter(|&patch| self.patches[patch].is_folded)
     }
 
     /// The patches that small steps will not mend.

@@ -5,9 +5,9 @@ use crate::fit::crumples::middle_of_ring;
 use crate::mesh::{Manifold, NONE};
 
 impl Layout {
-    /// Simplifies and relaxes the mesh at the triangles with these corners, and forgets the
-    /// patches round them.
-    pub fn untangle(&mut self, knots: &[[u32; 3]]) {
+    /// Simplifies the mesh at the triangles with these corners, relaxes it there and for some
+    /// `rings` further, and forgets the patches round that.
+    pub fn untangle(&mut self, knots: &[[u32; 3]], rings: usize) {
         let mesh = &mut self.mesh;
         let mut is_knot = vec![false; mesh.points.len()];
         let mut is_merged = is_knot.clone();
@@ -15,12 +15,17 @@ impl Layout {
             let kept = merge_nearest(mesh, *corners, &mut is_merged);
             corners.iter().chain(&kept).for_each(|&vertex| is_knot[vertex as usize] = true);
         }
-        let centres: Vec<u32> = mesh.vertices().filter(|&v| is_knot[v as usize]).collect();
-        let free = centres.iter().filter(|&&v| mesh.feature_neighbours(v).next().is_none());
-        for (vertex, middle) in free.map(|&v| (v, middle_of_ring(mesh, v))).collect::<Vec<_>>() {
-            mesh.points[vertex as usize] = mesh.point(vertex).midpoint(middle);
+        let is_knot = (0..rings).fold(is_knot, |is_knot, _| widened(mesh, is_knot));
+        let live = mesh.vertices().filter(|&vertex| is_knot[vertex as usize]);
+        let free: Vec<_> =
+            live.filter(|&v| rings > 0 || mesh.feature_neighbours(v).next().is_none()).collect();
+        for _ in 0..=3 * rings {
+            let middles: Vec<_> = free.iter().map(|&vertex| middle_of_ring(mesh, vertex)).collect();
+            for (&vertex, middle) in free.iter().zip(middles) {
+                mesh.points[vertex as usize] = mesh.point(vertex).midpoint(middle);
+            }
         }
-        centres.iter().flat_map(|&v| mesh.neighbours(v)).for_each(|v| is_knot[v as usize] = true);
+        let is_knot = widened(mesh, is_knot);
         self.tangents.retain(|[from, _], _| !is_knot[*from as usize]);
         self.centres.retain(|corners, _| !corners.iter().any(|&v| is_knot[v as usize]));
         self.compact();
@@ -35,6 +40,17 @@ impl Layout {
         self.vertices = self.mesh.vertices().map(|old| self.vertices[old as usize]).collect();
         self.mesh.compact();
     }
+}
+
+pub(super) fn picked(is_picked: &[bool]) -> impl Iterator<Item = u32> {
+    (0..is_picked.len() as u32).filter(|&vertex| is_picked[vertex as usize])
+}
+
+/// The picked vertices and their neighbours.
+pub(super) fn widened(mesh: &Manifold, is_picked: Vec<bool>) -> Vec<bool> {
+    let mut wider = is_picked.clone();
+    picked(&is_picked).flat_map(|v| mesh.neighbours(v)).for_each(|v| wider[v as usize] = true);
+    wider
 }
 
 /// Collapses the shortest edge at `corners` that can go, and returns the vertex that stays. No

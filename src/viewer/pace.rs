@@ -1,7 +1,7 @@
 //! How much quality a moving picture gives up, to hold its frame time.
 //!
-//! A draft's cost is taken to follow its pixels. What does not is found out over the next frames:
-//! the pace then falls too little at once, and rises with room to spare.
+//! A draft's cost is taken to follow its pixels. Some of it does not, so the pace falls over a few
+//! frames, and tries a step up that this rule would not dare, but only once in a motion.
 
 use std::time::Duration;
 
@@ -32,6 +32,8 @@ pub(super) struct Pace {
     step: Option<u8>,
     /// The time of the last draft, if it was at that step.
     last: Option<f32>,
+    /// The step that was last found too slow in this motion.
+    too_slow: Option<u8>,
 }
 
 /// The share of the width and height that a draft has.
@@ -39,9 +41,12 @@ pub(super) fn scale(step: u8) -> f32 {
     (-f32::from(step) / f32::from(HALF)).exp2()
 }
 
+fn allowed(step: u8) -> f32 {
+    if step < HALF { SMOOTH } else { FLUENT }
+}
+
 /// The first step at which a draft is quick enough, if one of the full size takes `whole` seconds.
 fn step_for(whole: f32) -> u8 {
-    let allowed = |step| if step < HALF { SMOOTH } else { FLUENT };
     (0..LAST).find(|&step| whole * scale(step).powi(2) <= allowed(step)).unwrap_or(LAST)
 }
 
@@ -55,7 +60,7 @@ impl Pace {
     pub fn observe(&mut self, step: Step, time: Duration) {
         let time = time.as_secs_f32();
         let Some(step) = step else {
-            self.needs_drafts = time > SMOOTH;
+            (self.needs_drafts, self.too_slow) = (time > SMOOTH, None);
             // A first frame also compiles its shaders, so it is no reason to go below half.
             self.step.get_or_insert(step_for(time / FULL_COST).min(HALF));
             return;
@@ -67,7 +72,16 @@ impl Pace {
         let whole = |time: f32| time / scale(step).powi(2);
         let (down, up) =
             (step_for(whole(time.min(last))), step_for(whole(time.max(last)) / HEADROOM));
-        let next = if down > step { down } else { up.min(step) };
+        // What one step up would take if half of the time were fixed.
+        let hoped = time.max(last) / scale(1);
+        let next = match step.checked_sub(1) {
+            _ if down > step => {
+                self.too_slow = Some(step);
+                down
+            }
+            Some(finer) if self.too_slow < Some(finer) && hoped <= allowed(finer) => up.min(finer),
+            _ => up.min(step),
+        };
         if next != step {
             (self.step, self.last) = (Some(next), None);
         }

@@ -1,17 +1,18 @@
 //! The viewer's state, and what each command does to it.
 
-use std::collections::VecDeque;
 use std::fmt::Display;
 use std::sync::Arc;
 
 use super::Launch;
 use super::command::{Command, Switch};
 use super::document::Document;
-use super::files::{FitSettings, Outcome, Question};
+use super::files::{FitSettings, Question};
+use super::outcome::Outcome;
+use super::queue::Queue;
 use super::rebuild::{Change, Rebuild};
 use super::stage::{Stage, View};
 use super::task::Task;
-use crate::design::{Edit, Editor, ShapeChange};
+use crate::design::Editor;
 use crate::gpu::Gpu;
 use crate::render::{Camera, Shading, Style, Up};
 use crate::wording::with_flags;
@@ -38,8 +39,7 @@ pub(super) struct App {
     pub is_done: bool,
     /// Whether the camera is to frame the scene, as soon as the window has a size.
     pub needs_framing: bool,
-    commands: VecDeque<Command>,
-    is_in_gesture: bool,
+    pub commands: Queue,
 }
 
 /// The parts of the interface that can be hidden.
@@ -75,8 +75,7 @@ impl App {
             message: None,
             is_done: false,
             needs_framing: true,
-            commands: VecDeque::new(),
-            is_in_gesture: false,
+            commands: Queue::default(),
             launch,
         };
         app.camera = app.first_view();
@@ -145,37 +144,13 @@ impl App {
 
     /// Queues a command, for when the interface has been laid out.
     pub fn ask(&mut self, command: Command) {
-        if let Command::Edit(edit) = &command {
-            self.is_in_gesture = true;
-            self.commands
-                .pop_back_if(|last| matches!(last, Command::Edit(e) if overrides(edit, e)));
-        }
-        self.commands.push_back(command);
-    }
-
-    /// Makes the edits asked for so far one step to undo.
-    pub fn end_gesture(&mut self) {
-        if std::mem::take(&mut self.is_in_gesture) {
-            self.ask(Command::EndGesture);
-        }
-    }
-
-    /// The first queued command that need not wait for a rebuild.
-    fn next_command(&mut self) -> Option<Command> {
-        let can_go = |(place, command): (usize, &Command)| match (&self.rebuild, command) {
-            (None, _) => true,
-            (Some(rebuild), Command::Quit | Command::Escape) => {
-                place == 0 && rebuild.change.is_none()
-            }
-            (Some(_), _) => command.is_of_the_view(),
-        };
-        self.commands.remove(self.commands.iter().enumerate().position(can_go)?)
+        self.commands.push(command);
     }
 
     /// Carries out the queued commands that it can. Returns whether there were any.
     pub fn obey(&mut self, stage: &mut Stage) -> bool {
         let mut has_any = false;
-        while let Some(command) = self.next_command() {
+        while let Some(command) = self.commands.pop(self.rebuild.as_ref()) {
             has_any = true;
             if !self.allows(&command) {
                 continue;
@@ -287,20 +262,6 @@ impl App {
             Switch::Panel => &mut self.shown.panel,
             Switch::Help => &mut self.shown.help,
         }
-    }
-}
-
-/// Whether `edit` sets all that `earlier` does, as the next step of one drag does.
-fn overrides(edit: &Edit, earlier: &Edit) -> bool {
-    let set =
-        |c: &ShapeChange| [c.m.is_some(), c.lambda.is_some(), c.mu.is_some(), c.gamma.is_some()];
-    match (edit, earlier) {
-        (Edit::Move { handle: a, .. }, Edit::Move { handle: b, .. }) => a == b,
-        (Edit::Join { join: a, .. }, Edit::Join { join: b, .. }) => a == b,
-        (Edit::Shape { patch: a, change }, Edit::Shape { patch: b, change: old }) => {
-            a == b && set(change) == set(old)
-        }
-        _ => false,
     }
 }
 

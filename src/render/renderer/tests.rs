@@ -95,7 +95,8 @@ fn a_pick_finds_the_blended_surface() {
     let cube = Design { cages: vec![cage], ..Design::default() }.build().unwrap();
 
     let gpu = Gpu::new().unwrap();
-    let (scene, style) = (Scene::of_model(&gpu, &cube).unwrap(), plain());
+    let (scene, style) =
+        (Scene::of_model(&gpu, &cube).unwrap(), Style { pixel_error: 0.1, ..plain() });
     let camera = scene.framed(Camera::default(), &style, SIZE);
     let mut renderer = Renderer::with_budget(&gpu, 16 << 20).unwrap();
     renderer.draw(&scene, &camera, &style, SIZE).unwrap();
@@ -103,7 +104,7 @@ fn a_pick_finds_the_blended_surface() {
         let point = cube.evaluate(1, u, v).position;
         let (pixel, _) = camera.project(point, SIZE).unwrap();
         let hit = renderer.pick(&scene, &camera, &style, SIZE, pixel).unwrap().unwrap();
-        // The cube is about 230 pixels and 0.9 wide, so this is half a pixel.
+        // That is under a pixel.
         assert!(hit.patch == Some(1) && hit.position.distance(point) < 0.002, "{hit:?}, {point}");
     }
     assert!(renderer.pick(&scene, &camera, &style, SIZE, DVec2::ONE).unwrap().is_none());

@@ -48,7 +48,7 @@ impl Interface {
     /// Returns the part of the window that is left for the scene.
     pub fn show(&mut self, ui: &mut Ui, app: &mut App, stage: &mut Stage) -> Rect {
         if !ui.input(|input| input.pointer.any_down()) {
-            app.end_gesture();
+            app.commands.end_gesture();
         }
         if app.question.is_none()
             && !ui.ctx().text_edit_focused()

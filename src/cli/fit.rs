@@ -43,7 +43,7 @@ pub(super) struct Args {
     /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
     #[arg(long, conflicts_with = "sharp")]
     smooth: bool,
-    /// Keep specks and pinholes, which are otherwise removed and filled.
+    /// Keep specks, pinholes and flaps, which are otherwise mended.
     #[arg(long)]
     no_tidy: bool,
     /// Blend the quads at irregular vertices, so that every seam is G². This is the default.

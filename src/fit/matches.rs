@@ -103,8 +103,10 @@ impl<'a> Samples<'a> {
     }
 
     fn matches_from_model(&self, model: &Model, is_wanted: &[bool]) -> Vec<Vec<Match>> {
+        /// Against 1 for the matches from the scan.
+        const SHARE: f64 = 0.3;
         let places = Grid::centres(model.patches()[0].shape(), 3);
-        let weight = super::knob("BACK", 0.3) / places.len() as f64;
+        let weight = SHARE / places.len() as f64;
         let on_patch = |(patch, &is_wanted): (usize, &bool)| {
             let net = model.net(patch);
             let matched = places.iter().filter(|_| is_wanted).filter_map(|&at| {

@@ -29,7 +29,7 @@ pub struct Options {
     pub shape: Shape,
     /// Keep edges sharp where the scan bends by more than this many degrees.
     pub sharp_angle: Option<f64>,
-    /// Whether to remove specks and fill pinholes. On by default.
+    /// Whether to remove specks, fill pinholes and smooth over flaps. On by default.
     pub tidy: bool,
     /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
     pub smooth: bool,
@@ -84,7 +84,7 @@ impl Goal {
     const DEFAULT_BUDGET: usize = 10_000;
     /// Keeps a tolerance below the scan's noise from taking hours.
     const TOLERANCE_BUDGET: usize = 50_000;
-    /// A fit takes about 12 kB a patch.
+    /// A fit takes under 12 kB a patch.
     const LARGEST_BUDGET: usize = 500_000;
 
     pub fn new(options: &Options, diagonal: f64) -> Result<Self> {

@@ -39,14 +39,6 @@ pub(super) fn mend_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Mende
         }
         for Tangle { rim, inside } in tangles {
             let width = Bounds::of(inside.iter().map(|&vertex| mesh.point(vertex))).diagonal();
-            crate::fit::trace(
-                format_args!(
-                    "tangle {round} rim {} inside {} width {width:.3}",
-                    rim.len(),
-                    inside.len()
-                ),
-                1,
-            );
             let is_wide = round == 0 && width > FLAP;
             let vertices =
                 if is_wide { inside } else { with_stalk(mesh, [rim, inside].concat(), round / 2) };

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::target::{Probe, facing_penalty};
 use crate::mesh::{Bvh, Hit, Mesh, area_vector};
-use crate::surface::{Model, Sample, Shape};
+use crate::surface::{Model, Outline, Sample, Shape};
 
 /// A point of a model.
 #[derive(Clone, Copy, Debug)]
@@ -141,12 +141,18 @@ pub(super) fn in_parameters(&Sample { du, dv, .. }: &Sample, vector: DVec3) -> D
 }
 
 fn is_on_side(shape: Shape, at: DVec2) -> bool {
-    let furthest = if shape.is_triangle() { at.element_sum() } else { at.max_element() };
+    let furthest = match shape.outline() {
+        Outline::Quad => at.max_element(),
+        Outline::Triangle => at.element_sum(),
+    };
     at.min_element() < 1e-9 || furthest > 1.0 - 1e-9
 }
 
 fn clamp(shape: Shape, at: DVec2) -> DVec2 {
-    let excess = if shape.is_triangle() { (at.element_sum() - 1.0).max(0.0) } else { 0.0 };
+    let excess = match shape.outline() {
+        Outline::Quad => 0.0,
+        Outline::Triangle => (at.element_sum() - 1.0).max(0.0),
+    };
     (at - excess / 2.0).clamp(DVec2::ZERO, DVec2::ONE)
 }
 
@@ -158,16 +164,13 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(shape: Shape, segments: u32) -> Self {
-        let all = (0..=segments).flat_map(|i| (0..=segments).map(move |j| (i, j)));
-        let places: Vec<_> =
-            all.filter(|(i, j)| !shape.is_triangle() || i + j <= segments).collect();
+        let places: Vec<_> = shape.outline().nodes(segments).map(|[i, j]| (i, j)).collect();
         let node = |place| places.binary_search(&place).ok().map(|node| node as u32);
         let halves = places.iter().flat_map(|&(i, j)| {
             [[(i, j), (i + 1, j), (i, j + 1)], [(i + 1, j), (i + 1, j + 1), (i, j + 1)]]
         });
-        let at = |&(i, j): &(u32, u32)| DVec2::new(i.into(), j.into()) / f64::from(segments);
         Self {
-            nodes: places.iter().map(at).collect(),
+            nodes: shape.outline().grid(segments).collect(),
             cells: halves.filter_map(|[a, b, c]| Some([node(a)?, node(b)?, node(c)?])).collect(),
         }
     }
@@ -176,10 +179,9 @@ impl Grid {
     pub fn centres(shape: Shape, segments: u32) -> Vec<DVec2> {
         let Self { nodes, cells } = Self::new(shape, segments);
         let corners = cells.iter().map(|cell| cell.map(|node| nodes[node as usize]));
-        if shape.is_triangle() {
-            corners.map(|[a, b, c]| (a + b + c) / 3.0).collect()
-        } else {
-            corners.step_by(2).map(|[_, b, c]| b.midpoint(c)).collect()
+        match shape.outline() {
+            Outline::Quad => corners.step_by(2).map(|[_, b, c]| b.midpoint(c)).collect(),
+            Outline::Triangle => corners.map(|[a, b, c]| (a + b + c) / 3.0).collect(),
         }
     }
 }

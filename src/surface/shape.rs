@@ -119,11 +119,6 @@ impl Shape {
     }
 
     #[inline]
-    pub(crate) fn is_triangle(self) -> bool {
-        matches!(self, Self::Triangle(_))
-    }
-
-    #[inline]
     pub(crate) fn point_count(self) -> usize {
         self.outline().point_count()
     }

@@ -100,11 +100,6 @@ impl CageRule {
         controls::of_quad(&self.cage, quad)
     }
 
-    /// The patches, over the control points of [`CageRule::positions`].
-    pub fn patches(&self) -> Vec<Patch> {
-        self.patches_from(0).collect()
-    }
-
     /// The patches, for a model in which the cage's control points start at index `first`.
     fn patches_from(&self, first: u32) -> impl Iterator<Item = Patch> {
         (0..self.quad_count()).map(move |quad| {

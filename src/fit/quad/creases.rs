@@ -9,7 +9,10 @@ use crate::fit::target::Target;
 use crate::fit::terms::side_direction;
 use crate::surface::Net;
 
-/// Adds the mean squared slope of a patch against the scan, along each of its sharp sides.
+/// For each node. At this, a slope costs about five times the distance that it would make.
+const WEIGHT: f64 = 0.01;
+
+/// Adds the squared slope of a patch against the scan, along each of its sharp sides.
 pub(super) fn add_creases(
     element: &mut Element,
     target: &Target,
@@ -21,7 +24,7 @@ pub(super) fn add_creases(
     let wanted = wanted_normals(target, network, patch, net);
     let tangents = if wanted.is_empty() { return } else { network.tangents(patch) };
     for (node, normal) in wanted {
-        let stiffness = Symmetric::outer(normal) * weight;
+        let stiffness = Symmetric::outer(normal) * (WEIGHT * weight);
         for (weights, tangent) in
             network.tables[patch].at_node(node).into_iter().zip(tangents[node])
         {

@@ -1,7 +1,7 @@
 //! Moves a cage's vertices until its surface lies on the scan.
 //!
 //! Each step matches points of the two anew, and takes one damped Gauss-Newton step on the sum of
-//! their squared distances, a little bending and a barrier against folds.
+//! their squared distances, a little bending, ripples, the slopes at creases and a barrier.
 //!
 //! A patch's *roughness* is its rms distance from the scan over its width. Damping and bending
 //! both follow from it, so there is no schedule: steps are careful and the surface stiff while it
@@ -16,12 +16,27 @@ use super::ripples::add_ripples;
 use super::tables::{KNOTS, Table, knots_round};
 use crate::design::FoldGrid;
 use crate::fit::barrier::{ONSET, add_barrier, floor};
-use crate::fit::knob;
 use crate::fit::matches::{Match, Samples};
 use crate::fit::solver::{Element, Symmetric, System};
 use crate::fit::target::Target;
 use crate::fit::terms::Pull;
 use crate::surface::{Blend, Net};
+
+/// The resistance to sliding, for each unit of roughness; and the least, for an exact fit.
+const DAMPING: f64 = 0.1;
+const LEAST_DAMPING: f64 = 3e-5;
+
+/// The weight of bending, for each unit of squared roughness: with a budget, and with a tolerance,
+/// within which closeness can be traded for a fairer surface.
+const BENDING: [f64; 2] = [0.02, 0.25];
+
+/// The power of its area by which a patch counts: with a budget, whose aim is the rms over the
+/// whole area, and with a tolerance, which holds for every patch alike.
+const AREA_POWER: [f64; 2] = [0.8, 0.5];
+
+/// Where distances start to count for more than their squares: in a budget's usual rms, and in
+/// tolerances.
+const FAR: [f64; 2] = [5.0, 0.55];
 
 /// The weight of the barrier, for a patch of unit area.
 const BARRIER: f64 = 3e-3;
@@ -35,9 +50,6 @@ pub(super) struct Fitter<'a> {
     /// For each of `patches`, what its damping and barrier are multiplied by: more after a step
     /// that had to be cut short there.
     caution: Vec<f64>,
-    damping: f64,
-    fairing: f64,
-    barrier: f64,
 }
 
 impl<'a> Fitter<'a> {
@@ -60,13 +72,13 @@ impl<'a> Fitter<'a> {
             caution: vec![1.0; patches.len()],
             patches,
             tolerance,
-            damping: knob("DAMP", 0.1),
-            fairing: if tolerance.is_some() { knob("FAIRT", 0.25) } else { knob("FAIR", 0.02) },
-            barrier: knob("BARRIER", BARRIER),
         }
     }
 
     pub fn step(&mut self, network: &mut Network) {
+        if self.patches.is_empty() {
+            return;
+        }
         let model = network.model();
         let mut is_moving = vec![false; network.count()];
         self.patches.iter().for_each(|&patch| is_moving[patch] = true);
@@ -76,51 +88,28 @@ impl<'a> Fitter<'a> {
         let usual_square = median(measures.iter().map(|&(square, _)| square));
         let usual_roughness = median(measures.iter().map(|&(square, area)| square / area));
         let usual_area = median(measures.iter().map(|&(_, area)| area));
-        let far = self.tolerance.map_or(knob("FAR", 5.0) * usual_square.sqrt(), |tolerance| {
-            tolerance * knob("FART", 0.55)
-        });
-        // With a budget the aim is the rms over the area; with a tolerance, every patch's worst.
-        let power = if self.tolerance.is_some() { 0.5 } else { knob("POWER", 0.8) };
-        let (target, crease) = (self.samples.target, knob("CREASE", 0.01));
-        let least = knob("LEASTD", 3e-5);
-        crate::fit::trace(
-            format_args!(
-                "    step {} rms {:.5} rough {:.4} low {}",
-                self.patches.len(),
-                100.0 * (measures.iter().map(|m| m.0).sum::<f64>() / measures.len() as f64).sqrt(),
-                usual_roughness.sqrt(),
-                network.below(ONSET).count()
-            ),
-            2,
-        );
+        let (target, aim) = (self.samples.target, usize::from(self.tolerance.is_some()));
+        let far = FAR[aim] * self.tolerance.unwrap_or(usual_square.sqrt());
 
         let moves = self.system.solve(|index, element| {
             let (patch, (square, area)) = (self.patches[index], measures[index]);
-            let (net, caution) = (model.net(patch), self.caution[index]);
+            let (net, table, caution) =
+                (model.net(patch), &network.tables[patch], self.caution[index]);
+            let weight = (area / usual_area).powf(AREA_POWER[aim]);
             let roughness = usual_roughness.midpoint(square / area).sqrt().min(1.0);
-            let damping = caution * (self.damping * roughness).max(least);
-            let pull = Pull { damping, far: far.max(knob("FARL", 1.5) * square.sqrt()).max(1e-9) };
-            let weight = (area / usual_area).powf(power);
-            add_matches(element, &network.tables[patch], &matches[patch], pull, weight);
-            add_bending(
-                element,
-                network,
-                patch,
-                &net,
-                weight * self.fairing * roughness * roughness,
-            );
+            let pull = Pull {
+                damping: caution * (DAMPING * roughness).max(LEAST_DAMPING),
+                // Where a whole patch is far off, none of its points stands out.
+                far: far.max(1.5 * square.sqrt()).max(1e-9),
+            };
+            add_matches(element, table, &matches[patch], pull, weight);
+            add_bending(element, network, patch, &net, weight * BENDING[aim] * roughness.powi(2));
             add_ripples(element, network, patch, weight);
-            add_creases(element, target, network, patch, &net, weight * crease);
+            add_creases(element, target, network, patch, &net, weight);
             if network.soundness[patch] < ONSET {
                 let (grid, tangents) = (FoldGrid::of(net.shape), network.tangents(patch));
-                let weights = |node| network.tables[patch].at_node(node);
-                add_barrier(
-                    element,
-                    grid,
-                    &tangents,
-                    weights,
-                    caution * self.barrier * area * weight,
-                );
+                let weight = weight * BARRIER * caution * area;
+                add_barrier(element, grid, &tangents, |node| table.at_node(node), weight);
             }
         });
         self.advance(network, moves);

@@ -8,7 +8,6 @@ use glam::{DMat2, DVec2, DVec3};
 
 use super::network::Network;
 use super::tables::BENDS;
-use crate::fit::knob;
 use crate::fit::solver::Element;
 
 /// The weight of the squared variation, for a patch of unit area. At this, a wave as long as the
@@ -28,14 +27,14 @@ pub(super) fn add_ripples(element: &mut Element, network: &Network, patch: usize
     let mean = forms.iter().map(Forms::mean_curvature).sum::<f64>() / BENDS as f64;
     let variance =
         forms.iter().map(|at| (at.mean_curvature() - mean).powi(2)).sum::<f64>() / BENDS as f64;
-    let fade = (1.0 + variance * area / knob("SLIGHT", SLIGHT).powi(2)).powi(-2);
+    let fade = (1.0 + variance * area / SLIGHT.powi(2)).powi(-2);
     if fade.is_nan() || fade < 0.02 {
         return;
     }
     let gradients: Vec<_> = forms.iter().map(Forms::gradient).collect();
     let of_mean = |term: usize| gradients.iter().map(|of| of[term]).sum::<DVec3>() / BENDS as f64;
     let of_mean: Vec<_> = (0..terms.len()).map(of_mean).collect();
-    let stiffness = weight * knob("RIPPLE", WEIGHT) * fade * area * area / BENDS as f64;
+    let stiffness = weight * WEIGHT * fade * area * area / BENDS as f64;
     for (at, mut gradient) in forms.iter().zip(gradients) {
         gradient.iter_mut().zip(&of_mean).for_each(|(own, mean)| *own -= mean);
         element.add_scalar(&gradient, stiffness, stiffness * (mean - at.mean_curvature()));

@@ -12,6 +12,9 @@ use crate::fit::project::Projector;
 use crate::fit::target::{Probe, Target};
 use crate::surface::Model;
 
+/// The angle in radians by which a patch may lean from the scan at a crease.
+const MOST_LEAN: f64 = 0.1;
+
 /// A cage, with what is needed to lay out a part of it again.
 #[derive(Clone)]
 pub(super) struct Draft {
@@ -46,8 +49,7 @@ impl Trial {
     pub fn measure(target: &Target, draft: Draft, goal: Goal) -> Self {
         let (network, model) = (&draft.network, draft.network.model());
         let mut misshapen = crossed(target, network, &model);
-        let most = crate::fit::knob("LEAN", 0.1);
-        let leans = |&patch: &usize| lean(target, network, patch, &model.net(patch)) > most;
+        let leans = |&patch: &usize| lean(target, network, patch, &model.net(patch)) > MOST_LEAN;
         misshapen.par_extend((0..network.count()).into_par_iter().filter(leans));
         Self { deviation: Deviation::measure(target, &model), draft, goal, misshapen }
     }
@@ -60,24 +62,6 @@ impl Trial {
     pub fn beyond(&self, share: f64) -> Vec<usize> {
         let limit = share * self.goal.allowed();
         (0..self.count()).filter(|&patch| self.deviation.patches[patch].max > limit).collect()
-    }
-
-    pub fn log(self) -> Self {
-        let trial = &self;
-        crate::fit::trace(
-            format_args!(
-                "trial {}: rms {:.4} max {:.3} / {:.3} beyond {} {:?} weak {}",
-                trial.count(),
-                100.0 * trial.deviation.to_surface.rms,
-                100.0 * trial.deviation.to_surface.max,
-                100.0 * trial.deviation.to_scan.max,
-                trial.beyond(1.0).len(),
-                trial.faults(),
-                trial.draft.network.below(0.3).count()
-            ),
-            1,
-        );
-        self
     }
 
     /// The largest distance, in tolerances.
@@ -146,8 +130,7 @@ impl Trial {
             .map(|(n, error)| (error.rms + error.max / 3.0).powi(2) * self.draft.network.extent(n))
             .collect();
         let mean = shares.iter().sum::<f64>() / shares.len() as f64;
-        let power = crate::fit::knob("EVEN", 0.15);
-        let factor = |share: &f64| ((mean + 1e-40) / (share + 1e-40)).powf(power).clamp(0.5, 1.5);
+        let factor = |share: &f64| ((mean + 1e-40) / (share + 1e-40)).powf(0.15).clamp(0.5, 1.5);
         shares.iter().map(factor).collect()
     }
 }

@@ -7,35 +7,27 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{DMat2, DVec2, DVec3};
+use rustc_hash::FxHashMap;
 
 use super::layout::Fan;
 use super::network::Network;
 use crate::fit::barrier::SAFE;
-use crate::fit::knob;
 
 /// Passes that mend what is within a few quads, and that smooth over whatever it takes.
 pub(super) const BRIEFLY: usize = 24;
 pub(super) const AT_ANY_COST: usize = 96;
 
 pub(super) fn untangle(network: &mut Network, passes: usize) {
-    let passes = (passes as f64 * knob("PASSES", 1.0)) as usize;
-    let (wide, sweeps, smooth) =
-        (knob("WIDE", 8.0) as usize, knob("SWEEPS", 2.0) as usize, knob("SMOOTH", 0.2));
+    /// A tangle that outlasts this many passes is relaxed with one more ring of quads.
+    const PASSES_A_RING: usize = 8;
     if network.below(SAFE).next().is_none() {
         return;
     }
     let fans = network.layout.fans();
     for pass in 0..passes {
-        let picked =
-            network.layout.widened(network.layout.corners_of(network.below(SAFE)), pass / wide);
-        crate::fit::trace(
-            format_args!(
-                "    untangle {pass}: {} unsafe {} folded",
-                network.below(SAFE).count(),
-                network.below(0.0).count()
-            ),
-            3,
-        );
+        let picked = network
+            .layout
+            .widened(network.layout.corners_of(network.below(SAFE)), pass / PASSES_A_RING);
         let is_picked = |&vertex: &u32| picked[vertex as usize];
         let near = |fan: &&Fan| is_picked(&fan.centre) || fan.ring.iter().any(is_picked);
         let near: Vec<&Fan> = fans.iter().filter(near).collect();
@@ -43,15 +35,17 @@ pub(super) fn untangle(network: &mut Network, passes: usize) {
             return;
         }
         let mut vertices = network.layout.vertices.clone();
-        for _ in 0..sweeps + pass / 2 {
-            relax(&mut vertices, &near, &picked, smooth);
+        for _ in 0..2 + pass / 2 {
+            relax(&mut vertices, &near, &picked);
         }
         network.place(vertices);
     }
 }
 
-fn relax(vertices: &mut [DVec3], fans: &[&Fan], picked: &[bool], smooth: f64) {
-    let mut goals = rustc_hash::FxHashMap::<u32, (DVec3, f64)>::default();
+fn relax(vertices: &mut [DVec3], fans: &[&Fan], picked: &[bool]) {
+    /// The pull of plain smoothing, against 1 for that of the regular fans.
+    const SMOOTHING: f64 = 0.2;
+    let mut goals = FxHashMap::<u32, (DVec3, f64)>::default();
     let mut draw = |vertex: u32, to: DVec3, weight: f64| {
         if picked[vertex as usize] {
             let goal = goals.entry(vertex).or_default();
@@ -67,7 +61,7 @@ fn relax(vertices: &mut [DVec3], fans: &[&Fan], picked: &[bool], smooth: f64) {
             [first, .., last] if fan.ring.len() % 2 == 1 => first.midpoint(last),
             ref ring => ring.iter().sum::<DVec3>() / ring.len() as f64,
         };
-        draw(fan.centre, middle, smooth * points.len() as f64);
+        draw(fan.centre, middle, SMOOTHING * points.len() as f64);
     }
     for (vertex, (sum, weight)) in goals {
         vertices[vertex as usize] = sum / weight;

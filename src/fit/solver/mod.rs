@@ -50,8 +50,7 @@ impl System {
             ready = rayon::join(add, || batch.map(element).collect()).1;
         }
         let mut moves = vec![DVec3::ZERO; self.unknown_count];
-        let iterations = super::knob("ITER", ITERATIONS as f64) as usize;
-        for (by, &unknown) in matrix.solve(iterations).into_iter().zip(&matrix.unknowns) {
+        for (by, &unknown) in matrix.solve(ITERATIONS).into_iter().zip(&matrix.unknowns) {
             moves[unknown as usize] = if by.is_finite() { by.as_dvec3() } else { DVec3::ZERO };
         }
         moves

@@ -109,7 +109,6 @@ impl Job<'_, '_, '_> {
         let mut survey = Survey::of(&mut self.fitter, self.goal);
         let (mut best, mut least) = (self.fitter.model.clone(), survey.faults());
         let (mut fewest, mut idle_rounds) = (least.count(), 0);
-        crate::fit::trace(format_args!("first: {least:?}"), 1);
         for _ in 0..MOST_ROUNDS {
             if fewest == 0 || idle_rounds == PATIENCE {
                 break;
@@ -118,7 +117,6 @@ impl Job<'_, '_, '_> {
             self.rework(&survey, self.goal.budget, true)?;
             survey = Survey::of(&mut self.fitter, self.goal);
             let faults = survey.faults();
-            crate::fit::trace(format_args!("round {count}: {faults:?}"), 1);
             if faults <= least {
                 (best, least) = (self.fitter.model.clone(), faults);
             }
@@ -136,7 +134,6 @@ impl Job<'_, '_, '_> {
             self.fitter.edit(true, |layout| layout.untangle(&knots, 1 + round / 6))?;
             self.polish("unfolding")?;
             survey = Survey::of(&mut self.fitter, self.goal);
-            crate::fit::trace(format_args!("unfold: {:?}", survey.faults()), 1);
             if survey.faults() <= least {
                 (best, least) = (self.fitter.model.clone(), survey.faults());
             }

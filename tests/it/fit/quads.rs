@@ -49,7 +49,6 @@ fn a_sphere_has_its_curvature_even_at_the_irregular_vertices() {
     let mut errors: Vec<_> = places.map(error).collect();
     errors.sort_by(f64::total_cmp);
     let p99 = errors[errors.len() * 99 / 100];
-    eprintln!("P99 {p99} {}", errors[errors.len() / 2]);
     assert!(p99 < 0.2, "{p99}");
 }
 

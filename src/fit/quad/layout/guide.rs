@@ -8,11 +8,19 @@ use super::bending::{Tensor, squared_curvature};
 use super::fields::{Fields, Placement, Request};
 use super::sizes::{Scale, grade};
 use crate::fit::crumples::iron;
-use crate::fit::knob;
 use crate::fit::target::Target;
 use crate::mesh::{Decimation, Manifold, decimate, decimate_to_scale, refine};
 
-/// The limits for a mesh with even triangles, for patches of size 1.
+/// What the size of the patches is multiplied by where they have a fault.
+const FINER: f64 = 0.6;
+
+/// In patches. A cell of the lattice is two wide, and must hold a vertex.
+const LONGEST_EDGE: f64 = 1.4;
+
+/// An edge that bends by more than this, 120° in radians, is part of a flap.
+const CRUMPLED: f64 = 2.1;
+
+/// The limits for a mesh with even triangles, whose edges are at most 1 long.
 const EVEN: Decimation = Decimation {
     vertices: 0,
     error: 0.03,
@@ -65,10 +73,10 @@ impl Guide {
 
     fn iron(&mut self, is_wanted: impl Fn(usize) -> bool) {
         // All of a tiny piece is sharply bent, and ironing would shrink it to a point.
-        let (most, areas) = (self.scale.moderate * knob("IRON", 0.25), piece_areas(&self.mesh));
+        let (most, areas) = (self.scale.moderate / 4.0, piece_areas(&self.mesh));
         let is_allowed = |vertex: usize| is_wanted(vertex) && areas[vertex] > 30.0 * most * most;
         let reach = |vertex: u32| if is_allowed(vertex as usize) { most } else { 0.0 };
-        iron(&mut self.mesh, knob("KNIFE", 2.1), reach);
+        iron(&mut self.mesh, CRUMPLED, reach);
     }
 
     /// Multiplies the sizes under each quad of the last layout by its factor, for the next.
@@ -136,7 +144,7 @@ impl Guide {
                 continue;
             };
             if self.stretch * old.size.min_element() > smallest {
-                spot.limit = spot.limit.min(knob("FINER", 0.6) * old.size.min_element());
+                spot.limit = spot.limit.min(FINER * old.size.min_element());
                 has_narrowed = true;
             }
         }
@@ -175,20 +183,10 @@ impl Guide {
                 self.spots.iter_mut().for_each(|spot| spot.zoom *= factor);
             }
         }
-        let edge = knob("EDGE", 1.4);
-        let lengths =
-            self.refine(self.least_sizes(&atlas, &bending).iter().map(|s| s * edge).collect());
-        let before = self.spots.len();
-        let kept = decimate_to_scale(
-            &mut self.mesh,
-            Decimation { error: knob("GERR", 0.03), ..EVEN },
-            |vertex| lengths[vertex as usize],
-        );
+        let lengths = self
+            .refine(self.least_sizes(&atlas, &bending).iter().map(|s| s * LONGEST_EDGE).collect());
+        let kept = decimate_to_scale(&mut self.mesh, EVEN, |vertex| lengths[vertex as usize]);
         self.spots = kept.into_iter().map(|vertex| self.spots[vertex as usize]).collect();
-        crate::fit::trace(
-            format_args!("  guide {} -> {before} -> {}", bending.len(), self.spots.len()),
-            1,
-        );
     }
 
     /// Splits the edges that are longer than these lengths, and returns those of all the vertices. A placement is in the chart of its

@@ -9,6 +9,10 @@ use glam::DVec2;
 use super::atlas::{Aligned, Atlas};
 use crate::fit::options::Goal;
 
+/// The most that a patch turns round a tube, in radians: eight patches to the turn. With six, the
+/// lattice has only three cells, and tears.
+const TUBE_TURN: f64 = 0.8;
+
 /// The range of patch sizes that suits a goal.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::fit::quad) struct Scale {
@@ -40,15 +44,12 @@ impl Scale {
 
     /// The least size of all. A part too thin for it is fattened, by far less than the tolerance.
     pub fn tiniest(self) -> f64 {
-        self.moderate / crate::fit::knob("TINY", 64.0)
+        self.moderate / 64.0
     }
 
     /// The widest patch that keeps the section of a tube with this squared curvature.
     pub(super) fn round_a_tube(self, squared_curvature: f64) -> f64 {
-        /// In radians: eight patches round. With six, the lattice has only three cells, and tears.
-        const TURN: f64 = 0.8;
-        (crate::fit::knob("TUBE", TURN) / squared_curvature.max(0.0).sqrt())
-            .max(2.0 * self.tiniest())
+        (TUBE_TURN / squared_curvature.max(0.0).sqrt()).max(2.0 * self.tiniest())
     }
 
     /// The length of a patch along a direction with this squared curvature. Its error grows as

@@ -1,0 +1,115 @@
+//! Makes a mesh ready to fit: a manifold with a diagonal of 1, and no pinch.
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::Options;
+use super::pinches::{Mended, mend_pinches};
+use super::target::Target;
+use crate::mesh::{Manifold, Mesh, Repairs, Tidying, repair, subdivide};
+use crate::surface::Bounds;
+use crate::wording::counted;
+use crate::{Error, Result};
+
+/// A mesh made ready to fit.
+pub(super) struct Prepared {
+    pub target: Target,
+    pub frame: Frame,
+    pub repairs: Repairs,
+    pub notes: Vec<String>,
+}
+
+impl Prepared {
+    pub fn new(mesh: &Mesh, options: &Options) -> Result<Self> {
+        /// Enough that a subdivided mesh's own facets are far below any likely tolerance.
+        const SMOOTH_TRIANGLES: usize = 50_000;
+        let used =
+            mesh.triangles.as_flattened().iter().filter_map(|&v| mesh.vertices.get(v as usize));
+        let stored = Bounds::of(used.copied().filter(|vertex| vertex.is_finite()));
+        if stored.diagonal() > 0.0 {
+            Frame::around(stored)?;
+        }
+        let tolerance = options.tolerance.map(|t| t.distance(stored.diagonal())).transpose()?;
+        let tidying = Tidying { deepest_fill: tolerance.map_or(f64::INFINITY, |t| t / 2.0) };
+        let (mut mesh, repairs) = repair(mesh, options.tidy.then_some(tidying))?;
+        let frame = Frame::around(Bounds::of(mesh.points.iter().copied()))?;
+        mesh.points.iter_mut().for_each(|point| *point = frame.to_unit(*point));
+        check_width(&mesh)?;
+        let mut notes = Vec::new();
+        if options.smooth {
+            mesh = subdivide(mesh, SMOOTH_TRIANGLES);
+            notes.push("smoothed by subdivision; distances are to the result".to_owned());
+        }
+        let mut target = Target::new(mesh, options.sharp_angle.map(f64::to_radians));
+        if options.tidy && !target.crossings.is_empty() {
+            let Mended { places, furthest: (distance, from) } =
+                mend_pinches(&mut target.mesh, &target.crossings);
+            if places > 0 {
+                target = Target::new(target.mesh, None);
+                notes.push(format!(
+                    "untangled or smoothed over {} where it passes through itself, by at most \
+                     {:.2}% of the diagonal, at {}; distances are to the result",
+                    counted(places, "place"),
+                    100.0 * distance,
+                    frame.describe(from)
+                ));
+            }
+        }
+        if let Some(crossing) = target.crossings.first() {
+            let place = frame.describe(crossing.position);
+            notes.push(format!("sheets cross, as at {place}, and are fitted as they lie"));
+        }
+        Ok(Self { target, frame, repairs, notes })
+    }
+}
+
+/// Refuses a mesh that is a line for all practical purposes: it would take millions of patches.
+fn check_width(mesh: &Manifold) -> Result<()> {
+    const NARROWEST: f64 = 1e-5;
+    let pieces = mesh.pieces();
+    let mut bounds = FxHashMap::default();
+    for (&piece, &point) in pieces.iter().zip(&mesh.points) {
+        let bounds = bounds.entry(piece).or_insert(Bounds::EMPTY);
+        *bounds = bounds.union(Bounds::of([point]));
+    }
+    let area: f64 = mesh.triangles().map(|triangle| mesh.area_vector(triangle).length()).sum();
+    let width = area / bounds.values().map(|bounds| bounds.diagonal().powi(2)).sum::<f64>();
+    if width < NARROWEST {
+        let cause =
+            format!("the scan is a line, not a surface: its width is {width:.0e} of its length");
+        return Err(Error::invalid(cause));
+    }
+    Ok(())
+}
+
+/// Centres a scan and gives it a diagonal of 1, so that no constant depends on its units.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    centre: DVec3,
+    pub diagonal: f64,
+}
+
+impl Frame {
+    fn around(bounds: Bounds) -> Result<Self> {
+        let diagonal = bounds.diagonal();
+        if !(1e-25..1e25).contains(&diagonal) {
+            return Err(Error::limit(format!("the scan is {diagonal:e} across; rescale it")));
+        }
+        Ok(Self { centre: bounds.centre(), diagonal })
+    }
+
+    /// A point of the unit frame as a person would look it up in the scan.
+    fn describe(self, point: DVec3) -> String {
+        let DVec3 { x, y, z } = self.to_scan(point);
+        let places = (3.0 - self.diagonal.log10()).ceil().max(0.0) as usize;
+        format!("({x:.places$}, {y:.places$}, {z:.places$})")
+    }
+
+    pub fn to_scan(self, point: DVec3) -> DVec3 {
+        self.centre + self.diagonal * point
+    }
+
+    pub fn to_unit(self, point: DVec3) -> DVec3 {
+        (point - self.centre) / self.diagonal
+    }
+}

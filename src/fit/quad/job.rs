@@ -1,0 +1,228 @@
+//! The stages of a fit of quads: laying out, unfolding, fitting and mending.
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::fitter::Fitter;
+use super::layout::{Guide, Layout, Scale};
+use super::network::Network;
+use super::tables::Tables;
+use super::trial::{Draft, Trial};
+use super::untangle::{AT_ANY_COST, BRIEFLY, untangle};
+use crate::Result;
+use crate::fit::barrier::SAFE;
+use crate::fit::options::Goal;
+use crate::fit::progress::Monitor;
+use crate::fit::target::{Probe, Target};
+
+/// A new cage is laid out again where it has less soundness than this.
+const UNSOUND: f64 = SAFE / 3.0;
+
+/// How much work a fit takes.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    steps: usize,
+    /// The most vertices of the scan for each patch.
+    density: usize,
+}
+
+/// Enough to tell where the errors are.
+const ROUGH: Effort = Effort { steps: 3, density: 10 };
+/// For one round of mending.
+const CLOSE: Effort = Effort { steps: 6, density: 26 };
+/// For a budget, which gets no mending. Each further step gains under 1% of the rms.
+pub(super) const CLOSEST: Effort = Effort { steps: 8, ..CLOSE };
+/// For quads that have been cut in four, which start close.
+pub(super) const AFTER_A_CUT: Effort = Effort { steps: 4, ..CLOSE };
+
+pub(super) struct Job<'a, 'b, 'c> {
+    pub target: &'a Target,
+    pub goal: Goal,
+    pub tables: Tables,
+    /// Points of the scan that a surface has been found far from. Every later fit includes them.
+    pub strays: Vec<Probe>,
+    pub monitor: &'b mut Monitor<'c>,
+}
+
+/// The fitted position of each vertex of a layout, by the bits of where the layout put it.
+type Fitted = FxHashMap<[u64; 3], DVec3>;
+
+fn bits(point: DVec3) -> [u64; 3] {
+    point.to_array().map(f64::to_bits)
+}
+
+impl Job<'_, '_, '_> {
+    fn scale(&self) -> Scale {
+        Scale::new(self.goal, self.target.area)
+    }
+
+    /// The better of two layouts, roughly fitted; or one that the topology takes over the budget.
+    pub fn best_layout(&mut self) -> Result<Draft> {
+        /// A layout this large that meets its tolerance is slow to make again, and gains little.
+        const WORTH_KEEPING: usize = 5000;
+        self.monitor.step("simplifying the scan", 0.08)?;
+        let guide = Guide::new(self.target, self.scale());
+        let first = self.sound_layout(guide)?;
+        if first.network.count() > self.goal.budget {
+            return Ok(first);
+        }
+        let first = self.fit_roughly(first)?;
+        if self.goal.tolerance.is_some() && first.is_close_enough() && first.count() > WORTH_KEEPING
+        {
+            return Ok(first.draft);
+        }
+        let second = self.sound_layout(first.resized_guide())?;
+        if self.is_over_budget(&second) {
+            return Ok(first.draft);
+        }
+        let second = self.fit_roughly(second)?;
+        Ok(if second.cost() < first.cost() { second.draft } else { first.draft })
+    }
+
+    pub fn is_over_budget(&self, draft: &Draft) -> bool {
+        self.goal.is_budget_firm && draft.network.count() > self.goal.budget
+    }
+
+    /// A whole new layout, with no fold unless a firm budget leaves no room to mend it.
+    fn sound_layout(&mut self, mut guide: Guide) -> Result<Draft> {
+        const MOST_TRIES: usize = 4;
+        let (mut aim, mut least_folded) = (self.goal.budget, None::<Draft>);
+        for _ in 0..MOST_TRIES {
+            self.monitor.step("laying out the cage", 0.05)?;
+            let layout =
+                guide.lay_out(aim, self.goal.tolerance.is_none(), self.goal.is_budget_firm);
+            let mut first = self.draft(guide, layout, &Fitted::default())?;
+            if self.is_over_budget(&first) {
+                return Ok(least_folded.unwrap_or(first));
+            }
+            let sound = self.unfold(first.clone(), &Fitted::default())?;
+            if !self.is_over_budget(&sound) {
+                return Ok(sound);
+            }
+            let over = sound.network.count() - self.goal.budget;
+            (aim, guide) = (aim - over.min(aim / 8), sound.guide);
+            untangle(&mut first.network, AT_ANY_COST);
+            least_folded = least_folded.into_iter().chain([first]).min_by_key(Draft::folded);
+        }
+        Ok(least_folded.expect("there has been a try"))
+    }
+
+    /// The layout with its vertices where they were `fitted`, if they were, and untangled.
+    fn draft(&mut self, guide: Guide, mut layout: Layout, fitted: &Fitted) -> Result<Draft> {
+        let origins = layout.vertices.clone();
+        layout.vertices.iter_mut().for_each(|at| *at = *fitted.get(&bits(*at)).unwrap_or(at));
+        let mut network = Network::new(layout, &mut self.tables)?;
+        untangle(&mut network, BRIEFLY);
+        Ok(Draft { guide, network, origins })
+    }
+
+    /// Lays out the cage finer wherever untangling has failed, until it has not.
+    fn unfold(&mut self, mut draft: Draft, fitted: &Fitted) -> Result<Draft> {
+        const MOST_ROUNDS: usize = 6;
+        for _ in 0..MOST_ROUNDS {
+            let Draft { guide, network, .. } = &mut draft;
+            let unsound: Vec<_> = network.below(UNSOUND).collect();
+            if unsound.is_empty()
+                || self.goal.is_budget_firm && network.count() > 2 * self.goal.budget
+            {
+                break;
+            }
+            self.monitor.step("unfolding the cage", 0.02)?;
+            let Some(layout) =
+                guide.lay_out_finer(&network.layout, &unsound, self.scale().tiniest())
+            else {
+                break;
+            };
+            draft = self.draft(draft.guide, layout, fitted)?;
+        }
+        if draft.network.below(UNSOUND).next().is_some() {
+            untangle(&mut draft.network, AT_ANY_COST);
+        }
+        Ok(draft)
+    }
+
+    /// Moves the vertices that are free, or all of them.
+    pub fn fit(
+        &mut self,
+        network: &mut Network,
+        is_free: Option<Vec<bool>>,
+        effort: Effort,
+    ) -> Result<()> {
+        let is_free = is_free.unwrap_or_else(|| vec![true; network.layout.vertices.len()]);
+        let mut fitter =
+            Fitter::new(self.target, network, &is_free, effort.density, self.goal.tolerance);
+        self.strays.iter().for_each(|&probe| fitter.samples.add(probe));
+        for _ in 0..effort.steps {
+            self.monitor.step("fitting", 0.03)?;
+            fitter.step(network);
+        }
+        Ok(())
+    }
+
+    fn fit_roughly(&mut self, mut draft: Draft) -> Result<Trial> {
+        self.fit(&mut draft.network, None, ROUGH)?;
+        Ok(self.noting_strays(Trial::estimate(self.target, draft, self.goal, ROUGH.density)))
+    }
+
+    fn fit_closely(&mut self, mut draft: Draft, is_free: Option<Vec<bool>>) -> Result<Trial> {
+        self.fit(&mut draft.network, is_free, CLOSE)?;
+        Ok(self.noting_strays(Trial::measure(self.target, draft, self.goal)))
+    }
+
+    fn noting_strays(&mut self, trial: Trial) -> Trial {
+        self.strays.extend(trial.deviation.strays().filter(|_| self.goal.tolerance.is_some()));
+        trial
+    }
+
+    /// Fits the layout closely, and makes it finer where it has faults while that helps.
+    pub fn mend(&mut self, draft: Draft) -> Result<Network> {
+        const MOST_ROUNDS: usize = 12;
+        const PATIENCE: usize = 3;
+        let mut best = self.fit_closely(draft, None)?;
+        let (mut latest, mut idle_rounds) = (None, 0);
+        for _ in 0..MOST_ROUNDS {
+            let Some(trial) = self.finer(latest.as_ref().unwrap_or(&best))? else { break };
+            (best, latest, idle_rounds) = match trial.faults() < best.faults() {
+                true => (trial, None, 0),
+                false => (best, Some(trial), idle_rounds + 1),
+            };
+            if idle_rounds + usize::from(best.is_close_enough()) >= PATIENCE {
+                break;
+            }
+        }
+        Ok(best.draft.network)
+    }
+
+    /// The trial made finer at its faults, if it has any and there is room.
+    fn finer(&mut self, trial: &Trial) -> Result<Option<Trial>> {
+        let Draft { guide, network, origins } = &trial.draft;
+        let mut wanting = trial.misshapen.clone();
+        if !trial.is_close_enough() && trial.count() < self.goal.budget {
+            wanting.extend(trial.beyond(0.9));
+        }
+        if wanting.is_empty() {
+            return Ok(None);
+        }
+        self.monitor.step("refining the cage", 0.05)?;
+        let mut guide = guide.clone();
+        let Some(layout) = guide.lay_out_finer(&network.layout, &wanting, self.scale().tiniest())
+        else {
+            return Ok(None);
+        };
+        let fitted = origins
+            .iter()
+            .map(|&at| bits(at))
+            .zip(network.layout.vertices.iter().copied())
+            .collect();
+        let draft = self.draft(guide, layout, &fitted)?;
+        let draft = self.unfold(draft, &fitted)?;
+        let layout = &draft.network.layout;
+        if self.is_over_budget(&draft) {
+            return Ok(None);
+        }
+        let places = draft.origins.iter().zip(&layout.vertices);
+        let is_new = places.map(|(&origin, at)| fitted.get(&bits(origin)) != Some(at)).collect();
+        let is_free = layout.widened(is_new, 2);
+        self.fit_closely(draft, Some(is_free)).map(Some)
+    }
+}

@@ -96,7 +96,7 @@ fn measure_to_surface(
     inner: &[Probe],
     patches: &mut [PatchError],
 ) -> Distances {
-    let projector = Projector::new(model, (20_000 / patches.len()).isqrt().clamp(2, 16) as u32);
+    let projector = Projector::new(model, (20_000 / patches.len()).isqrt().clamp(3, 16) as u32);
     let vertices = target.mesh.points.par_iter().step_by(stride);
     let vertex_count = vertices.len();
     let points = vertices.chain(inner.par_iter().map(|probe| &probe.position));

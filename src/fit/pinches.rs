@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crumples::middle_of_ring;
 use crate::disjoint::DisjointSets;
-use crate::mesh::{Bvh, Crossing, Manifold, next};
+use crate::mesh::{Bvh, Crossing, Manifold};
 use crate::surface::Bounds;
 
 /// The widest flap, as a share of the diagonal: a scanner's spike is 1%, a mouth 10%.
@@ -23,6 +23,7 @@ const FLAP: f64 = 0.04;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Mended {
     pub places: usize,
+    pub filled_holes: usize,
     /// The furthest that a vertex has moved, and where it was.
     pub furthest: (f64, DVec3),
 }
@@ -32,14 +33,17 @@ pub(super) fn mend_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Mende
     /// Reflecting can leave flaps, and so can smoothing too small a part.
     const ROUNDS: usize = 4;
     let mut tangles = find_tangles(mesh, crossings);
+    let filled_holes = fill_tears(mesh, &tangles);
+    if filled_holes > 0 {
+        tangles = find_tangles(mesh, &Bvh::new(&mesh.to_mesh()).crossings());
+    }
     let (places, before) = (tangles.len(), mesh.points.clone());
     for round in 0..ROUNDS {
         if tangles.is_empty() {
             break;
         }
         for Tangle { rim, inside } in tangles {
-            let width = Bounds::of(inside.iter().map(|&vertex| mesh.point(vertex))).diagonal();
-            let is_wide = round == 0 && width > FLAP;
+            let is_wide = round == 0 && width(mesh, &inside) > FLAP;
             let vertices =
                 if is_wide { inside } else { with_stalk(mesh, [rim, inside].concat(), round / 2) };
             let old: Vec<_> = vertices.iter().map(|&vertex| mesh.point(vertex)).collect();
@@ -60,7 +64,34 @@ pub(super) fn mend_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Mende
     }
     let moves = before.iter().zip(&mesh.points).map(|(&from, &to)| (from.distance(to), from));
     let furthest = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-    Mended { places: if furthest.0 > 0.0 { places } else { 0 }, furthest }
+    Mended { places: if furthest.0 > 0.0 { places } else { 0 }, filled_holes, furthest }
+}
+
+/// Closes the small holes in flaps, which would hold a membrane open, and counts them.
+fn fill_tears(mesh: &mut Manifold, tangles: &[Tangle]) -> usize {
+    let members = tangles.iter().flat_map(|tangle| tangle.rim.iter().chain(&tangle.inside));
+    let near: FxHashSet<u32> = members.flat_map(|&vertex| mesh.neighbours(vertex)).collect();
+    let mut rims = mesh.boundary_loops();
+    rims.retain(|rim| {
+        let vertices: Vec<_> = rim.iter().map(|&edge| mesh.from(edge)).collect();
+        // A small piece's own outline is no tear: all of that piece is an island.
+        let is_in_a_sheet = || {
+            let around = with_islands(mesh, vertices.clone());
+            around.iter().flat_map(|&v| mesh.neighbours(v)).any(|v| !around.contains(&v))
+        };
+        width(mesh, &vertices) < FLAP / 2.0
+            && vertices.iter().any(|v| near.contains(v))
+            && is_in_a_sheet()
+    });
+    for rim in &rims {
+        let sum: DVec3 = rim.iter().map(|&edge| mesh.point(mesh.from(edge))).sum();
+        mesh.fill(rim, sum / rim.len() as f64);
+    }
+    rims.len()
+}
+
+fn width(mesh: &Manifold, vertices: &[u32]) -> f64 {
+    Bounds::of(vertices.iter().map(|&vertex| mesh.point(vertex))).diagonal()
 }
 
 /// The vertices beside a line of crossing that has a pinch, and those that it cuts off.
@@ -152,7 +183,6 @@ fn with_stalk(mesh: &Manifold, mut vertices: Vec<u32>, rings: usize) -> Vec<u32>
     /// In radians: a stalk bends by more, and the skin round it by less.
     const STALK: f64 = 0.9;
     const MOST_STEPS: usize = 4;
-    let width = |vertices: &[u32]| Bounds::of(vertices.iter().map(|&v| mesh.point(v))).diagonal();
     vertices = with_islands(mesh, vertices);
     for step in 0..rings + MOST_STEPS {
         let is_bent =
@@ -161,7 +191,7 @@ fn with_stalk(mesh: &Manifold, mut vertices: Vec<u32>, rings: usize) -> Vec<u32>
         let mut wider: Vec<u32> = near.filter(|v| step < rings || is_bent(v)).collect();
         wider.extend(&vertices);
         let wider = with_islands(mesh, wider);
-        if step < rings || width(&wider) < FLAP / 2.0 && is_in_a_disc(mesh, &wider) {
+        if step < rings || width(mesh, &wider) < FLAP / 2.0 && is_in_a_disc(mesh, &wider) {
             vertices = wider;
         }
     }
@@ -198,12 +228,12 @@ fn with_islands(mesh: &Manifold, vertices: Vec<u32>) -> Vec<u32> {
     all.into_iter().collect()
 }
 
-/// Whether the triangles at these vertices have the Euler characteristic of a disc.
+/// Whether these sorted vertices make patches of the mesh that are neither bands nor whole pieces.
 fn is_in_a_disc(mesh: &Manifold, vertices: &[u32]) -> bool {
+    let is_in = |vertex: &u32| vertices.binary_search(vertex).is_ok();
+    let neighbours = || vertices.iter().flat_map(|&vertex| mesh.neighbours(vertex));
     let spokes = vertices.iter().flat_map(|&vertex| mesh.outgoing(vertex));
-    let halves: FxHashSet<u32> =
-        spokes.flat_map(|half| [half, next(half), next(next(half))]).collect();
-    let corners: FxHashSet<u32> = halves.iter().map(|&half| mesh.from(half)).collect();
-    let edges: FxHashSet<_> = halves.iter().map(|&half| mesh.halves(half).min()).collect();
-    corners.len() + halves.len() / 3 == edges.len() + 1
+    let corners = spokes.filter(|&half| mesh.triangle(half / 3).iter().all(is_in)).count();
+    let has_no_band = vertices.len() + corners / 3 > neighbours().filter(is_in).count() / 2;
+    has_no_band && !neighbours().all(|vertex| is_in(&vertex))
 }

@@ -31,7 +31,7 @@ impl Prepared {
         }
         let tolerance = options.tolerance.map(|t| t.distance(stored.diagonal())).transpose()?;
         let tidying = Tidying { deepest_fill: tolerance.map_or(f64::INFINITY, |t| t / 2.0) };
-        let (mut mesh, repairs) = repair(mesh, options.tidy.then_some(tidying))?;
+        let (mut mesh, mut repairs) = repair(mesh, options.tidy.then_some(tidying))?;
         let frame = Frame::around(Bounds::of(mesh.points.iter().copied()))?;
         mesh.points.iter_mut().for_each(|point| *point = frame.to_unit(*point));
         check_width(&mesh)?;
@@ -42,10 +42,13 @@ impl Prepared {
         }
         let mut target = Target::new(mesh, options.sharp_angle.map(f64::to_radians));
         if options.tidy && !target.crossings.is_empty() {
-            let Mended { places, furthest: (distance, from) } =
+            let Mended { places, filled_holes, furthest: (distance, from) } =
                 mend_pinches(&mut target.mesh, &target.crossings);
-            if places > 0 {
+            repairs.filled_holes += filled_holes;
+            if places + filled_holes > 0 {
                 target = Target::new(target.mesh, None);
+            }
+            if places > 0 {
                 notes.push(format!(
                     "untangled or smoothed over {} where it passes through itself, by at most \
                      {:.2}% of the diagonal, at {}; distances are to the result",

@@ -89,16 +89,19 @@ impl<'a> Projector<'a> {
     fn closest_by(&self, point: DVec3, penalty: impl Fn(usize) -> f64) -> Option<Foot> {
         let mut best = self.correct(self.bvh.closest_by(point, &penalty)?, point);
         // Seams curve and the tessellation's edges do not: a foot on one may belong across it.
-        let mut tried = [best.patch; 2];
-        for attempt in 0..tried.len() {
-            if !is_on_side(self.model.patches()[best.patch].shape(), best.at) {
+        // At a vertex, it may belong to any of the patches there.
+        let mut tried = [best.patch; 6];
+        for attempt in 1..tried.len() {
+            let shape = self.model.patches()[best.patch].shape();
+            let is_at_corner = shape.corners().iter().any(|corner| corner.distance(best.at) < 0.1);
+            if !is_on_side(shape, best.at) || attempt > 2 && !is_at_corner {
                 break;
             }
             let is_tried = |triangle: usize| tried.contains(&(triangle / self.grid.cells.len()));
             let elsewhere = |t: usize| if is_tried(t) { f64::INFINITY } else { penalty(t) };
             let Some(hit) = self.bvh.closest_by(point, elsewhere) else { break };
             let foot = self.correct(hit, point);
-            tried[1 - attempt] = foot.patch;
+            tried[attempt] = foot.patch;
             if foot.distance() < best.distance() {
                 best = foot;
             }
@@ -106,7 +109,7 @@ impl<'a> Projector<'a> {
         Some(best)
     }
 
-    /// Gauss-Newton steps from a point of the tessellation.
+    /// Gauss-Newton steps from a point of the tessellation, each shortened until it comes nearer.
     fn correct(&self, hit: Hit, point: DVec3) -> Foot {
         let (patch, cell) =
             (hit.triangle / self.grid.cells.len(), hit.triangle % self.grid.cells.len());
@@ -114,16 +117,17 @@ impl<'a> Projector<'a> {
         let mut at = hit.weights.x * a + hit.weights.y * b + hit.weights.z * c;
         let net = self.model.net(patch);
         let mut best = Foot { patch, at, gap: Vec3::INFINITY, normal: Vec3::ZERO };
-        for _ in 0..4 {
+        for _ in 0..8 {
             let sample = net.sample(at);
             let gap = point - sample.position;
-            if gap.length() >= best.distance() {
-                break;
-            }
-            let normal = sample.du.cross(sample.dv).normalize_or_zero().as_vec3();
-            best = Foot { patch, at, gap: gap.as_vec3(), normal };
-            at = clamp(net.shape, at + in_parameters(&sample, point - sample.position));
-            if at.distance_squared(best.at) < 1e-7 {
+            at = if gap.length() < best.distance() {
+                let normal = sample.du.cross(sample.dv).normalize_or_zero().as_vec3();
+                best = Foot { patch, at, gap: gap.as_vec3(), normal };
+                clamp(net.shape, at + in_parameters(&sample, gap))
+            } else {
+                best.at.lerp(at, 0.4)
+            };
+            if at.distance_squared(best.at) < 1e-6 {
                 break;
             }
         }

@@ -340,7 +340,7 @@ impl Manifold {
     }
 
     /// Closes a boundary loop with a fan round a new vertex at `centre`.
-    pub(super) fn fill(&mut self, boundary: &[u32], centre: DVec3) {
+    pub fn fill(&mut self, boundary: &[u32], centre: DVec3) {
         let (hub, first) = (self.add_vertex(centre), self.origins.len() as u32);
         for &edge in boundary {
             self.origins.extend([self.to(edge), self.from(edge), hub]);

@@ -11,8 +11,8 @@ use super::tables::BENDS;
 use crate::fit::solver::Element;
 
 /// The weight of the squared variation, for a patch of unit area. At this, a wave as long as the
-/// patch costs about as much for its curvature as for its height.
-const WEIGHT: f64 = 3e-3;
+/// patch costs about four times as much for its curvature as for its height.
+const WEIGHT: f64 = 0.01;
 
 /// The variation, times the patch's width, at which the weight has fallen to a quarter.
 const SLIGHT: f64 = 0.02;

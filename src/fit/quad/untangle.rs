@@ -79,7 +79,7 @@ fn nearest_regular(points: &[DVec3]) -> impl Iterator<Item = DVec3> + use<> {
         FRAC_PI_2
     });
     let on_ring = |n: usize| {
-        let radius = if n % 2 == 0 { 1.0 } else { 2.0 * (angle / 2.0).cos() };
+        let radius = if n.is_multiple_of(2) { 1.0 } else { 2.0 * (angle / 2.0).cos() };
         radius * DVec2::from_angle(angle * n as f64 / 2.0)
     };
     let mut ideal: Vec<_> =

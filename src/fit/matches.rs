@@ -6,8 +6,9 @@
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::features::{Features, Stretch};
 use super::project::{Foot, Grid, Projector};
-use super::target::{Probe, Target, polyline};
+use super::target::{Probe, Target};
 use super::terms::side_direction;
 use crate::surface::{Model, Net, Sample, Side};
 
@@ -45,7 +46,7 @@ pub(super) struct Samples<'a> {
     pub target: &'a Target,
     /// Each with where it was last matched.
     probes: Vec<(Probe, Option<Foot>)>,
-    feature_points: Vec<DVec3>,
+    feature_points: Vec<Stretch>,
     /// The sides of patches that follow the scan's open and sharp edges.
     feature_sides: Vec<Side>,
     /// The width of a patch of the mean area.
@@ -67,7 +68,7 @@ impl<'a> Samples<'a> {
         probes.extend(target.inner_probes((INNER * patch_count).max(FEWEST)));
         let probes = probes.into_iter().map(|probe| (probe, None)).collect();
         let spacing = (target.area / patch_count as f64).sqrt();
-        let feature_points = target.feature_points(spacing / 4.0);
+        let feature_points = target.features.cut(spacing / 4.0);
         Self { target, probes, feature_points, feature_sides, spacing }
     }
 
@@ -123,29 +124,34 @@ impl<'a> Samples<'a> {
 
     fn match_features(&self, model: &Model, matches: &mut [Vec<Match>]) {
         const STEPS: usize = 6;
-        let place = |step: usize, share: f64| {
+        let place = |step: usize, share: f64, point: DVec3| {
             let Side { patch, side, .. } = self.feature_sides[step / STEPS];
             let net = model.net(patch as usize);
             let at = net.shape.on_side(side.into(), ((step % STEPS) as f64 + share) / STEPS as f64);
-            let (point, side) = (net.position(at), Some(side));
-            (
-                patch as usize,
-                Match { at, point, weight: 1.0, gap: Vec3::ZERO, axis: Vec3::ZERO, side },
-            )
+            let (gap, axis, side) = (Vec3::ZERO, Vec3::ZERO, Some(side));
+            (patch as usize, net, Match { at, point, weight: 1.0, gap, axis, side })
         };
-        let steps = 0..STEPS * self.feature_sides.len();
-        let lines = polyline(steps.clone().map(|n| [0.0, 1.0].map(|end| place(n, end).1.point)));
-        let from_scan = self.feature_points.par_iter().filter_map(|&point| {
-            let hit = lines.closest(point)?;
-            let (patch, found) = place(hit.triangle, 1.0 - hit.weights.x);
-            Some((patch, Match { point, ..found }.on(&model.net(patch))))
+        let stretch = |step: usize, shares: [f64; 2]| {
+            let [(_, net, from), (_, _, to)] = shares.map(|share| place(step, share, DVec3::ZERO));
+            let ends = [from.at, to.at].map(|at| net.position(at));
+            Stretch { ends, normal: net.normal(from.at.midpoint(to.at)).as_vec3(), is_sharp: true }
+        };
+        let matched = |step: usize, share: f64, point: DVec3| {
+            let (patch, net, found) = place(step, share, point);
+            (patch, found.on(&net))
+        };
+        let (steps, detour) =
+            ((0..STEPS * self.feature_sides.len()).into_par_iter(), self.spacing / 2.0);
+        let sides = Features::new(steps.clone().map(|step| stretch(step, [0.0, 1.0])).collect());
+        let from_scan = self.feature_points.par_iter().filter_map(|like| {
+            let hit = sides.closest_like(like, detour)?;
+            Some(matched(hit.triangle, 1.0 - hit.weights.x, like.ends[0]))
         });
         share_weight(from_scan.collect(), 3, matches);
-        let from_model =
-            steps.into_par_iter().map(|step| place(step, 0.5)).filter_map(|(patch, found)| {
-                let point = self.target.closest_on_feature(found.point)?.position;
-                Some((patch, Match { point, ..found }.on(&model.net(patch))))
-            });
+        let from_model = steps.filter_map(|step| {
+            let hit = self.target.features.closest_like(&stretch(step, [0.5, 1.0]), detour)?;
+            Some(matched(step, 0.5, hit.position))
+        });
         share_weight(from_model.collect(), 2 * STEPS, matches);
     }
 }

@@ -19,6 +19,7 @@ mod barrier;
 mod baseline;
 mod crumples;
 mod deviation;
+mod features;
 mod height;
 mod matches;
 mod options;

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::features::Features;
 use crate::disjoint::DisjointSets;
 use crate::mesh::{Bvh, Crossing, Hit, Manifold, Mesh};
 
@@ -21,9 +22,7 @@ pub(super) struct Target {
     pub crossings: Vec<Crossing>,
     normals: Vec<Vec3>,
     surface: Bvh,
-    /// The half-edges that are open or sharp, in the order of `features`.
-    feature_edges: Vec<u32>,
-    features: Bvh,
+    pub features: Features,
     crossing_points: Bvh,
 }
 
@@ -35,16 +34,13 @@ impl Target {
         }
         let area = mesh.triangles().map(|t| mesh.area_vector(t).length()).sum();
         let normal = |triangle| mesh.area_vector(triangle).normalize_or_zero().as_vec3();
-        let feature_edges: Vec<_> =
-            mesh.half_edges().filter(|&edge| mesh.is_feature(edge)).collect();
         let surface = Bvh::new(&mesh.to_mesh());
         let crossings = surface.crossings();
         Self {
             normals: mesh.triangles().map(normal).collect(),
-            features: polyline(feature_edges.iter().map(|&e| mesh.ends(e).map(|v| mesh.point(v)))),
+            features: Features::of(&mesh),
             crossing_points: polyline(crossings.iter().map(|found| [found.position; 2])),
             crossings,
-            feature_edges,
             surface,
             area,
             mesh,
@@ -60,20 +56,6 @@ impl Target {
     pub fn closest_facing(&self, probe: Probe, detour: f64) -> Option<Hit> {
         let penalty = |t: usize| facing_penalty(self.normals[t], probe.normal, detour);
         self.surface.closest_by(probe.position, penalty)
-    }
-
-    /// The closest point of an open or sharp edge.
-    pub fn closest_on_feature(&self, point: DVec3) -> Option<Hit> {
-        self.features.closest(point)
-    }
-
-    /// The normal to the left of the closest feature that runs along `heading`, if that is sharp.
-    pub fn normal_beside_crease(&self, point: DVec3, heading: DVec3) -> Option<DVec3> {
-        let is_along = |n: usize| self.mesh.vector(self.feature_edges[n]).dot(heading) > 0.0;
-        let penalty = |n: usize| if is_along(n) { 0.0 } else { heading.length_squared() };
-        let edge = self.feature_edges[self.features.closest_by(point, penalty)?.triangle];
-        let normal = self.normals[edge as usize / 3].as_dvec3();
-        normal.try_normalize().filter(|_| self.mesh.is_sharp(edge))
     }
 
     /// The closest point at which the scan passes through itself.
@@ -137,11 +119,6 @@ impl Target {
         let (start, vector) = (self.mesh.point(self.mesh.from(edge)), self.mesh.vector(edge));
         let steps = (vector.length() / spacing).ceil();
         (0..steps as usize).map(move |step| start + vector * (step as f64 / steps))
-    }
-
-    /// The vertices of the open and sharp edges, and points between them at most `spacing` apart.
-    pub fn feature_points(&self, spacing: f64) -> Vec<DVec3> {
-        self.feature_edges.iter().flat_map(|&edge| self.along(edge, spacing)).collect()
     }
 }
 

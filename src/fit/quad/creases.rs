@@ -1,9 +1,11 @@
 //! Gives a crease the scan's angle. Distances alone leave a patch free to curl at its very edge.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
 
 use super::network::Network;
 use crate::design::FoldGrid;
+use crate::fit::features::Stretch;
 use crate::fit::solver::{Element, Symmetric};
 use crate::fit::target::Target;
 use crate::fit::terms::side_direction;
@@ -33,11 +35,18 @@ pub(super) fn add_creases(
     }
 }
 
-/// The most that a patch leans away from the scan at its sharp sides, in radians.
-pub(super) fn lean(target: &Target, network: &Network, patch: usize, net: &Net) -> f64 {
-    let nodes = &FoldGrid::of(net.shape).nodes;
-    let angle = |(node, normal): (usize, DVec3)| net.normal(nodes[node]).angle_between(normal);
-    wanted_normals(target, network, patch, net).into_iter().map(angle).fold(0.0, f64::max)
+/// The patches that lean from the scan by over `most` radians at a sharp side.
+pub(super) fn leaning(target: &Target, network: &Network, most: f64) -> Vec<usize> {
+    if network.layout.creases.is_empty() {
+        return Vec::new();
+    }
+    let (model, nodes) = (network.model(), &FoldGrid::of(network.shape).nodes);
+    let leans = |&patch: &usize| {
+        let net = model.net(patch);
+        let mut wanted = wanted_normals(target, network, patch, &net).into_iter();
+        wanted.any(|(node, normal)| net.normal(nodes[node]).dot(normal) < most.cos())
+    };
+    (0..network.count()).into_par_iter().filter(leans).collect()
 }
 
 /// The nodes of the fold grid that are on a sharp side, each with the normal of the scan there.
@@ -59,9 +68,13 @@ fn wanted_normals(
             let sample =
                 net.sample(start + along * along.dot(at - start).clamp(CLEAR, 1.0 - CLEAR));
             let heading = along.x * sample.du + along.y * sample.dv;
-            wanted.extend(
-                target.normal_beside_crease(sample.position, heading).map(|normal| (node, normal)),
-            );
+            let normal = sample.du.cross(sample.dv).normalize_or_zero().as_vec3();
+            let ends = [sample.position, sample.position + heading];
+            let like = Stretch { ends, normal, is_sharp: true };
+            let hit = target.features.closest_like(&like, heading.length() / 2.0);
+            let crease = hit.map(|hit| target.features.stretches[hit.triangle]);
+            let crease = crease.filter(|crease| crease.is_sharp && crease.normal != Vec3::ZERO);
+            wanted.extend(crease.map(|crease| (node, crease.normal.as_dvec3())));
         }
     }
     wanted

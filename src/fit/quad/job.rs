@@ -1,8 +1,11 @@
 //! The stages of a fit of quads: laying out, unfolding, fitting and mending.
 
+use std::f64::consts::FRAC_PI_2;
+
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use super::creases::leaning;
 use super::fitter::Fitter;
 use super::layout::{Guide, Layout, Scale};
 use super::network::Network;
@@ -121,7 +124,9 @@ impl Job<'_, '_, '_> {
         const MOST_ROUNDS: usize = 6;
         for _ in 0..MOST_ROUNDS {
             let Draft { guide, network, .. } = &mut draft;
-            let unsound: Vec<_> = network.below(UNSOUND).collect();
+            // A crease would hide a fold that runs along it, as a patch that faces the wrong way.
+            let mut unsound = leaning(self.target, network, FRAC_PI_2);
+            unsound.extend(network.below(UNSOUND));
             if unsound.is_empty()
                 || self.goal.is_budget_firm && network.count() > 2 * self.goal.budget
             {
@@ -209,11 +214,11 @@ impl Job<'_, '_, '_> {
         else {
             return Ok(None);
         };
-        let fitted = origins
-            .iter()
-            .map(|&at| bits(at))
-            .zip(network.layout.vertices.iter().copied())
-            .collect();
+        // Small steps cannot uncurl a misshapen patch, so the cage there starts afresh.
+        let is_spoilt =
+            network.layout.widened(network.layout.corners_of(trial.misshapen.iter().copied()), 1);
+        let kept = (0..origins.len()).filter(|&vertex| !is_spoilt[vertex]);
+        let fitted = kept.map(|v| (bits(origins[v]), network.layout.vertices[v])).collect();
         let draft = self.draft(guide, layout, &fitted)?;
         let draft = self.unfold(draft, &fitted)?;
         let layout = &draft.network.layout;

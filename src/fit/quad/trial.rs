@@ -1,9 +1,8 @@
 //! A fitted cage, what is wrong with it, and where the next one should be finer or coarser.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
-use super::creases::lean;
+use super::creases::leaning;
 use super::layout::Guide;
 use super::network::Network;
 use crate::fit::deviation::Deviation;
@@ -49,8 +48,7 @@ impl Trial {
     pub fn measure(target: &Target, draft: Draft, goal: Goal) -> Self {
         let (network, model) = (&draft.network, draft.network.model());
         let mut misshapen = crossed(target, network, &model);
-        let leans = |&patch: &usize| lean(target, network, patch, &model.net(patch)) > MOST_LEAN;
-        misshapen.par_extend((0..network.count()).into_par_iter().filter(leans));
+        misshapen.extend(leaning(target, network, MOST_LEAN));
         Self { deviation: Deviation::measure(target, &model), draft, goal, misshapen }
     }
 

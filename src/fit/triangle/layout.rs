@@ -120,7 +120,7 @@ pub(super) fn fair_centre(corners: [DVec3; 3], tangents: [[DVec3; 2]; 3]) -> DVe
 /// The way that the scan's open or sharp edge leaves `from`: it tells a corner from a curve.
 fn feature_tangent(target: &Target, [from, to]: [DVec3; 2]) -> DVec3 {
     let chord = to - from;
-    let ahead = target.closest_on_feature(from + 0.2 * chord);
+    let ahead = target.features.closest(from + 0.2 * chord);
     let tangent = ahead.map(|hit| (hit.position - from).normalize_or_zero() * chord.length());
     tangent.filter(|tangent| tangent.dot(chord) > 0.6 * chord.length_squared()).unwrap_or(chord)
 }

@@ -37,6 +37,8 @@ fn a_wire_keeps_its_section() {
 
 #[test]
 fn the_walls_of_a_pipe_never_cross() {
+    let overlap = union([sphere(), moved(sphere(), |point| point + DVec3::new(0.9, 0.31, 0.17))]);
+    assert!(has_crossing(triangles(&overlap).collect()));
     for flags in [&[][..], &["--sharp"]] {
         let (_, surface) = fitted("pipe.obj", flags);
         assert!(!has_crossing(triangles(&surface).collect()), "{flags:?}");
@@ -44,13 +46,12 @@ fn the_walls_of_a_pipe_never_cross() {
 }
 
 #[test]
-fn sheets_that_pass_through_each_other_are_followed_and_reported() {
+fn sheets_that_pass_through_each_other_are_untangled_and_reported() {
     fitted("lips.obj", &[]);
     let (facts, surface) = fitted("lips.obj", &["--tolerance", "0.25%"]);
     assert!(facts["fit"]["notes"].to_string().contains("passes through itself"), "{facts}");
     let scan = scanned(&data("shapes/lips.obj"));
     assert!(hausdorff(&scan, &surface, 2000) < 0.0025 * number(&facts["fit"]["diagonal"]));
-    assert!(has_crossing(triangles(&scan).collect()));
 }
 
 #[test]

@@ -98,7 +98,7 @@ impl Guide {
         const MOST_TRIES: u8 = 12;
         let budget = budget as f64;
         self.spots.iter_mut().for_each(|spot| spot.placement = None);
-        self.zoom_to(budget, must_spend);
+        self.zoom_to(budget, must_spend, is_firm);
         let fields = self.fields();
         let budget = if is_firm { budget } else { f64::INFINITY };
         let aim = if must_spend { budget } else { fields.count().min(budget) };
@@ -170,17 +170,21 @@ impl Guide {
     }
 
     /// Scales the sizes roughly to the budget, and makes the mesh just fine enough for them.
-    fn zoom_to(&mut self, budget: f64, must_spend: bool) {
+    fn zoom_to(&mut self, budget: f64, must_spend: bool, is_firm: bool) {
         /// How much longer than wide a patch is, on average.
         const ASPECT: f64 = 1.4;
         let (atlas, bending) = self.bending();
         self.grade_limits(&atlas);
-        for _ in 0..2 {
+        for round in 0..3 {
             let sizes = self.least_sizes(&atlas, &bending);
             let squares: f64 = atlas.areas.iter().zip(sizes).map(|(area, s)| area / (s * s)).sum();
             let factor = (squares / ASPECT / budget).sqrt();
             if must_spend || factor > 1.0 {
                 self.spots.iter_mut().for_each(|spot| spot.zoom *= factor);
+            }
+            // What zooming has not saved is in the thin parts, which a firm budget takes too.
+            if round == 2 && is_firm && factor > 1.2 {
+                self.spots.iter_mut().for_each(|spot| spot.limit *= factor);
             }
         }
         let lengths = self

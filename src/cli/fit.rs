@@ -225,8 +225,8 @@ fn describe_folds(args: &Args, count: usize) -> String {
              raise --patches, or leave it out"
         ),
         None => format!(
-            "{folded}: the scan has a spike or a crumple that finer patches did not mend; \
-             --smooth may remove it"
+            "{folded}: the scan has a spike, a slit or a crumple that no layout could follow; \
+             --solid or --smooth may remove it"
         ),
     }
 }

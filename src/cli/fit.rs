@@ -163,6 +163,9 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
         (SeamSummary::of(&measure_seams(model, &edges)), Topology::of(model, &edges));
     let (patches, points, folded) =
         (model.patches().len(), stored_points(design), report.folded_patches);
+    if report.has_crossing_sheets && topology.closed {
+        warn("the scan's shells overlap, so its volume is not a solid's; --solid 0 unites them");
+    }
     let [input_bytes, output_bytes] = [&args.scan, &args.output].map(|path| size_of(path));
     let length = |d: f64| format!("{} ({}%)", digits(d), digits(100.0 * d / report.diagonal));
     let distances = |Distances { rms, p99, max }| {

@@ -133,6 +133,7 @@ fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit
         to_surface: deviation.to_surface.scaled(frame.diagonal),
         to_scan: deviation.to_scan.scaled(frame.diagonal),
         folded_patches: count_folded(&model),
+        has_crossing_sheets: !target.crossings.is_empty(),
         repairs,
         notes,
     };

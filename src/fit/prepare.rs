@@ -60,7 +60,7 @@ impl Prepared {
         }
         if let Some(crossing) = target.crossings.first() {
             let place = frame.describe(crossing.position);
-            notes.push(format!("sheets cross, as at {place}, and are fitted as they lie; `ReadOptions::solid` unites shells"));
+            notes.push(format!("sheets cross, as at {place}, and are fitted as they lie"));
         }
         Ok(Self { target, frame, repairs, notes })
     }

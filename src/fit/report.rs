@@ -20,6 +20,8 @@ pub struct Report {
     /// The patches whose normal turns by over 90° within an eighth of their width. A fit leaves
     /// none unless [`Options::patches`](super::Options::patches) leaves it no room to mend them.
     pub folded_patches: usize,
+    /// Whether sheets of the repaired scan pass through each other, as the surface's then do.
+    pub has_crossing_sheets: bool,
     /// What was mended first.
     pub repairs: Repairs,
     /// What was assumed of the scan or done to it, for a person to read.

@@ -91,8 +91,16 @@ fn fit_samples(grid: HeightGrid, options: &Options, monitor: &mut Monitor) -> Re
         notes.push(format!("the surface covers cells with no data up to {overhang:.2} from any"));
     }
     let (folded_patches, repairs) = (count_folded(&model), Default::default());
-    let report =
-        Report { diagonal, tolerance: asked, to_surface, to_scan, folded_patches, repairs, notes };
+    let report = Report {
+        diagonal,
+        tolerance: asked,
+        to_surface,
+        to_scan,
+        folded_patches,
+        has_crossing_sheets: false,
+        repairs,
+        notes,
+    };
     Ok(Fit { design, model, report })
 }
 

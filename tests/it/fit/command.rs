@@ -1,8 +1,9 @@
 //! `trigsurf fit`.
 
 use serde_json::Value;
+use trigsurf::DVec3;
 
-use super::shapes::{cube, to_obj, torus};
+use super::shapes::{cube, moved, sphere, to_obj, torus, union};
 use crate::support::{Scratch, data};
 
 fn with_torus() -> Scratch {
@@ -61,6 +62,18 @@ fn a_fold_that_the_budget_forces_exits_3_with_the_cause_and_the_remedy() {
     assert!(stderr.contains("400 patches leave no room") && stderr.contains("raise --patches"));
     let folded = &scratch.json(&["inspect", "m"])["folded_patches"];
     assert!(stderr.contains(&format!("{folded} of the patches")), "{folded}: {stderr}");
+}
+
+#[test]
+fn shells_that_overlap_raise_a_warning() {
+    let scratch = Scratch::new();
+    for (shift, overlaps) in [(0.9, true), (2.1, false)] {
+        let other = moved(sphere(), |point| point + DVec3::new(shift, 0.31, 0.17));
+        scratch.write("balls.obj", to_obj(&union([sphere(), other])));
+        let output = scratch.run(&["fit", "balls.obj", "-o", "m", "--patches", "200"]);
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && stderr.contains("--solid 0") == overlaps, "{stderr}");
+    }
 }
 
 #[test]

@@ -11,14 +11,11 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::stand_in::{StandIn, Table, knob};
+use super::stand_in::{StandIn, Table, Tilts};
 use super::{Corner, Model, Net, Outline, Parts, place_from};
 
-/// The problem is solved this often, each time with more weight on the borders that still kink.
-const ROUNDS: usize = 4;
-
-/// Conjugate gradients take this many steps a round. Each point has few neighbours that move.
-const STEPS: usize = 15;
+/// Conjugate gradients take this many steps. Each point has few neighbours that move.
+const STEPS: usize = 60;
 
 impl Model {
     /// The same model, with each blended patch replaced by the nearest plain one.
@@ -26,11 +23,7 @@ impl Model {
         if self.blends().is_empty() {
             return self;
         }
-        let mut problem = Problem::new(&self);
-        for _ in 0..knob(4) as usize {
-            problem.improve();
-        }
-        let points = problem.points;
+        let points = Problem::new(&self).solved();
         Self::from_parts(Parts { points, patches: self.into_parts().1, ..Parts::default() })
     }
 
@@ -64,6 +57,16 @@ struct Element {
     /// The unknown at each place of the net; past the last for a point that stays.
     unknowns: [u32; 16],
     stand_in: StandIn,
+    twins: [Option<Twin>; 4],
+}
+
+/// The side of another element, across a smooth seam.
+#[derive(Clone, Copy)]
+struct Twin {
+    element: usize,
+    side: usize,
+    /// Whether it runs the other way, as it does if the two face the same way.
+    is_opposed: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -91,30 +94,25 @@ impl<'a> Problem<'a> {
             table,
             unknowns,
             stand_in: StandIn::new(&model.net(patch)),
+            twins: [None; 4],
         };
-        Self {
-            model,
-            points,
-            unknowns,
-            tables,
-            elements: listed.into_par_iter().map(element).collect(),
-        }
+        let mut elements: Vec<_> = listed.into_par_iter().map(element).collect();
+        pair(model, &mut elements);
+        Self { model, points, unknowns, tables, elements }
     }
 
-    /// One round: weighs the borders by how they kink now, and moves the points.
-    fn improve(&mut self) {
-        let Self { model, points, tables, elements, .. } = self;
-        let descent = |element: &mut Element| {
-            let (net, indices) =
-                (model.net(element.patch), model.patches()[element.patch].indices());
-            let plain = std::array::from_fn(|place| points[indices[place] as usize] - net.origin);
-            element.stand_in.descent(&tables[element.table], &plain)
+    /// The control points of the plain patches.
+    fn solved(mut self) -> Vec<DVec3> {
+        let net = |element: &Element| {
+            let indices = self.model.patches()[element.patch].indices();
+            let origin = self.model.points()[indices[0] as usize];
+            std::array::from_fn(|place| self.points[indices[place] as usize] - origin)
         };
-        let descents: Vec<_> = elements.par_iter_mut().map(descent).collect();
-        let moves = self.solve(self.gather(&descents));
+        let moves = self.solve(self.gradient(net, 1.0));
         for (&point, by) in self.unknowns.iter().zip(moves) {
-            self.points[point as usize] += by;
+            self.points[point as usize] -= by;
         }
+        self.points
     }
 
     /// Sums what each element gives to each of its unknowns.
@@ -128,16 +126,37 @@ impl<'a> Problem<'a> {
         sums
     }
 
-    /// The cost's second derivative, times `moves`.
-    fn stiffness(&self, moves: &[DVec3]) -> Vec<DVec3> {
-        let of_element = |element: &Element| {
-            let net = element.unknowns.map(|k| moves.get(k as usize).copied().unwrap_or_default());
-            element.stand_in.stiffness(&self.tables[element.table], &net)
+    /// The cost's gradient by each unknown, for these nets and the targets times `share`.
+    fn gradient(&self, net: impl Fn(&Element) -> [DVec3; 16] + Sync, share: f64) -> Vec<DVec3> {
+        let elements = || self.elements.par_iter().with_min_len(64);
+        let tilts: Vec<Tilts> =
+            elements().map(|own| own.stand_in.tilts(&self.tables[own.table], &net(own))).collect();
+        let of_element = |(own, mut kinks): (&Element, Tilts)| {
+            for (kinks, twin) in kinks.iter_mut().zip(own.twins) {
+                let last = kinks.len() - 1;
+                for (k, kink) in kinks.iter_mut().enumerate() {
+                    *kink = match twin.filter(|_| k % last != 0) {
+                        None => *kink * own.stand_in.width(),
+                        Some(Twin { element, side, is_opposed }) => {
+                            let other = &tilts[element][side];
+                            let other = if is_opposed { other[last - k] } else { -other[k] };
+                            (*kink - other) * self.elements[element].stand_in.width()
+                        }
+                    };
+                }
+            }
+            own.stand_in.gradient(&self.tables[own.table], &net(own), &kinks, share)
         };
-        self.gather(&self.elements.par_iter().with_min_len(64).map(of_element).collect::<Vec<_>>())
+        self.gather(&elements().zip(tilts.par_iter().copied()).map(of_element).collect::<Vec<_>>())
     }
 
-    /// The move of each unknown, by conjugate gradients. A point is far stiffer along the normal
+    /// The cost's second derivative, times `moves`.
+    fn stiffness(&self, moves: &[DVec3]) -> Vec<DVec3> {
+        let moved = |k: u32| moves.get(k as usize).copied().unwrap_or_default();
+        self.gradient(|element| element.unknowns.map(moved), 0.0)
+    }
+
+    /// The moves whose stiffness is `residual`, by conjugate gradients. A point is far stiffer along the normal
     /// than across it, so each step is scaled by the point's own compliance.
     fn solve(&self, mut residual: Vec<DVec3>) -> Vec<DVec3> {
         let blocks =
@@ -151,7 +170,7 @@ impl<'a> Problem<'a> {
 
         let (mut moves, mut direction) = (vec![DVec3::ZERO; residual.len()], scaled(&residual));
         let mut size = dot(&residual, &direction);
-        for _ in 0..knob(5) as usize {
+        for _ in 0..STEPS {
             let response = self.stiffness(&direction);
             let step = size / dot(&direction, &response);
             if !step.is_finite() {
@@ -167,6 +186,29 @@ impl<'a> Problem<'a> {
                 .for_each(|(d, down)| *d = down + size / last_size * *d);
         }
         moves
+    }
+}
+
+/// Gives each element its neighbours across smooth seams.
+fn pair(model: &Model, elements: &mut [Element]) {
+    let mut waiting = FxHashMap::default();
+    for (element, side) in (0..elements.len()).flat_map(|k| (0..4).map(move |side| (k, side))) {
+        let indices = model.patches()[elements[element].patch].indices();
+        let [_, a, b, _] = Outline::Quad.sides()[side].map(|place| indices[place]);
+        let Some((other, its_side, first)) =
+            waiting.insert([a.min(b), a.max(b)], (element, side, a))
+        else {
+            continue;
+        };
+        let facing =
+            elements[element].stand_in.normal(side).dot(elements[other].stand_in.normal(its_side));
+        let is_opposed = first != a;
+        let is_free = a != b && elements[other].twins[its_side].is_none();
+        if is_free && (if is_opposed { facing } else { -facing }) > 0.9999 {
+            elements[element].twins[side] =
+                Some(Twin { element: other, side: its_side, is_opposed });
+            elements[other].twins[its_side] = Some(Twin { element, side, is_opposed });
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What it costs for a plain patch to stand in for a blended one: a quadratic in its control points.
 //!
-//! A grid of samples is held to the surface, and those on the border to its normals too. Lengths
+//! A grid of samples is held to the surface, and those on the border to the normals across the seam. Lengths
 //! along the surface are in the patch's own parameters, so a narrow patch slides less across itself
 //! than along, and a slope counts as the angle that it makes.
 
@@ -12,34 +12,19 @@ use crate::basis::Weights;
 /// The samples along each side of a patch.
 const SIDE: usize = 7;
 
-/// The cost of sliding along the surface, against leaving it. At a tenth, patches on a scan fold;
-/// at three, they lie half as far again from the surface.
+/// The cost of sliding along the surface, against leaving it. At a third of this the worst seams
+/// kink more; at three times, patches lie further from the surface.
 const SLIDING: f64 = 1.0;
 
-/// The cost of a tilt of the normal at the border. With none, seams kink by 15°; at ten times this,
-/// a cube's cage is three times as far from its surface.
-const TILTING: f64 = 0.5;
+/// The cost of an angle at a seam. With none, seams kink by 15°; three times this gains nothing.
+const KINKING: f64 = 3.0;
 
 /// The cost of a tangent at the border that is too long or short. It keeps a patch from avoiding
 /// its tilt by folding.
 const STRETCHING: f64 = 0.05;
 
-/// A sample whose normal is off by over this many radians gets more weight in the next round.
-const KINK: f64 = 0.02;
-
 /// A patch that is narrower for its length counts as this narrow, so that a pole weighs no more.
 const NARROWEST: f64 = 8.0;
-
-pub(super) fn knob(k: usize) -> f64 {
-    static K: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        std::env::var("K")
-            .unwrap_or("1 0.5 0.05 0.02 4 15".into())
-            .split(' ')
-            .map(|x| x.parse().unwrap())
-            .collect()
-    });
-    K[k]
-}
 
 /// The bases along u and v at the samples.
 pub(super) struct Table([[Weights; SIDE]; 2]);
@@ -51,9 +36,12 @@ impl Table {
     }
 }
 
+/// The normal's turn from the true one, at each sample along each side.
+pub(super) type Tilts = [[DVec3; SIDE]; 4];
+
 pub(super) struct StandIn {
     gauges: [[Gauge; SIDE]; SIDE],
-    has_moved: bool,
+    width: f64,
 }
 
 /// The surface at one sample, and how errors count there.
@@ -64,8 +52,6 @@ struct Gauge {
     normal: Vec3,
     /// They give a tangent's parts along u and v, in widths of the patch.
     duals: [Vec3; 2],
-    /// Of the terms in the derivatives; none inside the patch.
-    weight: f64,
 }
 
 impl StandIn {
@@ -73,55 +59,59 @@ impl StandIn {
         let middle = net.sample(DVec2::splat(0.5));
         let width = middle.du.cross(middle.dv).length().sqrt();
         let gauge = |i, j| Gauge::new(net, [i, j], width);
-        Self {
-            gauges: std::array::from_fn(|i| std::array::from_fn(|j| gauge(i, j))),
-            has_moved: false,
-        }
+        Self { gauges: std::array::from_fn(|i| std::array::from_fn(|j| gauge(i, j))), width }
     }
 
-    /// Minus the cost's gradient by each point of `net`. From the second call on, the samples where
-    /// `net` kinks get more weight first.
-    pub fn descent(&mut self, table: &Table, net: &[DVec3; 16]) -> [DVec3; 16] {
-        if std::mem::replace(&mut self.has_moved, true) {
-            for (i, j) in samples() {
-                let ([u, v], gauge) = ([&table.0[0][i], &table.0[1][j]], &mut self.gauges[i][j]);
-                let at =
-                    |u, v| weighted_sum(u, &[0, 4, 8, 12].map(|row| weighted_sum(v, &net[row..])));
-                let normal = at(u.d1, v.value).cross(at(u.value, v.d1)).try_normalize();
-                let turn = normal.map_or(0.0, |normal| normal.distance(gauge.normal.as_dvec3()));
-                gauge.weight *= (turn / knob(3)).clamp(1.0, 4.0);
-            }
-        }
-        self.gradient(table, net, 1.0).map(|gradient| -gradient)
+    /// The true normal in the middle of a side.
+    pub fn normal(&self, side: usize) -> Vec3 {
+        let (i, j) = on_side(side, SIDE / 2);
+        self.gauges[i][j].normal
     }
 
-    /// The cost's second derivative, times `moves`.
-    pub fn stiffness(&self, table: &Table, moves: &[DVec3; 16]) -> [DVec3; 16] {
-        self.gradient(table, moves, 0.0)
+    pub fn width(&self) -> f64 {
+        self.width
     }
 
-    /// The gradient at `net`, with the targets times `share`.
-    fn gradient(
+    /// To first order in `net`.
+    pub fn tilts(&self, Table([along_u, along_v]): &Table, net: &[DVec3; 16]) -> Tilts {
+        let rows = along_v.map(|v| [v.value, v.d1].map(|weights| contracted(net, weights)));
+        let tilt = |(i, j): (usize, usize)| {
+            let (u, [curve, ribbon]) = (&along_u[i], &rows[j]);
+            self.gauges[i][j].tilt([weighted_sum(u.d1, curve), weighted_sum(u.value, ribbon)])
+                / self.width
+        };
+        std::array::from_fn(|side| std::array::from_fn(|k| tilt(on_side(side, k))))
+    }
+
+    /// The gradient at `net`, with the targets times `share`. `kinks` are its tilts less those
+    /// across each seam, times the width there. At the corners every patch keeps the true normal.
+    pub fn gradient(
         &self,
         Table([along_u, along_v]): &Table,
         net: &[DVec3; 16],
+        kinks: &Tilts,
         share: f64,
     ) -> [DVec3; 16] {
+        let mut at_samples = [[DVec3::ZERO; SIDE]; SIDE];
+        for (side, k) in (0..4).flat_map(|side| (0..SIDE).map(move |k| (side, k))) {
+            let (i, j) = on_side(side, k);
+            at_samples[i][j] += kinks[side][k];
+        }
         let mut gradient = [DVec3::ZERO; 16];
         for (j, v) in along_v.iter().enumerate() {
-            let rows = |weights| [0, 4, 8, 12].map(|row| weighted_sum(weights, &net[row..]));
-            let (curve, ribbon) = (rows(v.value), rows(v.d1));
+            let (curve, ribbon) = (contracted(net, v.value), contracted(net, v.d1));
             let [mut on_curve, mut on_ribbon] = [[DVec3::ZERO; 4]; 2];
-            for (u, gauge) in along_u.iter().zip(self.gauges.iter().map(|row| &row[j])) {
+            for (i, u) in along_u.iter().enumerate() {
+                let gauge = &self.gauges[i][j];
                 let off = |k: usize, found: DVec3| found - share * gauge.target[k].as_dvec3();
                 let pull = gauge.pull(off(0, weighted_sum(u.value, &curve)));
                 (0..4).for_each(|k| on_curve[k] += u.value[k] * pull);
-                if gauge.weight > 0.0 {
+                if sides_at(i, j) > 0.0 {
                     let slopes = [
                         off(1, weighted_sum(u.d1, &curve)),
                         off(2, weighted_sum(u.value, &ribbon)),
                     ];
-                    let [du, dv] = gauge.levers(slopes);
+                    let [du, dv] = gauge.levers(slopes, at_samples[i][j]);
                     (0..4).for_each(|k| on_curve[k] += u.d1[k] * du);
                     (0..4).for_each(|k| on_ribbon[k] += u.value[k] * dv);
                 }
@@ -147,9 +137,13 @@ impl StandIn {
                 let (k, l) = (place / 4, place % 4);
                 let (du, dv) = (u.d1[k] * v.value[l], u.value[k] * v.d1[l]);
                 *block += pull * (u.value[k] * v.value[l]).powi(2);
-                if gauge.weight > 0.0 && (du, dv) != (0.0, 0.0) {
+                if sides_at(i, j) > 0.0 && (du, dv) != (0.0, 0.0) {
                     *block += matrix(&|axis| {
-                        weighted_sum([du, dv], &gauge.levers([du * axis, dv * axis]))
+                        let slopes = [du * axis, dv * axis];
+                        weighted_sum(
+                            [du, dv],
+                            &gauge.levers(slopes, sides_at(i, j) * gauge.tilt(slopes)),
+                        )
                     });
                 }
             }
@@ -172,26 +166,48 @@ impl Gauge {
             target: [position - net.origin, du, dv].map(|target| target.as_vec3()),
             normal: normal.as_vec3(),
             duals: duals.map(|dual| dual.as_vec3()),
-            weight: node.iter().any(|k| k.is_multiple_of(SIDE - 1)).into(),
         }
     }
 
     /// The gradient of the cost of a sample that is `gap` from its place.
     #[inline]
     fn pull(&self, gap: DVec3) -> DVec3 {
-        part(gap, self.normal) + knob(0) * (part(gap, self.duals[0]) + part(gap, self.duals[1]))
+        part(gap, self.normal) + SLIDING * (part(gap, self.duals[0]) + part(gap, self.duals[1]))
     }
 
-    /// The gradients of the cost of derivatives that are off by `du` and `dv`.
+    /// The normal's turn, times the patch's width, if the derivatives are these.
     #[inline]
-    fn levers(&self, [du, dv]: [DVec3; 2]) -> [DVec3; 2] {
-        let (normal, [a, b]) = (self.normal.as_dvec3(), self.duals.map(|dual| dual.as_dvec3()));
-        let tilt = knob(1) * (du.dot(normal) * a + dv.dot(normal) * b);
-        [
-            self.weight * (tilt.dot(a) * normal + knob(2) * part(du, self.duals[0])),
-            self.weight * (tilt.dot(b) * normal + knob(2) * part(dv, self.duals[1])),
-        ]
+    fn tilt(&self, [du, dv]: [DVec3; 2]) -> DVec3 {
+        let normal = self.normal.as_dvec3();
+        du.dot(normal) * self.duals[0].as_dvec3() + dv.dot(normal) * self.duals[1].as_dvec3()
     }
+
+    /// The gradients of the cost of derivatives that are `off`, and make this `kink`.
+    #[inline]
+    fn levers(&self, off: [DVec3; 2], kink: DVec3) -> [DVec3; 2] {
+        let lever = |k: usize| {
+            let turning = kink.dot(self.duals[k].as_dvec3()) * self.normal.as_dvec3();
+            KINKING * turning + STRETCHING * part(off[k], self.duals[k])
+        };
+        [lever(0), lever(1)]
+    }
+}
+
+/// The four rows of `net`, each summed along v.
+#[inline]
+fn contracted(net: &[DVec3; 16], weights: [f64; 4]) -> [DVec3; 4] {
+    std::array::from_fn(|i| weighted_sum(weights, &net[4 * i..]))
+}
+
+/// Sample `k` along a side, in the side's direction.
+fn on_side(side: usize, k: usize) -> (usize, usize) {
+    const LAST: usize = SIDE - 1;
+    [(k, 0), (LAST, k), (LAST - k, LAST), (0, LAST - k)][side]
+}
+
+/// The number of sides that a sample is on.
+fn sides_at(i: usize, j: usize) -> f64 {
+    f64::from(i.is_multiple_of(SIDE - 1)) + f64::from(j.is_multiple_of(SIDE - 1))
 }
 
 #[inline]

@@ -41,7 +41,8 @@ pub(super) struct Args {
     /// Count points farther than this from the curve as bad [default: the tolerance].
     #[arg(long, value_name = "PIXELS")]
     bad_above: Option<Tolerance>,
-    /// Also fit with the thesis's four bases, their parameter at 0.6, and with Bézier curves.
+    /// Also fit with the four trigonometric bases that Munir (2026) compares, their parameter at
+    /// 0.6, and with Bézier curves.
     #[arg(long)]
     compare: bool,
 }

@@ -58,23 +58,28 @@ fn every_basis_goes_out_exact() {
 }
 
 #[test]
-fn a_fit_becomes_a_few_large_faces_that_can_be_cut() {
+fn a_fit_becomes_a_few_large_faces() {
     let scratch = Scratch::new();
     let (report, shape) = exported(&scratch, &["example:pelvis"]);
     let inspected = scratch.json(&["inspect", "example:pelvis"]);
     assert_eq!(inspected["topology"]["components"], shape.solids);
     assert_near(shape.volume, inspected["volume"].as_f64().unwrap(), 0.002, "pelvis");
     assert!(3 * shape.faces < report["patches"].as_u64().unwrap() as usize, "{report}");
+}
 
-    // The two sides of a plane through the first solid make up its volume.
-    let model = model::example("pelvis").unwrap().build().unwrap();
-    let (bounds, z) = (model.control_bounds(), model.evaluate(0, 0.5, 0.5).position.z);
-    let (DVec3 { x, y, .. }, size) = (bounds.min, 2.0 * bounds.diagonal());
-    let halved = format!("explode s so\nbox b {x} {y} {z} {size} {size} {size}\n");
-    let [whole, below, above] = ["copy s_1 s", "bcut s s_1 b", "bcommon s s_1 b"]
-        .map(|command| read(&scratch, "out.step", &(halved.clone() + command)));
-    assert!(below.is_valid && above.is_valid && below.volume.min(above.volume) > 0.0);
-    assert_near(below.volume + above.volume, whole.volume, 1e-4, "the two sides");
+#[test]
+fn a_solid_can_be_cut() {
+    let scratch = Scratch::new();
+    let (_, whole) = exported(&scratch, &["example:cross", "--blend", "--tolerance", "0.1%"]);
+    let [outside, inside] = ["bcut", "bcommon"].map(|operation| {
+        read(
+            &scratch,
+            "out.step",
+            &format!("copy s a\nbox b 0.3 -0.2 -9 9 9 18\n{operation} s a b"),
+        )
+    });
+    assert!(outside.is_valid && inside.is_valid && outside.volume.min(inside.volume) > 1.0);
+    assert_near(outside.volume + inside.volume, whole.volume, 1e-4, "the two parts");
 }
 
 #[test]

@@ -206,7 +206,7 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
         "seconds": time.as_secs_f64(),
     });
     let missed = report.tolerance.filter(|_| !report.meets_tolerance()).map(|tolerance| {
-        let (reached, allowed) = (length(report.largest_distance()), length(tolerance));
+        let (reached, allowed) = (length(report.distance_reached()), length(tolerance));
         format!(
             "the largest distance is {reached} with {patches} patches; the tolerance is {allowed}"
         )

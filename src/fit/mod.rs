@@ -42,7 +42,7 @@ use crate::Result;
 use crate::design::{Design, count_folded};
 use crate::mesh::Mesh;
 use crate::scan::Scan;
-use crate::surface::Model;
+use crate::surface::{Model, Patch};
 pub(crate) use baseline::flat_distances;
 use deviation::Deviation;
 pub use deviation::Distances;
@@ -136,6 +136,7 @@ fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit
         has_crossing_sheets: !target.crossings.is_empty(),
         repairs,
         notes,
+        is_of_samples: false,
     };
     Ok(Fit { design, model, report })
 }
@@ -143,8 +144,9 @@ fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit
 /// What coordinates can be rounded to: far below both the tolerance and the shortest edge.
 fn precision(design: &Design, goal: Goal) -> f64 {
     let length = |points: &[DVec3], a: u32, b: u32| points[a as usize].distance(points[b as usize]);
-    let of_patches =
-        design.patches.iter().map(|p| length(&design.points, p.indices()[0], p.indices()[3]));
+    // Triangles share a tangent plane at a vertex only as exactly as their points are stored.
+    let side = |patch: &Patch| length(&design.points, patch.indices()[0], patch.indices()[3]);
+    let of_patches = design.patches.iter().map(|patch| side(patch) / 100.0);
     let of_cages = design.cages.iter().map(|cage| {
         let sides = |&[a, b, _, d]: &[u32; 4]| {
             length(&cage.vertices, a, b).min(length(&cage.vertices, a, d))

@@ -26,6 +26,8 @@ pub struct Report {
     pub repairs: Repairs,
     /// What was assumed of the scan or done to it, for a person to read.
     pub notes: Vec<String>,
+    /// Whether the scan is a height grid, which says nothing of the ground between its samples.
+    pub(crate) is_of_samples: bool,
 }
 
 impl Report {
@@ -34,8 +36,14 @@ impl Report {
         self.to_surface.max.max(self.to_scan.max)
     }
 
-    /// False only if a tolerance was asked for and missed.
+    /// False only if a tolerance was asked for and missed. A net over a height grid answers only for
+    /// the distances from the samples.
     pub fn meets_tolerance(&self) -> bool {
-        self.tolerance.is_none_or(|tolerance| self.largest_distance() <= tolerance)
+        self.tolerance.is_none_or(|tolerance| self.distance_reached() <= tolerance)
+    }
+
+    /// What the tolerance is compared with.
+    pub(crate) fn distance_reached(&self) -> f64 {
+        if self.is_of_samples { self.to_surface.max } else { self.largest_distance() }
     }
 }

@@ -48,14 +48,3 @@ fn corners(grid: &HeightGrid, cell: I64Vec2) -> Option<[DVec3; 4]> {
     });
     corners.iter().all(|corner| corner.is_finite()).then_some(corners)
 }
-
-/// The same triangles, with a sample at the middle of every edge as well.
-pub(super) fn halved(grid: &HeightGrid) -> HeightGrid {
-    let size = grid.size.map(|samples| 2 * samples - 1);
-    let height = |x: usize, y: usize| grid.heights[y * grid.size[0] + x];
-    let middle = |(x, y): (usize, usize)| {
-        height(x / 2, y / 2).midpoint(height(x.div_ceil(2), y.div_ceil(2)))
-    };
-    let places = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| (x, y)));
-    HeightGrid { size, step: grid.step / 2.0, heights: places.map(middle).collect(), ..*grid }
-}

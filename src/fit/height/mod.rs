@@ -33,33 +33,10 @@ const DEFAULT_SHARE: f64 = 0.01;
 const OVERHANG: f64 = 0.005;
 /// Far more than a mesh's budget, since this solve is linear in time.
 const MOST_PATCHES: usize = 1_000_000;
-const MOST_HALVINGS: u32 = 3;
 
 pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
     options.check()?;
-    let mut grid = grid.cropped()?;
-    let first = fit_samples(grid.clone(), options, monitor)?;
-    let mut report = first.report.clone();
-    // Where the surface is too far off only between the samples, it is given more of them. Each
-    // halving of the cells about halves that distance.
-    for left in (1..=MOST_HALVINGS).rev() {
-        let Some(allowed) = report.tolerance.filter(|_| !report.meets_tolerance()) else { break };
-        let is_in_reach =
-            report.to_surface.max <= allowed && report.to_scan.max < allowed * f64::from(2 << left);
-        if !is_in_reach || grid.heights.len() > MOST_PATCHES {
-            break;
-        }
-        grid = facets::halved(&grid);
-        match fit_samples(grid.clone(), options, monitor)? {
-            finer if finer.report.meets_tolerance() => return Ok(finer),
-            finer => report = finer.report,
-        }
-    }
-    Ok(first)
-}
-
-fn fit_samples(grid: HeightGrid, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
-    let samples = Samples::new(grid);
+    let samples = Samples::new(grid.cropped()?);
     let grid = &samples.grid;
     let bounds = Bounds::of(samples.grid.points());
     let diagonal = bounds.diagonal();
@@ -78,7 +55,7 @@ fn fit_samples(grid: HeightGrid, options: &Options, monitor: &mut Monitor) -> Re
     };
     let (net, heights) = search.run(monitor)?;
 
-    monitor.step("measuring", 0.5)?;
+    monitor.step("measuring", 1.0)?;
     let precision = aim.map_or(f64::INFINITY, |tolerance| 1e-3 * tolerance).min(1e-7 * diagonal);
     let design = net.design(&heights, options.shape, precision)?;
     let model = design.build()?;
@@ -86,6 +63,12 @@ fn fit_samples(grid: HeightGrid, options: &Options, monitor: &mut Monitor) -> Re
     let to_scan = Distances::of(facets::distances_from(&model, grid));
     let mut notes =
         vec!["one regular net; distances are from the grid's samples, and to its triangles".into()];
+    if asked.is_some_and(|allowed| to_scan.max > allowed) {
+        notes.push(format!(
+            "the tolerance is for the samples; between them the surface is up to {:.2} from the triangles",
+            to_scan.max
+        ));
+    }
     let overhang = (0..samples.filled.len()).map(|at| net.overhang_at(at)).fold(0.0, f64::max);
     if overhang > 0.0 {
         notes.push(format!("the surface covers cells with no data up to {overhang:.2} from any"));
@@ -98,6 +81,7 @@ fn fit_samples(grid: HeightGrid, options: &Options, monitor: &mut Monitor) -> Re
         to_scan,
         folded_patches,
         has_crossing_sheets: false,
+        is_of_samples: true,
         repairs,
         notes,
     };

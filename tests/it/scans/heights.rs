@@ -122,9 +122,9 @@ fn a_plane_takes_one_patch_and_noise_can_be_interpolated() {
         Some(1e-4),
         None,
     );
-    assert!(noise.model.patches().len() == 11 * 8 && noise.report.to_surface.max < 1e-4);
+    assert!(noise.model.patches().len() == 11 * 8 && noise.report.meets_tolerance());
     // No smooth surface is that close to flat triangles between the samples.
-    assert!(noise.report.to_scan.max > 0.5 && !noise.report.meets_tolerance());
+    assert!(noise.report.to_scan.max > 0.5 && noise.report.notes.concat().contains("between them"));
 }
 
 #[test]

@@ -11,7 +11,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The library's messages name its own options. Each is here with the program's flag for it.
-const FLAGS: [(&str, &str); 10] = [
+const FLAGS: [(&str, &str); 11] = [
     ("`ReadOptions::labels`", "--label"),
     ("`ReadOptions::iso`", "--iso"),
     ("`ReadOptions::below`", "--below"),
@@ -19,6 +19,7 @@ const FLAGS: [(&str, &str); 10] = [
     ("`ReadOptions::series`", "--series"),
     ("`ReadOptions::columns`", "--columns"),
     ("`ReadOptions::solid`", "--solid"),
+    ("`ReadOptions::largest`", "--largest"),
     ("`Frame::units`", "--units"),
     ("`ShapeRange::Extended`", "--allow-out-of-range"),
     ("`Shape::Bezier`", "--basis bezier"),

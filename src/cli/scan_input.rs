@@ -1,5 +1,6 @@
 //! The flags that choose what to take from a scan file.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use super::progress::while_reading;
@@ -18,6 +19,9 @@ pub(super) struct ScanOptions {
     #[arg(long, value_name = "V", value_parser = crate::io::text::number, group = "object")]
     #[arg(allow_negative_numbers = true, help_heading = "Scans")]
     iso: Option<f64>,
+    /// With --iso, take the dark side as the object.
+    #[arg(long, requires = "iso", help_heading = "Scans")]
+    below: bool,
     /// The name or number of a structure among contours, or of a segment of 3D Slicer's.
     #[arg(long, value_name = "NAME", group = "object", help_heading = "Scans")]
     roi: Option<String>,
@@ -27,10 +31,23 @@ pub(super) struct ScanOptions {
     /// In a table, the columns of x, y and z: each a name, or a number from 1.
     #[arg(long, value_name = "X,Y,Z", value_parser = columns, help_heading = "Scans")]
     columns: Option<[String; 3]>,
+    /// Make one solid: close gaps narrower than twice this, fill cavities, unite overlapping shells.
+    #[arg(long, value_name = "RADIUS", value_parser = radius, allow_negative_numbers = true, help_heading = "Scans")]
+    solid: Option<f64>,
+    /// Keep only the N pieces with the most area.
+    #[arg(long, value_name = "N", help_heading = "Scans")]
+    largest: Option<NonZeroUsize>,
 }
 
 fn label(text: &str) -> Result<i64> {
     crate::io::text::integer(text.trim())
+}
+
+fn radius(text: &str) -> Result<f64, &'static str> {
+    crate::io::text::number(text)
+        .ok()
+        .filter(|&radius| radius >= 0.0)
+        .ok_or("expected a length of 0 or more")
 }
 
 fn columns(text: &str) -> Result<[String; 3], &'static str> {
@@ -42,8 +59,9 @@ fn columns(text: &str) -> Result<[String; 3], &'static str> {
 
 impl ScanOptions {
     pub fn read_options(&self, frame: Frame) -> ReadOptions {
-        let Self { label, iso, roi, series, columns } = self.clone();
-        ReadOptions { labels: label, iso, roi, series, columns, frame }
+        let Self { label, iso, below, roi, series, columns, solid, largest } = self.clone();
+        let largest = largest.map(NonZeroUsize::get);
+        ReadOptions { labels: label, iso, below, roi, series, columns, solid, largest, frame }
     }
 
     /// Reads a scan, and warns of whatever was assumed or left out.

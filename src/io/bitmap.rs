@@ -35,11 +35,10 @@ pub(crate) fn outlines(bytes: &[u8], options: InkOptions) -> Result<(Vec<Contour
     let (width, height) = (picture.width() as usize, picture.height() as usize);
     let sign = if ink.is_inverted == options.invert { 1.0 } else { -1.0 };
     let level = |x: usize, y: usize| sign * (f64::from(ink.levels[y * width + x]) - ink.threshold);
-    let contours = if options.subpixel {
-        Contour::of_levels(width, height, level)
-    } else {
-        Contour::of_bitmap(width, height, |x, y| level(x, y) > 0.0)
-    };
+    let stepped = Contour::of_bitmap(width, height, |x, y| level(x, y) > 0.0);
+    let placed = |(stepped, fine): (Contour, _)| stepped.guided_by(fine, options.subpixel);
+    let contours =
+        stepped.into_iter().zip(Contour::of_levels(width, height, level)).map(placed).collect();
     Ok((contours, picture.dimensions().into()))
 }
 
@@ -72,7 +71,7 @@ impl Ink {
         let border = border(picture);
         let by_opacity = || Self::split(picture.pixels().map(|pixel| pixel[3]).collect());
         let is_cut_out = 4 * border.iter().filter(|pixel| pixel[3] < 128).count() >= border.len();
-        let cut_out = is_cut_out.then(by_opacity).flatten();
+        let cut_out = is_cut_out.then(|| Self::split(cut_out_levels(picture))).flatten();
         cut_out.or_else(|| Self::by_colour(picture, &border)).or_else(by_opacity)
     }
 
@@ -110,6 +109,34 @@ impl Ink {
         let threshold = (commonest(0..cut)?.midpoint(commonest(cut..256)?)) as f64 + 0.5;
         Some(Self { levels, threshold, is_inverted: false })
     }
+}
+
+/// The opacity of each pixel, less where it is white inside a dark shape or black inside a light
+/// one: a logo's lettering is as often painted on as cut out.
+fn cut_out_levels(picture: &RgbaImage) -> Vec<u8> {
+    let shade = |&Rgba([red, green, blue, _]): &Rgba<u8>| luma([red, green, blue]);
+    let is_clear =
+        |x: u32, y: u32| picture.get_pixel_checked(x, y).is_some_and(|pixel| pixel[3] < 128);
+    let is_rim = |&(x, y, pixel): &(u32, u32, &Rgba<u8>)| {
+        let beside = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
+        pixel[3] >= 128 && beside.into_iter().any(|(x, y)| is_clear(x, y))
+    };
+    let mut rim: Vec<u8> =
+        picture.enumerate_pixels().filter(is_rim).map(|(.., pixel)| shade(pixel)).collect();
+    rim.sort_unstable();
+    // The rim's shades, but for the odd pixel, are all ink.
+    let [darkest, lightest] =
+        [1, 19].map(|k| rim.get(rim.len() * k / 20).map_or(128.0, |&shade| f64::from(shade)));
+    let level = |pixel: &Rgba<u8>| {
+        let shade = f64::from(shade(pixel));
+        let painted = match () {
+            () if lightest < 128.0 => (shade - lightest) / (255.0 - lightest),
+            () if darkest > 192.0 => (darkest - shade) / darkest,
+            () => 0.0,
+        };
+        (f64::from(pixel[3]) * (1.0 - painted.max(0.0))).round() as u8
+    };
+    picture.pixels().map(level).collect()
 }
 
 fn border(picture: &RgbaImage) -> Vec<Rgba<u8>> {

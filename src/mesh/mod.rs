@@ -14,7 +14,7 @@ pub(crate) use decimate::{Decimation, decimate, decimate_to_scale};
 pub(crate) use manifold::{Manifold, NONE, next, previous};
 pub(crate) use refine::refine;
 pub use repair::Repairs;
-pub(crate) use repair::{Tidying, repair};
+pub(crate) use repair::{Tidying, check, repair};
 pub(crate) use subdivide::subdivide;
 
 /// Triangles over shared vertices, as a scanner or a modeller gives them.

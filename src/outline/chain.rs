@@ -155,8 +155,18 @@ impl<'a> Chain<'a> {
         for index in self.joins() {
             let Knot { headings: [arriving, leaving], is_corner, .. } = self.knots[index];
             let turn = (leaving - arriving + PI).rem_euclid(TAU) - PI;
-            if is_corner && turn.abs() < 0.8 * self.corner_angle {
-                let before = (index + self.knots.len() - 1) % self.knots.len();
+            let [before, after] =
+                [self.knots.len() - 1, 1].map(|by| (index + by) % self.knots.len());
+            // The end of a hairline has too few points to show which way it runs.
+            let is_beside = |other: &Knot| {
+                let steps = other.first - self.knots[index].first;
+                let contour = self.task.contour;
+                other.is_corner
+                    && contour.resolution > 0.0
+                    && (1..=3).contains(&contour.wrap(steps).min(contour.wrap(-steps)))
+            };
+            let ends_stroke = is_beside(&self.knots[before]) || is_beside(&self.knots[after]);
+            if is_corner && !ends_stroke && turn.abs() < 0.8 * self.corner_angle {
                 let (start, mut window) = self.window(before, 2, 1);
                 let knot = &mut window.knots[self.place(before, start) + 1];
                 (knot.is_corner, knot.headings) = (false, [arriving + turn / 2.0; 2]);

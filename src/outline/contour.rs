@@ -16,6 +16,8 @@ pub struct Contour {
     distances: Vec<f64>,
     /// The size of the grid that the points were read from, or 0.
     pub(super) resolution: f64,
+    /// The same points as an antialiased picture places them, which shows its corners better.
+    pub(super) guide: Option<Box<Contour>>,
 }
 
 impl Contour {
@@ -45,7 +47,19 @@ impl Contour {
             distances
                 .push(distances[index] + point.distance(*points.get(index + 1).unwrap_or(&last)));
         }
-        Self { points, closed, distances, resolution }
+        Self { points, closed, distances, resolution, guide: None }
+    }
+
+    /// Takes `fine`, the same outline placed by grey levels, to find corners by, unless those
+    /// move few steps of the staircase. With `subpixel`, its points are also the ones to fit.
+    pub(crate) fn guided_by(self, fine: Self, subpixel: bool) -> Self {
+        let is_step =
+            |&index: &isize| (self.point(index + 1) - self.point(index)).abs().min_element() > 0.0;
+        let steps = || (0..self.count()).filter(is_step);
+        let moved = steps().filter(|&index| self.point(index).distance(fine.point(index)) > 0.1);
+        let is_antialiased = 2 * moved.count() > steps().count();
+        let guide = is_antialiased.then(|| fine.clone().into());
+        Self { guide, ..if subpixel { fine } else { self } }
     }
 
     /// The points.

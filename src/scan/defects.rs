@@ -16,12 +16,7 @@ pub(crate) struct Defects {
 
 impl Defects {
     pub fn of(mesh: &Mesh) -> Self {
-        let mut first_at = FxHashMap::default();
-        let welded =
-            mesh.vertices.iter().zip(0_u32..).map(|(&vertex, index)| {
-                *first_at.entry(super::position_key(vertex)).or_insert(index)
-            });
-        let welded: Vec<u32> = welded.collect();
+        let welded = welded(mesh);
         let triangles = mesh.triangles.iter().map(|corners| corners.map(|v| welded[v as usize]));
         let triangles = triangles.filter(|[a, b, c]| a != b && b != c && c != a);
         let mut edges: Vec<[u32; 2]> = triangles
@@ -40,6 +35,13 @@ impl Defects {
             non_manifold_edges: shared_by().filter(|edge| edge.1 > 2).count(),
         }
     }
+}
+
+/// For each vertex, the first one at its position.
+pub(super) fn welded(mesh: &Mesh) -> Vec<u32> {
+    let mut first_at = FxHashMap::default();
+    let first = |(&vertex, index)| *first_at.entry(super::position_key(vertex)).or_insert(index);
+    mesh.vertices.iter().zip(0..).map(first).collect()
 }
 
 /// How many of `count` vertices the edges use, and how many connected parts they make.

@@ -11,19 +11,37 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rings::Rings;
 use crate::disjoint::DisjointSets;
-use crate::mesh::{Mesh, next, previous};
+use crate::mesh::{Mesh, area_vector, next, previous};
 
 /// Loops that touch are cut in different rounds.
 const ROUNDS: usize = 5;
 
 /// Cuts the loops of at most `longest` edges, and returns how many there were.
 pub(super) fn remove_small_handles(mesh: &mut Mesh, longest: usize) -> usize {
+    remove_handles_unless(mesh, longest, |_, _| false)
+}
+
+/// The same, but spares a handle if the position and normal of every vertex round it `is_real`.
+pub(super) fn remove_handles_unless(
+    mesh: &mut Mesh,
+    longest: usize,
+    is_real: impl Fn(DVec3, DVec3) -> bool,
+) -> usize {
     let mut removed = 0;
     let first_new = mesh.vertices.len();
     for _ in 0..ROUNDS {
         let rings = Rings::new(mesh);
-        let cuts: Vec<Cut> =
-            short_loops(&rings, mesh, longest).into_iter().map(|l| Cut::new(&rings, l)).collect();
+        let is_real = |vertex: usize| {
+            let normals = rings
+                .leaving(vertex)
+                .iter()
+                .map(|&edge| area_vector(mesh.corners(edge as usize / 3)));
+            is_real(mesh.vertices[vertex], normals.sum::<DVec3>().normalize_or_zero())
+        };
+        let cuts: Vec<Cut> = short_loops(&rings, mesh, longest, is_real)
+            .into_iter()
+            .map(|l| Cut::new(&rings, l))
+            .collect();
         if cuts.is_empty() {
             break;
         }
@@ -37,14 +55,21 @@ pub(super) fn remove_small_handles(mesh: &mut Mesh, longest: usize) -> usize {
 }
 
 /// Loops that share no vertex, shortest first, and one to a handle.
-fn short_loops(rings: &Rings, mesh: &Mesh, longest: usize) -> Vec<Vec<usize>> {
+fn short_loops(
+    rings: &Rings,
+    mesh: &Mesh,
+    longest: usize,
+    is_real: impl Fn(usize) -> bool,
+) -> Vec<Vec<usize>> {
     let marks = marks(rings, mesh);
     let is_marked = |&vertex: &usize| rings.leaving(vertex).iter().any(|&e| marks[e as usize] != 0);
     let starts = (0..mesh.vertices.len()).into_par_iter().filter(is_marked);
     let mut loops: Vec<_> =
         starts.filter_map(|start| loop_near(rings, &marks, start, longest)).collect();
     loops.sort_by_key(|(_, vertices)| vertices.len());
-    let (mut used, mut handles) = (FxHashSet::default(), FxHashSet::default());
+    let real = loops.iter().filter(|(_, vertices)| vertices.iter().all(|&vertex| is_real(vertex)));
+    let mut handles: FxHashSet<u64> = real.map(|(mark, _)| *mark).collect();
+    let mut used = FxHashSet::default();
     loops.retain(|(mark, vertices)| {
         let is_free =
             |&vertex: &usize| !used.contains(&vertex) && rings.along_border(vertex).is_none();

@@ -79,6 +79,9 @@ impl Isosurface {
     }
 
     fn add_crossed_cube(&mut self, first: IVec3, values: [f32; 8]) {
+        if let Some(corner) = lone_diagonal(values) {
+            return self.add_tube(first, corner, values);
+        }
         let mut next = traces(values);
         let mut ring = Vec::with_capacity(12);
         for mut edge in (0..8).flat_map(|corner| (0..3).map(move |axis| (corner, axis))) {
@@ -88,6 +91,19 @@ impl Isosurface {
                 edge = following;
             }
             self.fill(&ring);
+        }
+    }
+
+    /// Joins the triangles that would cut off `corner` and its opposite, in their place.
+    fn add_tube(&mut self, first: IVec3, corner: usize, values: [f32; 8]) {
+        let mut ring = |corner: usize| {
+            [0, 1, 2].map(|axis| self.vertex(first, (corner & !(1 << axis), axis), values))
+        };
+        let (near, far) = (ring(corner), ring(7 - corner));
+        for (a, b, c) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
+            // Seen along the diagonal, each vertex of one ring lies between two of the other.
+            let (a, b) = if corner.count_ones().is_multiple_of(2) { (a, b) } else { (b, a) };
+            self.mesh.triangles.extend([[near[a], near[b], far[c]], [far[b], far[a], near[c]]]);
         }
     }
 
@@ -129,7 +145,10 @@ fn check_triangles(count: usize) -> Result<()> {
 
 /// Refuses the surface that [`Isosurface::of_layers`] would make if it is too large, before any
 /// of it is made. It has about two triangles for each pair of neighbours that it passes between.
-pub(super) fn check_layers(size: [usize; 3], layer: impl Fn(usize) -> Vec<f32>) -> Result<()> {
+pub(super) fn check_layers(
+    size: [usize; 3],
+    mut layer: impl FnMut(usize) -> Vec<f32>,
+) -> Result<()> {
     /// What a triangle takes while it is found, cleaned and smoothed.
     const BYTES_EACH: usize = 100;
     let differing = |a: &[bool], b: &[bool]| a.iter().zip(b).filter(|(a, b)| a != b).count();
@@ -143,6 +162,14 @@ pub(super) fn check_layers(size: [usize; 3], layer: impl Fn(usize) -> Vec<f32>) 
         below = here;
     }
     memory::check(2 * crossings, BYTES_EACH)
+}
+
+/// One of two voxels of a mask that touch only at the middle of this cube. They are joined, as
+/// those that share only an edge are, so that a slanting line of voxels is one tube.
+fn lone_diagonal(values: [f32; 8]) -> Option<usize> {
+    let corner = values.iter().position(|&value| is_inside(value))?;
+    let expected = |at: usize| if at == corner || at == 7 - corner { 1.0 } else { -1.0 };
+    (0..8).all(|at| values[at] == expected(at)).then_some(corner)
 }
 
 /// For each crossed edge of a cube, the next one anticlockwise round the surface's front.

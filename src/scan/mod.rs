@@ -7,11 +7,14 @@ mod choice;
 mod cloud;
 mod contours;
 mod defects;
+mod distance;
 mod handles;
 mod heights;
 mod isosurface;
+mod pieces;
 mod relax;
 mod rings;
+mod solid;
 mod volume;
 
 use std::path::PathBuf;
@@ -36,6 +39,28 @@ pub struct Scan {
     pub(crate) frame: Frame,
     /// Every file that it was read from.
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) shaping: Shaping,
+}
+
+/// What to do to a scan's surface, in this order.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Shaping {
+    /// Make it one solid, with a ball of this radius.
+    pub solid: Option<f64>,
+    /// Keep this many pieces.
+    pub largest: Option<usize>,
+}
+
+impl Shaping {
+    fn apply(self, mut mesh: Mesh, mut notes: Vec<String>) -> Result<Surface> {
+        if let Some(radius) = self.solid {
+            mesh = solid::solid(&mesh, radius, &mut notes)?;
+        }
+        if let Some(count) = self.largest {
+            mesh = pieces::largest(mesh, count, &mut notes);
+        }
+        Ok(Surface { mesh, notes })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -81,7 +106,10 @@ impl Scan {
         if matches!(self.content, Content::Cloud(_) | Content::Contours(_)) {
             notes.push(self.agreement_with(&mesh));
         }
-        Ok(Surface { mesh, notes })
+        if matches!(self.content, Content::Mesh(_)) && !self.is_shaped() {
+            notes.extend(pieces::note_nested(&mesh));
+        }
+        self.shaping.apply(mesh, notes)
     }
 
     /// What the file, or whoever read it, says of the coordinates' meaning.
@@ -103,12 +131,20 @@ impl Scan {
     pub(crate) fn preview(&self) -> Result<Surface> {
         let mut notes = Vec::new();
         let mesh = match &self.content {
-            Content::Cloud(cloud) => Mesh::new(cloud.points.clone(), Vec::new()),
+            Content::Cloud(cloud) if !self.is_shaped() => {
+                Mesh::new(cloud.points.clone(), Vec::new())
+            }
             Content::Volume(volume) => volume.preview(&mut notes)?,
             Content::Contours(contours) => contours.preview(&mut notes)?,
-            Content::Mesh(_) | Content::Heights(_) => return self.surface(),
+            Content::Mesh(mesh) => mesh.clone(),
+            Content::Cloud(_) | Content::Heights(_) => return self.surface(),
         };
-        Ok(Surface { mesh, notes })
+        self.shaping.apply(mesh, notes)
+    }
+
+    /// Whether its surface is to be made solid, or cut down.
+    pub(crate) fn is_shaped(&self) -> bool {
+        self.shaping != Shaping::default()
     }
 
     /// The grid, if this is a height grid.
@@ -132,6 +168,9 @@ impl Scan {
 
     /// Refuses a scan with no points, or with a coordinate that is not an ordinary number.
     pub(crate) fn check(&self) -> Result<()> {
+        if let Content::Mesh(mesh) = &self.content {
+            crate::mesh::check(mesh)?;
+        }
         if self.positions().next().is_none() {
             return Err(Error::invalid("the scan has no points"));
         }
@@ -143,7 +182,7 @@ impl Scan {
 
 impl Content {
     pub fn into_scan(self, frame: Frame, notes: Vec<String>) -> Scan {
-        Scan { content: self, notes, frame, files: Vec::new() }
+        Scan { content: self, notes, frame, files: Vec::new(), shaping: Shaping::default() }
     }
 
     pub fn bounds(&self) -> Bounds {

@@ -27,10 +27,13 @@ pub(super) fn report(scan: &Scan) -> Result<Report> {
         }
         Content::Volume(volume) => {
             facts.add_volume(volume);
-            ("volume", volume.region.as_ref().map(|_| volume.surface(&mut Vec::new())).transpose()?)
+            ("volume", None)
         }
     };
-    let mesh = if let Content::Mesh(mesh) = &scan.content { Some(mesh) } else { made.as_ref() };
+    let is_chosen = matches!(&scan.content, Content::Volume(volume) if volume.region.is_some());
+    let made = if is_chosen || scan.is_shaped() { Some(scan.surface()?.mesh) } else { made };
+    let stored = if let Content::Mesh(mesh) = &scan.content { Some(mesh) } else { None };
+    let mesh = made.as_ref().or(stored);
     let (vertices, triangles, bounds) = match mesh {
         Some(Mesh { vertices, triangles }) => {
             (vertices.len(), triangles.len(), Bounds::of(vertices.iter().copied()))

@@ -1,7 +1,7 @@
 //! What to take from a file that holds several things.
 
 use super::format::Format;
-use crate::scan::{Content, Region, Scan};
+use crate::scan::{Content, Region, Scan, Shaping};
 use crate::{Error, Frame, Result};
 
 /// What to take from a file that holds several things, and what the file does not say.
@@ -12,12 +12,19 @@ pub struct ReadOptions {
     pub labels: Vec<i64>,
     /// In a volume, the value at the surface. The object is where values are at least this.
     pub iso: Option<f64>,
+    /// With `iso`, take the object to be where values are at most that.
+    pub below: bool,
     /// The name or number of a structure, among contours, or of a segment of 3D Slicer's.
     pub roi: Option<String>,
     /// Among DICOM files, the description, number or UID of a series.
     pub series: Option<String>,
     /// In a table, the columns of x, y and z: each a name, or a number counted from 1.
     pub columns: Option<[String; 3]>,
+    /// Make the surface one solid: close gaps narrower than twice this radius, fill cavities, and
+    /// unite shells that overlap.
+    pub solid: Option<f64>,
+    /// Keep only this many pieces of the surface, those with the most area. It follows `solid`.
+    pub largest: Option<usize>,
     /// What the coordinates mean. Each part that is given overrules the file.
     pub frame: Frame,
 }
@@ -40,11 +47,30 @@ impl ReadOptions {
         let unsuited = |option, wants| {
             Err(Error::invalid(format!("`ReadOptions::{option}` is for {wants}, not for {kind}")))
         };
+        if self.below && self.iso.is_none() {
+            return Err(Error::invalid("`ReadOptions::below` needs `ReadOptions::iso`"));
+        }
+        if self.solid.is_some_and(|radius| !(0.0..f64::INFINITY).contains(&radius))
+            || self.largest == Some(0)
+        {
+            return Err(Error::invalid(
+                "`ReadOptions::solid` must be 0 or more, and `ReadOptions::largest` 1 or more",
+            ));
+        }
+        scan.shaping = Shaping { solid: self.solid, largest: self.largest };
+        if scan.is_shaped() && scan.heights().is_some() {
+            return unsuited(
+                if self.solid.is_some() { "solid" } else { "largest" },
+                "meshes, clouds, volumes and contours",
+            );
+        }
         match (&mut scan.content, &self.labels[..], self.iso, &self.roi) {
             (_, [], None, None) => Ok(()),
-            (Content::Volume(volume), [], Some(level), None) => {
-                volume.select(Region::AtLeast(level))
-            }
+            (Content::Volume(volume), [], Some(level), None) => volume.select(if self.below {
+                Region::AtMost(level)
+            } else {
+                Region::AtLeast(level)
+            }),
             (_, [], Some(_), None) => unsuited("iso", "volumes"),
             (Content::Volume(volume), labels, None, None) => {
                 volume.select(Region::Labels(labels.to_vec()))

@@ -78,7 +78,7 @@ pub(crate) fn repair(mesh: &Mesh, tidying: Option<Tidying>) -> Result<(Manifold,
     Ok((manifold, repairs))
 }
 
-fn check(mesh: &Mesh) -> Result<()> {
+pub(crate) fn check(mesh: &Mesh) -> Result<()> {
     /// Half-edges are numbered in 32 bits, with room for those that repair adds.
     const MOST_TRIANGLES: usize = 1 << 28;
     if mesh.triangles.len() > MOST_TRIANGLES {

@@ -19,11 +19,18 @@ struct Piece {
     area: f64,
     triangles: usize,
     bounds: Bounds,
+    is_closed: bool,
 }
 
 impl Piece {
-    /// Either tiny, or small and too coarse to have been meant.
+    /// Either tiny, or small and too coarse to have been meant. A scanner's specks have triangles
+    /// of the usual size; a closed piece with much finer or coarser ones was modelled.
     fn is_speck_beside(&self, largest: &Self) -> bool {
+        let grain = |piece: &Self| piece.area / piece.triangles as f64;
+        let is_fine = self.triangles >= 20 && grain(self) < 0.25 * grain(largest);
+        if self.is_closed && (is_fine || grain(self) > 4.0 * grain(largest)) {
+            return false;
+        }
         let is_tiny = self.area < 5e-4 * largest.area
             && self.bounds.diagonal() < 0.03 * largest.bounds.diagonal();
         let is_scrap = self.area < 5e-3 * largest.area && self.triangles * 200 < largest.triangles;
@@ -34,13 +41,16 @@ impl Piece {
 /// Pieces with no area go even without `tidying`.
 pub(super) fn tidy(mesh: &mut Manifold, tidying: Option<Tidying>, repairs: &mut Repairs) {
     let leaders = mesh.pieces();
-    let empty = Piece { area: 0.0, triangles: 0, bounds: Bounds::EMPTY };
+    let empty = Piece { area: 0.0, triangles: 0, bounds: Bounds::EMPTY, is_closed: true };
     let mut pieces = vec![empty; leaders.len()];
     for triangle in mesh.triangles() {
         let piece = &mut pieces[leaders[mesh.from(3 * triangle) as usize] as usize];
         piece.area += mesh.area_vector(triangle).length();
         piece.triangles += 1;
         piece.bounds = piece.bounds.union(Bounds::of(mesh.corners(triangle)));
+    }
+    for rim in mesh.boundary_loops() {
+        pieces[leaders[mesh.from(rim[0]) as usize] as usize].is_closed = false;
     }
     let largest = pieces.iter().fold(empty, |a, &b| if b.area > a.area { b } else { a });
     let is_speck = |piece: &Piece| {

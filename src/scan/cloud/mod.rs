@@ -1,22 +1,24 @@
 //! Point clouds, and the surface that they sample.
 //!
 //! The points are averaged down until neighbourhoods are flat (`thin`), cleared of strays
-//! (`strays`) and given consistent normals (`orient`). They then define a moving least squares
+//! (`strays`), evened out (`grade`) and given consistent normals (`orient`). They then define a moving least squares
 //! field, whose zero set is followed only near them (`field`) and cut back to their edge (`trim`).
 //! So an open scan stays open, unlike with Poisson reconstruction. The price is that two sheets
 //! closer than the points' spacing cannot be told apart.
 
 mod field;
+mod grade;
 mod neighbours;
 mod orient;
 mod plane;
+mod profiles;
 mod strays;
 mod thin;
 mod trim;
 
 use glam::{DAffine3, DVec3};
 
-use super::handles::remove_small_handles;
+use super::handles::remove_handles_unless;
 use super::isosurface::place;
 use super::note_handles;
 use super::relax::relax;
@@ -77,11 +79,25 @@ impl Cloud {
             let normals = self.normals.len();
             return Err(Error::invalid(format!("there are {normals} normals for {count} points")));
         }
+        match profiles::fill(self) {
+            Some(filled) => {
+                notes.push(
+                    "the points are separate profiles: joined each to the next by straight lines"
+                        .into(),
+                );
+                filled.reconstruct(&mut Vec::new())
+            }
+            None => self.reconstruct(notes),
+        }
+    }
+
+    fn reconstruct(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+        let count = self.points.len();
         let thinned = thin::thin(self)?;
         if thinned.len() < count / 2 {
             notes.push(format!("averaged {count} points down to {}", thinned.len()));
         }
-        let mut near = strays::remove(Neighbourhoods::new(thinned)?)?;
+        let mut near = grade::grade(strays::remove(Neighbourhoods::new(thinned)?)?);
         let strays =
             count - near.samples.iter().map(|sample| sample.weight as usize).sum::<usize>();
         if strays > 0 {
@@ -94,14 +110,24 @@ impl Cloud {
         let area: f64 = (0..near.samples.len()).map(|sample| near.area(sample)).sum();
         let spacing = near.median(|sample| near.area(sample)).max(area / MOST_CELLS).sqrt();
         let cell = (area / FEWEST_CELLS).sqrt().clamp(spacing / 2.5, spacing);
-        let to_world = DAffine3::from_translation(near.samples[0].position)
+        // A flat scan then lies between two layers of the grid, and not on one.
+        let to_world = DAffine3::from_translation(near.samples[0].position - cell / 2.0)
             * DAffine3::from_scale(DVec3::splat(cell));
         let mut mesh = trim::trim(field::surface(&near, to_world)?, &near, to_world);
         if mesh.triangles.is_empty() {
             return Err(no_surface());
         }
         let cells = (spacing / cell) as f32;
-        note_handles(remove_small_handles(&mut mesh, (SMALLEST_HANDLE * cells) as usize), notes);
+        // The samples face as the surface does all round a real handle, and not round a false one.
+        let is_sampled = |place: DVec3, normal: DVec3| {
+            let nearest = near.tree.nearest(to_world.transform_point3(place), 1)[0];
+            near.samples[nearest.index].normal.dot(normal) > 0.7
+                && nearest.distance < 0.6 * near.radius(nearest.index)
+        };
+        note_handles(
+            remove_handles_unless(&mut mesh, (SMALLEST_HANDLE * cells) as usize, is_sampled),
+            notes,
+        );
         relax(&mut mesh, WAVELENGTH * cells, |_, _| 0.2 * cells);
         Ok(place(mesh, to_world))
     }

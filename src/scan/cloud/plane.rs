@@ -38,8 +38,11 @@ impl Plane {
 
     /// 0 for a flat patch, rising to 1 for a ball or a line, which have no plane.
     pub fn roughness(&self) -> f64 {
-        let [across, shorter, longer] = self.variances;
-        if shorter > 0.1 * longer { across / shorter } else { 1.0 }
+        if self.is_line() { 1.0 } else { self.variances[0] / self.variances[1] }
+    }
+
+    pub fn is_line(&self) -> bool {
+        self.variances[1] <= 0.1 * self.variances[2]
     }
 }
 

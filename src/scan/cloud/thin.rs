@@ -62,7 +62,7 @@ fn first_cell(cloud: &Cloud) -> Result<f64> {
 }
 
 /// Up to `most` indices below `count`, in no step with any scan pattern.
-fn scattered(count: usize, most: usize) -> impl Iterator<Item = usize> {
+pub(super) fn scattered(count: usize, most: usize) -> impl Iterator<Item = usize> {
     let stride = count.div_ceil(most).max(1);
     let jitter =
         move |k: usize| ((k as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 33) as usize % stride;
@@ -87,7 +87,7 @@ fn survey(samples: &[Sample], places: impl Iterator<Item = DVec3>) -> Result<(f6
     Ok((median(roughness), median(spacing)))
 }
 
-fn average(cloud: &Cloud, cell: f64) -> Vec<Sample> {
+pub(super) fn average(cloud: &Cloud, cell: f64) -> Vec<Sample> {
     let origin = DVec3::from_array([0, 1, 2].map(|axis| {
         median(scattered(cloud.points.len(), 101).map(|index| cloud.points[index][axis]))
     }));

@@ -15,6 +15,7 @@ use crate::mesh::Mesh;
 use crate::surface::Bounds;
 use crate::wording::counted;
 use crate::{Error, Result};
+pub(super) use solid::blend;
 use stack::Stack;
 
 /// The contours of one object.

@@ -136,7 +136,7 @@ impl Field<'_> {
 
 /// The monotone cubic between the middle two of four samples, which makes no surface of its own.
 /// At the end of the stack the outer sample repeats the inner.
-fn blend(levels: [f32; 4], values: [f32; 4], z: f32) -> f32 {
+pub(in crate::scan) fn blend(levels: [f32; 4], values: [f32; 4], z: f32) -> f32 {
     let gap = levels[2] - levels[1];
     let rise = values[2] - values[1];
     let tangent = |from: usize| {

@@ -2,7 +2,9 @@
 
 mod labels;
 mod parts;
+mod small;
 mod surface;
+mod thick;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -32,6 +34,7 @@ pub(crate) struct Encoding {
 pub(crate) enum Region {
     Labels(Vec<i64>),
     AtLeast(f64),
+    AtMost(f64),
 }
 
 #[derive(Clone, Debug)]
@@ -132,6 +135,8 @@ impl Volume {
             }
             Region::AtLeast(level) => (!self.values().any(|value| value >= *level))
                 .then(|| format!("no voxel reaches the level {level}")),
+            Region::AtMost(level) => (!self.values().any(|value| value <= *level))
+                .then(|| format!("no voxel is as low as the level {level}")),
         };
         if let Some(cause) = absent {
             return Err(Error::invalid(format!("{cause}; {}", self.census())));
@@ -148,6 +153,7 @@ impl Volume {
                 self.label(value).is_some_and(|label| labels.contains(&label))
             }
             Region::AtLeast(level) => value >= *level,
+            Region::AtMost(level) => value <= *level,
         };
         Some(self.values().filter(is_inside).count())
     }

@@ -140,3 +140,33 @@ fn what_cannot_be_traced_is_explained() {
     }
     assert!(!scratch.path("out.svg").exists());
 }
+
+/// Traces a picture from the tests' data, and gives the report and the outlines.
+fn traced(name: &str) -> (serde_json::Value, kurbo::BezPath) {
+    let (scratch, file) = (Scratch::new(), crate::support::data(&format!("shapes/{name}.png")));
+    (scratch.json(&["trace", &file, "-o", "out.svg"]), svg_path(&scratch, "out.svg"))
+}
+
+#[test]
+fn an_antialiased_oval_has_no_corners_and_a_small_letter_all_of_its_own() {
+    assert_eq!(traced("edge").0["corners"], 0);
+    assert_eq!(traced("small_letter").0["corners"], 10);
+}
+
+#[test]
+fn a_hairline_is_of_even_width() {
+    let path = traced("hairlines").1;
+    // Up to its ends, the slanting line has one pixel in each column.
+    for x in [13.0, 20.0, 60.0, 100.0, 150.0, 188.0] {
+        let rows = (0..1000)
+            .map(|k| kurbo::Point::new(x, 10.0 + (x - 10.0) / 3.0 + f64::from(k - 500) / 100.0));
+        let height = rows.filter(|&point| path.contains(point)).count() as f64 / 100.0;
+        assert!((height - 1.0).abs() < 0.2, "{height} at {x}");
+    }
+}
+
+#[test]
+fn white_inside_a_dark_logo_on_nothing_is_no_ink() {
+    let area = traced("badge").1.area();
+    assert!((area / 6324.0 - 1.0).abs() < 0.005, "{area}");
+}

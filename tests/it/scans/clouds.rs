@@ -1,6 +1,6 @@
 //! Point clouds.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use trigsurf::DVec3;
 
@@ -113,4 +113,62 @@ fn points_that_show_no_surface_are_refused() {
     refused((0..500).map(|k| DVec3::X * f64::from(k)).collect(), &["not lie on a surface"]);
     refused((0..5000).map(|_| random.vector()).collect(), &["not lie on a surface"]);
     refused(vec![DVec3::NAN; 500], &["point 0"]);
+}
+
+#[test]
+fn a_sudden_fall_in_density_leaves_no_slit() {
+    for seed in 10..12 {
+        let random = &mut Random(seed);
+        let mut points = sphere(random, 15_000, 0.0);
+        points.retain(|point| point.z > 0.0 || random.next() < 0.05);
+        let mesh = reconstruct(points.clone()).mesh;
+        assert_eq!(topology(&mesh), BALL, "{seed}");
+        assert_near(area(&mesh), 400.0 * PI, 0.01);
+        // Nor does one start from the edge of an open scan.
+        points.retain(|point| point.x > 0.0);
+        let mesh = reconstruct(points).mesh;
+        assert_eq!(topology(&mesh), Topology { borders: 1, ..BALL }, "{seed}");
+        assert_near(area(&mesh), 200.0 * PI, 0.08);
+    }
+}
+
+#[test]
+fn profiles_far_apart_make_a_tube() {
+    let random = &mut Random(15);
+    for rings in [10, 20] {
+        let point = |_| {
+            let (sin, cos) = (TAU * random.next()).sin_cos();
+            DVec3::new(10.0 * cos, 10.0 * sin, 15.0 * random.below(rings) as f64)
+                + 0.004 * random.vector()
+        };
+        let mesh = reconstruct((0..16_000).map(point).collect()).mesh;
+        assert_eq!(topology(&mesh), Topology { borders: 2, ..BALL });
+        assert_near(area(&mesh), TAU * 150.0 * (rings - 1) as f64, 0.02);
+        assert!(largest(&mesh, |vertex| (vertex.truncate().length() - 10.0).abs()) < 0.1);
+    }
+}
+
+#[test]
+fn a_flat_scan_stays_in_its_plane() {
+    let random = &mut Random(16);
+    let points = (0..12_000).map(|_| 50.0 * random.vector().with_z(0.0));
+    let mesh =
+        reconstruct(points.filter(|point| (20.0..50.0).contains(&point.length())).collect()).mesh;
+    assert_eq!(topology(&mesh), Topology { borders: 2, ..BALL });
+    assert!(largest(&mesh, |vertex| vertex.z.abs()) < 1e-6);
+}
+
+#[test]
+fn a_handle_a_few_spacings_thick_is_kept() {
+    let random = &mut Random(17);
+    // About 1 apart, on a tube that is 3, 4 or 5 thick.
+    for radius in [1.5, 2.0, 2.5] {
+        let point = |_| {
+            let (turn, (sin, cos)) = (TAU * random.next(), (TAU * random.next()).sin_cos());
+            let reach = 20.0 + radius * cos;
+            DVec3::new(reach * turn.cos(), reach * turn.sin(), radius * sin)
+        };
+        let count = (TAU * 20.0 * TAU * radius) as usize;
+        assert_eq!(topology(&reconstruct((0..count).map(point).collect()).mesh), RING, "{radius}");
+    }
 }

@@ -14,6 +14,7 @@ mod misread;
 mod outputs;
 mod series;
 mod series_files;
+mod solids;
 mod survey_files;
 mod tables;
 mod volumes;

@@ -4,6 +4,7 @@ use trigsurf::DVec3;
 
 use super::files::*;
 use super::*;
+use crate::support::data;
 
 const CENTRE: DVec3 = DVec3::new(15.3, 16.1, 14.8);
 
@@ -149,4 +150,84 @@ fn noise_still_gives_a_closed_manifold() {
         let scan = read_with("a.nrrd", nrrd(14, "", &noise), &options(&[], Some(level))).unwrap();
         assert_eq!(topology(&scan.surface().unwrap().mesh).borders, 0);
     }
+}
+
+fn shape(name: &str) -> Mesh {
+    read(data(&format!("shapes/{name}.nrrd")), &ReadOptions::default())
+        .unwrap()
+        .surface()
+        .unwrap()
+        .mesh
+}
+
+fn centre(mesh: &Mesh) -> DVec3 {
+    let weighted = corners(mesh).map(|[a, b, c]| (a + b + c) * a.dot(b.cross(c)));
+    weighted.sum::<DVec3>() / (24.0 * volume(mesh))
+}
+
+/// The median angle, in degrees, between a ball's normals and the true ones.
+fn tilt(mesh: &Mesh) -> f64 {
+    let middle = centre(mesh);
+    let tilt =
+        |[a, b, c]: [DVec3; 3]| (b - a).cross(c - a).angle_between((a + b + c) / 3.0 - middle);
+    let mut tilts: Vec<f64> = corners(mesh).map(tilt).collect();
+    tilts.sort_by(f64::total_cmp);
+    tilts[tilts.len() / 2].to_degrees()
+}
+
+#[test]
+fn thick_slices_leave_no_ledges_along_any_axis() {
+    let across_x =
+        voxels(48, |i| u8::from(((i - 23.3) * DVec3::new(4.0, 1.0, 1.0)).length() < 20.0));
+    for mesh in
+        [shape("thick_slices"), surface("a.nrrd", nrrd(48, "spacings: 4 1 1\n", &across_x)).mesh]
+    {
+        assert_eq!(topology(&mesh), BALL);
+        assert_near(volume(&mesh), ball_volume(20.0), 0.02);
+        assert!(tilt(&mesh) < 3.0, "{}", tilt(&mesh));
+    }
+}
+
+#[test]
+fn one_slice_is_as_thick_as_its_voxels_and_holds_their_centres() {
+    let mesh = shape("one_slice");
+    assert_eq!(topology(&mesh), BALL);
+    assert_near(2.0 * largest(&mesh, |vertex| (vertex.z - 2.5).abs()), 5.0, 0.1);
+    let on_slice = mesh.vertices.iter().filter(|vertex| (vertex.z - 2.5).abs() < 0.3);
+    let rim: Vec<_> = on_slice.map(|vertex| vertex.truncate()).collect();
+    assert!(rim.iter().all(|point| (point.length() - 10.0).abs() < 0.35));
+    let centres = (0..70 * 70)
+        .map(|at| 0.7 * trigsurf::DVec2::new(f64::from(at % 70), f64::from(at / 70)) - 24.15);
+    for centre in centres.filter(|centre| (9.0..10.0).contains(&centre.length())) {
+        let beside = rim.iter().min_by(|a, b| a.distance(centre).total_cmp(&b.distance(centre)));
+        assert!(beside.unwrap().length() > centre.length(), "{centre}");
+    }
+}
+
+#[test]
+fn a_few_voxels_make_a_smooth_surface_of_their_volume() {
+    let mesh = shape("lesion");
+    assert_eq!(topology(&mesh), BALL);
+    assert_near(volume(&mesh), 27.0 * 3.4 * 3.4 * 3.3, 0.01);
+    assert!(mesh.triangles.len() > 1000 && tilt(&mesh) < 15.0, "{}", tilt(&mesh));
+}
+
+#[test]
+fn voxels_that_touch_at_corners_are_one_tube() {
+    assert_eq!(topology(&shape("vessel_diagonal")), BALL);
+    for way in [[1.0, 1.0, -1.0], [1.0, -1.0, 1.0], [-1.0, 1.0, 1.0]].map(DVec3::from) {
+        let on_line = |i: DVec3| ((i - 15.5) * way).cross(DVec3::ONE) == DVec3::ZERO;
+        let mesh = labelled(&[1], |i| u8::from(on_line(i))).unwrap().mesh;
+        assert_eq!(topology(&mesh), BALL);
+        assert_near(volume(&mesh), 32.0, 0.1);
+    }
+}
+
+#[test]
+fn the_dark_side_of_a_level_may_be_the_object() {
+    let mut options = options(&[], Some(0.0));
+    options.below = true;
+    let mesh = read(data("shapes/distance.nrrd"), &options).unwrap().surface().unwrap().mesh;
+    assert_eq!(topology(&mesh), BALL);
+    assert_near(volume(&mesh), ball_volume(8.0), 0.015);
 }

@@ -1,0 +1,98 @@
+//! The connected pieces of a mesh: keeping the largest, and noticing one inside another.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::defects::welded;
+use crate::disjoint::DisjointSets;
+use crate::mesh::{Mesh, area_vector};
+use crate::surface::Bounds;
+use crate::wording::counted;
+
+/// The triangles of each piece. `names` gives one name to vertices that count as one.
+fn pieces(mesh: &Mesh, names: impl Fn(u32) -> u32) -> Vec<Vec<usize>> {
+    let mut sets = DisjointSets::new(mesh.vertices.len());
+    for [a, b, c] in mesh.triangles.iter().map(|corners| corners.map(&names)) {
+        sets.unite(a, b);
+        sets.unite(a, c);
+    }
+    let (leaders, mut places, mut pieces) =
+        (sets.into_names(), FxHashMap::default(), Vec::<Vec<_>>::new());
+    for (triangle, corners) in mesh.triangles.iter().enumerate() {
+        let place = *places.entry(leaders[names(corners[0]) as usize]).or_insert(pieces.len());
+        pieces.resize_with(pieces.len().max(place + 1), Vec::new);
+        pieces[place].push(triangle);
+    }
+    pieces
+}
+
+/// The `count` pieces with the most area.
+pub(super) fn largest(mesh: Mesh, count: usize, notes: &mut Vec<String>) -> Mesh {
+    let names = welded(&mesh);
+    let with_area = |piece: Vec<usize>| {
+        (piece.iter().map(|&t| area_vector(mesh.corners(t)).length()).sum::<f64>(), piece)
+    };
+    let mut pieces: Vec<_> =
+        pieces(&mesh, |vertex| names[vertex as usize]).into_iter().map(with_area).collect();
+    if pieces.len() <= count {
+        return mesh;
+    }
+    pieces.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let area = |pieces: &[(f64, _)]| pieces.iter().map(|piece| piece.0).sum::<f64>();
+    let (others, percent) = (
+        counted(pieces.len() - count, "smaller piece"),
+        100.0 * area(&pieces[count..]) / area(&pieces),
+    );
+    notes.push(format!("left out {others}, with {percent:.1}% of the area"));
+
+    let (mut kept, mut numbers) = (Mesh::default(), vec![None; mesh.vertices.len()]);
+    for &triangle in pieces[..count].iter().flat_map(|piece| &piece.1) {
+        let corners = mesh.triangles[triangle].map(|vertex| {
+            *numbers[vertex as usize].get_or_insert_with(|| {
+                kept.vertices.push(mesh.vertices[vertex as usize]);
+                kept.vertices.len() as u32 - 1
+            })
+        });
+        kept.triangles.push(corners);
+    }
+    kept
+}
+
+/// A note if a shell lies inside another and faces the same way. A cavity's wall faces inward.
+pub(super) fn note_nested(mesh: &Mesh) -> Option<String> {
+    /// The work grows with the number of pieces times the size of the mesh.
+    const MOST_PIECES: usize = 16;
+    let mut pieces = pieces(mesh, |vertex| vertex);
+    pieces.sort_by_key(|piece| std::cmp::Reverse(piece.len()));
+    pieces.truncate(if pieces.len() > 1 { MOST_PIECES } else { 0 });
+    let corners = |piece: usize| pieces[piece].iter().map(|&triangle| mesh.corners(triangle));
+    let boxes: Vec<Bounds> =
+        (0..pieces.len()).map(|piece| Bounds::of(corners(piece).flatten())).collect();
+    let is_doubled = |inner: usize| {
+        let [a, b, c] = mesh.corners(pieces[inner][0]);
+        let around = (0..pieces.len())
+            .filter(|&outer| outer != inner && boxes[outer].union(boxes[inner]) == boxes[outer]);
+        let winding: f64 =
+            around.flat_map(corners).map(|other| solid_angle(other, (a + b + c) / 3.0)).sum();
+        let volume: f64 = corners(inner).map(|own| area_vector(own).dot(own[0] - a)).sum();
+        // An open sheet has next to no volume for its size.
+        winding * volume.signum() > 1.5 * TAU
+            && volume.abs() > 1e-2 * boxes[inner].diagonal().powi(3)
+    };
+    let count = (0..pieces.len()).filter(|&inner| is_doubled(inner)).count();
+    (count > 0).then(|| {
+        format!(
+            "found {} inside another that faces the same way, so the volume there counts twice; \
+             `ReadOptions::solid` 0 keeps only the outside",
+            counted(count, "shell")
+        )
+    })
+}
+
+/// Signed, and positive from behind (Van Oosterom and Strackee).
+fn solid_angle(triangle: [DVec3; 3], from: DVec3) -> f64 {
+    let [a, b, c] = triangle.map(|corner| (corner - from).normalize_or_zero());
+    2.0 * a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+}

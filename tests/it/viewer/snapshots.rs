@@ -78,8 +78,8 @@ fn each_layer_looks_as_it_did() {
     assert_snapshot("seams", "example:mixed --seams");
     assert_snapshot("back-faces", "example:cylinder --back-faces");
     assert_snapshot("overlay", "example:vase --scan vase.ply");
-    assert_snapshot("scan", "vase.ply --up z");
-    assert_snapshot("scan-wireframe", "vase.ply --up z --wireframe");
+    assert_snapshot("scan", "vase.ply --up z --elevation 10");
+    assert_snapshot("scan-wireframe", "vase.ply --up z --elevation 10 --wireframe");
 }
 
 #[test]

@@ -211,13 +211,18 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
             "the largest distance is {reached} with {patches} patches; the tolerance is {allowed}"
         )
     });
-    let faults = missed.into_iter().chain((folded > 0).then(|| describe_folds(args, folded)));
+    let faults = missed.into_iter().chain((folded > 0).then(|| describe_folds(args, report)));
     Report::new(text, json).missed(faults.reduce(|first, second| format!("{first}; {second}")))
 }
 
-fn describe_folds(args: &Args, count: usize) -> String {
+fn describe_folds(args: &Args, report: &fit::Report) -> String {
+    let count = report.folded_patches;
     let folded = format!("{count} of the patches {} folded", if count == 1 { "is" } else { "are" });
     match args.patches {
+        _ if report.is_of_samples => format!(
+            "{folded}: the grid has a spike or a cliff too sharp for one regular net; \
+             --smooth fits it as a mesh"
+        ),
         _ if args.no_blend => {
             format!(
                 "{folded}: plain patches cannot follow the blended fit there; leave out --no-blend"

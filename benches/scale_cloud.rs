@@ -1,5 +1,8 @@
 //! Reads and fits a noisy point cloud with strays at three sizes: `cargo bench --bench scale_cloud`.
 
+#[path = "shared/memory.rs"]
+mod memory;
+
 use std::f64::consts::TAU;
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -35,9 +38,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let patches = model.patches().len();
         let errors = (0..patches).map(|patch| off_shape(model.evaluate(patch, 0.3, 0.6).position));
         let rms = (errors.map(|error| error * error).sum::<f64>() / patches as f64).sqrt();
-        let peak = peak_megabytes().map_or("unknown".into(), |peak| peak.to_string());
+        let peak = memory::peak_megabytes(std::process::id()).unwrap_or(f64::NAN);
         println!(
-            "{count:9} {reading:8.1} {total:9.1} {ratio:13.1} {peak:>9} {patches:9} {rms:9.3}"
+            "{count:9} {reading:8.1} {total:9.1} {ratio:13.1} {peak:9.0} {patches:9} {rms:9.3}"
         );
     }
     Ok(())
@@ -72,11 +75,4 @@ fn write_cloud(path: &Path, count: usize) -> std::io::Result<()> {
         writeln!(file, "{x:.4} {y:.4} {z:.4}")?;
     }
     file.flush()
-}
-
-/// The process's largest resident size so far, where Linux reports it.
-fn peak_megabytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.split_whitespace().next()?.parse::<u64>().ok()? / 1024)
 }

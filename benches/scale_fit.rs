@@ -4,6 +4,9 @@
 //! fits each budget to the scan, or to a bumpy ring of each number of triangles. `--beside` names
 //! another release to run on the same work, and `--keep MODEL` saves the last fit.
 
+#[path = "shared/memory.rs"]
+mod memory;
+
 use std::error::Error;
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
@@ -62,8 +65,8 @@ struct Run {
     /// From the scan to the surface, in % of the diagonal.
     rms: f64,
     seconds: f64,
-    /// Known on Linux only.
-    peak_bytes: f64,
+    /// The peak, known on Linux only.
+    megabytes: f64,
 }
 
 impl Run {
@@ -73,7 +76,7 @@ impl Run {
         command.args(["--json", "--patches", &budget.to_string()]).stdout(Stdio::piped());
         let (mut child, mut peak) = (command.spawn()?, None);
         while child.try_wait()?.is_none() {
-            peak = peak_bytes(child.id()).or(peak);
+            peak = memory::peak_megabytes(child.id()).or(peak);
             std::thread::sleep(Duration::from_millis(20));
         }
         let seconds = start.elapsed().as_secs_f64();
@@ -84,25 +87,19 @@ impl Run {
             folded: number(&report["folded_patches"])?,
             rms: 100.0 * number(&report["scan_to_surface"]["rms"])? / number(&report["diagonal"])?,
             seconds,
-            peak_bytes: peak.unwrap_or(f64::NAN),
+            megabytes: peak.unwrap_or(f64::NAN),
         })
     }
 
     fn print(&self, name: &str) {
-        let Self { patches, folded, rms, seconds, peak_bytes } = *self;
-        let (time, megabytes) = (1e3 * seconds / patches, peak_bytes / 1e6);
+        let Self { patches, folded, rms, seconds, megabytes } = *self;
+        let time = 1e3 * seconds / patches;
         println!(
             "{name:<7}  {patches:>7}  {folded:>6}  {rms:.4}  {seconds:>7.1}  {time:>10.2}  \
              {megabytes:>7.0}  {:>10.1}",
             1e3 * megabytes / patches
         );
     }
-}
-
-fn peak_bytes(process: u32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find(|line| line.starts_with("VmHWM:"))?;
-    Some(1024.0 * line.split_whitespace().nth(1)?.parse::<f64>().ok()?)
 }
 
 /// A binary PLY file, with bumps at three scales.

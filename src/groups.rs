@@ -27,6 +27,14 @@ impl<T: Copy + Default> Groups<T> {
         Self { starts, items }
     }
 
+    /// The same lists, with each item changed.
+    pub fn map<U>(&self, change: impl Fn(T) -> U) -> Groups<U> {
+        Groups {
+            starts: self.starts.clone(),
+            items: self.items.iter().copied().map(change).collect(),
+        }
+    }
+
     #[inline]
     pub fn of(&self, key: usize) -> &[T] {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]

@@ -97,7 +97,7 @@ impl Exporter<'_> {
         let watcher = std::thread::spawn(move || {
             let readings = std::iter::from_fn(|| {
                 std::thread::sleep(Duration::from_millis(25));
-                peak_memory_of(process)
+                super::memory::peak_megabytes(process)
             });
             readings.last().unwrap_or(f64::NAN)
         });
@@ -123,11 +123,4 @@ fn seconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();
     start.elapsed().as_secs_f64()
-}
-
-/// In MB, where the system is Linux.
-fn peak_memory_of(process: u32) -> Option<f64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kilobytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-    Some(kilobytes.parse::<f64>().ok()? * 1024.0 / 1e6)
 }

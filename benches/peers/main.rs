@@ -11,6 +11,8 @@ mod adaptive;
 mod export;
 mod jobs;
 mod kernels;
+#[path = "../shared/memory.rs"]
+mod memory;
 mod opensubdiv;
 
 use std::cell::LazyCell;

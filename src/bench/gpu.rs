@@ -3,14 +3,12 @@
 use std::cell::RefCell;
 
 use serde::Serialize;
-use wgpu::BufferUsages;
 
 use super::timing::{repeat, seconds};
 use super::{Case, Row, Spread};
 use crate::Result;
 use crate::gpu::{Clock, Gpu, Shader};
 use crate::surface::Outline;
-use crate::tessellate::Vertex;
 use crate::tessellate::gpu::{Dispatch, Kernels, LONGEST_RUN, Work, evaluation_shader, lanes_for};
 use crate::tessellate::plan::{Piece, total};
 
@@ -98,11 +96,7 @@ impl Case<'_> {
         let (gpu, plan) = (device.gpu(), &self.plan);
         let mut timestamps = true;
         let [upload, by_host, by_device, read_back] = gpu.checked(|| {
-            let longest = kernels.batches(&plan.pieces).map(total).max().unwrap_or(0);
-            let size = (longest * size_of::<Vertex>()) as u64;
-            let output = gpu.buffer("batch", size, BufferUsages::STORAGE | BufferUsages::COPY_SRC);
-            let staging =
-                gpu.buffer("read-back", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
+            let [output, staging] = kernels.buffers_for(&plan.pieces);
             repeat(|| {
                 let [mut upload, mut by_host, mut by_device, mut read_back] = [0.0; 4];
                 for batch in kernels.batches(&plan.pieces) {

@@ -33,5 +33,5 @@ pub(super) fn write_model(path: &Path, curves: Vec<Curve>) -> Result<()> {
 
 /// `value` to four significant digits.
 pub(super) fn short(value: f64) -> String {
-    crate::plot::number(format!("{value:.3e}").parse().unwrap_or(value))
+    crate::wording::significant(value, 4)
 }

@@ -15,6 +15,7 @@ use crate::fit::{self, Distances, Fit, Options};
 use crate::io::model::{self, Format};
 use crate::scan::Scan;
 use crate::surface::{Seams, Shape};
+use crate::wording::{counted, significant};
 use crate::{Error, Result, Tolerance};
 
 #[derive(clap::Args)]
@@ -167,7 +168,9 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
         warn("the scan's shells overlap, so its volume is not a solid's; --solid 0 unites them");
     }
     let [input_bytes, output_bytes] = [&args.scan, &args.output].map(|path| size_of(path));
-    let length = |d: f64| format!("{} ({}%)", digits(d), digits(100.0 * d / report.diagonal));
+    let length = |d: f64| {
+        format!("{} ({}%)", significant(d, 3), significant(100.0 * d / report.diagonal, 3))
+    };
     let distances = |Distances { rms, p99, max }| {
         format!("rms {}, p99 {}, max {}", length(rms), length(p99), length(max))
     };
@@ -252,24 +255,14 @@ fn size_of(path: &Path) -> u64 {
     }
 }
 
-/// Three significant digits.
-fn digits(value: f64) -> String {
-    match value.abs().log10().floor() {
-        _ if value == 0.0 => "0".to_owned(),
-        power if power < -6.0 => format!("{value:.2e}"),
-        power => format!("{value:.*}", (2.0 - power).max(0.0) as usize),
-    }
-}
-
 fn describe_topology(topology: &Topology) -> String {
-    let count = |n: usize, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
     let genus = topology.genus.map_or(String::new(), |genus| format!(", genus {genus}"));
     let rim = if topology.closed {
         "closed".into()
     } else {
-        count(topology.boundary_loops, "boundary loop")
+        counted(topology.boundary_loops, "boundary loop")
     };
-    format!("{}{genus}, {rim}", count(topology.components, "component"))
+    format!("{}{genus}, {rim}", counted(topology.components, "component"))
 }
 
 fn describe_seams(seams: &SeamSummary) -> String {
@@ -283,7 +276,10 @@ fn describe_seams(seams: &SeamSummary) -> String {
 fn describe_file(path: &Path, bytes: u64, input_bytes: u64, time: Duration) -> String {
     let share = match input_bytes {
         0 => String::new(),
-        _ => format!(" ({}% of the scan's)", digits(100.0 * bytes as f64 / input_bytes as f64)),
+        _ => format!(
+            " ({}% of the scan's)",
+            significant(100.0 * bytes as f64 / input_bytes as f64, 3)
+        ),
     };
     format!("{}: {bytes} bytes{share} in {:.1} s", path.display(), time.as_secs_f64())
 }

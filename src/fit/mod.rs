@@ -18,6 +18,7 @@
 mod barrier;
 mod baseline;
 mod crumples;
+mod descent;
 mod deviation;
 mod features;
 mod height;

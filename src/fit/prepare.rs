@@ -8,7 +8,7 @@ use super::pinches::{Mended, mend_pinches};
 use super::target::Target;
 use crate::mesh::{Manifold, Mesh, Repairs, Tidying, repair, subdivide};
 use crate::surface::Bounds;
-use crate::wording::counted;
+use crate::wording::{counted, place};
 use crate::{Error, Result};
 
 /// A mesh made ready to fit.
@@ -103,9 +103,7 @@ impl Frame {
 
     /// A point of the unit frame as a person would look it up in the scan.
     fn describe(self, point: DVec3) -> String {
-        let DVec3 { x, y, z } = self.to_scan(point);
-        let places = (3.0 - self.diagonal.log10()).ceil().max(0.0) as usize;
-        format!("({x:.places$}, {y:.places$}, {z:.places$})")
+        place(self.to_scan(point), self.diagonal, 4)
     }
 
     pub fn to_scan(self, point: DVec3) -> DVec3 {

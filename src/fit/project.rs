@@ -3,9 +3,10 @@
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::descent::{Tangents, descend};
 use super::target::{Probe, facing_penalty};
 use crate::mesh::{Bvh, Hit, Mesh, area_vector};
-use crate::surface::{Model, Outline, Sample, Shape};
+use crate::surface::{Model, Outline, Shape};
 
 /// A point of a model.
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +66,7 @@ impl<'a> Projector<'a> {
         let net = self.model.net(foot.patch);
         let sample = net.sample(foot.at);
         let (gap, normal) = (probe.position - sample.position, sample.du.cross(sample.dv));
-        let step = in_parameters(&sample, gap);
+        let step = Tangents::from(sample).in_parameters(gap);
         let (at, normal) = (foot.at + step, normal.normalize_or_zero());
         let is_near = step.length_squared() < 0.04 && !is_on_side(net.shape, at);
         (is_near && facing_penalty(normal.as_vec3(), probe.normal, 1.0) == 0.0).then(|| Foot {
@@ -109,39 +110,22 @@ impl<'a> Projector<'a> {
         Some(best)
     }
 
-    /// Gauss-Newton steps from a point of the tessellation, each shortened until it comes nearer.
+    /// From a point of the tessellation to the surface itself.
     fn correct(&self, hit: Hit, point: DVec3) -> Foot {
         let (patch, cell) =
             (hit.triangle / self.grid.cells.len(), hit.triangle % self.grid.cells.len());
         let [a, b, c] = self.grid.cells[cell].map(|node| self.grid.nodes[node as usize]);
-        let mut at = hit.weights.x * a + hit.weights.y * b + hit.weights.z * c;
+        let start = hit.weights.x * a + hit.weights.y * b + hit.weights.z * c;
         let net = self.model.net(patch);
-        let mut best = Foot { patch, at, gap: Vec3::INFINITY, normal: Vec3::ZERO };
-        for _ in 0..8 {
-            let sample = net.sample(at);
-            let gap = point - sample.position;
-            at = if gap.length() < best.distance() {
-                let normal = sample.du.cross(sample.dv).normalize_or_zero().as_vec3();
-                best = Foot { patch, at, gap: gap.as_vec3(), normal };
-                clamp(net.shape, at + in_parameters(&sample, gap))
-            } else {
-                best.at.lerp(at, 0.4)
-            };
-            if at.distance_squared(best.at) < 1e-6 {
-                break;
-            }
-        }
-        best
+        let moved = |from: DVec2, step: DVec2| {
+            let to = clamp(net.shape, from + step);
+            (to, to - from)
+        };
+        let (at, Tangents { position, du, dv }) =
+            descend(start, point, |at| net.sample(at).into(), moved);
+        let normal = du.cross(dv).normalize_or_zero().as_vec3();
+        Foot { patch, at, gap: (point - position).as_vec3(), normal }
     }
-}
-
-/// The step in (u, v) that moves a point of a surface most nearly by `vector`.
-#[inline]
-pub(super) fn in_parameters(&Sample { du, dv, .. }: &Sample, vector: DVec3) -> DVec2 {
-    let (e, f, g) = (du.dot(du), du.dot(dv), dv.dot(dv));
-    let (along_u, along_v) = (du.dot(vector), dv.dot(vector));
-    let step = DVec2::new(g * along_u - f * along_v, e * along_v - f * along_u) / (e * g - f * f);
-    if step.is_finite() { step } else { DVec2::ZERO }
 }
 
 fn is_on_side(shape: Shape, at: DVec2) -> bool {

@@ -1,5 +1,7 @@
 //! An axis: its scale, its range and its ticks.
 
+use crate::wording::number;
+
 /// One axis of a chart.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Axis {
@@ -77,11 +79,4 @@ fn log_ticks(low: f64, high: f64) -> Vec<f64> {
     let decades = (low.floor() as i32..=high.ceil() as i32).step_by(stride.max(1));
     let values = decades.flat_map(|power| multiples.iter().map(move |m| m * 10f64.powi(power)));
     values.filter(|value| (low..=high).contains(&value.log10())).collect()
-}
-
-/// A round number in its shortest form, without the noise of binary fractions.
-pub(crate) fn number(value: f64) -> String {
-    let rounded = format!("{value:.13e}").parse().unwrap_or(value) + 0.0;
-    let (plain, scientific) = (rounded.to_string(), format!("{rounded:e}"));
-    if plain.len() > scientific.len() + 3 { scientific } else { plain }
 }

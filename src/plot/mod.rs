@@ -7,7 +7,7 @@ mod figure;
 mod raster;
 mod series;
 
-pub(crate) use axis::{Axis, number};
+pub(crate) use axis::Axis;
 pub(crate) use chart::Chart;
 pub(crate) use figure::{Figure, escape};
 pub(crate) use raster::{FONT, rasterise};

@@ -7,7 +7,8 @@ use super::palette::{self, Rgb};
 use super::{Scene, Style};
 use crate::Result;
 use crate::design::SeamClass;
-use crate::plot::{FONT, number, rasterise};
+use crate::plot::{FONT, rasterise};
+use crate::wording::number;
 
 /// Lengths here are in pixels of a picture 720 high.
 const WIDTH: f64 = 160.0;

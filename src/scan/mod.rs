@@ -29,6 +29,7 @@ pub(crate) use volume::{Census, Encoding, Region, Segment, Series, Volume};
 
 use crate::mesh::{Bvh, Mesh};
 use crate::surface::{Bounds, check_point};
+use crate::wording::significant;
 use crate::{Error, Frame, Result};
 
 /// A mesh, a point cloud, a volume, slice contours or a height grid.
@@ -161,9 +162,8 @@ impl Scan {
     fn agreement_with(&self, mesh: &Mesh) -> String {
         let (bvh, stride) = (Bvh::new(mesh), (self.positions().count() / 10_000) | 1);
         let hits = self.positions().step_by(stride).filter_map(|point| bvh.closest(point));
-        let distance = median(hits.map(|hit| hit.distance));
-        let decimals = (1.0 - distance.log10().floor()).clamp(0.0, 12.0) as usize;
-        format!("made a surface whose median distance from the points is {distance:.decimals$}")
+        let distance = significant(median(hits.map(|hit| hit.distance)), 2);
+        format!("made a surface whose median distance from the points is {distance}")
     }
 
     /// Refuses a scan with no points, or with a coordinate that is not an ordinary number.

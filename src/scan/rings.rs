@@ -2,31 +2,24 @@
 //!
 //! Half-edge 3t + k runs from corner k of triangle t to the next corner.
 
+use crate::groups::Groups;
 use crate::mesh::{Mesh, next, previous};
 
 pub(super) struct Rings<'a> {
     corners: &'a [u32],
-    starts: Vec<u32>,
     /// The half-edges that leave each vertex, and where they lead.
-    leaving: Vec<u32>,
-    ends: Vec<u32>,
+    leaving: Groups,
+    ends: Groups,
 }
 
 impl<'a> Rings<'a> {
     pub fn new(mesh: &'a Mesh) -> Self {
         let corners = mesh.triangles.as_flattened();
-        let mut starts = vec![0; mesh.vertices.len() + 1];
-        corners.iter().for_each(|&vertex| starts[vertex as usize] += 1);
-        for vertex in 1..starts.len() {
-            starts[vertex] += starts[vertex - 1];
-        }
-        let mut leaving = vec![0; corners.len()];
-        for (&vertex, edge) in corners.iter().zip(0..) {
-            starts[vertex as usize] -= 1;
-            leaving[starts[vertex as usize] as usize] = edge;
-        }
-        let ends = leaving.iter().map(|&edge| corners[next(edge) as usize]).collect();
-        Self { corners, starts, leaving, ends }
+        let edges = corners.iter().zip(0..corners.len() as u32).rev();
+        let leaving =
+            Groups::new(mesh.vertices.len(), edges.map(|(&from, edge)| (from as usize, edge)));
+        let ends = leaving.map(|edge| corners[next(edge) as usize]);
+        Self { corners, leaving, ends }
     }
 
     pub fn from(&self, edge: u32) -> usize {
@@ -38,13 +31,13 @@ impl<'a> Rings<'a> {
     }
 
     pub fn leaving(&self, vertex: usize) -> &[u32] {
-        &self.leaving[self.slots(vertex)]
+        self.leaving.of(vertex)
     }
 
     /// One neighbour for each triangle at the vertex: all of them, except on a border.
     #[inline]
     pub fn around(&self, vertex: usize) -> &[u32] {
-        &self.ends[self.slots(vertex)]
+        self.ends.of(vertex)
     }
 
     /// The half-edge from one vertex to another.
@@ -64,10 +57,5 @@ impl<'a> Rings<'a> {
         let back = behind.clone().find(|other| !self.around(vertex).contains(other))?;
         let ahead = self.around(vertex).iter().find(|&&end| behind.clone().all(|v| v != end))?;
         Some([*ahead, back])
-    }
-
-    #[inline]
-    fn slots(&self, vertex: usize) -> std::ops::Range<usize> {
-        self.starts[vertex] as usize..self.starts[vertex + 1] as usize
     }
 }

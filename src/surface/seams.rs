@@ -1,11 +1,12 @@
 //! Which patches meet where. Two sides are one edge when they have the same four control points,
 //! by index or by position, in either order.
 
+use glam::DVec2;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Model;
 use super::weld::weld;
+use super::{Model, Shape};
 use crate::groups::Groups;
 
 /// One side of one patch, numbered as in [`Shape::sides`](super::Shape::sides).
@@ -15,6 +16,13 @@ pub(crate) struct Side {
     pub side: u8,
     /// Whether it runs against its edge. The first side of an edge never does.
     pub reversed: bool,
+}
+
+impl Side {
+    /// The parameters, on its patch of `shape`, of the point a share `t` along the edge.
+    pub fn place(self, shape: Shape, t: f64) -> DVec2 {
+        shape.on_side(self.side.into(), if self.reversed { 1.0 - t } else { t })
+    }
 }
 
 /// The edges of a model, in order of first use, and the patch sides on each.

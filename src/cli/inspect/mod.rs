@@ -4,7 +4,6 @@ mod scan;
 
 use std::collections::BTreeMap;
 
-use glam::DVec3;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -17,7 +16,7 @@ use crate::design::{
     joint_classes, measure_seams, near_misses,
 };
 use crate::surface::{Bounds, Model, Seams, Side};
-use crate::wording::counted;
+use crate::wording::{self, counted, significant};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -114,21 +113,21 @@ impl Sheet {
     }
 
     fn add_bounds(&mut self, Bounds { min, max }: Bounds) {
-        // Enough decimals for the size, however far from the origin the model is.
-        let decimals = (5.0 - min.distance(max).log10().floor()).clamp(0.0, 30.0) as usize;
-        let corner = |at: DVec3| at.to_array().map(|x| trimmed(x, decimals)).join(", ");
-        self.line("bounds", format!("({}) to ({})", corner(min), corner(max)));
+        let [from, to] = [min, max].map(|corner| wording::place(corner, min.distance(max), 6));
+        self.line("bounds", format!("{from} to {to}"));
         self.field("bounds", [min.to_array(), max.to_array()]);
     }
 
     fn add_extent(&mut self, Extent { area, volume }: Extent, topology: Topology) {
         let encloses = topology.closed && topology.flipped_seams == 0;
-        self.line("area", figure(area, 7));
+        self.line("area", significant(area, 7));
         self.line(
             "volume",
             match encloses {
-                true if volume < 0.0 => format!("{} (the fronts face inward)", figure(volume, 7)),
-                true => figure(volume, 7),
+                true if volume < 0.0 => {
+                    format!("{} (the fronts face inward)", significant(volume, 7))
+                }
+                true => significant(volume, 7),
                 false if topology.closed => "none: the fronts disagree".to_owned(),
                 false => "none: the surface is not closed".to_owned(),
             },
@@ -172,7 +171,7 @@ impl Sheet {
         for seam in seams.iter().take(count) {
             let ((place, mut row), class) = (place(model, seam.sides), seam.class.name());
             let figures = [seam.gap, seam.angle, 100.0 * seam.curvature_jump];
-            let [gap, angle, jump] = figures.map(|value| figure(value, 3));
+            let [gap, angle, jump] = figures.map(|value| significant(value, 3));
             let label = if rows.is_empty() { "worst seams" } else { "" };
             self.line(label, format!("{place}: {class}, gap {gap}, angle {angle}°, jump {jump}%"));
             row["class"] = json!(class);
@@ -191,7 +190,10 @@ impl Sheet {
         let mut rows = Vec::new();
         for &NearMiss { sides, distance } in misses.iter().take(worst) {
             let (place, mut row) = place(model, sides);
-            self.line("", format!("{place}: control points up to {} apart", figure(distance, 3)));
+            self.line(
+                "",
+                format!("{place}: control points up to {} apart", significant(distance, 3)),
+            );
             row["distance"] = json!(distance);
             rows.push(row);
         }
@@ -209,7 +211,7 @@ impl Sheet {
                 curve.name().map_or(String::new(), |name| format!("{name}: ")),
                 if curve.is_closed() { "closed" } else { "open" },
                 counted(segments, "segment"),
-                figure(length, 7),
+                significant(length, 7),
                 tally(counts),
             );
             self.line(&format!("curve {index}"), text);
@@ -247,19 +249,6 @@ fn place(model: &Model, sides: [Side; 2]) -> (String, Value) {
 }
 
 fn spread(Spread { mean, p99, max }: Spread, scale: f64, unit: &str) -> String {
-    let [mean, p99, max] = [mean, p99, max].map(|value| figure(scale * value, 3));
+    let [mean, p99, max] = [mean, p99, max].map(|value| significant(scale * value, 3));
     format!("mean {mean}{unit}, p99 {p99}{unit}, max {max}{unit}")
-}
-
-/// `value` to about so many significant digits.
-fn figure(value: f64, digits: usize) -> String {
-    if value != 0.0 && !(1e-4..1e9).contains(&value.abs()) {
-        return format!("{value:.0$e}", digits - 1);
-    }
-    trimmed(value, (digits as f64 - 1.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize)
-}
-
-fn trimmed(value: f64, decimals: usize) -> String {
-    let rounded: f64 = format!("{value:.decimals$}").parse().unwrap_or(value);
-    (rounded + 0.0).to_string()
 }

@@ -84,7 +84,7 @@ pub(crate) fn measure_seam(
 /// The derivatives are taken straight across a quad, or along a triangle's median.
 fn probe(net: &Net, side: Side, t: f64) -> Probe {
     let (shape, number) = (net.shape, usize::from(side.side));
-    let at = shape.on_side(number, if side.reversed { 1.0 - t } else { t });
+    let at = side.place(shape, t);
     let reach = match shape.outline() {
         Outline::Quad => 2.0,
         Outline::Triangle => 3.0,

@@ -3,11 +3,12 @@
 //! ADMM alternates a least squares fit to a complete grid, which is separable and so linear in
 //! time, with a step that pulls each sample of that grid back into its allowed range.
 
-use glam::{DMat2, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::axis::Site;
 use super::net::Net;
+use crate::fit::descent::{Tangents, descend};
 
 /// Rounds in which the surface over the gaps settles.
 const SETTLING: usize = 4;
@@ -109,26 +110,20 @@ impl Net<'_> {
         }
     }
 
-    /// A sample's distance to the surface, and where that is, by damped Gauss-Newton steps. It is
-    /// measured to a point of the surface, so it is never too small.
+    /// A sample's distance to the surface, and where that is. It is measured to a point of the
+    /// surface, so it is never too small.
     pub fn nearest(&self, cage: &[f64], sample: usize) -> (f64, [Site; 2]) {
         let start = self.sites(sample);
         let point = self.position(cage, start).with_z(self.samples.grid.heights[sample]);
-        let (mut best, mut damping) = ((self.position(cage, start).distance(point), start), 1.0);
-        for _ in 0..4 {
-            let [du, dv] = [DVec2::X, DVec2::Y].map(|axis| self.tangent(cage, best.1, axis));
-            let along = |vector: DVec3| DVec2::new(du.dot(vector), dv.dot(vector));
-            let to_point = along(point - self.position(cage, best.1));
-            let step = DMat2::from_cols(along(du), along(dv)).inverse() * to_point;
-            let trial = self.moved(best.1, damping * step);
-            let distance = self.position(cage, trial).distance(point);
-            if distance < best.0 && self.is_kept_at(trial) {
-                best = (distance, trial);
-            } else {
-                damping /= 3.0;
-            }
-        }
-        best
+        let surface = |at| {
+            let [du, dv] = [DVec2::X, DVec2::Y].map(|axis| self.tangent(cage, at, axis));
+            Tangents { position: self.position(cage, at), du, dv }
+        };
+        let moved = |from, step| {
+            (Some(self.moved(from, step)).filter(|&to| self.is_kept_at(to)).unwrap_or(from), step)
+        };
+        let (at, found) = descend(start, point, surface, moved);
+        (found.position.distance(point), at)
     }
 
     /// Relative to the grid's origin.

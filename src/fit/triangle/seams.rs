@@ -1,11 +1,11 @@
 //! The angle between two patches along their seam.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
-use crate::fit::project::in_parameters;
+use crate::fit::descent::Tangents;
 use crate::fit::solver::{Element, Symmetric};
 use crate::fit::terms::{basis_weights, side_direction};
-use crate::surface::{Model, Net, Shape, Side};
+use crate::surface::{Model, Net, Side};
 
 /// Adds the mean squared angle between two patches along their seam, linearised, times `weight`.
 /// The element's terms are the control points of the first patch, then those of the second.
@@ -32,15 +32,11 @@ pub(super) fn add_seam(element: &mut Element, model: &Model, sides: [Side; 2], w
 pub(super) fn seam_angles(nets: &[Net; 2], sides: [Side; 2]) -> [f64; 5] {
     [0.02, 0.2, 0.5, 0.8, 0.98].map(|t| {
         let [a, b] = [0, 1].map(|n| {
-            let sample = nets[n].sample(on_seam(nets[n].shape, sides[n], t));
+            let sample = nets[n].sample(sides[n].place(nets[n].shape, t));
             sample.du.cross(sample.dv)
         });
         a.cross(b).length().atan2(a.dot(b))
     })
-}
-
-fn on_seam(shape: Shape, side: Side, t: f64) -> DVec2 {
-    shape.on_side(side.side.into(), if side.reversed { 1.0 - t } else { t })
 }
 
 /// The way into a patch, square to one of its sides.
@@ -53,11 +49,11 @@ struct Crossing {
 
 impl Crossing {
     fn new(net: &Net, side: Side, t: f64) -> Self {
-        let at = on_seam(net.shape, side, t);
+        let at = side.place(net.shape, t);
         let (sample, along) = (net.sample(at), side_direction(net.shape, side.side));
         let normal = sample.du.cross(sample.dv).normalize_or_zero();
         let inward = normal.cross(along.x * sample.du + along.y * sample.dv).normalize_or_zero();
-        let step = in_parameters(&sample, inward);
+        let step = Tangents::from(sample).in_parameters(inward);
         let [_, du, dv] = basis_weights(net.shape, at);
         Self { normal, inward, weights: std::array::from_fn(|n| step.x * du[n] + step.y * dv[n]) }
     }

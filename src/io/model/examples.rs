@@ -34,9 +34,9 @@ const fn drawing(name: &'static str, summary: &'static str, make: fn() -> Vec<Cu
 }
 
 pub(crate) const EXAMPLES: &[Example] = &[
-    json!("patch", "One cubic patch: the net of Munir's thesis"),
+    json!("patch", "One cubic patch over a net of sixteen points"),
     json!("triangle", "One ten-function triangle: the net of Halim et al."),
-    json!("pair-c1", "The thesis's patch, and a second one joined C¹"),
+    json!("pair-c1", "That cubic patch, and a second one joined C¹"),
     json!("pair-c2", "The same, joined C²"),
     json!("pair-g1", "The same, joined G¹"),
     json!("pair-g2", "The same, joined G²"),

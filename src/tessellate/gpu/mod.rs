@@ -62,11 +62,7 @@ impl Kernels {
     pub fn read<W: Work>(&self, plan: &Plan, work: &[W], mut out: &mut [W::Output]) -> Result<()> {
         let gpu = &self.gpu;
         gpu.checked(|| {
-            let longest = self.batches(work).map(total).max().unwrap_or(0);
-            let size = (longest * size_of::<W::Output>()) as u64;
-            let output = gpu.buffer("batch", size, BufferUsages::STORAGE | BufferUsages::COPY_SRC);
-            let staging =
-                gpu.buffer("read-back", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
+            let [output, staging] = self.buffers_for(work);
             for batch in self.batches(work) {
                 let (own, rest) = std::mem::take(&mut out).split_at_mut(total(batch));
                 let bytes: &mut [u8] = bytemuck::cast_slice_mut(own);
@@ -77,6 +73,16 @@ impl Kernels {
             }
             Ok(())
         })
+    }
+
+    /// A buffer that holds any one batch of `work`, and one to read that back through.
+    pub fn buffers_for<W: Work>(&self, work: &[W]) -> [wgpu::Buffer; 2] {
+        let longest = self.batches(work).map(total).max().unwrap_or(0);
+        let size = (longest * size_of::<W::Output>()) as u64;
+        [
+            self.gpu.buffer("batch", size, BufferUsages::STORAGE | BufferUsages::COPY_SRC),
+            self.gpu.buffer("read-back", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
+        ]
     }
 
     /// Copies the start of `buffer` to `out`, by way of `staging`.

@@ -4,7 +4,7 @@
 use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 
-use crate::surface::{Model, Net, Seams};
+use crate::surface::{Model, Net, Seams, Side};
 
 /// Where along a side its normals are compared with its neighbour's.
 const PROBES: [f64; 4] = [0.04, 0.35, 0.65, 0.96];
@@ -69,11 +69,9 @@ impl Normals {
             rim.weak_sides[side] = own.iter().any(|&(_, weak)| weak);
             let owner = seams.sides(edge)[0];
             if (owner.patch as usize, usize::from(owner.side)) != (patch, side) {
-                let other = model.net(owner.patch as usize);
+                let (other, owner) = (model.net(owner.patch as usize), Side { reversed, ..owner });
                 rim.creased_sides[side] = PROBES.into_iter().zip(own).any(|(t, (own, _))| {
-                    let at =
-                        other.shape.on_side(owner.side.into(), if reversed { 1.0 - t } else { t });
-                    self.differ(own, normal(&other, at).0)
+                    self.differ(own, normal(&other, owner.place(other.shape, t)).0)
                 });
             }
         }

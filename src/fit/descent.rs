@@ -1,0 +1,59 @@
+//! The point of a smooth surface that is nearest to a given one, from a start close to it.
+
+use glam::{DVec2, DVec3};
+
+use crate::surface::Sample;
+
+/// A point of a surface, and its derivatives along u and v.
+#[derive(Clone, Copy)]
+pub(super) struct Tangents {
+    pub position: DVec3,
+    pub du: DVec3,
+    pub dv: DVec3,
+}
+
+impl From<Sample> for Tangents {
+    fn from(Sample { position, du, dv, .. }: Sample) -> Self {
+        Self { position, du, dv }
+    }
+}
+
+impl Tangents {
+    /// The step in (u, v) that moves the point most nearly by `vector`.
+    #[inline]
+    pub fn in_parameters(self, vector: DVec3) -> DVec2 {
+        let Self { du, dv, .. } = self;
+        let (e, f, g) = (du.dot(du), du.dot(dv), dv.dot(dv));
+        let (along_u, along_v) = (du.dot(vector), dv.dot(vector));
+        let step =
+            DVec2::new(g * along_u - f * along_v, e * along_v - f * along_u) / (e * g - f * f);
+        if step.is_finite() { step } else { DVec2::ZERO }
+    }
+}
+
+/// Gauss-Newton steps toward `point`, each shortened until it comes nearer. `moved` gives the
+/// place that a step leads to, and as much of the step as the domain had room for.
+#[inline]
+pub(super) fn descend<Place: Copy>(
+    start: Place,
+    point: DVec3,
+    surface: impl Fn(Place) -> Tangents,
+    moved: impl Fn(Place, DVec2) -> (Place, DVec2),
+) -> (Place, Tangents) {
+    let (mut place, mut best) = (start, surface(start));
+    let mut step = best.in_parameters(point - best.position);
+    for _ in 0..7 {
+        let (trial, taken) = moved(place, step);
+        if taken.length_squared() < 1e-6 {
+            break;
+        }
+        let found = surface(trial);
+        step = if found.position.distance_squared(point) < best.position.distance_squared(point) {
+            (place, best) = (trial, found);
+            best.in_parameters(point - best.position)
+        } else {
+            0.4 * taken
+        };
+    }
+    (place, best)
+}

@@ -128,7 +128,7 @@ proptest! {
 #[test]
 fn sliding_costs_no_triangles() {
     // A flat sheet with a straight boundary, unevenly paced inside.
-    let pace = |k: u32| f64::from(k) + 0.25 * f64::from(k % 2) * f64::from(k % 8 != 0);
+    let pace = |k: u32| f64::from(k) + 0.25 * f64::from(k % 2) * f64::from(!k.is_multiple_of(8));
     let row =
         |i| (0..9).map(|j| DVec3::new(pace(i), pace(j) * (1.0 + 0.1 * pace(i)), 0.0)).collect();
     let rows: Vec<_> = (0..9).map(row).collect();

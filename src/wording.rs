@@ -33,11 +33,12 @@ pub(crate) fn place(point: DVec3, size: f64, digits: u8) -> String {
 }
 
 /// The library's messages name its own options. Each is here with the program's flag for it.
-const FLAGS: [(&str, &str); 11] = [
+const FLAGS: [(&str, &str); 12] = [
     ("`ReadOptions::labels`", "--label"),
     ("`ReadOptions::iso`", "--iso"),
     ("`ReadOptions::below`", "--below"),
     ("`ReadOptions::roi`", "--roi"),
+    ("`ReadOptions::separate`", "--separate"),
     ("`ReadOptions::series`", "--series"),
     ("`ReadOptions::columns`", "--columns"),
     ("`ReadOptions::solid`", "--solid"),

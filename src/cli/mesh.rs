@@ -11,9 +11,6 @@ use crate::io::export::{self, Faces, Format};
 use crate::tessellate::{self, Options, Plan, Stream, Tessellator};
 use crate::{Result, Tolerance};
 
-/// PLY can hold a second normal only by parting the mesh, which only a real edge is worth.
-const PLY_CREASE_ANGLE: f64 = 45.0;
-
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The mesh to write: .obj, .ply, .stl or .glb.
@@ -85,11 +82,7 @@ impl Args {
             None => Options::tolerance(self.tolerance.unwrap_or(Options::TOLERANCE)),
         };
         let options = self.angle.map_or(options, |degrees| options.angle(degrees));
-        options.crease_angle(self.crease_angle.unwrap_or(match format {
-            Format::Obj | Format::Glb => Options::CREASE_ANGLE,
-            Format::Ply => PLY_CREASE_ANGLE,
-            Format::Stl => 180.0,
-        }))
+        options.crease_angle(self.crease_angle.unwrap_or(format.crease_angle()))
     }
 }
 

@@ -22,9 +22,14 @@ pub(super) struct ScanOptions {
     /// With --iso, take the dark side as the object.
     #[arg(long, requires = "iso", help_heading = "Scans")]
     below: bool,
-    /// The name or number of a structure among contours, or of a segment of 3D Slicer's.
+    /// The name or number of a structure among contours, or of a segment of 3D Slicer's. Repeat
+    /// it to take several.
     #[arg(long, value_name = "NAME", group = "object", help_heading = "Scans")]
-    roi: Option<String>,
+    roi: Vec<String>,
+    /// Make each label, structure or object a surface of its own, even where they touch; if none is
+    /// chosen, take all.
+    #[arg(long, help_heading = "Scans")]
+    separate: bool,
     /// Among DICOM images, the description, number or UID of the series.
     #[arg(long, value_name = "NAME", help_heading = "Scans")]
     series: Option<String>,
@@ -59,9 +64,23 @@ fn columns(text: &str) -> Result<[String; 3], &'static str> {
 
 impl ScanOptions {
     pub fn read_options(&self, frame: Frame) -> ReadOptions {
-        let Self { label, iso, below, roi, series, columns, solid, largest } = self.clone();
+        let Self { label, iso, below, mut roi, separate, series, columns, solid, largest } =
+            self.clone();
+        let (more_rois, roi) = (roi.split_off(roi.len().min(1)), roi.pop());
         let largest = largest.map(NonZeroUsize::get);
-        ReadOptions { labels: label, iso, below, roi, series, columns, solid, largest, frame }
+        ReadOptions {
+            labels: label,
+            iso,
+            below,
+            roi,
+            more_rois,
+            separate,
+            series,
+            columns,
+            solid,
+            largest,
+            frame,
+        }
     }
 
     /// Reads a scan, and warns of whatever was assumed or left out.

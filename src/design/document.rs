@@ -1,6 +1,7 @@
 //! Everything that a model file holds, and the way from it to plain patches.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use glam::DVec3;
 
@@ -8,7 +9,7 @@ use super::join::{join_curves, patch_system};
 use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
 use crate::basis::ShapeRange;
 use crate::curve::Curve;
-use crate::surface::{Model, Parts, Patch, check_point};
+use crate::surface::{Contents, Dress, Model, Paint, Part, Patch, check_point};
 use crate::{Error, Frame, Result};
 
 /// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
@@ -39,6 +40,10 @@ pub struct Design {
     pub curve_fixed: Vec<[usize; 2]>,
     /// Revolutions and extrusions of curves.
     pub sweeps: Vec<Sweep>,
+    /// The named parts of the built surface, in the order of its patches. They may not overlap.
+    pub parts: Vec<Part>,
+    /// The colours that a scan gave to the built surface's patches.
+    pub(crate) paint: Option<Arc<Paint>>,
     /// Which shape parameters building accepts. Files do not store it.
     pub range: ShapeRange,
 }
@@ -61,16 +66,21 @@ pub(super) struct Start {
 }
 
 impl Start {
-    fn after(parts: &Parts) -> Self {
-        Self { point: parts.points.len(), patch: parts.patches.len(), vector: parts.vectors.len() }
+    fn after(contents: &Contents) -> Self {
+        Self {
+            point: contents.points.len(),
+            patch: contents.patches.len(),
+            vector: contents.vectors.len(),
+        }
     }
 }
 
 /// A design of plain patches. A blended patch becomes the nearest plain one.
 impl From<Model> for Design {
     fn from(model: Model) -> Self {
-        let (points, patches) = model.into_plain().into_parts();
-        Self { points, patches, ..Self::default() }
+        let Dress { parts, paint } = model.dress().clone();
+        let (points, patches) = model.into_plain().into_nets();
+        Self { points, patches, parts, paint, ..Self::default() }
     }
 }
 
@@ -129,6 +139,12 @@ impl Design {
         }
     }
 
+    /// Removes the colours that a scan gave to the patches. They are kept by the patches' indices,
+    /// so they no longer suit a design whose patches have been removed or reordered.
+    pub fn remove_paint(&mut self) {
+        self.paint = None;
+    }
+
     /// Refuses whatever building would, but allows a design of only curves. Gives the number of
     /// patches.
     pub(crate) fn check(&self) -> Result<usize> {
@@ -163,24 +179,26 @@ impl Design {
         }
         let curves = self.build_curves()?;
         let (points, patches) = self.solve_plain()?;
-        let mut parts = Parts { points, patches, ..Parts::default() };
-        let mut starts = vec![Start::after(&parts)];
+        let mut contents = Contents { points, patches, ..Contents::default() };
+        let mut starts = vec![Start::after(&contents)];
         let mut rules = Vec::new();
         for (index, cage) in self.cages.iter().enumerate() {
             let rule = self.rule_of(cage).map_err(|e| e.at(format_args!("cage {index}")))?;
-            rule.append(cage.controls(&rule), &mut parts);
-            starts.push(Start::after(&parts));
+            rule.append(cage.controls(&rule), &mut contents);
+            starts.push(Start::after(&contents));
             rules.push(rule);
         }
         for (index, sweep) in self.sweeps.iter().enumerate() {
-            let first = parts.points.len();
+            let first = contents.points.len();
             sweep
-                .append(&curves, &mut parts.points, &mut parts.patches)
-                .and_then(|()| check_points(&parts.points[first..], "point"))
+                .append(&curves, &mut contents.points, &mut contents.patches)
+                .and_then(|()| check_points(&contents.points[first..], "point"))
                 .map_err(|error| error.at(format_args!("sweep {index}")))?;
-            starts.push(Start::after(&parts));
+            starts.push(Start::after(&contents));
         }
-        let model = self.has_surface().then(|| Model::from_parts(parts));
+        contents.dress = Dress { parts: self.parts.clone(), paint: self.paint.clone() };
+        contents.dress.check(contents.patches.len())?;
+        let model = self.has_surface().then(|| Model::from_contents(contents));
         Ok(Assembly { model, curves, rules, starts })
     }
 
@@ -201,7 +219,7 @@ impl Design {
             };
         }
         let model = self.plain_model(self.range)?;
-        let (points, patches) = model.into_parts();
+        let (points, patches) = model.into_nets();
         match self.joined(&self.points)? {
             Cow::Borrowed(_) => Ok((points, patches)),
             Cow::Owned(solved) => Ok((solved, patches)),

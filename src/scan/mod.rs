@@ -3,6 +3,7 @@
 //! Volumes, contours and clouds each define a field whose zero set is the surface. They share
 //! the extraction of that set (`isosurface`), its cleaning (`handles`) and its smoothing (`relax`).
 
+mod appearance;
 mod choice;
 mod cloud;
 mod contours;
@@ -11,25 +12,35 @@ mod distance;
 mod handles;
 mod heights;
 mod isosurface;
+mod listing;
+mod nearest;
 mod pieces;
 mod relax;
 mod rings;
 mod solid;
+mod surface;
+mod texture;
+mod tracing;
 mod volume;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use glam::DVec3;
 
+pub(crate) use appearance::{Appearance, Material, Tag};
 pub(crate) use cloud::Cloud;
 pub(crate) use contours::{Contours, Structure, area_vector};
 pub(crate) use defects::Defects;
 pub(crate) use heights::HeightGrid;
+pub(crate) use listing::Choice;
+pub(crate) use nearest::{Colours, NearestTriangle};
+pub use surface::Surface;
+pub(crate) use texture::{Texture, Wrap};
 pub(crate) use volume::{Census, Encoding, Region, Segment, Series, Volume};
 
-use crate::mesh::{Bvh, Mesh};
+use crate::mesh::Mesh;
 use crate::surface::{Bounds, check_point};
-use crate::wording::significant;
 use crate::{Error, Frame, Result};
 
 /// A mesh, a point cloud, a volume, slice contours or a height grid.
@@ -40,7 +51,13 @@ pub struct Scan {
     pub(crate) frame: Frame,
     /// Every file that it was read from.
     pub(crate) files: Vec<PathBuf>,
+    /// The file or folder that was asked for.
+    pub(crate) path: PathBuf,
     pub(crate) shaping: Shaping,
+    /// Whether each part is traced, shaped and fitted by itself, even where it touches another.
+    pub(crate) is_separate: bool,
+    /// Of a mesh or a cloud. The other kinds get their parts as they are traced.
+    pub(crate) appearance: Arc<Appearance>,
 }
 
 /// What to do to a scan's surface, in this order.
@@ -52,18 +69,6 @@ pub(crate) struct Shaping {
     pub largest: Option<usize>,
 }
 
-impl Shaping {
-    fn apply(self, mut mesh: Mesh, mut notes: Vec<String>) -> Result<Surface> {
-        if let Some(radius) = self.solid {
-            mesh = solid::solid(&mesh, radius, &mut notes)?;
-        }
-        if let Some(count) = self.largest {
-            mesh = pieces::largest(mesh, count, &mut notes);
-        }
-        Ok(Surface { mesh, notes })
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) enum Content {
     Mesh(Mesh),
@@ -73,44 +78,10 @@ pub(crate) enum Content {
     Heights(HeightGrid),
 }
 
-/// The triangles that a [`Scan`] stands for.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Surface {
-    /// The triangles, in the scan's coordinates.
-    pub mesh: Mesh,
-    /// What was assumed or left out on the way, for the user to read.
-    pub notes: Vec<String>,
-}
-
 impl Scan {
     /// A point cloud. `normals` is empty, or has one outward normal for each point.
     pub fn from_points(points: Vec<DVec3>, normals: Vec<DVec3>) -> Self {
         Content::Cloud(Cloud { points, normals }).into()
-    }
-
-    /// A mesh as it is; for anything else, a manifold surface reconstructed from it.
-    ///
-    /// # Errors
-    ///
-    /// If the data outlines no surface, or if it holds several and none was chosen on reading.
-    pub fn surface(&self) -> Result<Surface> {
-        self.check()?;
-        let mut notes = Vec::new();
-        let mesh = match &self.content {
-            Content::Mesh(mesh) => mesh.clone(),
-            Content::Cloud(cloud) => cloud.surface(&mut notes)?,
-            Content::Volume(volume) => volume.surface(&mut notes)?,
-            Content::Contours(contours) => contours.surface(&mut notes)?,
-            Content::Heights(grid) => grid.surface()?,
-        };
-        if matches!(self.content, Content::Cloud(_) | Content::Contours(_)) {
-            notes.push(self.agreement_with(&mesh));
-        }
-        if matches!(self.content, Content::Mesh(_)) && !self.is_shaped() {
-            notes.extend(pieces::note_nested(&mesh));
-        }
-        self.shaping.apply(mesh, notes)
     }
 
     /// What the file, or whoever read it, says of the coordinates' meaning.
@@ -128,21 +99,6 @@ impl Scan {
         self.content.bounds()
     }
 
-    /// What to draw: a cloud as points with no triangles, and a guess where a choice is missing.
-    pub(crate) fn preview(&self) -> Result<Surface> {
-        let mut notes = Vec::new();
-        let mesh = match &self.content {
-            Content::Cloud(cloud) if !self.is_shaped() => {
-                Mesh::new(cloud.points.clone(), Vec::new())
-            }
-            Content::Volume(volume) => volume.preview(&mut notes)?,
-            Content::Contours(contours) => contours.preview(&mut notes)?,
-            Content::Mesh(mesh) => mesh.clone(),
-            Content::Cloud(_) | Content::Heights(_) => return self.surface(),
-        };
-        self.shaping.apply(mesh, notes)
-    }
-
     /// Whether its surface is to be made solid, or cut down.
     pub(crate) fn is_shaped(&self) -> bool {
         self.shaping != Shaping::default()
@@ -156,14 +112,6 @@ impl Scan {
     /// The stored points; of a volume, the corners.
     pub(crate) fn positions(&self) -> Box<dyn Iterator<Item = DVec3> + '_> {
         self.content.positions()
-    }
-
-    /// A fit measures itself against the mesh, so the user must know how far that is from the data.
-    fn agreement_with(&self, mesh: &Mesh) -> String {
-        let (bvh, stride) = (Bvh::new(mesh), (self.positions().count() / 10_000) | 1);
-        let hits = self.positions().step_by(stride).filter_map(|point| bvh.closest(point));
-        let distance = significant(median(hits.map(|hit| hit.distance)), 2);
-        format!("made a surface whose median distance from the points is {distance}")
     }
 
     /// Refuses a scan with no points, or with a coordinate that is not an ordinary number.
@@ -182,7 +130,8 @@ impl Scan {
 
 impl Content {
     pub fn into_scan(self, frame: Frame, notes: Vec<String>) -> Scan {
-        Scan { content: self, notes, frame, files: Vec::new(), shaping: Shaping::default() }
+        let (files, path, shaping, is_separate, appearance) = Default::default();
+        Scan { content: self, notes, frame, files, path, shaping, is_separate, appearance }
     }
 
     pub fn bounds(&self) -> Bounds {

@@ -28,16 +28,16 @@ fn pieces(mesh: &Mesh, names: impl Fn(u32) -> u32) -> Vec<Vec<usize>> {
     pieces
 }
 
-/// The `count` pieces with the most area.
-pub(super) fn largest(mesh: Mesh, count: usize, notes: &mut Vec<String>) -> Mesh {
-    let names = welded(&mesh);
+/// The triangles of the `count` pieces with the most area, if there are other pieces.
+pub(super) fn largest(mesh: &Mesh, count: usize, notes: &mut Vec<String>) -> Option<Vec<usize>> {
+    let names = welded(mesh);
     let with_area = |piece: Vec<usize>| {
         (piece.iter().map(|&t| area_vector(mesh.corners(t)).length()).sum::<f64>(), piece)
     };
     let mut pieces: Vec<_> =
-        pieces(&mesh, |vertex| names[vertex as usize]).into_iter().map(with_area).collect();
+        pieces(mesh, |vertex| names[vertex as usize]).into_iter().map(with_area).collect();
     if pieces.len() <= count {
-        return mesh;
+        return None;
     }
     pieces.sort_by(|a, b| b.0.total_cmp(&a.0));
     let area = |pieces: &[(f64, _)]| pieces.iter().map(|piece| piece.0).sum::<f64>();
@@ -46,18 +46,7 @@ pub(super) fn largest(mesh: Mesh, count: usize, notes: &mut Vec<String>) -> Mesh
         100.0 * area(&pieces[count..]) / area(&pieces),
     );
     notes.push(format!("left out {others}, with {percent:.1}% of the area"));
-
-    let (mut kept, mut numbers) = (Mesh::default(), vec![None; mesh.vertices.len()]);
-    for &triangle in pieces[..count].iter().flat_map(|piece| &piece.1) {
-        let corners = mesh.triangles[triangle].map(|vertex| {
-            *numbers[vertex as usize].get_or_insert_with(|| {
-                kept.vertices.push(mesh.vertices[vertex as usize]);
-                kept.vertices.len() as u32 - 1
-            })
-        });
-        kept.triangles.push(corners);
-    }
-    kept
+    Some(pieces.drain(..count).flat_map(|piece| piece.1).collect())
 }
 
 /// A note if a shell lies inside another and faces the same way. A cavity's wall faces inward.

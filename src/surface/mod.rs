@@ -2,9 +2,13 @@
 
 mod blend;
 mod bounds;
+pub(crate) mod colour;
+mod dress;
 mod kind;
 mod model;
 mod net;
+mod paint;
+mod part;
 mod patch;
 mod plain;
 mod sample;
@@ -16,10 +20,14 @@ mod weld;
 
 pub(crate) use blend::{Blend, Blended, Blends, Chart, Corner, Flag, Texel, monomials, place_from};
 pub use bounds::Bounds;
+pub(crate) use dress::Dress;
 pub(crate) use kind::{Kind, Outline};
 pub use model::Model;
-pub(crate) use model::{Parts, check_point};
+pub(crate) use model::{Contents, check_point};
 pub(crate) use net::Net;
+pub(crate) use paint::{Paint, Turn};
+pub use part::Part;
+pub(crate) use part::part_holding;
 pub use patch::Patch;
 pub use sample::Sample;
 pub(crate) use seams::{Seams, Side};

@@ -1,10 +1,15 @@
 //! A surface as a checked list of patches over shared control points.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::net::spans_plane;
-use super::{Blended, Blends, Bounds, Net, Patch, Sample, Shape, place_from};
+use super::{
+    Blended, Blends, Bounds, Dress, Net, Paint, Part, Patch, Sample, Shape, Turn, part_holding,
+    place_from,
+};
 use crate::basis::ShapeRange;
 use crate::error::check_index;
 use crate::{Error, Result};
@@ -17,11 +22,11 @@ const LARGEST_COORDINATE: f64 = 1e30;
 /// The patches at a [blended](crate::design::Cage::blend) cage's irregular vertices are more than
 /// their control points say. [`Model::evaluate`] gives the true surface.
 #[derive(Clone, Debug)]
-pub struct Model(Parts);
+pub struct Model(Contents);
 
 /// What a model is made of, unchecked.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Parts {
+pub(crate) struct Contents {
     pub points: Vec<DVec3>,
     pub patches: Vec<Patch>,
     pub blends: Blends,
@@ -29,6 +34,7 @@ pub(crate) struct Parts {
     /// For each patch up to a cage's last: whether the cage promises that the surface is smooth
     /// all round it, and that its neighbours share its points by index.
     pub is_inside: Vec<bool>,
+    pub dress: Dress,
 }
 
 impl Model {
@@ -53,12 +59,12 @@ impl Model {
             check_patch(patch, points.len(), range)
                 .map_err(|error| error.at(format_args!("patch {index}")))?;
         }
-        Ok(Self(Parts { points, patches, ..Parts::default() }))
+        Ok(Self(Contents { points, patches, ..Contents::default() }))
     }
 
     /// The caller has checked everything that [`Model::new`] would.
-    pub(crate) fn from_parts(parts: Parts) -> Self {
-        Self(parts)
+    pub(crate) fn from_contents(contents: Contents) -> Self {
+        Self(contents)
     }
 
     /// The control points.
@@ -70,6 +76,29 @@ impl Model {
     /// [`Design`](crate::design::Design) made from the model has the nearest plain patches.
     pub fn patches(&self) -> &[Patch] {
         &self.0.patches
+    }
+
+    /// The named parts, in the order of their patches. A patch is in one part at most.
+    pub fn parts(&self) -> &[Part] {
+        &self.0.dress.parts
+    }
+
+    /// The sRGB colour of a patch at (u, v): the one that a scan gave it, or else its part's.
+    pub fn colour(&self, patch: usize, u: f64, v: f64) -> Option<[u8; 3]> {
+        self.0.dress.colour(patch, DVec2::new(u, v))
+    }
+
+    /// The index among [`Model::parts`] of the one that holds `patch`.
+    pub(crate) fn part_of(&self, patch: usize) -> Option<usize> {
+        part_holding(self.parts(), patch)
+    }
+
+    pub(crate) fn paint(&self) -> Option<&Arc<Paint>> {
+        self.0.dress.paint.as_ref()
+    }
+
+    pub(crate) fn dress(&self) -> &Dress {
+        &self.0.dress
     }
 
     /// The position and derivatives of a patch at (u, v). A triangle has u + v ≤ 1.
@@ -101,7 +130,7 @@ impl Model {
 
     /// The box around the control points in use.
     pub(crate) fn net_bounds(&self) -> Bounds {
-        let Parts { points, patches, .. } = &self.0;
+        let Contents { points, patches, .. } = &self.0;
         let of_patch =
             |patch: &Patch| Bounds::of(patch.indices().iter().map(|&i| points[i as usize]));
         patches.par_iter().with_min_len(4096).map(of_patch).reduce(|| Bounds::EMPTY, Bounds::union)
@@ -142,7 +171,7 @@ impl Model {
 
     #[inline]
     pub(crate) fn blended(&self, patch: usize) -> Option<Blended<'_>> {
-        let Parts { blends, vectors, .. } = &self.0;
+        let Contents { blends, vectors, .. } = &self.0;
         Some(Blended { blend: blends.of(patch)?, vectors: &vectors[blends.vectors_of(patch)] })
     }
 
@@ -150,7 +179,7 @@ impl Model {
         &self.0.blends
     }
 
-    /// See [`Parts::is_inside`].
+    /// See [`Contents::is_inside`].
     #[inline]
     pub(crate) fn is_inside(&self, patch: usize) -> bool {
         self.0.is_inside.get(patch).is_some_and(|&is_inside| is_inside)
@@ -182,24 +211,27 @@ impl Model {
 
     /// A model of the chosen patches, in their order, each turned over if it is marked.
     pub(crate) fn select(&self, chosen: impl IntoIterator<Item = (usize, bool)>) -> Self {
-        let mut parts = Parts { points: self.0.points.clone(), ..Parts::default() };
+        let mut contents = Contents { points: self.0.points.clone(), ..Contents::default() };
+        let mut turns = Vec::new();
         for (index, (source, is_turned)) in chosen.into_iter().enumerate() {
             let patch = self.0.patches[source];
-            parts.is_inside.push(self.is_inside(source));
+            contents.is_inside.push(self.is_inside(source));
             let Some(blended) = self.blended(source) else {
-                parts.patches.push(if is_turned { patch.flipped() } else { patch });
+                contents.patches.push(if is_turned { patch.flipped() } else { patch });
+                turns.push((source, if is_turned { Turn::Exchanged } else { Turn::None }));
                 continue;
             };
             let (patch, (blend, vectors)) = match is_turned {
                 true => (patch.mirrored(), blended.mirrored()),
                 false => (patch, (*blended.blend, blended.vectors.to_vec())),
             };
-            let kept = parts.blends.keep(blend);
-            parts.blends.push(index, kept);
-            parts.patches.push(patch);
-            parts.vectors.extend(vectors);
+            turns.push((source, if is_turned { Turn::VReversed } else { Turn::None }));
+            let kept = contents.blends.keep(blend);
+            contents.blends.push(index, kept);
+            contents.patches.push(patch);
+            contents.vectors.extend(vectors);
         }
-        Self(parts)
+        Self(Contents { dress: self.0.dress.select(&turns), ..contents })
     }
 
     /// The points, and the vectors of the blends. The caller keeps them within [`check_point`].
@@ -218,7 +250,7 @@ impl Model {
     }
 
     /// The points and the patches, without any blends.
-    pub(crate) fn into_parts(self) -> (Vec<DVec3>, Vec<Patch>) {
+    pub(crate) fn into_nets(self) -> (Vec<DVec3>, Vec<Patch>) {
         (self.0.points, self.0.patches)
     }
 }
@@ -227,6 +259,7 @@ impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
         self.points() == other.points()
             && self.patches() == other.patches()
+            && self.dress() == other.dress()
             && (0..self.patches().len()).all(|patch| self.blended(patch) == other.blended(patch))
     }
 }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::stand_in::{StandIn, Table, Tilts};
-use super::{Corner, Model, Net, Outline, Parts, place_from};
+use super::{Contents, Corner, Model, Net, Outline, place_from};
 
 /// Conjugate gradients take this many steps. Each point has few neighbours that move.
 const STEPS: usize = 60;
@@ -23,8 +23,13 @@ impl Model {
         if self.blends().is_empty() {
             return self;
         }
-        let points = Problem::new(&self).solved();
-        Self::from_parts(Parts { points, patches: self.into_parts().1, ..Parts::default() })
+        let (points, dress) = (Problem::new(&self).solved(), self.dress().clone());
+        Self::from_contents(Contents {
+            points,
+            patches: self.into_nets().1,
+            dress,
+            ..Contents::default()
+        })
     }
 
     /// The largest distance from samples of `plain`, which [`Model::into_plain`] made of this

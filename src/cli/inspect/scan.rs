@@ -82,7 +82,7 @@ impl Facts {
         }
         volume.chosen_voxels().into_iter().for_each(|count| self.add("voxels", json!(count)));
         if !volume.segments().is_empty() {
-            let entry = |(Segment { name, label, layer }, voxels): (&Segment, usize)| json!({ "name": name, "label": label, "layer": layer, "voxels": voxels });
+            let entry = |(Segment { name, label, layer, .. }, voxels): (&Segment, usize)| json!({ "name": name, "label": label, "layer": layer, "voxels": voxels });
             self.add("segments", volume.segment_sizes().map(entry).collect());
         }
         if !volume.series.is_empty() {

@@ -18,7 +18,7 @@ use super::controls::{self, first_on_edge, first_on_vertex};
 use super::fans::{Fans, Form};
 use crate::basis::Basis;
 use crate::error::check_index;
-use crate::surface::{Blend, Domain, Model, Parts, Patch, Shape};
+use crate::surface::{Blend, Contents, Domain, Model, Patch, Shape};
 use crate::{Error, Result, pages};
 
 /// How many control points a thread takes at a time.
@@ -34,7 +34,7 @@ pub(crate) struct CageRule {
     /// The weight of each wedge's own vertex in its inner point. Empty if all are 1.
     valence_weights: Vec<f32>,
     blending: Blending,
-    /// For each quad, [`Parts::is_inside`].
+    /// For each quad, [`Contents::is_inside`].
     is_inside: Vec<bool>,
 }
 
@@ -168,13 +168,13 @@ impl CageRule {
 
     /// The surface of these vertices, with no offsets.
     pub fn model(&self, vertices: &[DVec3]) -> Model {
-        let mut parts = Parts::default();
-        self.append(self.positions(vertices), &mut parts);
-        Model::from_parts(parts)
+        let mut contents = Contents::default();
+        self.append(self.positions(vertices), &mut contents);
+        Model::from_contents(contents)
     }
 
     /// Adds the surface of these control points to a model.
-    pub(in crate::design) fn append(&self, controls: Vec<DVec3>, model: &mut Parts) {
+    pub(in crate::design) fn append(&self, controls: Vec<DVec3>, model: &mut Contents) {
         // Saves a copy in the usual case of one large cage and nothing else.
         let append =
             |all: &mut Vec<_>, more| if all.is_empty() { *all = more } else { all.extend(more) };

@@ -9,7 +9,7 @@ mod stl;
 use std::fs::File;
 use std::path::Path;
 
-use crate::tessellate::{Plan, Stream, Tessellator};
+use crate::tessellate::{Options, Plan, Stream, Tessellator};
 use crate::{Error, Frame, Result};
 pub(crate) use faces::Faces;
 
@@ -35,6 +35,31 @@ impl Format {
                 Err(Error::invalid("a mesh's name must end in .obj, .ply, .stl or .glb")
                     .in_file(path))
             }
+        }
+    }
+
+    /// The angle in degrees above which neighbouring patches keep their own normals.
+    pub(crate) fn crease_angle(self) -> f64 {
+        match self {
+            Self::Obj | Self::Glb => Options::CREASE_ANGLE,
+            // PLY can hold a second normal only by parting the mesh, which only a real edge is worth.
+            Self::Ply => 45.0,
+            Self::Stl => 180.0,
+        }
+    }
+
+    /// About the size of the file that `plan` makes.
+    pub(crate) fn expected_bytes(self, plan: &Plan) -> u64 {
+        let [vertices, triangles] = [plan.vertex_count(), plan.triangle_count()].map(|n| n as u64);
+        let coloured = u64::from(plan.dress.has_colour());
+        match self {
+            Self::Obj => {
+                let digits = u64::from(vertices.max(1).ilog10()) + 1;
+                (70 + 18 * coloured) * vertices + (11 + 6 * digits) * triangles
+            }
+            Self::Ply => (24 + 3 * coloured) * vertices + 13 * triangles,
+            Self::Stl => 84 + 50 * triangles,
+            Self::Glb => 24 * vertices + 12 * triangles,
         }
     }
 }

@@ -63,7 +63,7 @@ pub(crate) fn read_with_progress(
         let mut source = Source { path, options, progress, files: Vec::new() };
         let mut scan = parse(&mut source)?;
         scan.notes.extend(scan.frame.restate(options.frame));
-        scan.files = source.files;
+        (scan.files, scan.path) = (source.files, path.to_owned());
         options.apply(&mut scan)?;
         scan.check()?;
         Ok(scan)

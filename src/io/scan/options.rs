@@ -16,6 +16,11 @@ pub struct ReadOptions {
     pub below: bool,
     /// The name or number of a structure, among contours, or of a segment of 3D Slicer's.
     pub roi: Option<String>,
+    /// More structures or segments to take with `roi`. Each becomes a separate part.
+    pub more_rois: Vec<String>,
+    /// Make each label, structure or object a closed surface of its own, even where it touches
+    /// another. If none is chosen, all are taken.
+    pub separate: bool,
     /// Among DICOM files, the description, number or UID of a series.
     pub series: Option<String>,
     /// In a table, the columns of x, y and z: each a name, or a number counted from 1.
@@ -64,7 +69,9 @@ impl ReadOptions {
                 "meshes, clouds, volumes and contours",
             );
         }
-        match (&mut scan.content, &self.labels[..], self.iso, &self.roi) {
+        let names = Vec::from_iter(self.roi.iter().chain(&self.more_rois));
+        scan.is_separate = self.separate || names.len() > 1;
+        match (&mut scan.content, &self.labels[..], self.iso, names.first()) {
             (_, [], None, None) => Ok(()),
             (Content::Volume(volume), [], Some(level), None) => volume.select(if self.below {
                 Region::AtMost(level)
@@ -76,11 +83,13 @@ impl ReadOptions {
                 volume.select(Region::Labels(labels.to_vec()))
             }
             (_, _, None, None) => unsuited("labels", "volumes"),
-            (Content::Volume(volume), [], None, Some(name)) if !volume.segments().is_empty() => {
-                volume.select_segment(name)
+            (Content::Volume(volume), [], None, Some(_)) if !volume.segments().is_empty() => {
+                let places = names.iter().map(|name| volume.find_segment(name));
+                volume.select_listed(&places.collect::<Result<Vec<_>>>()?).map(drop)
             }
-            (Content::Contours(contours), [], None, Some(name)) if contours.is_named() => {
-                contours.select(name)
+            (Content::Contours(contours), [], None, Some(_)) if contours.is_named() => {
+                let places = names.iter().map(|name| contours.find(name));
+                places.collect::<Result<Vec<_>>>().map(|places| contours.keep(&places))
             }
             (_, [], None, Some(_)) => {
                 unsuited("roi", "DICOM RT structure sets, and other named structures or segments")

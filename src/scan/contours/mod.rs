@@ -10,9 +10,10 @@ mod stack;
 
 use glam::DVec3;
 
+use super::appearance::{Appearance, Tag};
 use super::choice::{Choices, Named};
-use crate::mesh::Mesh;
-use crate::surface::Bounds;
+use super::surface::Surface;
+use crate::surface::{Bounds, colour};
 use crate::wording::counted;
 use crate::{Error, Result};
 pub(super) use solid::blend;
@@ -24,6 +25,7 @@ pub(crate) struct Structure {
     pub name: Option<String>,
     /// What tells it from another of the same name.
     pub number: i64,
+    pub colour: Option<[u8; 3]>,
     pub loops: Vec<Vec<DVec3>>,
     /// How many points and open lines the file has beside the loops.
     pub open: usize,
@@ -36,7 +38,7 @@ pub(crate) struct Contours {
 
 impl Contours {
     pub fn unnamed(loops: Vec<Vec<DVec3>>) -> Self {
-        Self { structures: vec![Structure { name: None, number: 1, loops, open: 0 }] }
+        Self { structures: vec![Structure { name: None, number: 1, colour: None, loops, open: 0 }] }
     }
 
     pub fn is_named(&self) -> bool {
@@ -47,8 +49,8 @@ impl Contours {
         self.structures.iter().flat_map(|structure| &structure.loops)
     }
 
-    /// Keeps the structure with this name or number.
-    pub fn select(&mut self, wanted: &str) -> Result<()> {
+    /// The place of the structure with this name or number.
+    pub fn find(&self, wanted: &str) -> Result<usize> {
         let names = self.names();
         let mut found = names.matching(wanted);
         let is_listed = !found.is_empty();
@@ -58,14 +60,23 @@ impl Contours {
                 "the structure \"{wanted}\" has no closed contours; {names}"
             )));
         }
-        let chosen = names.only(&found, wanted)?;
-        self.structures = vec![self.structures.swap_remove(chosen)];
-        Ok(())
+        names.only(&found, wanted)
     }
 
-    pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+    /// Keeps only the structures at these places.
+    pub fn keep(&mut self, chosen: &[usize]) {
+        let mut is_chosen = (0..).map(|place| chosen.contains(&place));
+        self.structures.retain(|_| is_chosen.next() == Some(true));
+    }
+
+    /// The surface of the only structure; or, if `takes_all`, of every one as a part.
+    pub fn surface(&self, takes_all: bool, notes: &mut Vec<String>) -> Result<Surface> {
         match self.drawn().collect::<Vec<_>>()[..] {
             [only] => only.surface(notes),
+            ref all @ [_, ..] if takes_all => {
+                let surfaces = all.iter().map(|structure| structure.named_surface(notes));
+                surfaces.collect::<Result<_>>().map(Surface::joined)
+            }
             _ => Err(Error::invalid(format!(
                 "choose a structure with `ReadOptions::roi`; {}",
                 self.names()
@@ -74,15 +85,15 @@ impl Contours {
     }
 
     /// As [`Self::surface`], but with no choice it takes the structure with the most points.
-    pub fn preview(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+    pub fn preview(&self, takes_all: bool, notes: &mut Vec<String>) -> Result<Surface> {
         let size = |structure: &&Structure| structure.loops.iter().map(Vec::len).sum::<usize>();
-        match self.drawn().max_by_key(size).filter(|_| self.drawn().count() > 1) {
+        match self.drawn().max_by_key(size).filter(|_| !takes_all && self.drawn().count() > 1) {
             Some(largest) => {
                 let (name, names) = (largest.name.as_deref().unwrap_or_default(), self.names());
                 notes.push(format!("showing \"{name}\"; choose with `ReadOptions::roi` ({names})"));
                 largest.surface(notes)
             }
-            None => self.surface(notes),
+            None => self.surface(takes_all, notes),
         }
     }
 
@@ -128,7 +139,23 @@ impl Contours {
 }
 
 impl Structure {
-    fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+    pub(super) fn tag(&self) -> Option<Tag> {
+        let name = match self.name.as_deref()? {
+            "" => format!("structure {}", self.number),
+            name => name.to_owned(),
+        };
+        Some(Tag { name, colour: self.colour.or(Some(colour::for_number(self.number))) })
+    }
+
+    /// As [`Self::surface`], with its name before each note and error.
+    fn named_surface(&self, notes: &mut Vec<String>) -> Result<Surface> {
+        let (name, mut own) = (self.tag().unwrap_or_default().name, Vec::new());
+        let surface = self.surface(&mut own).map_err(|error| error.at(&name))?;
+        notes.extend(own.into_iter().map(|note| format!("{name}: {note}")));
+        Ok(surface)
+    }
+
+    fn surface(&self, notes: &mut Vec<String>) -> Result<Surface> {
         let loops: Vec<&[DVec3]> = self.loops.iter().map(Vec::as_slice).collect();
         let too_short = self.open + loops.iter().filter(|points| points.len() < 3).count();
         if too_short > 0 {
@@ -138,7 +165,9 @@ impl Structure {
         if unclosed > 0 {
             notes.push(format!("closed {} whose ends are far apart", counted(unclosed, "contour")));
         }
-        solid::surface(&Stack::new(&loops)?, notes)
+        let mesh = solid::surface(&Stack::new(&loops)?, notes)?;
+        let appearance = self.tag().map(|tag| Appearance::of_part(tag, mesh.triangles.len()));
+        Ok(Surface::new(mesh, appearance.unwrap_or_default()))
     }
 }
 

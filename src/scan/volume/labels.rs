@@ -7,8 +7,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use glam::DVec3;
+use rayon::prelude::*;
+
 use super::Volume;
 use crate::disjoint::DisjointSets;
+use crate::mesh::Mesh;
 
 /// Labels are one object if they share this much of the smaller one's surface. The joints of a
 /// pelvis share up to 4%, and a sacrum labelled in two parts 20%.
@@ -35,12 +39,50 @@ pub(super) fn find(volume: &Volume, labels: &[i64], value: f64) -> Option<usize>
     labels.binary_search(&volume.label(value)?).ok()
 }
 
-/// Every label must have some voxels.
-pub(super) fn objects(volume: &Volume, labels: &[i64]) -> Vec<Object> {
+/// Adds the label of each triangle that `label_of` does not reach yet. They bound one object, of
+/// these sorted `labels`, and each takes the label of the nearest voxel that has one.
+pub(super) fn label_the_rest(
+    volume: &Volume,
+    labels: &[i64],
+    mesh: &Mesh,
+    label_of: &mut Vec<i64>,
+) {
+    if let [only] = *labels {
+        return label_of.resize(mesh.triangles.len(), only);
+    }
+    let nearest = |triangle: usize| {
+        let index = volume.index_of(mesh.corners(triangle).into_iter().sum::<DVec3>() / 3.0);
+        let within = |reach: f64| {
+            let [xs, ys, zs] = [0, 1, 2].map(|axis| {
+                let end = ((index[axis] + reach) as usize + 1).min(volume.size[axis]);
+                ((index[axis] - reach).ceil() as usize).min(end - 1)..end
+            });
+            let mut best = (f64::INFINITY, None);
+            for (y, z) in ys.flat_map(|y| zs.clone().map(move |z| (y, z))) {
+                for (x, value) in xs.clone().zip(volume.row(xs.clone(), y, z)) {
+                    let distance = index.distance_squared(DVec3::new(x as f64, y as f64, z as f64));
+                    if let Some(place) = find(volume, labels, value).filter(|_| distance < best.0) {
+                        best = (distance, Some(place));
+                    }
+                }
+            }
+            best.1
+        };
+        labels[within(1.0).or_else(|| within(4.0)).unwrap_or(0)]
+    };
+    let rest = label_of.len()..mesh.triangles.len();
+    label_of.par_extend(rest.into_par_iter().map(nearest));
+}
+
+/// Every label must have some voxels. If they are separate, each is an object.
+pub(super) fn objects(volume: &Volume, labels: &[i64], is_separate: bool) -> Vec<Object> {
     let mut labels = labels.to_vec();
     labels.sort_unstable();
     labels.dedup();
     let (mut objects, contacts) = survey(volume, &labels);
+    if is_separate {
+        return objects;
+    }
     let mut areas = vec![0.0; labels.len()];
     for (pair, &area) in &contacts {
         pair.iter().flatten().for_each(|&label| areas[label] += area);

@@ -1,6 +1,8 @@
 //! Voxel volumes, and the choice of an object in one.
 
 mod labels;
+mod levels;
+mod object;
 mod parts;
 mod small;
 mod surface;
@@ -8,18 +10,17 @@ mod thick;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+use super::appearance::Tag;
 use super::isosurface::corner_offset;
-use crate::mesh::Mesh;
 use crate::{Error, Result};
 pub(crate) use parts::{Segment, Series};
 
 /// A volume with more distinct values than this is a grey image.
 const MOST_LABELS: usize = 200;
-
-const CHOICES: &str = "`ReadOptions::labels` or `ReadOptions::iso`";
 
 /// How one voxel is stored.
 #[derive(Clone, Copy, Debug)]
@@ -49,14 +50,18 @@ pub(crate) struct Volume {
     pub series: Vec<Series>,
     /// Whether this is one of several series, and nobody chose it.
     pub is_a_guess: bool,
+    /// The names and colours that the file gives to labels.
+    pub label_tags: BTreeMap<i64, Tag>,
     /// How far each slice is from where `to_world` puts it. Empty if none is.
     shifts: Vec<DVec3>,
     segments: Vec<Segment>,
+    /// The labels that are chosen in layers other than the one in use.
+    other_layers: BTreeMap<usize, Vec<i64>>,
     /// The layer in use, and how many there are.
     layer: usize,
     layers: usize,
     /// As in the file, layers fastest and then x: converted, a CT would take four times the memory.
-    bytes: Vec<u8>,
+    bytes: Arc<Vec<u8>>,
     encoding: Encoding,
 }
 
@@ -93,10 +98,12 @@ impl Volume {
             series: Vec::new(),
             is_a_guess: false,
             shifts: Vec::new(),
+            label_tags: BTreeMap::new(),
             segments: Vec::new(),
+            other_layers: BTreeMap::new(),
             layer: 0,
             layers: bytes.len() / encoding.size / size.iter().product::<usize>(),
-            bytes,
+            bytes: Arc::new(bytes),
             encoding,
         })
     }
@@ -114,6 +121,15 @@ impl Volume {
         };
         let z = index.z.max(0.0);
         self.to_world.transform_point3(index) + shift(z).lerp(shift(z + 1.0), z.fract())
+    }
+
+    /// The inverse of [`Self::position`].
+    fn index_of(&self, position: DVec3) -> DVec3 {
+        let (inverse, steps) =
+            (self.to_world.inverse(), if self.shifts.is_empty() { 0 } else { 8 });
+        (0..steps).fold(inverse.transform_point3(position), |index, _| {
+            index + 0.7 * inverse.transform_vector3(position - self.position(index))
+        })
     }
 
     /// Chooses the object, which must have some voxels.
@@ -141,12 +157,26 @@ impl Volume {
         if let Some(cause) = absent {
             return Err(Error::invalid(format!("{cause}; {}", self.census())));
         }
-        self.region = Some(region);
+        (self.region, self.other_layers) = (Some(region), BTreeMap::new());
         Ok(())
     }
 
     /// How many voxels the chosen object has.
     pub fn chosen_voxels(&self) -> Option<usize> {
+        self.chosen_layers().map(|layer| layer.voxels_in_region()).sum()
+    }
+
+    /// The volume as it is, and then with each other layer that has chosen labels in use.
+    fn chosen_layers(&self) -> impl Iterator<Item = Self> {
+        let other = |(&layer, labels): (&usize, &Vec<i64>)| Self {
+            layer,
+            region: Some(Region::Labels(labels.clone())),
+            ..self.clone()
+        };
+        [self.clone()].into_iter().chain(self.other_layers.iter().map(other))
+    }
+
+    fn voxels_in_region(&self) -> Option<usize> {
         let region = self.region.as_ref()?;
         let is_inside = |&value: &f64| match region {
             Region::Labels(labels) => {
@@ -184,49 +214,6 @@ impl Volume {
         Census { least, greatest, labels }
     }
 
-    /// The surface of the chosen region. A mask needs no choice.
-    pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
-        if self.is_a_guess {
-            let list = Series::list(&self.series);
-            return Err(Error::invalid(format!(
-                "choose a series with `ReadOptions::series`; {list}"
-            )));
-        }
-        if let Some(region) = &self.region {
-            return surface::surface(self, region, notes);
-        }
-        let census = self.census();
-        match &census.labels {
-            _ if self.segments.len() > 1 => Err(self.choose_a_segment()),
-            Some(labels) if labels.len() == 1 => {
-                surface::surface(self, &Region::Labels(labels.keys().copied().collect()), notes)
-            }
-            _ => Err(Error::invalid(format!("choose the object with {CHOICES}; {census}"))),
-        }
-    }
-
-    /// As [`Self::surface`], but with no choice it takes every label, or the brighter voxels.
-    pub fn preview(&self, notes: &mut Vec<String>) -> Result<Mesh> {
-        if let Some(region) = &self.region {
-            return surface::surface(self, region, notes);
-        }
-        let census = self.census();
-        let (region, what) = match &census.labels {
-            Some(labels) => {
-                (Region::Labels(labels.keys().copied().collect()), "every label".into())
-            }
-            None => {
-                let level = self.dividing_level(&census);
-                (Region::AtLeast(level), format!("the level {level:.4}"))
-            }
-        };
-        notes.push(match self.layers {
-            1 => format!("showing {what}; choose with {CHOICES} ({census})"),
-            _ => format!("showing the first layer; {}", self.choose_a_segment()),
-        });
-        surface::surface(self, &region, notes)
-    }
-
     fn values(&self) -> impl Iterator<Item = f64> {
         self.values_in(self.layer)
     }
@@ -259,21 +246,6 @@ impl Volume {
 
     fn value(&self, voxel: &[u8]) -> f64 {
         (self.encoding.decode)(voxel) * self.rescale.0 + self.rescale.1
-    }
-
-    /// The level half-way between the means of the voxels on its two sides (Ridler and Calvard).
-    fn dividing_level(&self, census: &Census) -> f64 {
-        let stride = (self.size.iter().product::<usize>() / 100_000) | 1;
-        let sample: Vec<f64> = self.values().step_by(stride).filter(|v| v.is_finite()).collect();
-        let mean = |keep: &dyn Fn(f64) -> bool, default| {
-            let kept = sample.iter().filter(|&&value| keep(value));
-            let (sum, count) =
-                kept.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-            if count > 0.0 { sum / count } else { default }
-        };
-        (0..20).fold(mean(&|_| true, 0.0), |level, _| {
-            mean(&|v| v < level, census.least).midpoint(mean(&|v| v >= level, census.greatest))
-        })
     }
 }
 

@@ -26,13 +26,21 @@ const GREY_WAVELENGTH: f32 = 5.0;
 /// Slices are thick from this many pixels apart. No more than the second number of layers is used.
 const THICK: (f64, f64) = (2.0, 12.0);
 
-pub(super) fn surface(volume: &Volume, region: &Region, notes: &mut Vec<String>) -> Result<Mesh> {
+/// The mesh and, for labels, the label of each triangle.
+pub(super) fn surface(
+    volume: &Volume,
+    region: &Region,
+    is_separate: bool,
+    notes: &mut Vec<String>,
+) -> Result<(Mesh, Vec<i64>)> {
+    let mut label_of = Vec::new();
     let mut builder = Builder { volume, mesh: Mesh::default(), handles: 0 };
     match *region {
         Region::Labels(ref labels) => {
-            let objects = labels::objects(volume, labels);
+            let objects = labels::objects(volume, labels, is_separate);
             for Object { labels, extent } in &objects {
                 builder.add_mask(extent, |value| labels::find(volume, labels, value).is_some())?;
+                labels::label_the_rest(volume, labels, &builder.mesh, &mut label_of);
             }
             notes.extend(objects.iter().filter(|object| object.labels.len() > 1).map(|object| {
                 let labels: Vec<String> = object.labels.iter().map(i64::to_string).collect();
@@ -46,7 +54,7 @@ pub(super) fn surface(volume: &Volume, region: &Region, notes: &mut Vec<String>)
         return Err(Error::invalid("the volume is blank"));
     }
     note_handles(builder.handles, notes);
-    Ok(builder.mesh)
+    Ok((builder.mesh, label_of))
 }
 
 /// Whether the values jump at the level, as in a mask or a label map, and so say nothing of

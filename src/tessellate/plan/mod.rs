@@ -45,7 +45,7 @@ pub(crate) use strip::Strip;
 pub(crate) use tidy::{Tidy, tidy};
 
 use super::Options;
-use crate::surface::{Bounds, Model, Patch};
+use crate::surface::{Bounds, Dress, Model, Patch};
 use crate::{Error, Result};
 use normals::Normals;
 use numbering::Numbering;
@@ -65,6 +65,8 @@ pub struct Plan {
     /// Of the model, to tell it from others whatever its coordinates.
     fingerprint: u64,
     choice: tidy::Choice,
+    /// The parts and colours of the patches that are meshed, as they face here.
+    pub(crate) dress: Dress,
     pub(crate) packed: Packed,
     /// One for each patch.
     pub(crate) grids: Vec<Grid>,
@@ -131,6 +133,7 @@ impl Plan {
             remarks,
             fingerprint,
             choice,
+            dress: model.dress().clone(),
             packed,
             bands: grid::bands(&grids),
             grids,

@@ -161,6 +161,8 @@ impl FileRecord {
             curve_joins: each("curve join", self.curve_joins, CurveJoinRecord::build)?,
             curve_fixed: self.curve_fixed,
             sweeps: each("sweep", self.sweeps, SweepRecord::build)?,
+            parts: Vec::new(),
+            paint: None,
             range: ShapeRange::Standard,
         })
     }

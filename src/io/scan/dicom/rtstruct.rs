@@ -26,13 +26,16 @@ pub(super) fn parse(top: &DataSet) -> Result<Contours> {
         let number = roi.integer(tags::ROI_NUMBER)?;
         numbered.insert(number, structures.len());
         let name = Some(charset::name(roi, tags::ROI_NAME, top));
-        structures.push(Structure { name, number, loops: Vec::new(), open: 0 });
+        structures.push(Structure { name, number, colour: None, loops: Vec::new(), open: 0 });
     }
     for drawing in &drawings {
         let number = drawing.integer(tags::REFERENCED_ROI_NUMBER)?;
         let unlisted =
             || Error::invalid(format!("contours refer to ROI {number}, which is not listed"));
         let structure = &mut structures[*numbered.get(&number).ok_or_else(unlisted)?];
+        let colour = drawing.numbers(tags::ROI_DISPLAY_COLOR).ok();
+        let colour = colour.and_then(|channels| <[f64; 3]>::try_from(channels).ok());
+        structure.colour = colour.map(|channels| channels.map(|channel| channel as u8));
         for (index, contour) in drawing.items(tags::CONTOUR_SEQUENCE)?.iter().enumerate() {
             if contour.bytes(tags::CONTOUR_GEOMETRIC_TYPE).starts_with(b"CLOSED") {
                 let place = |error: Error| error.at(format_args!("ROI {number}, contour {index}"));

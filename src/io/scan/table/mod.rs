@@ -151,6 +151,7 @@ impl Rows<'_> {
                 structures.push(Structure {
                     name: name.map(str::to_owned),
                     number,
+                    colour: None,
                     loops: Vec::new(),
                     open: 0,
                 });

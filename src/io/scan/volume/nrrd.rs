@@ -11,6 +11,7 @@ use crate::io::scan::limits::{VOXELS, product};
 use crate::io::scan::source::Source;
 use crate::io::text::{self, quoted};
 use crate::scan::{Content, Scan, Segment, Volume};
+use crate::surface::colour;
 use crate::{Error, Frame, Result, Space, Units};
 
 pub(in crate::io::scan) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Result<Scan> {
@@ -149,11 +150,19 @@ fn segments(header: &Fields, layers: usize) -> Result<Vec<Segment>> {
         };
         let Some((index, field, value)) = parts() else { continue };
         let layer = if layers > 1 { index } else { 0 };
-        let segment =
-            segments.entry(index).or_insert(Segment { name: String::new(), label: 1, layer });
+        let segment = segments.entry(index).or_insert(Segment {
+            name: String::new(),
+            colour: None,
+            label: 1,
+            layer,
+        });
         let blame = |error| line.blame(error);
         match field {
             "Name" => value.clone_into(&mut segment.name),
+            "Color" => {
+                let shares = text::point(value.split_whitespace()).ok();
+                segment.colour = shares.map(|shares| colour::from_shares(shares.to_array()));
+            }
             "LabelValue" => segment.label = text::integer(value).map_err(blame)?,
             "Layer" => segment.layer = text::count(value).map_err(blame)? as usize,
             _ => {}

@@ -5,8 +5,11 @@
 @group(1) @binding(2) var order_table: texture_2d<u32>;
 @group(1) @binding(3) var cluster_table: texture_2d<u32>;
 @group(1) @binding(4) var blend_table: texture_2d<u32>;
-@group(1) @binding(5) var distance_table: texture_2d<u32>;
-@group(1) @binding(6) var seam_table: texture_2d<u32>;
+@group(1) @binding(5) var tint_table: texture_2d<u32>;
+@group(1) @binding(6) var look_table: texture_2d<u32>;
+@group(1) @binding(7) var cage_table: texture_2d<u32>;
+@group(1) @binding(8) var distance_table: texture_2d<u32>;
+@group(1) @binding(9) var seam_table: texture_2d<u32>;
 
 fn texel(table: texture_2d<u32>, index: u32) -> vec4u {
     return textureLoad(table, vec2(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);
@@ -68,10 +71,11 @@ struct Corner {
     slack: f32,
     normal: vec2u,
     parent: u32,
+    tints: u32,
 }
 
 fn load_corner(corner: u32) -> Corner {
     let place = bitcast<vec4f>(texel(corner_table, 2u * corner));
     let rest = texel(corner_table, 2u * corner + 1u);
-    return Corner(place.xyz, place.w, rest.xy, rest.z);
+    return Corner(place.xyz, place.w, rest.xy, rest.z, rest.w);
 }

@@ -2,8 +2,9 @@
 
 struct Vertex {
     position: vec3f,
-    // Curvature or distance, when one is shown.
-    value: f32,
+    // The bits of a curvature or a distance, when one is shown. Otherwise, at a patch's corner,
+    // where that is in the table of tints.
+    value: u32,
     normal: vec2u,
     parameters: u32,
     // The patch's index, shifted left, and whether it is a triangle.

@@ -9,6 +9,8 @@ struct View {
     sides: mat4x4f,
     // A sphere around the patches edited since the hierarchy was built.
     edited: vec4f,
+    // The section's plane in view space, facing what is kept.
+    section: vec4f,
     colour: vec4f,
     viewport: vec2f,
     // The values at the two ends of the colour scale.
@@ -29,12 +31,19 @@ struct View {
     distance_cells: u32,
     // By how much the budget raised the tolerance. Copied here after planning, for drawing.
     coarsening: f32,
+    // That of the hierarchy's first round.
+    first_tolerance: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
 
 fn in_view(position: vec3f) -> vec3f {
     return (view.to_view * vec4(position, 1.0)).xyz;
+}
+
+// How far a point in view space is from the section, on the side that is kept.
+fn kept_by(seen: vec3f) -> f32 {
+    return dot(view.section, vec4(seen, 1.0));
 }
 
 fn pixel_at(depth: f32) -> f32 {

@@ -75,7 +75,7 @@ fn vertex_at(id: u32, own: Patch, at: vec2f) -> Vertex {
         value = distance_at(id, at);
     }
     let position = record.sphere.xyz + found.first[0];
-    return Vertex(position, value, pack_normal(normal), pack2x16unorm(at), tag_of(id, own.is_triangle));
+    return Vertex(position, bitcast<u32>(value), pack_normal(normal), pack2x16unorm(at), tag_of(id, own.is_triangle));
 }
 
 // A pole has no tangent plane of its own, so take the one just inside. Only border vertices move,

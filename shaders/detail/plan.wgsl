@@ -10,6 +10,9 @@ fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) me
         return;
     }
     let id = word(order_table, slot);
+    if id >= HIDDEN {
+        return;
+    }
     let record = load_record(id);
     var job = Job(record.corners, vec4(tally.switches.segments), vec2(tally.switches.segments), 0u, 0u, id);
     if tally.switches.segments == 0u {
@@ -135,7 +138,7 @@ fn write_flat(job: Job, is_triangle: bool) {
 fn corner_vertex(corners: vec4u, k: u32, tag: u32) -> Vertex {
     let corner = load_corner(corners[k]);
     let parameters = vec2(f32(k == 1u || k == 2u), f32(k >= 2u));
-    return Vertex(corner.position, 0.0, corner.normal, pack2x16unorm(parameters), tag);
+    return Vertex(corner.position, corner.tints, corner.normal, pack2x16unorm(parameters), tag);
 }
 
 fn enqueue(job: Job) {

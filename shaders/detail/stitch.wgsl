@@ -32,6 +32,9 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
         let node = border_node(job.cells, is_triangle, side, k);
         let vertex = job.first_vertex + row_start(job.cells, is_triangle, node.x).x + node.y;
         vertices[vertex].position = position;
+        if HAS_TINTS {
+            vertices[vertex].value = select(select(0u, end.tints, own == rate), start.tints, own == 0u);
+        }
         // A corner that slid takes the normal of where it is, as its neighbours there do.
         if own == 0u && job.corners[side] != record.corners[side] {
             vertices[vertex].normal = start.normal;

@@ -91,7 +91,8 @@ fn is_edited(sphere: vec4f) -> bool {
 // Whether any of a sphere can be seen, after its corners have slid.
 fn is_in_frustum(sphere: vec4f) -> bool {
     let reach = sphere.w + 2.0 * SLIDE * tolerance_near(sphere.xyz, -sphere.w);
-    return all(vec4(in_view(sphere.xyz), 1.0) * view.sides > vec4(-reach));
+    let centre = in_view(sphere.xyz);
+    return all(vec4(centre, 1.0) * view.sides > vec4(-reach)) && kept_by(centre) > -reach;
 }
 
 // Where row `i` of a grid starts, among its vertices and among its triangles.

@@ -1,4 +1,5 @@
-// A studio that moves with the camera. Colours are linear until `encode`.
+// A studio that moves with the camera. Colours are linear until `for_screen`, unless they are
+// SAMPLED from a scan: those stay in sRGB throughout.
 
 const KEY = vec3(-0.45, 0.62, 0.643);
 const FILL = vec3(0.8, -0.1, 0.592);
@@ -10,6 +11,33 @@ fn decode(colour: vec3f) -> vec3f {
 
 fn encode(colour: vec3f) -> vec3f {
     return pow(saturate(colour), vec3(1.0 / 2.2));
+}
+
+fn for_screen(colour: vec3f) -> vec3f {
+    if SAMPLED {
+        return saturate(colour);
+    }
+    return encode(colour);
+}
+
+// An sRGB colour, as one that is not yet `for_screen`.
+fn ink(colour: vec3f) -> vec3f {
+    return select(decode(colour), colour, SAMPLED);
+}
+
+// The same for a share of the light.
+fn dimmed(share: f32) -> f32 {
+    return select(share, sqrt(share), SAMPLED);
+}
+
+fn own_light(albedo: vec3f, normal: vec3f, eye: vec3f) -> vec3f {
+    if SAMPLED {
+        // A photograph has its own light. This one is white, with no gloss, and leaves what faces
+        // the eye as it is.
+        let key = 0.5 * saturate(dot(normal, KEY));
+        return albedo * dimmed(min(0.26 + 0.42 * saturate(dot(normal, eye)) + key, 1.0));
+    }
+    return lit(albedo, normal, eye);
 }
 
 fn lit(albedo: vec3f, normal: vec3f, eye: vec3f) -> vec3f {
@@ -44,7 +72,25 @@ fn pixels_to_zero(coordinates: vec4f) -> vec4f {
 // Darkens `colour` along the edges of a triangle.
 fn with_wires(colour: vec3f, barycentric: vec3f) -> vec3f {
     let pixels = pixels_to_zero(vec4(barycentric, 1.0));
-    return colour * (1.0 - 0.8 * line_cover(min(pixels.x, min(pixels.y, pixels.z)), 0.7));
+    return colour * dimmed(1.0 - 0.8 * line_cover(min(pixels.x, min(pixels.y, pixels.z)), 0.7));
+}
+
+// Darkens an inner wall, and outlines the section.
+fn with_cut(colour: vec3f, seen: vec3f, is_inner: bool) -> vec3f {
+    let kept = kept_by(seen);
+    // A triangle that is seen edge on is within a pixel of any plane.
+    let pixels = max(pixels_to_zero(vec4(kept)).x, kept / (6.0 * pixel_at(-seen.z)));
+    let wall = select(colour, mix(colour, ink(INNER_WALL), 0.25) * dimmed(0.4), is_inner);
+    return mix(wall, ink(CUT_LINE), line_cover(pixels, 4.0));
+}
+
+// Comes last in a shader, since derivatives need the pixels that it drops.
+fn discard_if_cut(seen: vec3f) {
+    if CUT {
+        if kept_by(seen) < 0.0 {
+            discard;
+        }
+    }
 }
 
 fn barycentric_of(vertex: u32) -> vec3f {

@@ -10,11 +10,13 @@ struct Fragment {
 }
 
 // One of the six vertices of the rectangle around the line between two points in view space.
-fn stroke(vertex: u32, start: vec3f, end: vec3f, width: f32, colour: vec4f) -> Fragment {
-    // Lifted, so that a line which lies in the surface is not half hidden by it.
-    let lift = -(1.5 + width) * view.line_scale;
-    let a = project_behind(start, lift);
-    let b = project_behind(end, lift);
+// Their fourth numbers say how far behind a surface each still shows.
+fn stroke(vertex: u32, start: vec4f, end: vec4f, width: f32, colour: vec4f) -> Fragment {
+    let kept = vec2(kept_by(start.xyz), kept_by(end.xyz));
+    let at_section = mix(start, end, kept.x / (kept.x - kept.y));
+    let is_cut = kept < vec2(0.0);
+    let a = lifted(select(start, at_section, is_cut.x && !is_cut.y), width);
+    let b = lifted(select(end, at_section, is_cut.y && !is_cut.x), width);
     let ends = array(inside_near_plane(a, b), inside_near_plane(b, a));
     let span = (ends[1].xy - ends[0].xy) * 0.5 * view.viewport;
     let along = select(vec2(1.0, 0.0), normalize(span), length(span) > 1e-3);
@@ -25,10 +27,16 @@ fn stroke(vertex: u32, start: vec3f, end: vec3f, width: f32, colour: vec4f) -> F
     let outward = select(vec2(-margin), vec2(margin), vec2(is_at_end, is_on_left));
     let shift = (outward.x * along + outward.y * vec2(-along.y, along.x)) * 2.0 / view.viewport;
     let place = select(ends[0], ends[1], is_at_end) + vec3(shift, 0.0);
-    let is_behind = a.z > a.w && b.z > b.w;
+    let is_unseen = (a.z > a.w && b.z > b.w) || all(is_cut);
     let local = outward + vec2(f32(is_at_end) * length(span), 0.0);
-    let clip = vec4(select(place, vec3(2.0), is_behind), 1.0);
+    let clip = vec4(select(place, vec3(2.0), is_unseen), 1.0);
     return Fragment(clip, local, vec2(length(span), width), colour);
+}
+
+// A line that lies in the surface would otherwise be half hidden by it.
+fn lifted(end: vec4f, width: f32) -> vec4f {
+    let rise = select(end.w, clamp(-0.5 * end.z, 0.0, end.w), is_perspective());
+    return project_behind(end.xyz, -(1.5 + width) * view.line_scale - rise / pixel_at(-end.z));
 }
 
 // The device coordinates of `a`, or of where the line from it to `b` enters the frustum.
@@ -45,7 +53,8 @@ fn listed(
     @location(1) end: vec3f,
     @location(2) colour: vec4f,
 ) -> Fragment {
-    return stroke(vertex, in_view(start_and_width.xyz), in_view(end), start_and_width.w, colour);
+    let start = vec4(in_view(start_and_width.xyz), 0.0);
+    return stroke(vertex, start, vec4(in_view(end), 0.0), start_and_width.w, colour);
 }
 
 @fragment

@@ -1,21 +1,28 @@
 // Shades the triangles that the compute passes wrote.
 
-@group(2) @binding(0) var<storage, read> vertices: array<Vertex>;
-@group(2) @binding(1) var<storage, read> indices: array<u32>;
+@group(3) @binding(0) var<storage, read> vertices: array<Vertex>;
+@group(3) @binding(1) var<storage, read> indices: array<u32>;
 
 struct Fragment {
     @builtin(position) clip: vec4f,
     @location(0) seen: vec3f,
     @location(1) @interpolate(perspective, centroid) normal: vec3f,
-    @location(2) @interpolate(perspective, centroid) value: f32,
+    // What a scale shows; or a colour; or one to lay over the paint, multiplied by its opacity.
+    @location(2) @interpolate(perspective, centroid) value: vec4f,
     @location(3) parameters: vec2f,
     @location(4) barycentric: vec3f,
-    @location(5) @interpolate(flat) tag: u32,
+    // The vertex's tag, and the patch's tile.
+    @location(5) @interpolate(flat) tag: vec2u,
+}
+
+struct SetBack {
+    @builtin(position) clip: vec4f,
+    @location(0) seen: vec3f,
 }
 
 @vertex
-fn indexed(@location(0) place: vec4f, @location(1) rest: vec4u) -> Fragment {
-    return transform(Vertex(place.xyz, place.w, rest.xy, rest.z, rest.w), vec3(1.0));
+fn indexed(@location(0) place: vec4u, @location(1) rest: vec4u) -> Fragment {
+    return transform(Vertex(bitcast<vec3f>(place.xyz), place.w, rest.xy, rest.z, rest.w), vec3(1.0));
 }
 
 // Follows the indices itself, so that each triangle has its own corners to draw wires from.
@@ -27,22 +34,36 @@ fn wired(@builtin(vertex_index) index: u32) -> Fragment {
 // Rounding at an outline, or a corner that slid, can turn a triangle over. Set back by more than
 // either moves it, it stays behind its neighbours, while a back seen through a hole still shows.
 @vertex
-fn set_back(@location(0) place: vec4f) -> @builtin(position) vec4f {
-    return project_behind(in_view(place.xyz), 2.0 + 0.5 * SLIDE * view.pixel_error * view.coarsening);
+fn set_back(@location(0) place: vec4u) -> SetBack {
+    let seen = in_view(bitcast<vec3f>(place.xyz));
+    return SetBack(project_behind(seen, 2.0 + 0.5 * SLIDE * view.pixel_error * view.coarsening), seen);
 }
 
 fn transform(vertex: Vertex, barycentric: vec3f) -> Fragment {
     let seen = in_view(vertex.position);
     let normal = (view.to_view * vec4(unpack_normal(vertex.normal), 0.0)).xyz;
     let parameters = unpack2x16unorm(vertex.parameters);
-    return Fragment(project(seen), seen, normal, vertex.value, parameters, barycentric, vertex.tag);
+    var value = vec4(0.0);
+    var tile = 0u;
+    if HAS_SCALE {
+        value.x = bitcast<f32>(vertex.value);
+    } else if COLOURED {
+        let look = word(look_table, vertex.tag >> 1u);
+        value = vec4(ink(flat_colour(look)), 1.0);
+        if SAMPLED && look >= HAS_TILE {
+            value = merged_tint(vertex.value, -seen.z);
+            tile = look | ((vertex.tag & 1u) * IS_TRIANGLE);
+        }
+    }
+    return Fragment(project(seen), seen, normal, value, parameters, barycentric, vec2(vertex.tag, tile));
 }
 
 @fragment
 fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let eye = towards_eye(in.seen);
     let front = in.normal * inverseSqrt(dot(in.normal, in.normal) + 1e-20);
-    let normal = select(front, -front, !is_front && dot(front, eye) < 0.0);
+    let is_back = !is_front && dot(front, eye) < 0.0;
+    let normal = select(front, -front, is_back);
 
     var colour: vec3f;
     if ZEBRA {
@@ -50,9 +71,13 @@ fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) ve
     } else if NORMALS {
         colour = decode(0.5 + 0.5 * (vec4(front, 0.0) * view.to_view).xyz);
     } else if HAS_SCALE {
-        colour = softly_lit(on_scale(in.value), normal);
+        colour = softly_lit(on_scale(in.value.x), normal);
     } else if PATCHES {
-        colour = lit(patch_colour(in.tag >> 1u), normal, eye);
+        colour = lit(patch_colour(in.tag.x >> 1u), normal, eye);
+    } else if SAMPLED {
+        colour = own_light(paint_at(in.tag.y, in.parameters) * (1.0 - in.value.a) + in.value.rgb, normal, eye);
+    } else if COLOURED {
+        colour = lit(in.value.rgb, normal, eye);
     } else {
         colour = lit(view.colour.rgb, normal, eye);
     }
@@ -60,19 +85,25 @@ fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) ve
         colour = with_wires(colour, in.barycentric);
     }
     if SEAMS {
-        colour = with_seams(colour, in.parameters, in.tag);
+        colour = with_seams(colour, in.parameters, in.tag.x);
     }
-    return vec4(encode(colour), 1.0);
+    if CUT {
+        colour = with_cut(colour, in.seen, is_back);
+    }
+    discard_if_cut(in.seen);
+    return vec4(for_screen(colour), 1.0);
 }
 
 @fragment
-fn mark() -> @location(0) vec4f {
+fn mark(in: SetBack) -> @location(0) vec4f {
+    discard_if_cut(in.seen);
     return vec4(BACK_FACE, 1.0);
 }
 
 @fragment
 fn identify(in: Fragment) -> @location(0) vec4u {
-    return vec4(bitcast<vec3u>(in.seen), FIRST_PATCH + (in.tag >> 1u));
+    discard_if_cut(in.seen);
+    return vec4(bitcast<vec3u>(in.seen), 1u + (in.tag.x >> 1u));
 }
 
 // The reflection of a tunnel of lamps. A stripe breaks at a crease, and kinks where curvature jumps.
@@ -106,8 +137,8 @@ fn with_seams(colour: vec3f, at: vec2f, tag: u32) -> vec3f {
     let nearest = min(min(pixels.x, pixels.y), min(pixels.z, pixels.w));
     let side = firstTrailingBit(dot(vec4u(pixels == vec4(nearest)), vec4(1u, 2u, 4u, 8u)) | 8u);
     var inks = SEAM_COLOURS;
-    let ink = decode(inks[(word(seam_table, tag >> 1u) >> (8u * side)) & 0xffu]);
+    let marked = ink(inks[(word(seam_table, tag >> 1u) >> (8u * side)) & 0xffu]);
     // Thinner on small patches, which the lines would otherwise hide.
     let patch_width = 1.0 / (length(fwidth(at)) * view.line_scale + 1e-6);
-    return mix(colour, ink, line_cover(nearest, clamp(0.15 * patch_width, 0.9, 2.5)));
+    return mix(colour, marked, line_cover(nearest, clamp(0.15 * patch_width, 0.9, 2.5)));
 }

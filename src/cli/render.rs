@@ -1,6 +1,7 @@
 //! `trigsurf render`.
 
 pub(super) mod look;
+mod opening;
 
 use std::path::{Path, PathBuf};
 
@@ -12,11 +13,11 @@ use super::input::ModelInput;
 use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
 use crate::gpu::Gpu;
-use crate::mesh::Mesh;
 use crate::render::{Camera, Renderer, Scene, Shading, Style};
-use crate::scan::Scan;
+use crate::scan::{Scan, Surface};
 use crate::{Error, Frame, Result, io};
 use look::LookOptions;
+use opening::OpeningOptions;
 
 /// Finer than the viewer's: a picture is looked at for longer than a frame.
 const PIXEL_ERROR: f32 = 0.125;
@@ -34,6 +35,8 @@ pub(super) struct Args {
     segments: Option<u32>,
     #[command(flatten)]
     look: LookOptions,
+    #[command(flatten)]
+    opening: OpeningOptions,
     /// Move this many times closer than the view that holds everything.
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, help_heading = "Camera")]
     zoom: f64,
@@ -59,7 +62,7 @@ pub(super) fn run(args: Args) -> Result<Report> {
     // Wires are of no use when they are so close that they merge.
     let coarse = Style { pixel_error: 1.0, ..still };
     let base = if args.look.style(still)?.wireframe { coarse } else { still };
-    let style = args.look.style(Style { line_scale, ..base })?;
+    let style = args.look.style(Style { line_scale, section: args.opening.section, ..base })?;
 
     let (gpu, scene, camera) =
         if args.input.is_scan() { scan_scene(&args, &style) } else { model_scene(&args, &style) }?;
@@ -90,7 +93,8 @@ fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
         vec![]
     };
     let frame = design.frame;
-    drop(design);
+    let hidden = args.opening.hidden(design.parts.iter().map(|part| &*part.name), name)?;
+    let design = style.control_net.then_some(design);
     let scan = args
         .look
         .scan
@@ -101,11 +105,13 @@ fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
 
     let gpu = Gpu::new()?;
     let mut scene = Scene::of_design(&gpu, model.as_ref(), &curves)?;
+    scene.hide_parts(&hidden);
+    design.map_or(Ok(()), |design| scene.set_cages(&design))?;
     match (&model, &scan) {
-        (Some(model), Some((_, mesh))) if style.shading == Shading::Distance => {
-            scene.measure_distance(model, mesh)?
+        (Some(model), Some((_, surface))) if style.shading == Shading::Distance => {
+            scene.measure_distance(model, &surface.mesh)?
         }
-        (_, Some((_, mesh))) => scene.set_scan(mesh)?,
+        (_, Some((_, surface))) => scene.set_scan(&surface.mesh)?,
         _ => {}
     }
     if let Some(model) = model.as_ref().filter(|_| style.seams) {
@@ -116,7 +122,7 @@ fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
 
 fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     let name = args.input.name();
-    let (scan, mesh) = read_scan(args, name, args.input.stated())?;
+    let (scan, surface) = read_scan(args, name, args.input.stated())?;
     if style.shading != Shading::Smooth
         || style.seams
         || style.control_net
@@ -125,17 +131,19 @@ fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     {
         warn("a scan is drawn as it is: shading modes, seams, nets and overlays need a model");
     }
+    let hidden = args.opening.hidden(surface.appearance.parts.iter().map(|p| &*p.name), name)?;
     let gpu = Gpu::new()?;
-    let scene = Scene::of_scan(&gpu, &mesh).map_err(|error| error.in_file(name))?;
+    let scene = Scene::of_surface(&gpu, &surface).map_err(|error| error.in_file(name))?;
+    scene.hide_scan_parts(&hidden);
     Ok((gpu, scene, Camera::for_scan(&scan)))
 }
 
-fn read_scan(args: &Args, path: &Path, stated: Frame) -> Result<(Scan, Mesh)> {
+fn read_scan(args: &Args, path: &Path, stated: Frame) -> Result<(Scan, Surface)> {
     let scan = args.scan_options.read(path, stated)?;
     io::spare_inputs(&args.output, &scan.files)?;
     let surface = scan.preview().map_err(|error| error.in_file(path))?;
     surface.notes.iter().for_each(|note| warn(format_args!("{}: {note}", path.display())));
-    Ok((scan, surface.mesh))
+    Ok((scan, surface))
 }
 
 fn report(

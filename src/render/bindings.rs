@@ -5,7 +5,7 @@ use wgpu::{BindGroupLayout, BindingType, ShaderStages};
 use crate::gpu::Gpu;
 
 /// As many as `shaders/tables.wgsl` declares.
-pub(super) const TABLE_COUNT: usize = 7;
+pub(super) const TABLE_COUNT: usize = 10;
 
 #[derive(Clone)]
 pub(super) struct Layouts {
@@ -49,8 +49,18 @@ pub(super) fn layout(
     ty: BindingType,
     count: u32,
 ) -> BindGroupLayout {
-    let entry = |binding| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
-    let entries: Vec<_> = (0..count).map(entry).collect();
+    layout_of(gpu, visibility, &vec![ty; count as usize])
+}
+
+/// A binding of each type, numbered from 0.
+pub(super) fn layout_of(
+    gpu: &Gpu,
+    visibility: ShaderStages,
+    types: &[BindingType],
+) -> BindGroupLayout {
+    let entry =
+        |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
+    let entries: Vec<_> = (0..).zip(types).map(entry).collect();
     gpu.device().create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
         label: None,
         entries: &entries,

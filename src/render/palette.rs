@@ -1,8 +1,11 @@
 //! The colours that shaders and legends share, in sRGB.
 
+use std::sync::LazyLock;
+
 use glam::Vec3;
 
 use super::Shading;
+use crate::surface::colour;
 
 pub(super) type Rgb = [u8; 3];
 
@@ -46,6 +49,8 @@ pub(super) const BACK_FACE: Rgb = [255, 0, 255];
 pub(super) const OVERLAY: Rgb = [70, 160, 255];
 pub(super) const NET_LINE: Rgb = [64, 136, 226];
 pub(super) const NET_POINT: Rgb = [240, 92, 48];
+pub(super) const CUT_LINE: Rgb = [255, 196, 40];
+pub(super) const INNER_WALL: Rgb = [200, 84, 64];
 pub(super) const CURVE: Rgb = [244, 166, 40];
 
 pub(super) fn scale(shading: Shading) -> [Rgb; STOPS] {
@@ -53,5 +58,23 @@ pub(super) fn scale(shading: Shading) -> [Rgb; STOPS] {
 }
 
 pub(super) fn unit(color: Rgb) -> Vec3 {
-    Vec3::from_array(color.map(f32::from)) / 255.0
+    colour::to_vector(color) / 255.0
+}
+
+/// [`colour::to_linear`] from a table, for filtering millions of samples.
+#[inline]
+pub(super) fn to_light(color: Rgb) -> Vec3 {
+    static LIGHTS: LazyLock<[f32; 256]> =
+        LazyLock::new(|| std::array::from_fn(|k| colour::to_linear([k as u8; 3])[0] as f32));
+    Vec3::from_array(color.map(|channel| LIGHTS[usize::from(channel)]))
+}
+
+/// Its inverse. The table is over the square root, in which sRGB values are nearly even.
+#[inline]
+pub(super) fn from_light(light: Vec3) -> Rgb {
+    const LAST: usize = 4095;
+    static VALUES: LazyLock<[u8; LAST + 1]> = LazyLock::new(|| {
+        std::array::from_fn(|k| colour::from_linear([(k as f64 / LAST as f64).powi(2); 3])[0])
+    });
+    light.to_array().map(|light| VALUES[((light.sqrt() * LAST as f32 + 0.5) as usize).min(LAST)])
 }

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec3};
 
-use super::draw::{FIRST_PATCH, Frame, PickTarget, Quality};
+use super::draw::{Frame, PickTarget, Quality};
 use super::view::Uniforms;
 use super::{Camera, Renderer, Scene, Style};
 use crate::Result;
@@ -13,6 +13,8 @@ pub(crate) struct Hit {
     pub position: DVec3,
     /// Nothing for a scan.
     pub patch: Option<usize>,
+    /// Of the model, or else of the scan.
+    pub part: Option<usize>,
 }
 
 impl Renderer {
@@ -37,9 +39,11 @@ impl Renderer {
             target.read(gpu)
         })?;
         let seen = Vec3::from_array([x, y, z].map(f32::from_bits)).as_dvec3();
-        Ok((identity != 0).then(|| Hit {
-            position: camera.eye() + camera.axes() * seen * scene.space.radius,
-            patch: identity.checked_sub(FIRST_PATCH).map(|patch| patch as usize),
+        let position = camera.eye() + camera.axes() * seen * scene.space.radius;
+        // What was hit wrote one more than its number. A scan's parts are numbered from 1.
+        Ok((identity as usize).checked_sub(1).map(|number| match &scene.model {
+            Some(model) => Hit { position, patch: Some(number), part: model.part_of(number) },
+            None => Hit { position, patch: None, part: number.checked_sub(1) },
         }))
     }
 }

@@ -9,6 +9,7 @@ use super::bindings::{self, Layouts};
 use super::detail::{Passes, Switches, Tally};
 use super::draw::{Frame, Painter, Quality, Sequel, Target};
 use super::statistics::LastFrame;
+use super::style::Colors;
 use super::view::{Uniforms, is_outside};
 use super::{Camera, Legend, Picture, Scene, Shading, Style, legend};
 use crate::gpu::{Clock, Gpu};
@@ -209,7 +210,7 @@ impl Renderer {
         switches: Switches,
     ) {
         let Some(model) = &frame.scene.model else { return };
-        let variant = model.surface.variant(frame.style.shading);
+        let variant = model.surface.variant(frame.style.shading, frame.colors() == Colors::Sampled);
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some("tessellate"),
             timestamp_writes: self.clock.as_mut().map(Clock::compute_pass),

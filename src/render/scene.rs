@@ -1,16 +1,21 @@
 //! What there is to draw, held on the GPU.
 
-use glam::{DVec2, DVec3};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::analysis::{Distances, SeamMarks};
+use super::cages::CageLayer;
 use super::curves::CurveLayer;
 use super::model::ModelLayer;
+use super::parts::Hiding;
 use super::scan::{ScanLayer, check_scan};
 use super::space::Space;
-use super::{Camera, Shading, Style, legend};
+use super::style::Colors;
+use super::{Shading, Style};
 use crate::curve::Curve;
+use crate::design::Design;
 use crate::gpu::Gpu;
 use crate::mesh::Mesh;
+use crate::scan::{self, Appearance};
 use crate::surface::{Bounds, Model};
 use crate::{Error, Result};
 
@@ -24,6 +29,7 @@ pub struct Scene {
     pub(super) model: Option<ModelLayer>,
     pub(super) scan: Option<ScanLayer>,
     pub(super) curves: CurveLayer,
+    hiding: Mutex<Hiding>,
 }
 
 impl Scene {
@@ -42,6 +48,13 @@ impl Scene {
     pub fn of_scan(gpu: &Gpu, scan: &Mesh) -> Result<Self> {
         let mut scene = Self::empty(gpu, Bounds::of(scan.vertices.iter().copied()));
         scene.set_scan(scan)?;
+        Ok(scene)
+    }
+
+    /// As [`Scene::of_scan`], with the scan's colours and parts.
+    pub fn of_surface(gpu: &Gpu, surface: &scan::Surface) -> Result<Self> {
+        let mut scene = Self::empty(gpu, Bounds::of(surface.mesh.vertices.iter().copied()));
+        scene.set_surface(surface)?;
         Ok(scene)
     }
 
@@ -66,21 +79,86 @@ impl Scene {
         let (gpu, space) = (&self.gpu, self.space);
         let layer = |model| gpu.checked(|| ModelLayer::new(gpu, model, space, self.model.as_ref()));
         let (model, scan) = (model.map(layer).transpose()?, self.scan.clone());
-        let mut scene = Self { gpu: gpu.clone(), space, model, scan, curves: Default::default() };
+        let mut scene = Self { space, model, scan, ..Self::empty(gpu, Bounds::EMPTY) };
         scene.set_curves(curves)?;
         Ok(scene)
     }
 
     fn empty(gpu: &Gpu, bounds: Bounds) -> Self {
         let space = Space::around(bounds);
-        Self { gpu: gpu.clone(), space, model: None, scan: None, curves: CurveLayer::default() }
+        let (curves, hiding) = Default::default();
+        Self { gpu: gpu.clone(), space, model: None, scan: None, curves, hiding }
     }
 
     /// Replaces the scan. Beside a model it is drawn only as [`Style::overlay`].
     pub fn set_scan(&mut self, scan: &Mesh) -> Result<()> {
+        self.replace_scan(scan, Arc::default())
+    }
+
+    /// As [`Scene::set_scan`], with the scan's colours and parts.
+    pub(crate) fn set_surface(&mut self, surface: &scan::Surface) -> Result<()> {
+        self.replace_scan(&surface.mesh, surface.appearance.clone())
+    }
+
+    fn replace_scan(&mut self, scan: &Mesh, appearance: Arc<Appearance>) -> Result<()> {
         check_scan(scan)?;
-        self.scan = Some(self.gpu.checked(|| Ok(ScanLayer::new(&self.gpu, scan, self.space)))?);
+        let layer = || Ok(ScanLayer::new(&self.gpu, scan, appearance, self.space));
+        self.scan = Some(self.gpu.checked(layer)?);
         Ok(())
+    }
+
+    /// Has the cages of the model's `design` drawn as the control net of their patches.
+    pub(crate) fn set_cages(&mut self, design: &Design) -> Result<()> {
+        if let Some(model) = self.model.as_mut().filter(|_| !design.cages.is_empty()) {
+            model.cages = Some(self.gpu.checked(|| CageLayer::new(&self.gpu, design, self.space))?);
+        }
+        Ok(())
+    }
+
+    /// Follows an edit of that `design`, which `changed` some patches. They are in order.
+    pub(crate) fn move_cages(&mut self, design: &Design, changed: &[u32]) {
+        if let Some(cages) = self.model.as_mut().and_then(|model| model.cages.as_mut()) {
+            cages.update(&self.gpu, design, self.space, changed);
+        }
+    }
+
+    /// Hides those of [`Model::parts`] that are marked in `hidden`, and shows all others. Returns
+    /// whether that changes anything.
+    pub fn hide_parts(&self, hidden: &[bool]) -> bool {
+        let mut hiding = self.hiding();
+        let differs = hiding.model.replace(hidden);
+        if let Some(model) = self.model.as_ref().filter(|_| differs) {
+            model.hide(&self.gpu, &hiding.model);
+        }
+        differs
+    }
+
+    /// The same for the parts of the scan.
+    pub(crate) fn hide_scan_parts(&self, hidden: &[bool]) -> bool {
+        self.hiding().scan.replace(hidden)
+    }
+
+    pub(super) fn hiding(&self) -> MutexGuard<'_, Hiding> {
+        self.hiding.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether [`Style::own_colors`] makes a difference.
+    pub(crate) fn has_colors(&self) -> bool {
+        self.colors(&Style::default()) != Colors::None
+    }
+
+    /// What `style` shows of the colours of the model, or else of the scan.
+    pub(super) fn colors(&self, style: &Style) -> Colors {
+        match (&self.model, &self.scan) {
+            _ if !style.own_colors => Colors::None,
+            (Some(ModelLayer { paint: Some(paint), .. }), _)
+                if style.shading == Shading::Smooth =>
+            {
+                paint.colors
+            }
+            (None, Some(scan)) => scan.colors,
+            _ => Colors::None,
+        }
     }
 
     /// Adds thinned copies of the scene's `scan`, for drafts.
@@ -120,6 +198,7 @@ impl Scene {
     /// left every index as it was. Only the `changed` patches and their neighbours are uploaded,
     /// until the edits span tens of thousands of patches.
     pub fn update(&mut self, model: &Model, changed: &[u32]) -> Result<()> {
+        let hidden = self.hiding().model.clone();
         let (gpu, space, layer) = (&self.gpu, self.space, layer_of(&mut self.model, model)?);
         let mut changed = changed.to_vec();
         changed.sort_unstable();
@@ -133,6 +212,7 @@ impl Scene {
         gpu.checked(|| {
             if !layer.surface.update(gpu, model, space, &changed) {
                 layer.surface.rebuild(gpu, model, space)?;
+                layer.hide(gpu, &hidden);
             }
             layer.measure_again(gpu, model, space, &changed);
             Ok(())
@@ -165,47 +245,6 @@ impl Scene {
             seams: style.seams && model.seam_marks.is_some(),
             ..*style
         }
-    }
-
-    /// `camera`, looking the same way, from where all that `style` shows fills a picture of `size`.
-    pub fn framed(&self, camera: Camera, style: &Style, size: [u32; 2]) -> Camera {
-        const SHARE: f64 = 0.9;
-        let points: Vec<DVec3> = self.samples(style.control_net, style.overlay).copied().collect();
-        let beside =
-            if self.legends(style).is_empty() { 0.0 } else { legend::share_of_width(size) };
-        let share = DVec2::new(SHARE * (1.0 - beside), SHARE);
-        let mut camera = camera.framing(&points, size, share);
-        camera.target += camera.axes().x_axis * beside * camera.distance * camera.spread(size).x;
-        camera
-    }
-
-    /// The diagonal of what the scene was made of.
-    pub(crate) fn size(&self) -> f64 {
-        2.0 * self.space.radius
-    }
-
-    fn samples(&self, with_nets: bool, with_overlay: bool) -> impl Iterator<Item = &DVec3> {
-        let (model, curves) = (self.model.as_ref(), &self.curves);
-        let parts = [
-            model.map(|model| &model.samples),
-            model.map(|model| &model.control_points).filter(|_| with_nets),
-            Some(&curves.samples),
-            Some(&curves.control_points).filter(|_| with_nets),
-            self.scan
-                .as_ref()
-                .map(|scan| &scan.samples)
-                .filter(|_| with_overlay || model.is_none()),
-        ];
-        parts.into_iter().flatten().flatten()
-    }
-
-    /// A distance from the middle of scene space that nothing comes near to.
-    pub(super) fn reach(&self) -> f64 {
-        let farthest = self
-            .samples(true, true)
-            .map(|p| p.distance_squared(self.space.centre))
-            .fold(0.0, f64::max);
-        2.0 * (farthest.sqrt() / self.space.radius).max(1.0)
     }
 
     pub(super) fn distances(&self) -> Option<&Distances> {

@@ -104,8 +104,7 @@ impl Default for LastFrame {
 impl LastFrame {
     pub fn new(scene: &Scene, style: &Style, was_timed: bool) -> Self {
         let Some(model) = &scene.model else { return Self { was_timed, ..Self::default() } };
-        let (patches, triangular) =
-            (u64::from(model.surface.patch_count), u64::from(model.surface.triangle_count));
+        let [patches, triangular] = model.count_shown(&scene.hiding().model);
         let counts = style.segments.map(|segments| Statistics {
             patches,
             triangles: (2 * patches - triangular) * u64::from(segments).pow(2),

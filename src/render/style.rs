@@ -1,5 +1,6 @@
 //! How a scene is drawn.
 
+use super::Section;
 use super::detail::MOST_SEGMENTS;
 use crate::{Error, Result};
 
@@ -56,6 +57,16 @@ impl Shading {
     }
 }
 
+/// The kind of colours that a model or a scan has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Colors {
+    None,
+    /// One for each part or material. They are lit as a plain surface is.
+    Flat,
+    /// From a photograph or from vertices. They have their own light, and get little more.
+    Sampled,
+}
+
 /// How a scene is drawn. Colours are sRGB.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -64,8 +75,12 @@ pub struct Style {
     pub shading: Shading,
     /// The values at the ends of a colour scale. By default they suit the model.
     pub range: Option<[f64; 2]>,
-    /// The colour of the surface.
+    /// The colour of a surface that has none of its own.
     pub color: [u8; 3],
+    /// Shows the colours that a model or a scan has, with [`Shading::Smooth`].
+    pub own_colors: bool,
+    /// A plane at which the scene is cut open.
+    pub section: Option<Section>,
     /// The colour behind the scene, and its opacity.
     pub background: [u8; 4],
     /// Draws the edges of the triangles.
@@ -95,6 +110,8 @@ impl Default for Style {
             shading: Shading::Smooth,
             range: None,
             color: [232, 214, 188],
+            own_colors: true,
+            section: None,
             background: [32, 36, 44, 255],
             wireframe: false,
             control_net: false,
@@ -123,6 +140,9 @@ impl Style {
             }
             Self { line_scale, .. } if !(0.1..=100.0).contains(&line_scale) => {
                 format!("the line scale must be 0.1 to 100, not {line_scale}")
+            }
+            Self { section: Some(section), .. } if !section.is_plane() => {
+                "a section needs finite numbers, and a normal that is not zero".into()
             }
             _ => return Ok(()),
         };

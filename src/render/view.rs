@@ -28,6 +28,7 @@ pub(super) struct Uniforms {
     pub to_clip: Mat4,
     sides: Mat4,
     edited: Vec4,
+    section: Vec4,
     colour: Vec4,
     pub viewport: Vec2,
     range: Vec2,
@@ -41,7 +42,8 @@ pub(super) struct Uniforms {
     pub end_slot: u32,
     distance_cells: u32,
     pub coarsening: f32,
-    padding: [u32; 2],
+    first_tolerance: f32,
+    padding: u32,
 }
 
 /// The start of every shader of a frame.
@@ -77,6 +79,9 @@ impl Uniforms {
             to_clip: to_clip.as_mat4(),
             sides: sides(to_clip),
             edited: surface.and_then(|surface| surface.edited).unwrap_or(NOTHING_EDITED),
+            section: style.section.map_or(Vec4::W, |section| {
+                (to_view.inverse().transpose() * section.plane(space)).as_vec4()
+            }),
             colour: palette::unit(style.color).powf(2.2).extend(1.0),
             viewport: Vec2::from_array(size.map(|side| side as f32)),
             range: Vec2::from_array(scene.range_in_space(style)),
@@ -90,7 +95,11 @@ impl Uniforms {
             end_slot: 0,
             distance_cells: scene.distances().map_or(0, |distances| distances.cells),
             coarsening: 1.0,
-            padding: [0; 2],
+            // At a fixed rate nothing merges.
+            first_tolerance: surface
+                .filter(|_| style.segments.is_none())
+                .map_or(1e15, |surface| surface.first_tolerance()),
+            padding: 0,
         };
         if let Some(scan) = &scene.scan {
             uniforms.point_radius = scan.level(&uniforms, quality).point_radius;
@@ -102,7 +111,7 @@ impl Uniforms {
     pub fn sees(&self, sphere: Vec4) -> bool {
         let centre = self.to_view * sphere.truncate().extend(1.0);
         let reach = sphere.w + LARGEST_DOT * self.line_scale * self.pixel_at(sphere.w - centre.z);
-        (self.sides.transpose() * centre).min_element() > -reach
+        (self.sides.transpose() * centre).min_element().min(self.section.dot(centre)) > -reach
     }
 
     /// The distance that a mesh may stray from the surface, anywhere in a sphere.

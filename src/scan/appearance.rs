@@ -84,7 +84,7 @@ impl Appearance {
         Some(weights.x * a + weights.y * b + weights.z * c)
     }
 
-    fn flat_colour(&self, triangle: usize) -> Option<[u8; 3]> {
+    pub fn flat_colour(&self, triangle: usize) -> Option<[u8; 3]> {
         let of_material = self.material(triangle).and_then(|material| material.colour);
         of_material.or_else(|| self.parts[self.part(triangle)?].colour)
     }

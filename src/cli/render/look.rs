@@ -6,7 +6,7 @@ use crate::Result;
 use crate::render::{Camera, Renderer, Shading, Style};
 
 const CAMERA: &str = "Camera";
-const LOOK: &str = "Look";
+pub(super) const LOOK: &str = "Look";
 
 #[derive(Clone, clap::Args)]
 pub(in crate::cli) struct LookOptions {
@@ -31,7 +31,10 @@ pub(in crate::cli) struct LookOptions {
     /// Paint the back of the surface magenta.
     #[arg(long, help_heading = LOOK)]
     back_faces: bool,
-    /// The surface's colour.
+    /// Leave out the colours that the model or the scan has.
+    #[arg(long, aliases = ["no-colour", "no-colors", "no-colours"], help_heading = LOOK)]
+    no_color: bool,
+    /// One colour for the whole surface.
     #[arg(long, alias = "colour", value_name = "RRGGBB", value_parser = color, help_heading = LOOK)]
     color: Option<[u8; 4]>,
     /// A colour, or white, black or transparent.
@@ -66,6 +69,7 @@ impl LookOptions {
             shading: self.shading,
             range: self.range,
             color: self.color.map_or(style.color, |[red, green, blue, _]| [red, green, blue]),
+            own_colors: !self.no_color && self.color.is_none(),
             background: self.background.unwrap_or(style.background),
             wireframe: self.wireframe,
             control_net: self.net,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::measures::end_speeds;
 use crate::render::space::Space;
-use crate::surface::{Model, Net, Seams};
+use crate::surface::{Model, Net, Seams, Side};
 
 /// A corner as the shaders read it.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -18,7 +18,8 @@ pub(super) struct Corner {
     /// Signed, normalised; the fourth is unused.
     pub normal: [i16; 4],
     pub parent: u32,
-    pub padding: u32,
+    /// Where it starts in the table of [tints](super::tints).
+    pub tints: u32,
 }
 
 /// The corners of a model, and the polygon that they make of each patch.
@@ -29,7 +30,7 @@ pub(super) struct Corners {
     pub normals: Vec<Vec3>,
     /// How far the patches' own normals are from the corner's, as a chord of the unit sphere.
     pub creases: Vec<f32>,
-    /// Whether the corner is on an open boundary.
+    /// Whether the corner is on an open boundary, or on one that hiding a part may open.
     pub is_open: Vec<bool>,
 }
 
@@ -56,7 +57,11 @@ impl Corners {
             is_open: vec![false; count],
         };
         corners.average_normals(model);
-        for edge in (0..seams.edge_count()).filter(|&edge| seams.sides(edge).len() == 1) {
+        let is_open = |&edge: &usize| match seams.sides(edge) {
+            [_] => true,
+            sides => is_between_parts(model, sides),
+        };
+        for edge in (0..seams.edge_count()).filter(is_open) {
             let [start, _, _, end] = seams.points(edge);
             for point in [start, end].into_iter().filter(|_| !seams.is_collapsed(edge)) {
                 corners.is_open[numbers[point as usize] as usize] = true;
@@ -83,6 +88,12 @@ impl Corners {
     pub fn is_smooth(&self, patch: usize) -> bool {
         self.of_patches[patch].iter().all(|&corner| self.creases[corner as usize] < 0.02)
     }
+}
+
+/// Whether the `sides` of an edge are of different parts.
+pub(super) fn is_between_parts(model: &Model, sides: &[Side]) -> bool {
+    let part = |side: &Side| model.part_of(side.patch as usize);
+    !model.parts().is_empty() && sides.windows(2).any(|pair| part(&pair[0]) != part(&pair[1]))
 }
 
 /// The control point at a patch's corner. A triangle's fourth is its third.

@@ -1,12 +1,14 @@
 //! Which patches can be left out because they face away.
 //!
 //! From outside, a solid's near side hides its far side. A solid here is a connected set of
-//! patches in which every edge has two sides that run opposite ways.
+//! patches in which every edge has two sides that run opposite ways. It lies within one part, so
+//! that hiding a part opens none.
 
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::corners::is_between_parts;
 use crate::disjoint::DisjointSets;
 use crate::surface::{Model, Seams};
 
@@ -25,7 +27,9 @@ pub(super) fn outsides(model: &Model, seams: &Seams) -> Vec<Outside> {
     let (mut sets, mut open) = (DisjointSets::new(count), Vec::new());
     for edge in (0..seams.edge_count()).filter(|&edge| !seams.is_collapsed(edge)) {
         match *seams.sides(edge) {
-            [a, b] if a.reversed != b.reversed => drop(sets.unite(a.patch, b.patch)),
+            [a, b] if a.reversed != b.reversed && !is_between_parts(model, &[a, b]) => {
+                sets.unite(a.patch, b.patch);
+            }
             ref sides => open.extend(sides.iter().map(|side| side.patch)),
         }
     }

@@ -13,6 +13,7 @@ use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::corners::{Corner, Corners};
+use super::tints::Tints;
 use super::{GROWTH, STEP};
 
 /// The scene fits a unit ball, so at this tolerance anything may merge.
@@ -22,6 +23,9 @@ pub(super) struct Hierarchy {
     pub corners: Vec<Corner>,
     /// For each patch, the tolerance from which its corners enclose no area.
     pub collapses_at: Vec<f32>,
+    pub first_tolerance: f32,
+    /// The table of [`Tints`].
+    pub tints: Vec<u32>,
 }
 
 /// A corner and the corners that it stands in for so far.
@@ -40,7 +44,7 @@ struct Tree {
 }
 
 impl Hierarchy {
-    pub fn build(corners: &Corners) -> Self {
+    pub fn build(corners: &Corners, mut tints: Option<Tints>) -> Self {
         let mut trees: Vec<Tree> =
             (0..corners.positions.len()).map(|i| Tree::leaf(corners, i)).collect();
         let mut collapses_at = vec![f32::MAX; corners.of_patches.len()];
@@ -49,12 +53,14 @@ impl Hierarchy {
         let mut open: Vec<u32> =
             (0..trees.len() as u32).filter(|&i| corners.is_open[i as usize]).collect();
 
-        let mut tolerance = first_tolerance(corners);
+        let first_tolerance = first_tolerance(corners);
+        let mut tolerance = first_tolerance;
         while !polygons.is_empty() && tolerance < LAST_TOLERANCE {
-            bridge_gaps(&mut trees, &open, tolerance);
+            bridge_gaps(&mut trees, &mut tints, &open, tolerance);
             for (_, polygon) in &polygons {
                 for side in 0..4 {
-                    try_merge(&mut trees, polygon[side], polygon[(side + 1) % 4], tolerance);
+                    let (child, parent) = (polygon[side], polygon[(side + 1) % 4]);
+                    try_merge(&mut trees, &mut tints, child, parent, tolerance);
                 }
             }
             open.retain(|&corner| trees[corner as usize].parent == corner);
@@ -65,9 +71,13 @@ impl Hierarchy {
                 }
                 !has_no_area(*polygon)
             });
+            tints.iter_mut().for_each(|tints| tints.end_round(|k| trees[k as usize].is_root()));
             tolerance *= GROWTH;
         }
-        Self { corners: trees.iter().map(Tree::corner).collect(), collapses_at }
+        let mut corners: Vec<Corner> = trees.iter().map(Tree::corner).collect();
+        let (starts, tints) = tints.map(Tints::finish).unwrap_or_default();
+        corners.iter_mut().zip(starts).for_each(|(corner, start)| corner.tints = start);
+        Self { corners, collapses_at, first_tolerance, tints }
     }
 }
 
@@ -88,13 +98,7 @@ impl Tree {
     fn corner(&self) -> Corner {
         let normal =
             (self.normal * f32::from(i16::MAX)).round().extend(0.0).as_i16vec4().to_array();
-        Corner {
-            position: self.position,
-            slack: self.slack,
-            normal,
-            parent: self.parent,
-            padding: 0,
-        }
+        Corner { position: self.position, slack: self.slack, normal, parent: self.parent, tints: 0 }
     }
 
     fn is_root(&self) -> bool {
@@ -116,7 +120,13 @@ fn first_tolerance(corners: &Corners) -> f32 {
 /// Lets `child` slide to `parent` if that is within `tolerance`. Within a round no corner both
 /// slides and is slid to, so that one step takes any corner to its root.
 #[inline]
-fn try_merge(trees: &mut [Tree], child: u32, parent: u32, tolerance: f32) {
+fn try_merge(
+    trees: &mut [Tree],
+    tints: &mut Option<Tints>,
+    child: u32,
+    parent: u32,
+    tolerance: f32,
+) {
     let (from, to) = (&trees[child as usize], &trees[parent as usize]);
     if child == parent || !from.is_root() || !to.is_root() || from.grew_at == tolerance {
         return;
@@ -129,7 +139,9 @@ fn try_merge(trees: &mut [Tree], child: u32, parent: u32, tolerance: f32) {
     let sag = slide * from.normal.distance(to.normal);
     // Sags lie in all directions, whereas slides from a sharp place may all add up.
     let error = (from.error.powi(2) + sag.powi(2)).sqrt() + slide * from.sharpness;
-    if error <= tolerance {
+    let keeps_colours = |tints: &Tints| slide <= tints.step(child, parent) * tolerance;
+    if error <= tolerance && tints.as_ref().is_none_or(keeps_colours) {
+        tints.iter_mut().for_each(|tints| tints.merge(child, parent));
         let to = &mut trees[parent as usize];
         (to.error, to.grew_at) = (to.error.max(error), tolerance);
         let from = &mut trees[child as usize];
@@ -139,11 +151,11 @@ fn try_merge(trees: &mut [Tree], child: u32, parent: u32, tolerance: f32) {
 
 /// Merges open corners that are close, though no edge joins them. Otherwise a surface made of
 /// loose pieces would dissolve in the distance, each piece shrinking to a point.
-fn bridge_gaps(trees: &mut [Tree], open: &[u32], tolerance: f32) {
+fn bridge_gaps(trees: &mut [Tree], tints: &mut Option<Tints>, open: &[u32], tolerance: f32) {
     let mut cells = FxHashMap::default();
     for &corner in open {
         match cells.entry((trees[corner as usize].position / tolerance).floor().as_ivec3()) {
-            Entry::Occupied(first) => try_merge(trees, corner, *first.get(), tolerance),
+            Entry::Occupied(first) => try_merge(trees, tints, corner, *first.get(), tolerance),
             Entry::Vacant(cell) => drop(cell.insert(corner)),
         }
     }

@@ -14,9 +14,10 @@ mod record;
 mod surface;
 mod table;
 mod tally;
+mod tints;
 
 pub(super) use passes::{Launch, Output, Passes, VERTEX_SIZE, Variant};
-pub(super) use surface::Surface;
+pub(super) use surface::{Surface, count_triangles};
 pub(super) use table::Table;
 pub(super) use tally::{Switches, Tally};
 
@@ -42,6 +43,9 @@ const LONGEST: f32 = 32.0;
 /// Patches that are culled together.
 const CLUSTER: u32 = 128;
 
+/// The mark of a hidden patch in the drawing order.
+const HIDDEN: u32 = 1 << 31;
+
 /// The radius in pixels below which a patch's control net is only a blur, and is not drawn.
 const SMALLEST_NET: f32 = 4.0;
 
@@ -52,6 +56,8 @@ const NET_VERTICES: u32 = 6 * (24 + 16);
 pub(super) fn with_tables(shader: Shader) -> Shader {
     record::with_constants(shader)
         .constant("TABLE_WIDTH", table::WIDTH)
+        .constant("GROWTH", GROWTH)
+        .constant("HIDDEN", HIDDEN)
         .constant("SLIDE", SLIDE)
         .constant("SMALLEST_NET", SMALLEST_NET)
         .piece(include_str!("../../../shaders/tables.wgsl"))

@@ -46,6 +46,8 @@ pub(in crate::render) struct Variant {
     pub has_quads: bool,
     pub has_triangles: bool,
     pub blending: Blending,
+    /// Whether paint is shown, for which corners need their tints.
+    pub has_tints: bool,
     /// The shading, if it shows a value.
     pub value: Option<Shading>,
 }
@@ -211,6 +213,7 @@ fn evaluating_shader(variant: Variant, lanes: u32) -> Shader {
         .constant("MEAN_CURVATURE", variant.value == Some(Shading::MeanCurvature))
         .constant("GAUSSIAN_CURVATURE", variant.value == Some(Shading::GaussianCurvature))
         .constant("DISTANCE", variant.value == Some(Shading::Distance))
+        .constant("HAS_TINTS", variant.has_tints)
         .constant("HAS_BLENDS", variant.blending != Blending::None)
         .with_blends(variant.blending == Blending::WithEdges)
         .piece(include_str!("../../../shaders/detail/patch.wgsl"))
@@ -234,7 +237,8 @@ mod tests {
         ];
         for (has_quads, has_triangles, blending) in models {
             for value in Shading::ALL.map(Some) {
-                let variant = Variant { has_quads, has_triangles, blending, value };
+                let variant =
+                    Variant { has_quads, has_triangles, blending, has_tints: has_quads, value };
                 evaluating_shader(variant, 8).assert_valid();
             }
         }

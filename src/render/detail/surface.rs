@@ -11,11 +11,12 @@ use super::corners::{Corner, Corners, corner_position};
 use super::facing;
 use super::hierarchy::Hierarchy;
 use super::record::{OWN_NORMALS, Record};
-use super::{CLUSTER, Table, Variant};
+use super::tints::Tints;
+use super::{CLUSTER, HIDDEN, Table, Variant};
 use crate::gpu::Gpu;
 use crate::render::Shading;
 use crate::render::space::{Space, box_around, enclose};
-use crate::surface::{Model, Outline, Seams};
+use crate::surface::{Model, Outline, Patch, Seams};
 use crate::{Error, Result};
 
 /// One workgroup plans each cluster, and a dispatch has at most this many.
@@ -39,8 +40,10 @@ pub(in crate::render) struct Surface {
 
 /// The hierarchy, the drawing order and the blends, with what the host keeps of them for edits.
 struct Levels {
-    /// Corners, order and clusters.
-    tables: [Table; 3],
+    /// Corners, order, clusters and tints.
+    tables: [Table; 4],
+    order: Vec<u32>,
+    first_tolerance: f32,
     blends: BlendTable,
     corners: Vec<Corner>,
     corners_of_patches: Vec<[u32; 4]>,
@@ -62,7 +65,10 @@ impl Levels {
         // The upload stays on this thread, whose error scopes are the ones being watched.
         let mut hierarchy = None;
         let mut extents = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| hierarchy = Some(Hierarchy::build(&corners)));
+            scope.spawn(|_| {
+                let tints = model.paint().map(|paint| Tints::new(model, paint, &corners));
+                hierarchy = Some(Hierarchy::build(&corners, tints));
+            });
             upload_records(gpu, records, &blends, model, seams, space, &corners)
         })?;
         let hierarchy = hierarchy.expect("a scope waits for its tasks");
@@ -76,7 +82,10 @@ impl Levels {
                 Table::of(gpu, "corners", &hierarchy.corners)?,
                 Table::of(gpu, "patches in order", &order)?,
                 Table::of(gpu, "clusters", &clusters)?,
+                Table::of(gpu, "tints", &hierarchy.tints)?,
             ],
+            order,
+            first_tolerance: hierarchy.first_tolerance,
             blends,
             corners: hierarchy.corners,
             corners_of_patches: corners.of_patches,
@@ -110,33 +119,45 @@ impl Surface {
             )));
         }
         let records = Table::new::<Record>(gpu, "patches", count)?;
-        let outlines = model.patches().iter().map(|patch| patch.shape().outline());
-        let triangles = outlines.filter(|outline| match outline {
-            Outline::Quad => false,
-            Outline::Triangle => true,
-        });
         Ok(Self {
             levels: Levels::build(gpu, &records, model, &seams, space)?,
             records,
             seams,
             patch_count: count as u32,
-            triangle_count: triangles.count() as u32,
+            triangle_count: count_triangles(model.patches()) as u32,
             edited: None,
         })
     }
 
-    /// The first five tables of `shaders/tables.wgsl`.
-    pub fn tables(&self) -> [&Table; 5] {
-        let [corners, order, clusters] = &self.levels.tables;
-        [&self.records, corners, order, clusters, &self.levels.blends.table]
+    /// The first six tables of `shaders/tables.wgsl`.
+    pub fn tables(&self) -> [&Table; 6] {
+        let [corners, order, clusters, tints] = &self.levels.tables;
+        [&self.records, corners, order, clusters, &self.levels.blends.table, tints]
     }
 
-    /// The code that it takes to evaluate the surface for `shading`.
-    pub fn variant(&self, shading: Shading) -> Variant {
+    /// The tolerance of the hierarchy's first round.
+    pub fn first_tolerance(&self) -> f32 {
+        self.levels.first_tolerance
+    }
+
+    /// For each patch, the numbers of its corners. A triangle repeats its last.
+    pub fn corners_of_patches(&self) -> &[[u32; 4]] {
+        &self.levels.corners_of_patches
+    }
+
+    /// Leaves out the marked patches and no others, until it is built again.
+    pub fn hide(&self, gpu: &Gpu, is_hidden: &[bool]) {
+        let mark = |&patch: &u32| if is_hidden[patch as usize] { patch | HIDDEN } else { patch };
+        self.levels.tables[1].write(gpu, 0, &Vec::from_iter(self.levels.order.iter().map(mark)));
+    }
+
+    /// The code that it takes to evaluate the surface for `shading`, with its paint or without.
+    pub fn variant(&self, shading: Shading, has_tints: bool) -> Variant {
         Variant {
             has_quads: self.triangle_count < self.patch_count,
             has_triangles: self.triangle_count > 0,
             blending: self.levels.blends.blending,
+            has_tints,
             value: Some(shading).filter(|shading| shading.has_scale()),
         }
     }
@@ -203,6 +224,14 @@ impl Surface {
         self.levels.move_corners(gpu, model, space, changed);
         true
     }
+}
+
+pub(in crate::render) fn count_triangles(patches: &[Patch]) -> usize {
+    let is_triangle = |patch: &&Patch| match patch.shape().outline() {
+        Outline::Quad => false,
+        Outline::Triangle => true,
+    };
+    patches.iter().filter(is_triangle).count()
 }
 
 fn overlap(a: Vec4, b: Vec4) -> bool {

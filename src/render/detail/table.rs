@@ -14,6 +14,7 @@ pub(super) const WIDTH: u32 = 8192;
 const TEXEL: usize = 16;
 
 /// An array that is written in whole texels of 16 bytes.
+#[derive(Clone)]
 pub(in crate::render) struct Table {
     texture: wgpu::Texture,
     pub view: wgpu::TextureView,

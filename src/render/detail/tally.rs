@@ -21,10 +21,11 @@ pub(in crate::render) struct Switches {
 impl Switches {
     /// `is_outside` says whether the eye is outside every solid.
     pub fn new(style: &Style, is_outside: bool) -> Self {
+        let shows_backs = style.back_faces || style.section.is_some();
         Self {
             segments: style.segments.unwrap_or(0),
             corners_suffice: (!style.shading.has_scale()).into(),
-            skips_backs: (is_outside && !style.back_faces && style.segments.is_none()).into(),
+            skips_backs: (is_outside && !shows_backs && style.segments.is_none()).into(),
             shows_nets: style.control_net.into(),
         }
     }

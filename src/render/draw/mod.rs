@@ -2,8 +2,8 @@
 
 mod painter;
 mod program;
+mod shaders;
 mod target;
 
 pub(super) use painter::{Frame, Painter};
-pub(super) use program::FIRST_PATCH;
 pub(super) use target::{PickTarget, Quality, Sequel, Target};

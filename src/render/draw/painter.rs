@@ -1,15 +1,18 @@
 //! The draw calls of a frame.
 
 use rustc_hash::FxHashMap;
-use wgpu::{BindGroup, BindGroupLayout, RenderPass, ShaderStages};
+use wgpu::{BindGroup, BindGroupLayout, Buffer, RenderPass, ShaderStages};
 
-use super::program::Program;
+use super::program::{Program, Setting};
 use super::{Quality, Target};
 use crate::gpu::Gpu;
 use crate::render::bindings::{self, Layouts};
 use crate::render::curves::Piece;
 use crate::render::detail::{Launch, Output};
-use crate::render::scan::ScanLayer;
+use crate::render::image::Image;
+use crate::render::parts::Hidden;
+use crate::render::scan::{self, ScanLayer};
+use crate::render::style::Colors;
 use crate::render::view::Uniforms;
 use crate::render::{Scene, Shading, Style};
 
@@ -33,13 +36,18 @@ pub(in crate::render) enum Relief {
 }
 
 impl Frame<'_> {
-    /// `None` if it is not asked for, or the colours are to be read as values.
+    pub fn colors(&self) -> Colors {
+        self.scene.colors(self.style)
+    }
+
+    /// `None` if it is not asked for, or the colours are values or have their own shadows.
     pub fn relief(&self) -> Option<Relief> {
         let is_lit = match (self.tables, &self.scene.scan) {
             (Some(_), _) => matches!(self.style.shading, Shading::Smooth | Shading::Patches),
             (None, Some(scan)) if scan.is_cloud => return Some(Relief::Cloud),
             (None, scan) => scan.is_some(),
         };
+        let is_lit = is_lit && self.colors() != Colors::Sampled;
         (is_lit && self.style.occlusion && !self.style.back_faces).then_some(Relief::Hollows)
     }
 }
@@ -49,11 +57,14 @@ pub(in crate::render) struct Painter {
     layouts: Layouts,
     /// What the compute passes wrote.
     output: Output,
-    /// Vertices and indices, for a vertex shader to read.
+    /// Vertices, indices and a scan's looks, for a vertex shader to read.
     mesh: BindGroupLayout,
+    image: BindGroupLayout,
+    /// Bound where there is no image.
+    white: BindGroup,
     /// One for each [`Quality`].
     depths: [BindGroupLayout; 2],
-    pipelines: FxHashMap<(Program, Quality), wgpu::RenderPipeline>,
+    pipelines: FxHashMap<(Program, Setting), wgpu::RenderPipeline>,
 }
 
 impl Painter {
@@ -62,11 +73,18 @@ impl Painter {
             let depths = bindings::texture(wgpu::TextureSampleType::Depth, quality.samples() > 1);
             bindings::layout(gpu, ShaderStages::FRAGMENT, depths, 1)
         };
+        let filtered = [
+            bindings::texture(wgpu::TextureSampleType::Float { filterable: true }, false),
+            wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+        ];
+        let image = bindings::layout_of(gpu, ShaderStages::FRAGMENT, &filtered);
         Self {
             gpu: gpu.clone(),
+            white: Image::white(gpu).bind(gpu, &image),
+            image,
             layouts: layouts.clone(),
             output: output.clone(),
-            mesh: bindings::layout(gpu, ShaderStages::VERTEX, bindings::storage(true), 2),
+            mesh: bindings::layout(gpu, ShaderStages::VERTEX, bindings::storage(true), 3),
             depths: [Quality::Full, Quality::Draft].map(depths),
             pipelines: FxHashMap::default(),
         }
@@ -75,11 +93,9 @@ impl Painter {
     /// The batch of the model that was last tessellated.
     pub fn surface(&mut self, pass: &mut RenderPass, frame: &Frame) {
         let Style { shading, wireframe, seams, back_faces, .. } = *frame.style;
-        self.triangles(
-            pass,
-            frame,
-            Program::Surface { shading, wireframe, seams, fronts_only: back_faces },
-        );
+        let (colors, fronts_only) = (frame.colors(), back_faces);
+        let program = Program::Surface { shading, wireframe, seams, fronts_only, colors };
+        self.triangles(pass, frame, program);
         if back_faces {
             self.triangles(pass, frame, Program::BackFaces);
         }
@@ -99,12 +115,9 @@ impl Painter {
         if let Some(scan) = frame.scene.scan.as_ref().filter(|_| frame.style.overlay || !is_overlay)
         {
             let wireframe = frame.style.wireframe && !is_overlay && !scan.is_cloud;
-            self.start(
-                pass,
-                frame,
-                Program::Scan { is_cloud: scan.is_cloud, is_overlay, wireframe },
-            );
-            self.scan_pieces(pass, frame, scan, wireframe);
+            let colors = if is_overlay { Colors::None } else { frame.colors() };
+            let program = Program::Scan { is_cloud: scan.is_cloud, is_overlay, wireframe, colors };
+            self.scan_pieces(pass, frame, scan, program);
         }
     }
 
@@ -136,19 +149,18 @@ impl Painter {
     pub fn identities(&mut self, pass: &mut RenderPass, frame: &Frame) {
         self.triangles(pass, frame, Program::PickSurface);
         if let (None, Some(scan)) = (frame.tables, &frame.scene.scan) {
-            self.start(pass, frame, Program::PickScan { is_cloud: scan.is_cloud });
-            self.scan_pieces(pass, frame, scan, false);
+            self.scan_pieces(pass, frame, scan, Program::PickScan { is_cloud: scan.is_cloud });
         }
     }
 
     fn triangles(&mut self, pass: &mut RenderPass, frame: &Frame, program: Program) {
-        if frame.tables.is_none() {
-            return;
-        }
+        let Some(model) = &frame.scene.model else { return };
         self.start(pass, frame, program);
+        let paint = model.paint.as_ref().filter(|_| frame.colors() == Colors::Sampled);
+        pass.set_bind_group(2, &self.bind(paint.and_then(|paint| paint.atlas.as_ref())), &[]);
         let Output { vertices, indices, launches, .. } = &self.output;
         if let Program::Surface { wireframe: true, .. } = program {
-            pass.set_bind_group(2, &self.gpu.bind(&self.mesh, &[(0, vertices), (1, indices)]), &[]);
+            pass.set_bind_group(3, &self.bind_mesh(vertices, indices, None), &[]);
             pass.draw_indirect(launches, Launch::Wireframe as u64);
         } else {
             pass.set_vertex_buffer(0, vertices.slice(..));
@@ -157,36 +169,85 @@ impl Painter {
         }
     }
 
-    fn scan_pieces(&self, pass: &mut RenderPass, frame: &Frame, scan: &ScanLayer, is_wired: bool) {
+    fn scan_pieces(
+        &mut self,
+        pass: &mut RenderPass,
+        frame: &Frame,
+        scan: &ScanLayer,
+        program: Program,
+    ) {
+        self.start(pass, frame, program);
+        let hidden = frame.scene.hiding().scan.clone();
         let pieces = &scan.level(frame.uniforms, frame.quality).pieces;
-        for piece in pieces.iter().filter(|piece| frame.uniforms.sees(piece.sphere)) {
-            pass.set_vertex_buffer(0, piece.vertices.slice(..));
-            match &piece.indices {
-                None => pass.draw(0..3, 0..piece.count),
-                Some(indices) if is_wired => {
-                    let mesh = self.gpu.bind(&self.mesh, &[(0, &piece.vertices), (1, indices)]);
-                    pass.set_bind_group(1, &mesh, &[]);
-                    pass.draw(0..3 * piece.count, 0..1);
-                }
-                Some(indices) => {
-                    pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-                    pass.draw_indexed(0..3 * piece.count, 0, 0..1);
-                }
+        for alike in pieces.chunk_by(|a, b| a.material == b.material) {
+            let material = alike[0].material.filter(|_| program.takes_looks());
+            pass.set_bind_group(
+                1,
+                &self.bind(material.and_then(|k| scan.textures[k].as_ref())),
+                &[],
+            );
+            for piece in alike.iter().filter(|piece| frame.uniforms.sees(piece.sphere)) {
+                self.scan_piece(pass, piece, &hidden, program);
             }
         }
     }
 
+    fn scan_piece(
+        &self,
+        pass: &mut RenderPass,
+        piece: &scan::Piece,
+        hidden: &Hidden,
+        program: Program,
+    ) {
+        let is_wired = matches!(program, Program::Scan { wireframe: true, .. });
+        let looks = piece.looks.as_ref().filter(|_| program.takes_looks());
+        for (slot, buffer) in (0..).zip([&piece.vertices].into_iter().chain(looks)) {
+            pass.set_vertex_buffer(slot, buffer.slice(..));
+        }
+        match &piece.indices {
+            None => return pass.draw(0..3, piece.runs[0].1.clone()),
+            Some(indices) if is_wired => {
+                pass.set_bind_group(2, &self.bind_mesh(&piece.vertices, indices, looks), &[]);
+            }
+            Some(indices) => pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32),
+        }
+        // Only a pick must tell parts apart.
+        let is_pick = matches!(program, Program::PickScan { .. });
+        let calls = piece.runs.chunk_by(|a, b| !is_pick && hidden.has(a.0) == hidden.has(b.0));
+        for runs in calls.filter(|runs| !hidden.has(runs[0].0)) {
+            let corners = 3 * runs[0].1.start..3 * runs[runs.len() - 1].1.end;
+            let number = runs[0].0.filter(|_| is_pick).map_or(0, |part| part as u32 + 1);
+            match is_wired {
+                true => pass.draw(corners, 0..1),
+                false => pass.draw_indexed(corners, 0, number..number + 1),
+            }
+        }
+    }
+
+    fn bind(&self, image: Option<&Image>) -> BindGroup {
+        image.map_or_else(|| self.white.clone(), |image| image.bind(&self.gpu, &self.image))
+    }
+
+    fn bind_mesh(&self, vertices: &Buffer, indices: &Buffer, looks: Option<&Buffer>) -> BindGroup {
+        self.gpu.bind(&self.mesh, &[(0, vertices), (1, indices), (2, looks.unwrap_or(vertices))])
+    }
+
     fn start(&mut self, pass: &mut RenderPass, frame: &Frame, program: Program) {
         let (Layouts { view, tables }, quality) = (&self.layouts, frame.quality);
-        pass.set_pipeline(self.pipelines.entry((program, quality)).or_insert_with(|| {
+        let setting = Setting { quality, is_cut: frame.style.section.is_some() };
+        pass.set_pipeline(self.pipelines.entry((program, setting)).or_insert_with(|| {
             let groups: &[_] = match program {
-                Program::Surface { wireframe: true, .. } => &[view, tables, &self.mesh],
-                Program::Surface { .. } | Program::Nets => &[view, tables],
-                Program::Scan { wireframe: true, .. } => &[view, &self.mesh],
+                Program::Surface { wireframe: true, .. } => {
+                    &[view, tables, &self.image, &self.mesh]
+                }
+                Program::Surface { .. } | Program::PickSurface => &[view, tables, &self.image],
+                Program::Nets => &[view, tables],
+                Program::Scan { wireframe: true, .. } => &[view, &self.image, &self.mesh],
+                Program::Scan { .. } => &[view, &self.image],
                 Program::Relief { .. } => &[view, &self.depths[quality as usize]],
                 _ => &[view],
             };
-            program.compile(&self.gpu, &bindings::pipeline_layout(&self.gpu, groups), quality)
+            program.compile(&self.gpu, &bindings::pipeline_layout(&self.gpu, groups), setting)
         }));
         pass.set_bind_group(0, frame.view, &[]);
         pass.set_bind_group(1, frame.tables, &[]);

@@ -1,12 +1,14 @@
 //! Drafts, picking and the shape of the kernels, which the public interface does not reach.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::*;
 use crate::design::{Cage, Design};
 use crate::io::model::example;
 use crate::mesh::Mesh;
-use crate::surface::{Model, Shape};
+use crate::render::Section;
+use crate::scan::{Appearance, Scan, Tag};
+use crate::surface::{Model, Part, Shape};
 
 const SIZE: [u32; 2] = [256, 256];
 
@@ -63,8 +65,10 @@ fn a_draft_has_less_detail_and_the_outline_of_the_full_frame() {
         let triangles = |renderer: &Renderer, size, quality| match &scene.scan {
             None => renderer.statistics().unwrap().triangles,
             Some(scan) => {
-                let view = Uniforms::new(&scene, &camera, &plain(), size, quality);
-                scan.level(&view, quality).pieces.iter().map(|piece| u64::from(piece.count)).sum()
+                let style = Style { pixel_error: DRAFT_ERROR, ..plain() };
+                let view = Uniforms::new(&scene, &camera, &style, size, quality);
+                let runs = scan.level(&view, quality).pieces.iter().flat_map(|piece| &piece.runs);
+                runs.map(|(_, run)| run.len() as u64).sum()
             }
         };
         renderer.draw(&scene, &camera, &plain(), SIZE).unwrap();
@@ -108,4 +112,40 @@ fn a_pick_finds_the_blended_surface() {
         assert!(hit.patch == Some(1) && hit.position.distance(point) < 0.002, "{hit:?}, {point}");
     }
     assert!(renderer.pick(&scene, &camera, &style, SIZE, DVec2::ONE).unwrap().is_none());
+}
+
+/// What is in the middle of the picture, seen down the z axis.
+fn pick_from_above(gpu: &Gpu, scene: &Scene, cut_at: Option<f64>) -> Option<(f64, Option<usize>)> {
+    let section = cut_at.map(|z| Section { point: z * DVec3::Z, normal: DVec3::Z });
+    let style = Style { section, pixel_error: 0.1, ..plain() };
+    let camera = Camera { azimuth: 0.0, elevation: 0.0, distance: 12.0, ..Camera::default() };
+    let mut renderer = Renderer::with_budget(gpu, 16 << 20).unwrap();
+    renderer.draw(scene, &camera, &style, SIZE).unwrap();
+    let hit = renderer.pick(scene, &camera, &style, SIZE, DVec2::new(128.3, 128.2)).unwrap()?;
+    Some(((hit.position.z * 10.0).round() / 10.0, hit.part))
+}
+
+#[test]
+fn a_pick_names_the_part_and_passes_through_what_is_hidden_or_cut() {
+    // Three sheets, at z = 0, 1 and 2, as a model and as a scan.
+    let square = |z: u32| [(-1, -1), (1, -1), (1, 1), (-1, 1)].map(|(x, y)| (x, y, z as i32));
+    let sheet = |z| square(z).map(|point| glam::IVec3::from(point).as_dvec3());
+    let cage = |z| Cage::new(sheet(z).into(), vec![[0, 1, 2, 3]], Shape::Bezier);
+    let parts = (0..3).map(|k| Part::new("sheet", k..k + 1)).collect();
+    let design = Design { cages: (0..3).map(cage).collect(), parts, ..Design::default() };
+    let halves = |z: u32| [[0, 1, 2], [0, 2, 3]].map(|corners| corners.map(|k| 4 * z + k));
+    let mesh = Mesh::new((0..3).flat_map(sheet).collect(), (0..3).flat_map(halves).collect());
+    let mut surface = Scan::from(mesh).surface().unwrap();
+    let (parts, part_of) = (vec![Tag::default(); 3], vec![0, 0, 1, 1, 2, 2]);
+    surface.appearance = Appearance { parts, part_of, ..Appearance::default() }.into();
+
+    let gpu = &Gpu::new().unwrap();
+    let model = Scene::of_model(gpu, &design.build().unwrap()).unwrap();
+    for scene in [model, Scene::of_surface(gpu, &surface).unwrap()] {
+        assert_eq!(pick_from_above(gpu, &scene, None), Some((2.0, Some(2))));
+        assert_eq!(pick_from_above(gpu, &scene, Some(1.5)), Some((1.0, Some(1))));
+        assert!(scene.hide_parts(&[false, true]) && scene.hide_scan_parts(&[false, true]));
+        assert_eq!(pick_from_above(gpu, &scene, Some(1.5)), Some((0.0, Some(0))));
+        assert_eq!(pick_from_above(gpu, &scene, Some(-0.5)), None);
+    }
 }

@@ -7,13 +7,13 @@ use crate::support::Scratch;
 pub const TETRAHEDRON: &str =
     "v 0 0 0\nv 2 0 0\nv 0 3 0\nv 0 0 4\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
 
-fn render(scratch: &Scratch, arguments: &str) -> RgbaImage {
+pub fn render(scratch: &Scratch, arguments: &str) -> RgbaImage {
     let common = "render -o out.png --size 240x160 --budget 16 --background transparent";
     scratch.json(&common.split(' ').chain(arguments.split(' ')).collect::<Vec<_>>());
     image::load_from_memory(&scratch.read("out.png")).unwrap().into_rgba8()
 }
 
-fn count(image: &RgbaImage, is: impl Fn([u8; 4]) -> bool) -> usize {
+pub fn count(image: &RgbaImage, is: impl Fn([u8; 4]) -> bool) -> usize {
     image.pixels().filter(|pixel| is(pixel.0)).count()
 }
 
@@ -157,7 +157,8 @@ fn with_no_adapter_it_says_what_to_install() {
 fn control_nets_are_the_same_in_every_frame() {
     let scratch = Scratch::new();
     let [first, later @ ..] = [1, 8, 8, 8].map(|threads| {
-        let words = "render example:face --net --zoom 2 --size 480x480 --budget 32 -o out.png";
+        let words =
+            "render example:face --net --zoom 2 --no-color --size 480x480 --budget 32 -o out.png";
         let mut command = scratch.command(&words.split(' ').collect::<Vec<_>>());
         // Mesa's software adapter runs this many workgroups at once, in no fixed order.
         assert!(

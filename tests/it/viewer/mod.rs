@@ -5,6 +5,7 @@ mod command;
 mod detail;
 #[cfg(target_os = "linux")]
 mod display;
+mod opening;
 mod shading;
 mod snapshots;
 mod studio;

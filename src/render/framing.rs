@@ -1,0 +1,58 @@
+//! How far a scene reaches, and a camera that holds it.
+
+use glam::{DVec2, DVec3};
+
+use super::parts::Hiding;
+use super::{Camera, Scene, Style, legend};
+
+impl Scene {
+    /// `camera`, looking the same way, from where all that `style` shows fills a picture of `size`.
+    pub fn framed(&self, camera: Camera, style: &Style, size: [u32; 2]) -> Camera {
+        const SHARE: f64 = 0.9;
+        let shown = |hiding: &Hiding| -> Vec<DVec3> {
+            self.samples(hiding, style.control_net, style.overlay).collect()
+        };
+        let points = Some(shown(&self.hiding())).filter(|points| points.len() > 1);
+        let points = points.unwrap_or_else(|| shown(&Hiding::default()));
+        let beside =
+            if self.legends(style).is_empty() { 0.0 } else { legend::share_of_width(size) };
+        let share = DVec2::new(SHARE * (1.0 - beside), SHARE);
+        let mut camera = camera.framing(&points, size, share);
+        camera.target += camera.axes().x_axis * beside * camera.distance * camera.spread(size).x;
+        camera
+    }
+
+    /// The diagonal of what the scene was made of.
+    pub(crate) fn size(&self) -> f64 {
+        2.0 * self.space.radius
+    }
+
+    fn samples<'a>(
+        &'a self,
+        hiding: &'a Hiding,
+        with_nets: bool,
+        with_overlay: bool,
+    ) -> impl Iterator<Item = DVec3> {
+        let (model, curves) = (self.model.as_ref(), &self.curves);
+        let scan = self.scan.as_ref().filter(|_| with_overlay || model.is_none());
+        let cages = model.and_then(|model| model.cages.as_ref());
+        let of_parts = [
+            model.map(|model| (&hiding.model, &model.samples)),
+            model.map(|model| (&hiding.model, &model.control_points)).filter(|_| with_nets),
+            cages.map(|cages| (&hiding.model, &cages.samples)).filter(|_| with_nets),
+            scan.map(|scan| (&hiding.scan, &scan.samples)),
+        ];
+        let of_curves = [Some(&curves.samples), Some(&curves.control_points).filter(|_| with_nets)];
+        let shown = of_parts.into_iter().flatten().flat_map(|(hidden, all)| hidden.sift(all));
+        shown.chain(of_curves.into_iter().flatten().flatten().copied())
+    }
+
+    /// A distance from the middle of scene space that nothing comes near to.
+    pub(super) fn reach(&self) -> f64 {
+        let farthest = self
+            .samples(&Hiding::default(), true, true)
+            .map(|p| p.distance_squared(self.space.centre))
+            .fold(0.0, f64::max);
+        2.0 * (farthest.sqrt() / self.space.radius).max(1.0)
+    }
+}

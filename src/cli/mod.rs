@@ -21,7 +21,8 @@ mod spiral;
 mod trace;
 mod view;
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -34,6 +35,9 @@ use report::Report;
 /// Trigonometric spline surfaces: reconstruct scans, view them, and export watertight meshes.
 #[derive(Parser)]
 #[command(name = "trigsurf", version, max_term_width = 100)]
+#[command(
+    override_usage = "trigsurf [OPTIONS] <COMMAND>\n       trigsurf <FILE>    opens it in a window, as `trigsurf view` does"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -95,7 +99,7 @@ impl Command {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let parse = |matches| Ok((Cli::from_arg_matches(&matches)?, matches));
-    let (cli, matches) = match Cli::command().try_get_matches().and_then(parse) {
+    let (cli, matches) = match Cli::command().try_get_matches_from(arguments()).and_then(parse) {
         Ok(parsed) => parsed,
         Err(error) => {
             let mut flags = std::env::args_os().take_while(|argument| argument != "--");
@@ -116,6 +120,24 @@ pub fn main() -> ExitCode {
         std::process::exit(130);
     });
     report::print(spare_inputs(&matches).and_then(|()| cli.command.run()), cli.json)
+}
+
+/// The process's arguments, with `view` put before a file that stands in place of the command.
+/// A bare word that names no file is left for clap, which suggests the command that was meant.
+fn arguments() -> Vec<OsString> {
+    let mut all = Vec::from_iter(std::env::args_os());
+    let is_file = |word: &OsString| {
+        let (text, path) = (word.to_string_lossy(), Path::new(word));
+        let is_command = text == "help" || text.starts_with('-') || Command::has_subcommand(&text);
+        let is_written_as_one = text.contains(['.', ':']) || text.contains(std::path::is_separator);
+        !is_command && (is_written_as_one || path.exists())
+    };
+    if let Some(first) =
+        (1..all.len()).find(|&at| all[at] != "--json").filter(|&at| is_file(&all[at]))
+    {
+        all.insert(first, "view".into());
+    }
+    all
 }
 
 /// Refuses an output that is any other path among the arguments, so that no command can forget to.

@@ -1,45 +1,94 @@
-//! The viewer's state, and what each command does to it.
+//! The viewer's state, and what can be read from it.
 
 use std::fmt::Display;
 use std::sync::Arc;
 
-use super::Launch;
-use super::command::{Command, Switch};
-use super::document::Document;
-use super::files::{FitSettings, Question};
-use super::outcome::Outcome;
+use glam::DVec3;
+
+use super::command::{Checking, Command, Purpose, Switch};
+use super::document::{Contents, Document, Subject};
+use super::export::ExportSettings;
+use super::facts::Facts;
+use super::fitting::{FitSettings, FitSummary};
+use super::launch::Launch;
+use super::picker::Picker;
+use super::question::Question;
 use super::queue::Queue;
-use super::rebuild::{Change, Rebuild};
-use super::stage::{Stage, View};
-use super::task::Task;
+use super::recent::Recent;
+use super::scan_file::ScanFile;
+use super::selection::Selection;
+use super::task::{Latest, Task};
+use super::tools::{Ruler, Section};
+use super::work::{Outcome, Rebuild};
 use crate::design::Editor;
 use crate::gpu::Gpu;
-use crate::render::{Camera, Shading, Style, Up};
+use crate::render::{Camera, Shading, Style};
+use crate::surface::Model;
 use crate::wording::with_flags;
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Result, Units};
 
 pub(super) struct App {
     pub launch: Launch,
     pub document: Option<Document>,
-    /// Counts the times that the design changed other than by an edit: opening, fitting, undoing.
+    /// Counts the times that the sliders must read the design again: opening, fitting, undoing,
+    /// and an edit that is refused.
     pub generation: u64,
+    /// Counts every change to the design or to the scan's surface.
+    pub revision: u64,
+    /// What the user has chosen of the scan. Its surface follows.
+    pub selection: Selection,
+    /// For each part of the model, whether it is shown.
+    pub part_checks: Vec<bool>,
+    pub picked: Option<Picked>,
+
     pub camera: Camera,
+    /// Whether the camera is to frame the scene, as soon as the window has a size.
+    pub needs_framing: bool,
     pub style: Style,
     /// The size of the scene's part of the window, in pixels.
     pub size: [u32; 2],
     pub shown: Shown,
-    pub picked: Option<usize>,
+    pub ruler: Ruler,
+    pub section: Section,
+
     pub fit: FitSettings,
+    /// Of the fit that made the design, if one did.
+    pub fit_summary: Option<FitSummary>,
+    pub export: ExportSettings,
+    pub recent: Recent,
+    pub picker: Picker,
+
+    /// The work that the user waits for.
     pub task: Option<Task<Outcome>>,
     pub rebuild: Option<Rebuild>,
+    pub preview: Latest<Selection, Arc<ScanFile>>,
+    pub facts: Latest<Showing, Facts>,
+    pub forecast: Latest<(Showing, ExportSettings), String>,
     /// The device that tasks upload to, once there is a window.
     pub gpu: Option<Gpu>,
+
+    pub commands: Queue,
     pub question: Option<Question>,
     pub message: Option<Message>,
     pub is_done: bool,
-    /// Whether the camera is to frame the scene, as soon as the window has a size.
-    pub needs_framing: bool,
-    pub commands: Queue,
+}
+
+/// What the user last clicked on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Picked {
+    pub position: DVec3,
+    pub patch: Option<usize>,
+    /// Its place in the list of the model's parts, or of the scan's choices.
+    pub row: Option<usize>,
+}
+
+/// What tells one state of the surface in the window from another.
+#[derive(Clone, PartialEq)]
+pub(super) struct Showing {
+    revision: u64,
+    subject: Subject,
+    /// For each part of the subject's surface.
+    pub hidden: Vec<bool>,
 }
 
 /// The parts of the interface that can be hidden.
@@ -57,40 +106,40 @@ pub(super) struct Message {
 }
 
 impl App {
-    /// Starts to read the files of the command line.
     pub fn new(launch: Launch) -> Result<Self> {
-        let mut app = Self {
+        let camera = (launch.aim)(Camera::default());
+        camera.check()?;
+        Ok(Self {
             document: None,
             generation: 0,
-            camera: Camera::default(),
+            revision: 0,
+            selection: Selection::default(),
+            part_checks: Vec::new(),
+            picked: None,
+            camera,
+            needs_framing: true,
             style: launch.style,
             size: [0; 2],
             shown: Shown { legend: true, axes: true, read_out: true, panel: true, help: false },
-            picked: None,
+            ruler: Ruler::default(),
+            section: Section::default(),
             fit: FitSettings::default(),
+            fit_summary: None,
+            export: ExportSettings::default(),
+            recent: Recent::load(),
+            picker: Picker::new(),
             task: None,
             rebuild: None,
+            preview: Latest::default(),
+            facts: Latest::default(),
+            forecast: Latest::default(),
             gpu: None,
+            commands: Queue::default(),
             question: None,
             message: None,
             is_done: false,
-            needs_framing: true,
-            commands: Queue::default(),
             launch,
-        };
-        app.camera = app.first_view();
-        app.camera.check()?;
-        app.read_first();
-        Ok(app)
-    }
-
-    /// Moves to a new device.
-    pub fn set_stage(&mut self, gpu: &Gpu) -> Result<Stage> {
-        // On a CPU it would cost more than the rest of the frame.
-        self.style.occlusion &= !gpu.is_software();
-        self.gpu = Some(gpu.clone());
-        self.rebuild.take_if(|rebuild| rebuild.change.is_none());
-        Stage::new(gpu, self.launch.budget)
+        })
     }
 
     pub fn title(&self) -> String {
@@ -100,39 +149,104 @@ impl App {
         })
     }
 
+    pub fn contents(&self) -> Option<&Contents> {
+        self.document.as_ref().map(|document| &document.contents)
+    }
+
     pub fn editor(&self) -> Option<&Editor> {
-        self.document.as_ref()?.contents.editor.as_deref()
+        self.contents()?.editor.as_deref()
     }
 
-    pub fn has_model(&self) -> bool {
-        self.document.as_ref().is_some_and(|document| document.model().is_some())
+    pub fn shown_editor(&self) -> Option<&Editor> {
+        self.contents()?.shown_editor()
     }
 
-    pub fn has_scan(&self) -> bool {
-        self.document.as_ref().is_some_and(|document| document.contents.scan.is_some())
+    pub fn shown_model(&self) -> Option<&Model> {
+        self.shown_editor()?.model()
     }
 
-    /// What to draw now, if anything.
-    pub fn view(&mut self, stage: &Stage) -> Option<View> {
-        self.prepare(stage);
-        let scene = stage.scene.as_ref().filter(|_| !self.size.contains(&0))?;
-        let style = scene.showable(&self.style);
-        if std::mem::take(&mut self.needs_framing) {
-            self.camera = scene.framed(self.camera, &style, self.size);
+    pub fn scan(&self) -> Option<&Arc<ScanFile>> {
+        self.contents()?.scan.as_ref()
+    }
+
+    pub fn subject(&self) -> Subject {
+        self.contents().map(|contents| contents.subject).unwrap_or_default()
+    }
+
+    pub fn units(&self) -> Option<Units> {
+        self.document.as_ref()?.frame().units
+    }
+
+    pub fn picked_patch(&self) -> Option<usize> {
+        self.picked?.patch
+    }
+
+    /// The check boxes of the subject's list.
+    pub fn checks(&mut self) -> &mut [bool] {
+        match self.subject() {
+            Subject::Model => &mut self.part_checks,
+            Subject::Scan => &mut self.selection.checks,
         }
-        Some(View { camera: self.camera, style, size: self.size })
     }
 
-    pub fn first_view(&self) -> Camera {
-        (self.launch.aim)(self.document.as_ref().map_or_else(Camera::default, Document::first_view))
+    pub fn showing(&self, subject: Subject) -> Showing {
+        let hidden = match (subject, self.scan()) {
+            (Subject::Scan, Some(file)) => file.hidden_parts(&self.selection),
+            _ => self.part_checks.iter().map(|is_shown| !is_shown).collect(),
+        };
+        Showing { revision: self.revision, subject, hidden }
+    }
+
+    /// Whether the design is about to be replaced, so that an edit now would be lost unasked.
+    pub fn is_locked(&self) -> bool {
+        self.task.as_ref().is_some_and(|task| !task.is_writing)
+    }
+
+    /// Whether `command` can be carried out as things are.
+    pub fn allows(&self, command: &Command) -> bool {
+        let (is_idle, has_scan) = (self.task.is_none(), self.scan().is_some());
+        let is_free = is_idle || self.is_locked();
+        let has_model = self.editor().is_some_and(|editor| editor.model().is_some());
+        let (shown, shows_model) = (self.shown_editor(), self.shown_model().is_some());
+        match command {
+            Command::Choose(Purpose::Compare | Purpose::Export) => has_model && is_idle,
+            Command::Choose(Purpose::Save) | Command::Save => self.editor().is_some(),
+            Command::Open(..) | Command::Series(_) => is_free,
+            Command::Reload => is_free && self.document.is_some(),
+            Command::Screenshot | Command::Toggle(Switch::Ruler) => self.document.is_some(),
+            Command::Fit => has_scan && is_idle && !self.selection.is_empty(),
+            Command::Edit(_) | Command::Undo | Command::Redo if self.is_locked() => false,
+            Command::Undo => shown.is_some_and(Editor::can_undo),
+            Command::Redo => shown.is_some_and(Editor::can_redo),
+            Command::Check(Checking::OnlyPicked | Checking::NotPicked) => {
+                self.picked.is_some_and(|picked| picked.row.is_some())
+            }
+            Command::SwapSubject => has_scan && self.editor().is_some(),
+            Command::Toggle(Switch::Section) => has_model || has_scan,
+            Command::Toggle(Switch::Overlay) => shows_model && has_scan,
+            Command::Toggle(Switch::Seams | Switch::BackFaces) | Command::CycleShading => {
+                shows_model
+            }
+            Command::Toggle(Switch::Net) => shown.is_some(),
+            _ => true,
+        }
+    }
+
+    /// Queues a command, for when the interface has been laid out.
+    pub fn ask(&mut self, command: Command) {
+        self.commands.push(command);
+    }
+
+    pub fn tell(&mut self, text: impl Display, is_warning: bool) {
+        self.message = Some(Message { text: with_flags(text), is_warning });
     }
 
     pub fn inform(&mut self, text: impl Display) {
-        self.message = Some(Message { text: with_flags(text), is_warning: false });
+        self.tell(text, false);
     }
 
     pub fn warn(&mut self, text: impl Display) {
-        self.message = Some(Message { text: with_flags(text), is_warning: true });
+        self.tell(text, true);
     }
 
     pub fn warn_of(&mut self, result: Result<()>) {
@@ -142,93 +256,8 @@ impl App {
         }
     }
 
-    /// Queues a command, for when the interface has been laid out.
-    pub fn ask(&mut self, command: Command) {
-        self.commands.push(command);
-    }
-
-    /// Carries out the queued commands that it can. Returns whether there were any.
-    pub fn obey(&mut self, stage: &mut Stage) -> bool {
-        let mut has_any = false;
-        while let Some(command) = self.commands.pop(self.rebuild.as_ref()) {
-            has_any = true;
-            if !self.allows(&command) {
-                continue;
-            }
-            if self.would_lose_work(&command) {
-                self.question = Some(Question::Unsaved(command));
-            } else {
-                self.perform(command, stage);
-            }
-        }
-        has_any
-    }
-
-    /// Whether `command` can be carried out as things are.
-    pub fn allows(&self, command: &Command) -> bool {
-        let is_free = !self.task.as_ref().is_some_and(|task| task.is_writing);
-        match command {
-            Command::Choose(purpose) => purpose.suits(self),
-            Command::Open(..) => is_free,
-            Command::Reload => is_free && self.document.is_some(),
-            Command::Screenshot => self.document.is_some(),
-            Command::Save => self.editor().is_some(),
-            Command::Fit => self.has_scan() && self.task.is_none(),
-            Command::Edit(_) | Command::Undo | Command::Redo if self.is_locked() => false,
-            Command::Undo => self.editor().is_some_and(Editor::can_undo),
-            Command::Redo => self.editor().is_some_and(Editor::can_redo),
-            Command::Toggle(Switch::Overlay) => self.has_model() && self.has_scan(),
-            Command::Toggle(Switch::Seams | Switch::BackFaces) | Command::CycleShading => {
-                self.has_model()
-            }
-            Command::Toggle(Switch::Net) => self.editor().is_some(),
-            _ => true,
-        }
-    }
-
-    /// Carries out `command`, whatever is lost by it.
-    pub fn perform(&mut self, command: Command, stage: &mut Stage) {
-        let result = self.try_perform(command, stage);
-        self.warn_of(result);
-    }
-
-    fn try_perform(&mut self, command: Command, stage: &mut Stage) -> Result<()> {
-        match command {
-            Command::Choose(purpose) => self.choose(purpose, None),
-            Command::Open(path, flags) => self.open(path, flags),
-            Command::Compare(path) => self.compare(path),
-            Command::Reload => self.reload(),
-            Command::Save => self.save(None)?,
-            Command::SaveAs(path, then) => self.save_as(&path, then.map(|command| *command))?,
-            Command::Export(path) => self.export(path)?,
-            Command::Screenshot => self.screenshot(stage)?,
-            Command::Quit => self.is_done = true,
-            Command::Fit => self.start_fit(),
-            Command::Cancel => self.cancel(),
-            Command::Edit(edit) => self.change(Change::Edit(edit), stage)?,
-            Command::EndGesture => {
-                let editor = self.document.as_mut().and_then(|d| d.contents.editor.as_mut());
-                editor.map(Arc::make_mut).into_iter().for_each(Editor::end_gesture);
-            }
-            Command::Undo => self.change(Change::Undo, stage)?,
-            Command::Redo => self.change(Change::Redo, stage)?,
-            Command::Pick(patch) => self.picked = patch,
-            Command::Escape if self.shown.help => self.shown.help = false,
-            Command::Escape if self.task.is_some() => self.cancel(),
-            Command::Escape if self.picked.is_some() => self.picked = None,
-            Command::Escape => self.ask(Command::Quit),
-            Command::ResetView => self.look(Camera { up: self.camera.up, ..self.first_view() }),
-            Command::FitView => self.look(self.camera),
-            Command::LookFrom(azimuth, elevation) => {
-                self.look(Camera { azimuth, elevation, ..self.camera })
-            }
-            Command::CycleUp => {
-                self.look(Camera { up: after(&Up::ALL, self.camera.up), ..self.camera })
-            }
-            Command::CycleShading => self.set_shading(after(&self.shadings(), self.style.shading)),
-            Command::Toggle(switch) => *self.switch(switch) ^= true,
-        }
-        Ok(())
+    pub fn first_view(&self) -> Camera {
+        (self.launch.aim)(self.document.as_ref().map_or_else(Camera::default, Document::first_view))
     }
 
     pub fn look(&mut self, camera: Camera) {
@@ -239,7 +268,7 @@ impl App {
     pub fn shadings(&self) -> Vec<Shading> {
         Shading::ALL
             .into_iter()
-            .filter(|&shading| shading != Shading::Distance || self.has_scan())
+            .filter(|&shading| shading != Shading::Distance || self.scan().is_some())
             .collect()
     }
 
@@ -250,12 +279,15 @@ impl App {
     pub fn switch(&mut self, switch: Switch) -> &mut bool {
         match switch {
             Switch::Orthographic => &mut self.camera.orthographic,
+            Switch::Colours => &mut self.style.own_colors,
             Switch::Wireframe => &mut self.style.wireframe,
             Switch::Net => &mut self.style.control_net,
             Switch::Seams => &mut self.style.seams,
             Switch::Overlay => &mut self.style.overlay,
             Switch::BackFaces => &mut self.style.back_faces,
             Switch::Occlusion => &mut self.style.occlusion,
+            Switch::Ruler => &mut self.ruler.is_on,
+            Switch::Section => &mut self.section.is_on,
             Switch::Legend => &mut self.shown.legend,
             Switch::Axes => &mut self.shown.axes,
             Switch::ReadOut => &mut self.shown.read_out,
@@ -263,9 +295,4 @@ impl App {
             Switch::Help => &mut self.shown.help,
         }
     }
-}
-
-/// The one after `current`, or the first.
-fn after<T: Copy + PartialEq>(all: &[T], current: T) -> T {
-    all[all.iter().position(|&item| item == current).map_or(0, |place| (place + 1) % all.len())]
 }

@@ -1,11 +1,8 @@
-//! What the user can ask for, and the keys for it. Where F3D has a key, this is the same.
+//! What the user can ask for.
 
 use std::path::PathBuf;
 
-use egui::{Key, KeyboardShortcut, Modifiers};
-
-use super::Flags;
-use super::files::Purpose;
+use super::launch::Flags;
 use crate::design::Edit;
 
 #[derive(Clone, PartialEq)]
@@ -14,6 +11,8 @@ pub(super) enum Command {
     Choose(Purpose),
     Open(PathBuf, Flags),
     Compare(PathBuf),
+    /// Reads another series from the scan's folder, by its place in the list.
+    Series(usize),
     Reload,
     Save,
     /// With what to do once it is saved.
@@ -28,8 +27,10 @@ pub(super) enum Command {
     EndGesture,
     Undo,
     Redo,
-    Pick(Option<usize>),
-    /// Closes the help, cancels the task, lets go of the picked patch, or else quits.
+    Check(Checking),
+    /// Shows the scan in place of the model, or the reverse.
+    SwapSubject,
+    /// Backs out of the latest thing: the help, a task, a warning, a tool or a pick.
     Escape,
     ResetView,
     FitView,
@@ -46,109 +47,74 @@ impl Command {
         use Command::*;
         matches!(
             self,
-            Pick(_) | ResetView | FitView | LookFrom(..) | CycleUp | CycleShading | Toggle(_)
+            Check(_) | ResetView | FitView | LookFrom(..) | CycleUp | CycleShading | Toggle(_)
         )
+    }
+}
+
+/// What a file's name is asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Open,
+    OpenFolder,
+    Compare,
+    Save,
+    Export,
+}
+
+impl Purpose {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Open => "Open a model or a scan",
+            Self::OpenFolder => "Open a DICOM folder",
+            Self::Compare => "Compare with a scan",
+            Self::Save => "Save as .json or .tsb",
+            Self::Export => "Export",
+        }
+    }
+
+    pub fn is_writing(self) -> bool {
+        matches!(self, Self::Save | Self::Export)
+    }
+}
+
+/// Which boxes of the list of parts are to be checked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Checking {
+    All,
+    None,
+    OnlyPicked,
+    NotPicked,
+}
+
+impl Checking {
+    pub fn apply(self, checks: &mut [bool], picked: Option<usize>) {
+        for (row, check) in checks.iter_mut().enumerate() {
+            *check = match self {
+                Self::All => true,
+                Self::None => false,
+                Self::OnlyPicked => Some(row) == picked,
+                Self::NotPicked => *check && Some(row) != picked,
+            };
+        }
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Switch {
     Orthographic,
+    Colours,
     Wireframe,
     Net,
     Seams,
     Overlay,
     BackFaces,
     Occlusion,
+    Ruler,
+    Section,
     Legend,
     Axes,
     ReadOut,
     Panel,
     Help,
-}
-
-pub(super) struct Binding {
-    pub shortcut: KeyboardShortcut,
-    pub label: &'static str,
-    pub command: Command,
-}
-
-const fn bind(modifiers: Modifiers, key: Key, label: &'static str, command: Command) -> Binding {
-    Binding { shortcut: KeyboardShortcut::new(modifiers, key), label, command }
-}
-
-const fn switch(key: Key, label: &'static str, switch: Switch) -> Binding {
-    bind(PLAIN, key, label, Command::Toggle(switch))
-}
-
-const PLAIN: Modifiers = Modifiers::NONE;
-const CONTROL: Modifiers = Modifiers::COMMAND;
-const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
-
-pub(super) static FILE: [Binding; 8] = [
-    bind(CONTROL, Key::O, "Open…", Command::Choose(Purpose::Open)),
-    bind(SHIFTED, Key::O, "Compare with a scan…", Command::Choose(Purpose::Compare)),
-    bind(PLAIN, Key::ArrowUp, "Reload", Command::Reload),
-    bind(CONTROL, Key::S, "Save", Command::Save),
-    bind(SHIFTED, Key::S, "Save as…", Command::Choose(Purpose::Save)),
-    bind(CONTROL, Key::E, "Export mesh…", Command::Choose(Purpose::Export)),
-    bind(PLAIN, Key::F12, "Screenshot", Command::Screenshot),
-    bind(CONTROL, Key::Q, "Quit", Command::Quit),
-];
-
-pub(super) static EDIT: [Binding; 4] = [
-    bind(CONTROL, Key::Z, "Undo", Command::Undo),
-    bind(SHIFTED, Key::Z, "Redo", Command::Redo),
-    bind(CONTROL, Key::F, "Fit the scan", Command::Fit),
-    bind(PLAIN, Key::Escape, "Cancel, deselect or quit", Command::Escape),
-];
-
-pub(super) static CAMERA: [Binding; 11] = [
-    bind(PLAIN, Key::Enter, "Reset", Command::ResetView),
-    bind(PLAIN, Key::F, "Fit in the window", Command::FitView),
-    bind(PLAIN, Key::Num1, "Front", Command::LookFrom(0.0, 0.0)),
-    bind(CONTROL, Key::Num1, "Back", Command::LookFrom(180.0, 0.0)),
-    bind(PLAIN, Key::Num3, "Right", Command::LookFrom(90.0, 0.0)),
-    bind(CONTROL, Key::Num3, "Left", Command::LookFrom(-90.0, 0.0)),
-    bind(PLAIN, Key::Num7, "Top", Command::LookFrom(0.0, 90.0)),
-    bind(CONTROL, Key::Num7, "Bottom", Command::LookFrom(0.0, -90.0)),
-    bind(PLAIN, Key::Num9, "Isometric", Command::LookFrom(45.0, 35.264)),
-    switch(Key::Num5, "Orthographic", Switch::Orthographic),
-    bind(PLAIN, Key::U, "Next up axis", Command::CycleUp),
-];
-
-/// What is drawn on the surface, which the panel also offers.
-pub(super) static LAYERS: [Binding; 6] = [
-    switch(Key::E, "Wireframe", Switch::Wireframe),
-    switch(Key::N, "Control net", Switch::Net),
-    switch(Key::J, "Seams", Switch::Seams),
-    switch(Key::O, "Scan overlay", Switch::Overlay),
-    switch(Key::I, "Back faces", Switch::BackFaces),
-    switch(Key::Q, "Occlusion", Switch::Occlusion),
-];
-
-pub(super) static DISPLAY: [Binding; 6] = [
-    bind(PLAIN, Key::S, "Next shading", Command::CycleShading),
-    switch(Key::B, "Legend", Switch::Legend),
-    switch(Key::X, "Axes", Switch::Axes),
-    switch(Key::Z, "Read-out", Switch::ReadOut),
-    switch(Key::P, "Panel", Switch::Panel),
-    switch(Key::H, "Help", Switch::Help),
-];
-
-pub(super) static MENUS: [(&str, &[&[Binding]]); 4] = [
-    ("File", &[&FILE]),
-    ("Edit", &[&EDIT]),
-    ("Camera", &[&CAMERA]),
-    ("Show", &[&LAYERS, &DISPLAY]),
-];
-
-pub(super) fn for_key(key: Key, modifiers: Modifiers) -> Option<Command> {
-    // Some layouts need Shift for a digit.
-    let is_digit = key.name().bytes().all(|byte| byte.is_ascii_digit());
-    let modifiers = Modifiers { shift: modifiers.shift && !is_digit, ..modifiers };
-    let mut all = MENUS.iter().flat_map(|(_, groups)| groups.iter().copied().flatten());
-    let found = all
-        .find(|b| b.shortcut.logical_key == key && modifiers.matches_exact(b.shortcut.modifiers));
-    found.map(|binding| binding.command.clone())
 }

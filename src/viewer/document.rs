@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::{Flags, Input, Reader};
+use super::launch::{Flags, Input, Reader};
+use super::scan_file::ScanFile;
 use crate::design::Editor;
-use crate::mesh::Mesh;
 use crate::render::Camera;
-use crate::scan::Scan;
 use crate::surface::Model;
-use crate::{Error, Result, io};
+use crate::{Error, Frame, Result, io};
 
 pub(super) struct Document {
     pub path: PathBuf,
@@ -19,6 +18,8 @@ pub(super) struct Document {
     pub contents: Contents,
     /// Whether the design is a fit that no file holds yet.
     pub is_new: bool,
+    /// Every file that has been read for it.
+    inputs: Vec<PathBuf>,
     /// The file as it was when last read or written, and as it was at the last look.
     known: Option<Stamp>,
     seen: Option<Stamp>,
@@ -29,13 +30,15 @@ pub(super) struct Document {
 pub(super) struct Contents {
     pub editor: Option<Arc<Editor>>,
     pub scan: Option<Arc<ScanFile>>,
+    pub subject: Subject,
 }
 
-pub(super) struct ScanFile {
-    pub scan: Scan,
-    /// What is drawn of it.
-    pub mesh: Mesh,
-    pub notes: Vec<String>,
+/// Which of the two is shown.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Subject {
+    #[default]
+    Model,
+    Scan,
 }
 
 type Stamp = (SystemTime, u64);
@@ -45,19 +48,10 @@ fn stamp(path: &Path) -> Option<Stamp> {
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
-impl ScanFile {
-    pub fn read(reader: &Reader, path: &Path, flags: Flags) -> Result<Arc<Self>> {
-        match reader(path, flags)? {
-            Input::Scan(scan) => Self::new(scan),
-            Input::Design(_) => Err(Error::invalid("this is a model, not a scan")),
-        }
-        .map_err(|error| error.in_file(path))
-    }
-
-    fn new(scan: Scan) -> Result<Arc<Self>> {
-        let preview = scan.preview()?;
-        let notes = [scan.notes(), &preview.notes].concat();
-        Ok(Arc::new(Self { scan, mesh: preview.mesh, notes }))
+impl Contents {
+    /// The design, unless the scan is shown in its place.
+    pub fn shown_editor(&self) -> Option<&Editor> {
+        self.editor.as_deref().filter(|_| self.subject == Subject::Model)
     }
 }
 
@@ -65,15 +59,40 @@ impl Document {
     pub fn read(reader: &Reader, path: &Path, flags: Flags) -> Result<Self> {
         // Taken first, so that a write during the read counts as a change.
         let known = stamp(path);
-        let (editor, scan) = match reader(path, flags)? {
+        let contents = match reader(path, flags)? {
             Input::Design(design) => {
-                Editor::new(design).map(|editor| (Some(Arc::new(editor)), None))
+                let editor = Editor::new(design).map_err(|error| error.in_file(path))?;
+                Contents { editor: Some(Arc::new(editor)), scan: None, subject: Subject::Model }
             }
-            Input::Scan(scan) => ScanFile::new(scan).map(|scan| (None, Some(scan))),
-        }
-        .map_err(|error| error.in_file(path))?;
-        let contents = Contents { editor, scan };
-        Ok(Self { path: path.to_owned(), flags, contents, is_new: false, known, seen: known })
+            Input::Scan(scan) => {
+                let scan = Some(ScanFile::new(scan, path)?);
+                Contents { editor: None, scan, subject: Subject::Scan }
+            }
+        };
+        let (path, inputs) = (path.to_owned(), vec![path.to_owned()]);
+        let mut document =
+            Self { path, flags, contents, is_new: false, inputs, known, seen: known };
+        document.note_scan();
+        Ok(document)
+    }
+
+    pub fn set_scan(&mut self, scan: Option<Arc<ScanFile>>) {
+        self.contents.scan = scan;
+        self.note_scan();
+    }
+
+    fn note_scan(&mut self) {
+        let of_scan = self.contents.scan.iter().flat_map(|file| &file.source.scan.files);
+        self.inputs.extend(of_scan.cloned());
+        self.inputs.sort();
+        self.inputs.dedup();
+    }
+
+    /// What the coordinates of the subject mean.
+    pub fn frame(&self) -> Frame {
+        let of_scan = self.contents.scan.as_ref().map(|file| file.source.scan.frame());
+        let of_design = self.contents.shown_editor().map(|editor| editor.design().frame);
+        of_design.or(of_scan).unwrap_or_default()
     }
 
     pub fn model(&self) -> Option<&Model> {
@@ -89,13 +108,24 @@ impl Document {
     }
 
     pub fn name(&self) -> String {
-        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        self.named_path().file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The path, ending in a name even if it is a folder that was given as `.` or `..`.
+    fn named_path(&self) -> PathBuf {
+        let resolved = self.path.file_name().is_none().then(|| self.path.canonicalize().ok());
+        resolved.flatten().unwrap_or_else(|| self.path.components().collect())
     }
 
     /// A name for a file made from this one: beside it, or for an example in the current folder.
     pub fn sibling(&self, ending: &str) -> PathBuf {
-        let stem = io::model::example_name(&self.path)
-            .map_or_else(|| self.path.with_extension(""), PathBuf::from);
+        let path = self.named_path();
+        let stem = match io::model::example_name(&self.path) {
+            Some(name) => name.into(),
+            None if path.is_dir() => path,
+            None if io::extension(&path) == "gz" => path.with_extension("").with_extension(""),
+            None => path.with_extension(""),
+        };
         let mut name = stem.into_os_string();
         name.push(ending);
         name.into()
@@ -107,11 +137,10 @@ impl Document {
         is_own_format && !self.is_new && self.known.is_some()
     }
 
-    /// Refuses to let `output` replace a file that is open, unless a model replaces a model.
+    /// Refuses to let `output` replace a file that was read, unless a model replaces a model.
     pub fn spare_inputs(&self, output: &Path, writes_model: bool) -> Result<()> {
-        let own = Some(&self.path).filter(|path| !(writes_model && io::model::is_model(path)));
-        let of_scan = self.contents.scan.iter().flat_map(|file| &file.scan.files);
-        io::spare_inputs(output, own.into_iter().chain(of_scan))
+        let all = self.inputs.iter().chain([&self.path]);
+        io::spare_inputs(output, all.filter(|path| !(writes_model && io::model::is_model(path))))
     }
 
     pub fn save(&mut self, path: &Path) -> Result<()> {
@@ -139,9 +168,11 @@ impl Document {
     pub fn first_view(&self) -> Camera {
         match (&self.contents.editor, &self.contents.scan) {
             (Some(editor), _) if !self.is_new => {
-                Camera::for_design(editor.model(), editor.curves()).in_frame(editor.design().frame)
+                let camera = Camera::for_design(editor.model(), editor.curves());
+                let azimuth = camera.azimuth + io::model::example_azimuth(&self.path);
+                Camera { azimuth, ..camera }.in_frame(editor.design().frame)
             }
-            (_, Some(file)) => Camera::for_scan(&file.scan),
+            (_, Some(file)) => Camera::for_scan(&file.source.scan),
             _ => Camera::default(),
         }
     }

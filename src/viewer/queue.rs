@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::command::Command;
-use super::rebuild::Rebuild;
+use super::work::Rebuild;
 use crate::design::{Edit, ShapeChange};
 
 #[derive(Default)]
@@ -34,9 +34,7 @@ impl Queue {
     pub fn pop(&mut self, rebuild: Option<&Rebuild>) -> Option<Command> {
         let can_go = |(place, command): (usize, &Command)| match (rebuild, command) {
             (None, _) => true,
-            (Some(rebuild), Command::Quit | Command::Escape) => {
-                place == 0 && rebuild.change.is_none()
-            }
+            (Some(rebuild), Command::Quit) => place == 0 && rebuild.change.is_none(),
             (Some(_), _) => command.is_of_the_view(),
         };
         self.commands.remove(self.commands.iter().enumerate().position(can_go)?)

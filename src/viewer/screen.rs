@@ -8,7 +8,7 @@ use wgpu::CurrentSurfaceTexture as Acquired;
 use winit::window::Window;
 
 use super::backdrop::Backdrop;
-use super::ui::PANEL_FILL;
+use super::ui::{PANEL_FILL, set_style};
 use crate::gpu::Gpu;
 use crate::{Error, ErrorKind, Result};
 
@@ -56,7 +56,7 @@ impl Screen {
             ))
         })?;
         let context = egui::Context::default();
-        super::ui::set_style(&context);
+        set_style(&context);
         let (scale, longest) =
             (window.scale_factor() as f32, gpu.device().limits().max_texture_dimension_2d);
         let input = egui_winit::State::new(

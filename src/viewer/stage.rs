@@ -2,12 +2,12 @@
 //!
 //! One frame is in flight at a time, and nothing here waits for it but a pick or a screenshot.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use glam::DVec2;
 
 use super::pace::{self, Pace, Step};
+use super::staged::Staged;
 use crate::Result;
 use crate::gpu::{Gpu, Promise};
 use crate::render::{Camera, Hit, Picture, Renderer, Scene, Statistics, Style, Times};
@@ -27,8 +27,9 @@ pub(super) struct View {
 impl View {
     /// Whether the two differ in what changes by degrees, so that more frames are likely to follow.
     fn has_moved_from(&self, other: &Self) -> bool {
-        let parts =
-            |view: &Self| (view.camera, view.size, view.style.pixel_error, view.style.range);
+        let parts = |Self { camera, style, size }: &Self| {
+            (*camera, *size, style.pixel_error, style.range, style.section)
+        };
         parts(self) != parts(other)
     }
 }
@@ -43,8 +44,7 @@ struct Drawn {
 
 pub(super) struct Stage {
     pub gpu: Gpu,
-    /// Shared with the thread that makes the next, if there is one.
-    pub scene: Option<Arc<Scene>>,
+    pub staged: Option<Staged>,
     pub statistics: Statistics,
     renderer: Renderer,
     pace: Pace,
@@ -62,7 +62,7 @@ impl Stage {
     pub fn new(gpu: &Gpu, budget: u64) -> Result<Self> {
         Ok(Self {
             gpu: gpu.clone(),
-            scene: None,
+            staged: None,
             statistics: Statistics::default(),
             renderer: Renderer::with_budget(gpu, budget)?,
             pace: Pace::default(),
@@ -74,16 +74,29 @@ impl Stage {
         })
     }
 
+    pub fn scene(&self) -> Option<&Scene> {
+        self.staged.as_ref().map(|staged| &*staged.scene)
+    }
+
+    /// Of the surface that is shown; 1 if there is none.
+    pub fn diagonal(&self) -> f64 {
+        let bounds = self.staged.as_ref().and_then(|staged| staged.bounds);
+        bounds
+            .map(|bounds| bounds.diagonal())
+            .filter(|diagonal| diagonal.is_normal())
+            .unwrap_or(1.0)
+    }
+
     /// Shows another document's scene, or none until there is one on this device.
-    pub fn show(&mut self, scene: Option<Scene>) {
-        self.scene = scene.filter(|scene| scene.is_on(&self.gpu)).map(Arc::new);
+    pub fn show(&mut self, staged: Option<Staged>) {
+        self.staged = staged.filter(|staged| staged.scene.is_on(&self.gpu));
         (self.drawn, self.pace) = (None, Pace::default());
     }
 
     /// Shows a new scene of the same document, unless it was made on a device since lost.
-    pub fn replace(&mut self, scene: Scene) {
-        if scene.is_on(&self.gpu) {
-            self.scene = Some(Arc::new(scene));
+    pub fn replace(&mut self, staged: Staged) {
+        if staged.scene.is_on(&self.gpu) {
+            self.staged = Some(staged);
             self.note_edit();
         }
     }
@@ -108,7 +121,9 @@ impl Stage {
         let step = self.pace.step().filter(|_| now < self.rests_at);
         let serves = |drawn: Drawn| drawn.view == view && (drawn.step.is_none() || step.is_some());
         let is_needed = self.is_edited || !self.drawn.is_some_and(serves);
-        let Some(scene) = self.scene.as_ref().filter(|_| is_needed) else { return Ok(None) };
+        let Some(Staged { scene, .. }) = self.staged.as_ref().filter(|_| is_needed) else {
+            return Ok(None);
+        };
 
         (self.drawn, self.is_edited) = (Some(Drawn { view, step, at: now }), false);
         let View { camera, style, size } = &view;
@@ -175,16 +190,18 @@ impl Stage {
 
     /// What the user sees at `pixel`.
     pub fn pick(&mut self, pixel: DVec2) -> Result<Option<Hit>> {
-        let Some((scene, drawn)) = self.scene.as_ref().zip(self.drawn) else { return Ok(None) };
+        let Some((Staged { scene, .. }, drawn)) = self.staged.as_ref().zip(self.drawn) else {
+            return Ok(None);
+        };
         let View { camera, style, size } = &drawn.view;
         self.renderer.pick(scene, camera, style, *size, pixel)
     }
 
     pub fn picture(&mut self, View { camera, style, size }: View) -> Result<Option<Picture>> {
         self.drawn = None;
-        self.scene
+        self.staged
             .as_ref()
-            .map(|scene| self.renderer.picture(scene, &camera, &style, size))
+            .map(|staged| self.renderer.picture(&staged.scene, &camera, &style, size))
             .transpose()
     }
 }

@@ -64,6 +64,53 @@ impl<T: Send + 'static> Task<T> {
     }
 }
 
+/// The answer to a question that keeps changing, as when a slider moves. One is worked on at a
+/// time, and those that were asked meanwhile are skipped.
+pub(super) struct Latest<Q, A> {
+    running: Option<(Q, Task<A>)>,
+    done: Option<(Q, Result<A>)>,
+}
+
+impl<Q, A> Default for Latest<Q, A> {
+    fn default() -> Self {
+        Self { running: None, done: None }
+    }
+}
+
+impl<Q: PartialEq, A: Send + 'static> Latest<Q, A> {
+    /// Starts on `question`, unless it is answered or another is being worked on.
+    pub fn ask(&mut self, question: Q, start: impl FnOnce(&Q) -> Task<A>) {
+        if self.running.is_none() && self.answer(&question).is_none() {
+            let task = start(&question);
+            self.running = Some((question, task));
+        }
+    }
+
+    /// Takes the answer that has just been finished, if one has.
+    pub fn collect(&mut self) -> Option<&Result<A>> {
+        let (question, task) = self.running.take_if(|(_, task)| task.is_finished())?;
+        Some(&self.done.insert((question, task.finish())).1)
+    }
+
+    pub fn answer(&self, question: &Q) -> Option<&Result<A>> {
+        self.done.as_ref().filter(|done| done.0 == *question).map(|done| &done.1)
+    }
+
+    /// The last answer, which may be to an older question.
+    pub fn last(&self) -> Option<&Result<A>> {
+        self.done.as_ref().map(|done| &done.1)
+    }
+
+    /// Lets the last question be worked on again, unless that failed.
+    pub fn forget_success(&mut self) {
+        self.done.take_if(|done| done.1.is_ok());
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::sync::mpsc;
@@ -71,6 +118,24 @@ mod tests {
     use super::*;
     use crate::mesh::Mesh;
     use crate::{DVec3, ErrorKind, fit};
+
+    #[test]
+    fn questions_asked_during_the_work_are_skipped() {
+        let (mut latest, mut started) = (Latest::default(), Vec::new());
+        for round in [[1, 2, 3], [3, 3, 4], [3, 3, 3]] {
+            for question in round {
+                latest.ask(question, |&question| {
+                    started.push(question);
+                    Task::start(String::new(), move |_| Ok(10 * question))
+                });
+            }
+            while latest.is_running() {
+                latest.collect();
+            }
+        }
+        assert_eq!(started, [1, 3]);
+        assert!(matches!(latest.answer(&3), Some(Ok(30))) && latest.answer(&1).is_none());
+    }
 
     #[test]
     fn a_cancelled_fit_stops() {

@@ -12,10 +12,11 @@ use winit::window::{Window, WindowId};
 
 use super::app::App;
 use super::command::Command;
+use super::launch::{Flags, Launch};
 use super::screen::{Screen, failure};
+use super::signal;
 use super::stage::Stage;
 use super::ui::Interface;
-use super::{Flags, Launch, signal};
 use crate::Result;
 
 /// How often the file and a task's progress are looked at.
@@ -34,6 +35,7 @@ const MOST_FAILURES: u32 = 3;
 pub(crate) fn run(launch: Launch) -> Result<String> {
     let (size, start) = (launch.size, Instant::now());
     let mut app = App::new(launch)?;
+    app.read_first();
     let event_loop = event_loop();
     while app.task.as_ref().is_some_and(|task| !task.is_finished())
         && (event_loop.is_err() || start.elapsed() < FIRST_READ)
@@ -103,6 +105,7 @@ impl Shell {
         };
         // A window takes one surface at a time.
         self.graphics = None;
+        self.app.picker.set_parent(&window);
         let screen = Screen::new(self.window.insert(window))?;
         let stage = self.app.set_stage(&screen.gpu)?;
         self.adapter = screen.gpu.description();
@@ -155,6 +158,7 @@ impl Shell {
         };
         let delay = screen.lay_out(window, |ui| self.interface.show(ui, &mut self.app, stage));
         let has_acted = self.app.obey(stage);
+        self.app.want_preview();
         self.next_redraw =
             Instant::now().checked_add(if has_acted { Duration::ZERO } else { delay });
         if self.title != self.app.title() {
@@ -205,8 +209,12 @@ impl Shell {
 
     fn collect(&mut self) -> Result<()> {
         let Some((_, stage)) = &mut self.graphics else { return Ok(()) };
-        // Both must run, so neither may cut the other short.
-        if self.app.collect_task(Some(stage))? | self.app.collect_rebuild(stage)? {
+        // All must run, so none may cut the others short.
+        let has_any = self.app.collect_task(Some(stage))?
+            | self.app.collect_rebuild(stage)?
+            | self.app.collect_background()
+            | self.app.collect_name();
+        if has_any {
             self.think();
             self.request_redraw();
         }
@@ -283,9 +291,7 @@ impl ApplicationHandler for Shell {
             self.is_redraw_put_off = false;
             self.request_redraw();
         }
-        let is_working = stage.is_some_and(Stage::is_waiting)
-            || self.app.rebuild.is_some()
-            || self.app.task.is_some();
+        let is_working = stage.is_some_and(Stage::is_waiting) || self.app.is_working();
         let times = [self.next_redraw, is_working.then(|| now + POLL)];
         let wake = times.into_iter().flatten().fold(self.next_tick, Instant::min);
         event_loop.set_control_flow(ControlFlow::WaitUntil(wake));

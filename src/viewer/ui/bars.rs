@@ -1,72 +1,95 @@
 //! The menus above the scene, and the status line below it.
 
-use egui::{Button, Label, ProgressBar, RichText, Ui};
+use egui::{Align, Button, Label, Layout, ProgressBar, RichText, Ui};
 
-use crate::io::model::EXAMPLES;
-use crate::viewer::Flags;
+use super::offers;
+use super::widgets::WARNING;
 use crate::viewer::app::App;
-use crate::viewer::command::{Binding, Command, MENUS};
+use crate::viewer::command::{Command, Purpose};
+use crate::viewer::document::Subject;
+use crate::viewer::keys::{Binding, MENUS, TOOLS};
 
 pub(super) fn menus(ui: &mut Ui, app: &mut App) {
     egui::MenuBar::new().ui(ui, |ui| {
         for (title, groups) in MENUS {
             ui.menu_button(title, |ui| {
-                groups.iter().copied().flatten().for_each(|binding| item(ui, app, binding))
+                ui.spacing_mut().item_spacing.y = 3.0;
+                for (place, group) in groups.iter().enumerate() {
+                    if place > 0 {
+                        ui.separator();
+                    }
+                    group.iter().for_each(|binding| item(ui, app, binding));
+                }
             });
         }
-        ui.menu_button("Examples", |ui| {
-            egui::ScrollArea::vertical().show(ui, |ui| examples(ui, app))
-        });
+        ui.menu_button("Examples", |ui| offers::examples(ui, app));
+        if app.document.is_some() {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                button(ui, app, Button::new("Export…"), &Command::Choose(Purpose::Export));
+                button(ui, app, Button::new("Save"), &Command::Save);
+                ui.separator();
+                TOOLS
+                    .iter()
+                    .rev()
+                    .for_each(|tool| button(ui, app, Button::new(tool.label), &tool.command));
+            });
+        }
     });
 }
 
 fn item(ui: &mut Ui, app: &mut App, Binding { shortcut, label, command }: &Binding) {
-    let is_on = matches!(*command, Command::Toggle(switch) if *app.switch(switch));
-    let button =
-        Button::new(*label).selected(is_on).shortcut_text(ui.ctx().format_shortcut(shortcut));
-    if ui.add_enabled(app.allows(command), button).clicked() {
-        app.ask(command.clone());
+    button(ui, app, Button::new(*label).shortcut_text(ui.ctx().format_shortcut(shortcut)), command);
+    if *command == Command::Choose(Purpose::OpenFolder) {
+        ui.add_enabled_ui(!app.recent.paths().is_empty(), |ui| {
+            ui.menu_button("Open recent", |ui| {
+                offers::recent(ui, app, usize::MAX);
+                ui.separator();
+                if ui.button("Clear this list").clicked() {
+                    app.recent.clear();
+                }
+            });
+        });
     }
 }
 
-pub(super) fn examples(ui: &mut Ui, app: &mut App) {
-    for example in EXAMPLES {
-        if ui.button(example.name).on_hover_text(example.summary).clicked() {
-            app.ask(Command::Open(format!("example:{}", example.name).into(), Flags::Ignore));
-        }
+fn button(ui: &mut Ui, app: &mut App, button: Button, command: &Command) {
+    let is_on = matches!(*command, Command::Toggle(switch) if *app.switch(switch));
+    if ui.add_enabled(app.allows(command), button.selected(is_on)).clicked() {
+        app.ask(command.clone());
     }
 }
 
 pub(super) fn status(ui: &mut Ui, app: &mut App) {
     ui.horizontal(|ui| {
-        if let Some(task) = &app.task {
-            let is_cancelled = !task.is_writing && ui.button("Cancel").clicked();
-            match task.progress() {
-                Some(progress) => {
-                    ui.add(
-                        ProgressBar::new(progress.done as f32)
-                            .desired_width(200.0)
-                            .show_percentage(),
-                    );
-                    ui.label(format!("{}: {}", task.title, progress.stage))
-                }
-                None => ui.label(format!("{}…", task.title)),
-            };
-            if is_cancelled {
-                app.ask(Command::Cancel);
-            }
-        } else if app.rebuild.is_some() {
-            ui.label("Building the scene…");
-        } else if let Some(message) = &app.message {
-            let visuals = ui.visuals();
-            let color = if message.is_warning {
-                egui::Color32::from_rgb(255, 120, 104)
-            } else {
-                visuals.text_color()
-            };
-            ui.add(Label::new(RichText::new(&message.text).color(color)).truncate());
-        } else {
-            ui.weak("Drag to orbit, scroll to zoom, click to pick a patch. H shows all keys.");
+        if app.is_locked() && ui.button("Cancel").clicked() {
+            app.ask(Command::Cancel);
         }
+        if let Some(progress) = app.task.as_ref().and_then(|task| task.progress()) {
+            ui.add(ProgressBar::new(progress.done as f32).desired_width(200.0).show_percentage());
+        }
+        ui.add(Label::new(news(app)).truncate());
     });
+}
+
+fn news(app: &App) -> RichText {
+    match (&app.task, &app.message) {
+        (Some(task), _) => RichText::new(match task.progress() {
+            Some(progress) => format!("{}: {}", task.title, progress.stage),
+            None => format!("{}…", task.title),
+        }),
+        _ if app.preview.is_running() => RichText::new("Finding the surface…"),
+        _ if app.rebuild.is_some() => RichText::new("Building the scene…"),
+        (_, Some(message)) if message.is_warning => RichText::new(&message.text).color(WARNING),
+        _ if app.ruler.is_on => RichText::new(app.ruler.reading(app.units())),
+        (_, Some(message)) => RichText::new(&message.text),
+        _ => RichText::new(match app.subject() {
+            Subject::Scan => {
+                "Drag to orbit, scroll to zoom, click to name a part. H shows all keys."
+            }
+            Subject::Model => {
+                "Drag to orbit, scroll to zoom, click to pick a patch. H shows all keys."
+            }
+        })
+        .weak(),
+    }
 }

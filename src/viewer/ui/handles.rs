@@ -3,8 +3,8 @@
 use egui::{Color32, CursorIcon, Painter, Pos2, Stroke};
 use glam::DVec3;
 
-use super::ACCENT;
-use super::viewport::Lens;
+use super::lens::Lens;
+use super::widgets::ACCENT;
 use crate::design::{Edit, Handle};
 use crate::surface::Model;
 use crate::viewer::app::App;
@@ -37,9 +37,11 @@ impl Grip {
 
 /// The picked patch's handles, or with the net shown and no patch picked, all of a small design's.
 fn offered(app: &App) -> Vec<(Handle, DVec3)> {
-    let Some(editor) = app.editor().filter(|_| !app.is_locked()) else { return Vec::new() };
+    let Some(editor) = app.shown_editor().filter(|_| !app.is_locked() && !app.ruler.is_on) else {
+        return Vec::new();
+    };
     let most = if editor.model().is_some() { MOST_HANDLES } else { 10 * MOST_HANDLES };
-    match app.picked {
+    match app.picked_patch() {
         Some(patch) => editor.handles_of(patch).collect(),
         None if app.style.control_net && editor.handles().nth(most).is_none() => {
             editor.handles().collect()
@@ -60,7 +62,7 @@ pub(super) fn grip_at(app: &App, lens: &Lens, cursor: Pos2) -> Option<Grip> {
 }
 
 pub(super) fn paint(painter: &Painter, app: &App, lens: &Lens, held: Option<Grip>) {
-    if let Some((model, patch)) = app.editor().and_then(|editor| editor.model()).zip(app.picked) {
+    if let Some((model, patch)) = app.shown_model().zip(app.picked_patch()) {
         outline(painter, lens, model, patch);
     }
     let edge = Stroke::new(1.0, Color32::BLACK);
@@ -69,7 +71,7 @@ pub(super) fn paint(painter: &Painter, app: &App, lens: &Lens, held: Option<Grip
         if held.is_some_and(|grip| grip.handle == handle) {
             painter.ctx().set_cursor_icon(CursorIcon::Grab);
             painter.circle(at, 6.5, Color32::WHITE, edge);
-        } else if app.picked.is_some() || matches!(handle, Handle::CageVertex { .. }) {
+        } else if app.picked_patch().is_some() {
             // The others are in the net that the renderer draws.
             painter.circle(at, 4.5, ACCENT, edge);
         }

@@ -2,43 +2,36 @@
 
 use std::time::Duration;
 
-use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, RichText, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, pos2, vec2};
 use glam::DVec3;
 
-use super::viewport::Lens;
-use super::{bars, color, grouped};
+use super::lens::Lens;
+use super::widgets::{INK, PLATE, color, plate};
 use crate::render::Legend;
 use crate::viewer::app::App;
-use crate::viewer::command::Command;
-use crate::viewer::files::Purpose;
+use crate::viewer::figures::grouped;
 use crate::viewer::stage::Stage;
 
-const MARGIN: f32 = 12.0;
+const MARGIN: f32 = 10.0;
+const LEGEND_WIDTH: f32 = 132.0;
 
 pub(super) fn paint(painter: &Painter, app: &App, stage: &Stage, lens: &Lens) {
-    let ink = Color32::from_gray(if app.style.is_dark() || app.style.background[3] == 0 {
-        225
-    } else {
-        25
-    });
     if app.shown.read_out {
         let corner = lens.rect.left_top() + vec2(MARGIN, MARGIN);
-        painter.text(
-            corner,
-            Align2::LEFT_TOP,
-            read_out(app, stage),
-            FontId::proportional(12.5),
-            ink.gamma_multiply(0.8),
-        );
+        plate(painter, corner, Align2::LEFT_TOP, read_out(app, stage));
     }
     if app.shown.axes {
         axes(painter, lens);
     }
-    let legends =
-        stage.scene.as_ref().filter(|_| app.shown.legend).map(|scene| scene.legends(&app.style));
-    let mut corner = lens.rect.right_top() + vec2(-128.0, MARGIN);
+    let legends = stage.scene().filter(|_| app.shown.legend).map(|scene| scene.legends(&app.style));
+    let mut corner = lens.rect.right_top() + vec2(-LEGEND_WIDTH - MARGIN, MARGIN);
     for each in legends.iter().flatten() {
-        corner.y = legend(painter, each, corner, ink) + 2.0 * MARGIN;
+        // The plate goes behind, though its size is known only afterwards.
+        let behind = painter.add(Shape::Noop);
+        let bottom = legend(painter, each, corner + vec2(MARGIN, MARGIN));
+        let rect = Rect::from_min_max(corner, pos2(corner.x + LEGEND_WIDTH, bottom));
+        painter.set(behind, Shape::rect_filled(rect, 4.0, PLATE));
+        corner.y = bottom + MARGIN;
     }
     if painter.ctx().input(|input| !input.raw.hovered_files.is_empty()) {
         painter.rect_filled(lens.rect, 0.0, Color32::from_black_alpha(150));
@@ -55,7 +48,7 @@ pub(super) fn paint(painter: &Painter, app: &App, stage: &Stage, lens: &Lens) {
 fn read_out(app: &App, stage: &Stage) -> String {
     let drawn = &stage.statistics;
     let mut lines = vec![stage.gpu.description()];
-    if let Some(model) = app.editor().and_then(|editor| editor.model()) {
+    if let Some(model) = app.shown_model() {
         let [patches, all, triangles] =
             [drawn.patches, model.patches().len() as u64, drawn.triangles].map(grouped);
         lines.push(format!("{patches} of {all} patches, {triangles} triangles"));
@@ -74,8 +67,10 @@ fn read_out(app: &App, stage: &Stage) -> String {
 }
 
 fn axes(painter: &Painter, lens: &Lens) {
-    let (origin, to_view) =
-        (lens.rect.left_bottom() + vec2(48.0, -48.0), lens.camera.axes().transpose());
+    let (origin, to_view) = (
+        lens.rect.left_bottom() + vec2(MARGIN + 36.0, -MARGIN - 36.0),
+        lens.camera.axes().transpose(),
+    );
     let mut all = [
         (DVec3::X, "x", [236, 96, 88]),
         (DVec3::Y, "y", [120, 200, 100]),
@@ -83,11 +78,12 @@ fn axes(painter: &Painter, lens: &Lens) {
     ]
     .map(|(axis, name, rgb)| ((to_view * axis).as_vec3(), name, color(rgb)));
     all.sort_by(|a, b| a.0.z.total_cmp(&b.0.z));
+    painter.circle_filled(origin, 36.0, PLATE);
     for (seen, name, color) in all {
         let along = vec2(seen.x, -seen.y);
-        painter.line_segment([origin, origin + 26.0 * along], Stroke::new(2.0, color));
+        painter.line_segment([origin, origin + 20.0 * along], Stroke::new(2.0, color));
         painter.text(
-            origin + 35.0 * along,
+            origin + 28.0 * along,
             Align2::CENTER_CENTER,
             name,
             FontId::proportional(13.0),
@@ -97,9 +93,9 @@ fn axes(painter: &Painter, lens: &Lens) {
 }
 
 /// Paints from `corner` down, and returns how far it got.
-fn legend(painter: &Painter, legend: &Legend, corner: Pos2, ink: Color32) -> f32 {
+fn legend(painter: &Painter, legend: &Legend, corner: Pos2) -> f32 {
     let write = |at, text: &str| {
-        painter.text(at, Align2::LEFT_CENTER, text, FontId::proportional(13.0), ink)
+        painter.text(at, Align2::LEFT_CENTER, text, FontId::proportional(13.0), INK)
     };
     let top = corner.y + 28.0;
     write(corner + vec2(0.0, 6.0), legend.title());
@@ -118,28 +114,13 @@ fn legend(painter: &Painter, legend: &Legend, corner: Pos2, ink: Color32) -> f32
             for (share, label) in Legend::ticks(*range) {
                 write(pos2(corner.x + 22.0, height_at(share as f32)), &label);
             }
-            height_at(0.0)
+            height_at(0.0) + 16.0
         }
         Legend::Seams(classes) => classes.iter().fold(top, |y, &(name, rgb)| {
             let swatch = Rect::from_center_size(pos2(corner.x + 7.0, y), vec2(14.0, 8.0));
-            painter.rect(swatch, 0.0, color(rgb), Stroke::new(0.5, ink), egui::StrokeKind::Outside);
+            painter.rect(swatch, 0.0, color(rgb), Stroke::new(0.5, INK), egui::StrokeKind::Outside);
             write(pos2(corner.x + 22.0, y), name);
             y + 20.0
         }),
     }
-}
-
-/// In place of the scene, until something is opened.
-pub(super) fn welcome(ui: &mut Ui, app: &mut App) {
-    let rect = ui.available_rect_before_wrap();
-    let column = Rect::from_center_size(rect.center(), vec2(rect.width().min(520.0), 240.0));
-    ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
-        ui.label(RichText::new("Drop a model or a scan here").size(26.0));
-        if ui.button("Open a file…").clicked() {
-            app.ask(Command::Choose(Purpose::Open));
-        }
-        ui.add_space(MARGIN);
-        ui.weak("or try an example:");
-        ui.horizontal_wrapped(|ui| bars::examples(ui, app));
-    });
 }

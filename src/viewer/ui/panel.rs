@@ -1,139 +1,106 @@
 //! The panel beside the scene.
 
-use egui::{Button, Checkbox, ComboBox, DragValue, Grid, RichText, Slider, Ui};
+use egui::{Button, Label, RichText, Ui};
 
+use super::parts::List;
 use super::sliders::Sliders;
-use super::{ACCENT, grouped};
-use crate::fit::Kind;
-use crate::render::{Camera, Up};
+use super::widgets::{group, table};
+use super::{display, fit, threshold};
 use crate::viewer::app::App;
-use crate::viewer::command::{Command, LAYERS, Switch};
+use crate::viewer::command::Command;
+use crate::viewer::document::Subject;
 use crate::viewer::stage::Stage;
 
-pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, sliders: &mut Sliders) {
-    if app.editor().is_some() {
-        heading(ui, "Shape");
-        ui.add_enabled_ui(!app.is_locked(), |ui| sliders.show(ui, app));
-    }
-    if app.has_scan() {
-        heading(ui, "Scan");
-        fit(ui, app);
-    }
-    heading(ui, "Display");
-    if app.has_model() {
-        shading(ui, app, stage);
-    }
-    layers(ui, app);
-    heading(ui, "Camera");
-    camera(ui, app);
+#[derive(Default)]
+pub(super) struct Panel {
+    sliders: Sliders,
+    list: List,
 }
 
-pub(super) fn heading(ui: &mut Ui, title: &str) {
-    ui.add_space(8.0);
-    ui.label(RichText::new(title).size(15.0).color(ACCENT));
-}
-
-fn fit(ui: &mut Ui, app: &mut App) {
-    if let Some(file) = app.document.as_ref().and_then(|document| document.contents.scan.as_ref()) {
-        let [points, triangles] =
-            [file.mesh.vertices.len(), file.mesh.triangles.len()].map(|n| grouped(n as u64));
-        ui.weak(if file.mesh.triangles.is_empty() {
-            format!("{points} points")
-        } else {
-            format!("{triangles} triangles")
-        });
-    }
-    ui.horizontal(|ui| {
-        let button = Button::new("Fit").min_size(egui::vec2(80.0, 0.0)).selected(!app.has_model());
-        if ui.add_enabled(app.allows(&Command::Fit), button).clicked() {
-            app.ask(Command::Fit);
+impl Panel {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut App, stage: &Stage) {
+        if app.allows(&Command::SwapSubject) {
+            subjects(ui, app);
         }
-        ui.radio_value(&mut app.fit.kind, Kind::Quad, "Quads");
-        ui.radio_value(&mut app.fit.kind, Kind::Triangle, "Triangles");
-    });
-    Grid::new("goal").show(ui, |ui| {
-        optional(ui, "Tolerance", &mut app.fit.tolerance, 0.25, |value| {
-            DragValue::new(value).range(0.001..=10.0).speed(0.005).suffix("%")
-        });
-        optional(ui, "Most patches", &mut app.fit.patches, 4000, |value| {
-            DragValue::new(value).range(1..=1_000_000).speed(20)
-        });
-    });
-}
+        match app.subject() {
+            Subject::Scan => self.of_scan(ui, app, stage),
+            Subject::Model => self.of_model(ui, app),
+        }
+        if app.subject() == Subject::Scan || app.shown_model().is_some() {
+            group(ui, "Measurements", |ui| measurements(ui, app, stage));
+        }
+        group(ui, "Display", |ui| display::show(ui, app, stage));
+        group(ui, "Camera", |ui| display::camera(ui, app));
+    }
 
-/// A row of a grid: a box that turns a number on, and the number.
-fn optional<T: Copy>(
-    ui: &mut Ui,
-    label: &str,
-    value: &mut Option<T>,
-    usual: T,
-    field: fn(&mut T) -> DragValue,
-) {
-    let (mut is_on, mut number) = (value.is_some(), value.unwrap_or(usual));
-    ui.checkbox(&mut is_on, label);
-    ui.add_enabled(is_on, field(&mut number));
-    *value = is_on.then_some(number);
-    ui.end_row();
-}
-
-fn shading(ui: &mut Ui, app: &mut App, stage: &Stage) {
-    ComboBox::from_id_salt("shading")
-        .width(196.0)
-        .selected_text(app.style.shading.title())
-        .show_ui(ui, |ui| {
-            for shading in app.shadings() {
-                if ui.selectable_label(shading == app.style.shading, shading.title()).clicked() {
-                    app.set_shading(shading);
+    fn of_scan(&mut self, ui: &mut Ui, app: &mut App, stage: &Stage) {
+        let Some(source) = app.scan().map(|file| file.source.clone()) else { return };
+        if source.series().len() > 1 {
+            group(ui, "Series", |ui| threshold::series(ui, app, &source));
+        }
+        let by_level =
+            |ui: &mut Ui, app: &mut App| threshold::show(ui, &mut app.selection, &source);
+        match source.choices.len() {
+            0 if source.histogram.is_some() => group(ui, "Threshold", |ui| by_level(ui, app)),
+            0 => {}
+            1 if source.histogram.is_none() => {}
+            _ => group(ui, source.noun(), |ui| {
+                by_level(ui, app);
+                if app.selection.threshold.is_none() {
+                    self.list.of_scan(ui, app, &source);
                 }
-            }
-        });
-    if let Some([mut low, mut high]) =
-        stage.scene.as_ref().and_then(|scene| scene.range(&app.style))
-    {
-        ui.horizontal(|ui| {
-            let speed = (high - low) / 200.0;
-            ui.label("Range");
-            let changed =
-                [&mut low, &mut high].map(|end| ui.add(DragValue::new(end).speed(speed)).changed());
-            if changed.contains(&true) && low < high && (high - low).is_finite() {
-                app.style.range = Some([low, high]);
-            }
-            if ui.add_enabled(app.style.range.is_some(), Button::new("Auto")).clicked() {
-                app.style.range = None;
-            }
-        });
+            }),
+        }
+        group(ui, "Fit", |ui| fit::show(ui, app, stage, &source));
     }
-    let error = Slider::new(&mut app.style.pixel_error, 0.1..=8.0).logarithmic(true).text("Error");
-    ui.add(error).on_hover_text("How far the triangles may stray from the surface, in pixels");
+
+    fn of_model(&mut self, ui: &mut Ui, app: &mut App) {
+        group(ui, "Shape", |ui| {
+            ui.add_enabled_ui(!app.is_locked(), |ui| self.sliders.show(ui, app));
+        });
+        if app.part_checks.len() > 1 {
+            group(ui, "Parts", |ui| self.list.of_model(ui, app));
+        }
+        if let Some(summary) = &app.fit_summary {
+            group(ui, "As fitted", |ui| {
+                table(ui, "fitted", &summary.rows);
+                ui.collapsing("What was done to the scan", |ui| {
+                    for note in &summary.notes {
+                        ui.add(Label::new(RichText::new(note).weak()).wrap());
+                    }
+                });
+            });
+        }
+    }
 }
 
-fn layers(ui: &mut Ui, app: &mut App) {
-    Grid::new("layers").min_col_width(112.0).show(ui, |ui| {
-        for row in LAYERS.chunks(2) {
-            for binding in row {
-                if let Command::Toggle(switch) = binding.command {
-                    let is_allowed = app.allows(&binding.command);
-                    ui.add_enabled(is_allowed, Checkbox::new(app.switch(switch), binding.label));
-                }
+/// The switch between the scan and the model.
+fn subjects(ui: &mut Ui, app: &mut App) {
+    ui.add_space(6.0);
+    ui.columns_const(|columns: &mut [Ui; 2]| {
+        for (ui, (subject, name)) in
+            columns.iter_mut().zip([(Subject::Scan, "Scan"), (Subject::Model, "Model")])
+        {
+            let is_shown = app.subject() == subject;
+            let size = egui::vec2(ui.available_width(), 22.0);
+            if ui.add_sized(size, Button::new(name).selected(is_shown)).clicked() && !is_shown {
+                app.ask(Command::SwapSubject);
             }
-            ui.end_row();
         }
     });
 }
 
-fn camera(ui: &mut Ui, app: &mut App) {
-    ui.horizontal(|ui| {
-        ui.label("Up");
-        for (up, name) in Up::ALL.into_iter().zip(["Y", "Z", "X", "−Y", "−Z", "−X"]) {
-            if ui.selectable_label(app.camera.up == up, name).clicked() {
-                app.look(Camera { up, ..app.camera });
-            }
-        }
-    });
-    ui.horizontal(|ui| {
-        ui.checkbox(app.switch(Switch::Orthographic), "Orthographic");
-        if ui.button("Reset").clicked() {
-            app.ask(Command::ResetView);
-        }
-    });
+/// They are made once the picture is at rest. Until then the last ones stay, greyed.
+fn measurements(ui: &mut Ui, app: &mut App, stage: &Stage) {
+    if app.current(stage).is_some() && !stage.is_provisional() && !app.preview.is_running() {
+        app.want_facts();
+    }
+    let is_fresh =
+        app.facts.answer(&app.showing(app.subject())).is_some() && !app.preview.is_running();
+    match app.facts.last() {
+        None => drop(ui.weak("Measuring…")),
+        Some(Err(error)) => drop(ui.weak(error.to_string())),
+        Some(Ok(facts)) if facts.0.is_empty() => drop(ui.weak("Nothing is shown.")),
+        Some(Ok(facts)) => drop(ui.add_enabled_ui(is_fresh, |ui| table(ui, "facts", &facts.0))),
+    }
 }

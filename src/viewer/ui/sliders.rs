@@ -4,14 +4,13 @@ use std::ops::RangeInclusive;
 
 use egui::{Slider, SliderClamping, Ui};
 
-use super::grouped;
-use super::panel::heading;
 use crate::basis::{Basis, ShapeRange};
 use crate::curve::Curve;
-use crate::design::{Continuity, Edit, Editor, ShapeChange};
+use crate::design::{Continuity, Edit, Editor, Handle, ShapeChange};
 use crate::surface::Shape;
 use crate::viewer::app::App;
 use crate::viewer::command::Command;
+use crate::viewer::figures::grouped;
 
 /// More joins than this are listed only for a picked patch.
 const MOST_JOINS: usize = 4;
@@ -28,24 +27,28 @@ pub(super) struct Sliders {
 impl Sliders {
     pub fn show(&mut self, ui: &mut Ui, app: &mut App) {
         let Some(editor) = app.editor() else { return };
-        let patch = app.picked;
+        let patch = app.picked_patch();
         if self.read_from.replace((app.generation, patch)) != Some((app.generation, patch)) {
             self.read(editor, patch);
         }
-        let mut commands = Vec::new();
+        let (mut commands, mut is_let_go) = (Vec::new(), false);
         ui.horizontal(|ui| {
             ui.set_min_height(ui.spacing().interact_size.y);
             ui.weak(subject(editor, patch));
-            if patch.is_some() && ui.small_button("Whole model").clicked() {
-                commands.push(Command::Pick(None));
-            }
+            is_let_go = patch.is_some() && ui.small_button("Whole model").clicked();
         });
-        let change = self.parameters(ui, patch.is_some(), editor.design().range);
+        // The patches of a cage or a sweep share their parameters, in both directions.
+        let is_plain = patch.is_some_and(|patch| patch < editor.design().patches.len());
+        let change = self.parameters(ui, is_plain, editor.design().range);
+        if patch.is_some() && !is_plain && self.values != ShapeChange::default() {
+            ui.weak("This changes every patch of its cage or sweep.");
+        }
         if change != ShapeChange::default() {
             commands.push(Command::Edit(Edit::Shape { patch, change }));
         }
         commands.extend(joins(ui, editor, patch).map(Command::Edit));
         commands.into_iter().for_each(|command| app.ask(command));
+        app.picked.take_if(|_| is_let_go);
     }
 
     fn read(&mut self, editor: &Editor, picked: Option<usize>) {
@@ -72,10 +75,17 @@ impl Sliders {
                 Shape::Bezier => {}
             }
         }
+        // A cage has λ = μ, so one slider sets both.
+        let design = editor.design();
+        let is_of_cage =
+            |patch| editor.handles_of(patch).any(|h| matches!(h.0, Handle::CageVertex { .. }));
+        if picked.map_or(design.patches.is_empty() && design.curves.is_empty(), is_of_cage) {
+            *mu = None;
+        }
     }
 
     /// Returns the parameters that the user changed.
-    fn parameters(&mut self, ui: &mut Ui, is_one_patch: bool, range: ShapeRange) -> ShapeChange {
+    fn parameters(&mut self, ui: &mut Ui, has_two_ms: bool, range: ShapeRange) -> ShapeChange {
         let is_extended = range == ShapeRange::Extended;
         let mut slide = |value: &mut f64, least: f64, name: &str| {
             let bounds = if is_extended { least.min(-0.9)..=3.0 } else { least..=1.0 };
@@ -83,8 +93,9 @@ impl Sliders {
         };
         let mut change = ShapeChange::default();
         if let Some([u, v]) = &mut self.values.m {
-            if is_one_patch {
-                let changed = slide(u, self.least_m, "m, u") | slide(v, self.least_m, "m, v");
+            if has_two_ms {
+                let changed =
+                    slide(u, self.least_m, "m along u") | slide(v, self.least_m, "m along v");
                 change.m = changed.then_some([*u, *v]);
             } else {
                 change.m = slide(u, self.least_m, "m").then_some([*u; 2]);
@@ -133,11 +144,8 @@ fn joins(ui: &mut Ui, editor: &Editor, picked: Option<usize>) -> Option<Edit> {
         None if all.len() <= MOST_JOINS => (0..all.len()).collect(),
         None => Vec::new(),
     };
-    if !all.is_empty() {
-        heading(ui, "Joins");
-        if listed.is_empty() {
-            ui.weak("Pick a patch that has joins.");
-        }
+    if !all.is_empty() && listed.is_empty() {
+        ui.weak("Pick a patch that has joins to change them.");
     }
     let mut edit = None;
     for join in listed {
@@ -153,6 +161,7 @@ fn joins(ui: &mut Ui, editor: &Editor, picked: Option<usize>) -> Option<Edit> {
 fn continuity(ui: &mut Ui, [first, second]: [usize; 2], current: Continuity) -> Continuity {
     let (mut alpha, mut beta) = current.factors();
     let mut chosen = current;
+    ui.weak(format!("Join of patch {first} to patch {second}"));
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
         let geometric = [("G1", Continuity::G1 { alpha }), ("G2", Continuity::G2 { alpha, beta })];
@@ -160,7 +169,6 @@ fn continuity(ui: &mut Ui, [first, second]: [usize; 2], current: Continuity) -> 
         for (name, class) in parametric.into_iter().chain(geometric) {
             ui.selectable_value(&mut chosen, class, name);
         }
-        ui.weak(format!(" {first} to {second}"));
     });
     if matches!(current, Continuity::G1 { .. } | Continuity::G2 { .. }) {
         ui.add(slider(&mut alpha, 0.2..=5.0, "α").logarithmic(true));

@@ -1,55 +1,19 @@
 //! The scene's part of the window, and what the mouse does there.
 
-use egui::{PointerButton, Pos2, Rect, Response, Sense, Ui};
-use glam::{DVec2, DVec3};
+use egui::{CursorIcon, PointerButton, Pos2, Rect, Response, Sense, Ui};
+use glam::DVec3;
 
 use super::handles::{self, Grip};
-use super::overlays;
-use crate::render::{Camera, Hit, Renderer};
-use crate::viewer::app::App;
-use crate::viewer::command::Command;
+use super::lens::{Lens, vector};
+use super::{offers, overlays, tools};
+use crate::render::Hit;
+use crate::viewer::app::{App, Picked};
+use crate::viewer::document::Subject;
 use crate::viewer::navigate;
 use crate::viewer::stage::Stage;
 
 /// Points of scrolling or dragging that bring the camera e times closer.
 const ZOOM_POINTS: f64 = 250.0;
-
-/// The map between the window's points and the model's coordinates.
-#[derive(Clone, Copy)]
-pub(super) struct Lens {
-    pub rect: Rect,
-    pub camera: Camera,
-    size: [u32; 2],
-    pixels_a_point: f64,
-}
-
-impl Lens {
-    fn new(ui: &Ui, rect: Rect, camera: Camera) -> Self {
-        // A window too large for one frame gets a smaller one, stretched.
-        let scale =
-            ui.pixels_per_point().min(Renderer::LONGEST_SIDE as f32 / rect.size().max_elem());
-        let size = [rect.width(), rect.height()].map(|side| (side * scale).round() as u32);
-        Self { rect, camera, size, pixels_a_point: scale.into() }
-    }
-
-    fn pixel(&self, point: Pos2) -> DVec2 {
-        vector(point - self.rect.min) * self.pixels_a_point
-    }
-
-    /// Where `position` is in the window, and its depth; unless it is behind the camera.
-    pub fn project(&self, position: DVec3) -> Option<(Pos2, f64)> {
-        let (pixel, depth) = self.camera.project(position, self.size)?;
-        Some((self.rect.min + (pixel / self.pixels_a_point).as_vec2().to_array().into(), depth))
-    }
-
-    pub fn unproject(&self, point: Pos2, depth: f64) -> DVec3 {
-        self.camera.unproject(self.pixel(point), depth, self.size)
-    }
-}
-
-fn vector(v: egui::Vec2) -> DVec2 {
-    DVec2::new(v.x.into(), v.y.into())
-}
 
 #[derive(Default)]
 pub(super) struct Viewport {
@@ -63,7 +27,7 @@ impl Viewport {
         let rect = ui.available_rect_before_wrap();
         if app.document.is_none() {
             if app.task.is_none() {
-                overlays::welcome(ui, app);
+                offers::welcome(ui, app);
             }
             return Rect::ZERO;
         }
@@ -89,7 +53,12 @@ impl Viewport {
             .filter(|_| !response.dragged())
             .and_then(|at| handles::grip_at(app, &lens, at));
         handles::paint(&painter, app, &lens, self.grip.or(hovered));
+        tools::paint(&painter, app, &lens);
         overlays::paint(&painter, app, stage, &lens);
+        tools::section_bar(ui, app, stage, rect);
+        if app.ruler.is_on && response.hovered() && !response.dragged() {
+            ui.ctx().set_cursor_icon(CursorIcon::Crosshair);
+        }
         rect
     }
 
@@ -101,7 +70,7 @@ impl Viewport {
         stage: &mut Stage,
         lens: &Lens,
     ) {
-        let Some(scene_size) = stage.scene.as_ref().map(|scene| scene.size()) else { return };
+        let Some(scene_size) = stage.scene().map(|scene| scene.size()) else { return };
         let (drag, is_shifted) =
             (vector(response.drag_delta()), ui.input(|input| input.modifiers.shift));
         if response.dragged_by(PointerButton::Middle) || (response.dragged() && is_shifted) {
@@ -124,13 +93,13 @@ impl Viewport {
             let anchor = self.anchor(app, stage, lens, cursor);
             navigate::zoom(&mut app.camera, anchor, factor, scene_size);
         }
-        if response.middle_clicked() || response.double_clicked() {
+        if response.middle_clicked() || (response.double_clicked() && !app.ruler.is_on) {
             if let Some(hit) = pick(app, stage, lens, cursor) {
                 navigate::centre_on(&mut app.camera, hit.position);
             }
         } else if response.clicked() && handles::grip_at(app, lens, cursor).is_none() {
-            let patch = pick(app, stage, lens, cursor).and_then(|hit| hit.patch);
-            app.ask(Command::Pick(patch));
+            let hit = pick(app, stage, lens, cursor);
+            click(app, stage, hit);
         }
     }
 
@@ -148,6 +117,24 @@ impl Viewport {
         });
         self.anchor.insert(anchor).0
     }
+}
+
+/// Marks a point for the ruler, or else picks what is there.
+fn click(app: &mut App, stage: &Stage, hit: Option<Hit>) {
+    if app.ruler.is_on {
+        hit.into_iter().for_each(|hit| app.ruler.mark(hit.position));
+        app.message = None;
+        return;
+    }
+    // The scan on the stage may be of an earlier choice, with other parts than the document's.
+    let Some(staged) = stage.staged.as_ref().filter(|s| s.subject == app.subject()) else { return };
+    app.picked = hit.map(|Hit { position, patch, part }| {
+        let row = match staged.subject {
+            Subject::Scan => part.and_then(|part| staged.scan.as_ref()?.row_of(part)),
+            Subject::Model => part.filter(|_| patch.is_some()),
+        };
+        Picked { position, patch, row }
+    });
 }
 
 fn pick(app: &mut App, stage: &mut Stage, lens: &Lens, at: Pos2) -> Option<Hit> {

@@ -6,76 +6,21 @@
 
 use std::sync::Arc;
 
-use super::app::App;
-use super::document::{Contents, Document};
-use super::stage::Stage;
-use super::task::Task;
 use crate::Result;
 use crate::design::{Changed, Edit, Editor};
-use crate::gpu::Gpu;
-use crate::render::{Scene, Shading, Style};
+use crate::render::{Scene, Shading};
+use crate::viewer::app::App;
+use crate::viewer::document::Document;
+use crate::viewer::stage::Stage;
+use crate::viewer::staged::Staged;
+use crate::viewer::task::Task;
+use crate::viewer::work::{Change, Rebuild, Rebuilt};
 
 /// The most patches that are built and uploaded between two frames: a few milliseconds' work.
 const MOST_AT_ONCE: usize = 1000;
 
 /// The distances of a whole model take about a second, so at once only this share is measured.
 const MEASURED_SHARE: f64 = 0.02;
-
-#[derive(Clone, Copy)]
-pub(super) enum Change {
-    Edit(Edit),
-    Undo,
-    Redo,
-}
-
-impl Change {
-    fn make(self, editor: &mut Editor) -> Result<Changed> {
-        match self {
-            Self::Edit(edit) => editor.apply(edit),
-            Self::Undo => Ok(editor.undo().unwrap_or_default()),
-            Self::Redo => Ok(editor.redo().unwrap_or_default()),
-        }
-    }
-}
-
-pub(super) struct Rebuild {
-    task: Task<Rebuilt>,
-    pub change: Option<Change>,
-}
-
-struct Rebuilt {
-    /// The design after the change, if there was one.
-    edited: Option<(Arc<Editor>, Changed)>,
-    /// `None` if the old scene can follow the change at once.
-    scene: Option<Result<Scene>>,
-}
-
-impl Contents {
-    /// Puts them on the GPU. `old` is a scene of the same contents before some edits.
-    pub fn upload(&self, gpu: &Gpu, old: Option<&Scene>, style: &Style) -> Result<Scene> {
-        let model = self.editor.as_ref().and_then(|editor| editor.model());
-        let curves = self.editor.as_ref().map_or(&[][..], |editor| editor.curves());
-        let scan = self.scan.as_ref().map(|file| &file.mesh);
-        let mut scene = match (old, scan) {
-            (Some(old), _) => old.remade(model, curves)?,
-            (None, Some(scan)) if self.editor.is_none() => Scene::of_scan(gpu, scan)?,
-            (None, _) => {
-                let mut scene = Scene::of_design(gpu, model, curves)?;
-                scan.map_or(Ok(()), |scan| scene.set_scan(scan)).map(|()| scene)?
-            }
-        };
-        if let (None, Some(scan)) = (old, scan) {
-            scene.thin_scan(scan)?;
-        }
-        if let (Some(model), Some(scan), Shading::Distance) = (model, scan, style.shading) {
-            scene.measure_distance(model, scan)?;
-        }
-        if let (Some(model), true) = (model, style.seams) {
-            scene.classify_seams(model)?;
-        }
-        Ok(scene)
-    }
-}
 
 /// Whether `scene` can follow a change to `count` of the editor's patches between two frames.
 fn is_quick(scene: &Scene, editor: &Editor, count: usize) -> bool {
@@ -85,16 +30,19 @@ fn is_quick(scene: &Scene, editor: &Editor, count: usize) -> bool {
 
 impl App {
     pub fn change(&mut self, change: Change, stage: &mut Stage) -> Result<()> {
+        let scene = self.current(stage).map(|staged| &*staged.scene);
         let Some(editor) = self.document.as_mut().and_then(|d| d.contents.editor.as_mut()) else {
             return Ok(());
         };
-        // A point reaches few patches. How many any other change does is known only afterwards.
+        // A point reaches few patches. How many any other change does is known only afterwards,
+        // and a design that another thread is reading must be copied whole.
         let reach = match change {
-            Change::Edit(Edit::Move { .. }) => 0,
+            Change::Edit(Edit::Move { .. }) if Arc::strong_count(editor) == 1 => 0,
             _ => editor.model().map_or(0, |model| model.patches().len()),
         };
-        if stage.scene.as_ref().is_some_and(|scene| is_quick(scene, editor, reach)) {
-            let changed = change.make(Arc::make_mut(editor))?;
+        if scene.is_some_and(|scene| is_quick(scene, editor, reach)) {
+            let changed = change.make(Arc::make_mut(editor));
+            let changed = changed.inspect_err(|_| self.generation += 1)?;
             self.note(change);
             self.follow(&changed, stage)
         } else {
@@ -104,18 +52,26 @@ impl App {
     }
 
     fn note(&mut self, change: Change) {
-        self.message = None;
+        (self.message, self.revision) = (None, self.revision + 1);
         self.generation += u64::from(!matches!(change, Change::Edit(_)));
+    }
+
+    /// What is on the stage, if that is what the document is to show.
+    pub fn current<'a>(&self, stage: &'a Stage) -> Option<&'a Staged> {
+        stage.staged.as_ref().filter(|staged| self.contents().is_some_and(|all| staged.is_of(all)))
     }
 
     /// Brings the scene up to date with a design that has changed.
     fn follow(&mut self, changed: &Changed, stage: &mut Stage) -> Result<()> {
-        let Some(editor) = self.editor() else { return Ok(()) };
-        let scene = stage.scene.as_mut().and_then(Arc::get_mut);
+        let Some(editor) = self.shown_editor() else { return Ok(()) };
+        let is_current = self.current(stage).is_some();
+        let staged = stage.staged.as_mut().filter(|_| is_current);
+        let scene = staged.and_then(|staged| Arc::get_mut(&mut staged.scene));
         if let Some(scene) = scene.filter(|scene| is_quick(scene, editor, changed.patches.len())) {
             let model = editor.model().filter(|_| !changed.patches.is_empty());
             if model.map_or(Ok(true), |model| scene.update_locally(model, &changed.patches))? {
                 scene.set_curves(editor.curves())?;
+                scene.move_cages(editor.design(), &changed.patches)?;
                 stage.note_edit();
                 return Ok(());
             }
@@ -124,12 +80,16 @@ impl App {
         Ok(())
     }
 
-    /// Starts on a scene if there is none, or if it lacks a measurement that is to be shown.
+    /// Starts on a scene if there is none of what is to be shown, or if it lacks a measurement.
     pub fn prepare(&mut self, stage: &Stage) {
-        if self.style.shading == Shading::Distance && self.has_model() && !self.has_scan() {
+        if self.style.shading == Shading::Distance
+            && self.shown_model().is_some()
+            && self.scan().is_none()
+        {
             self.set_shading(Shading::Smooth);
         }
-        let is_ready = stage.scene.as_ref().is_some_and(|s| s.showable(&self.style) == self.style);
+        let is_ready =
+            self.current(stage).is_some_and(|s| s.scene.showable(&self.style) == self.style);
         if !is_ready && self.rebuild.is_none() {
             self.start_rebuild(None, stage);
         }
@@ -138,7 +98,7 @@ impl App {
     fn start_rebuild(&mut self, change: Option<Change>, stage: &Stage) {
         let Some(Document { contents, path, .. }) = &self.document else { return };
         let (mut contents, path) = (contents.clone(), path.clone());
-        let (gpu, old, style) = (stage.gpu.clone(), stage.scene.clone(), self.style);
+        let (gpu, old, style) = (stage.gpu.clone(), stage.staged.clone(), self.style);
         let task = Task::start("Building the scene".into(), move |_| {
             let make = |(change, editor): (Change, &mut Arc<Editor>)| {
                 change.make(Arc::make_mut(editor)).map(|changed| (editor.clone(), changed))
@@ -146,9 +106,9 @@ impl App {
             let edited = change.zip(contents.editor.as_mut()).map(make).transpose()?;
             let is_small =
                 old.as_ref().zip(edited.as_ref()).is_some_and(|(old, (editor, changed))| {
-                    is_quick(old, editor, changed.patches.len())
+                    is_quick(&old.scene, editor, changed.patches.len())
                 });
-            let upload = || contents.upload(&gpu, old.as_deref(), &style);
+            let upload = || Staged::new(&gpu, &contents, old.as_ref(), &style);
             let scene = (!is_small).then(|| upload().map_err(|error| error.in_file(path)));
             Ok(Rebuilt { edited, scene })
         });
@@ -172,20 +132,36 @@ impl App {
             Some(scene) => scene.map(|scene| stage.replace(scene)),
             None => self.follow(&changed, stage),
         });
-        match result {
-            Err(error) if stage.scene.is_none() && !is_change => return Err(error),
-            // Otherwise the measurement that failed would be tried for ever.
-            Err(_) => {
-                self.style = stage.scene.as_ref().map_or(self.style, |s| s.showable(&self.style))
+        match (&result, &stage.staged) {
+            (Err(error), None) if !is_change => return Err(error.clone()),
+            (Err(_), staged) => {
+                self.generation += 1;
+                staged.iter().for_each(|staged| self.settle_for(staged));
             }
-            Ok(()) => {}
+            (Ok(()), _) => {}
         }
         self.warn_of(result);
         Ok(true)
     }
 
+    /// Goes back to what is on the stage. Otherwise what failed would be tried for ever.
+    fn settle_for(&mut self, staged: &Staged) {
+        self.style = staged.scene.showable(&self.style);
+        if let Some(Document { contents, .. }) =
+            self.document.as_mut().filter(|d| !staged.is_of(&d.contents))
+        {
+            (contents.subject, contents.scan) = (staged.subject, staged.scan.clone());
+            self.selection =
+                staged.scan.as_ref().map(|file| file.selection.clone()).unwrap_or_default();
+            self.revision += 1;
+        }
+    }
+
     /// Waits for `rebuild`, and takes its design. Returns what changed, and its scene.
-    pub fn finish_rebuild(&mut self, rebuild: Rebuild) -> Result<(Changed, Option<Result<Scene>>)> {
+    pub fn finish_rebuild(
+        &mut self,
+        rebuild: Rebuild,
+    ) -> Result<(Changed, Option<Result<Staged>>)> {
         let Rebuilt { edited, scene } = rebuild.task.finish()?;
         let (Some((editor, changed)), Some(document)) = (edited, &mut self.document) else {
             return Ok((Changed::default(), scene));

@@ -1,0 +1,83 @@
+//! The controls for how the scene is drawn, and from where.
+
+use egui::{Button, Checkbox, ComboBox, DragValue, Grid, Slider, SliderClamping, Ui};
+
+use crate::render::{Camera, Scene, Up};
+use crate::viewer::app::App;
+use crate::viewer::command::{Command, Switch};
+use crate::viewer::keys::LAYERS;
+use crate::viewer::stage::Stage;
+
+pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage) {
+    if app.shown_model().is_some() {
+        shading(ui, app, stage);
+    }
+    layers(ui, app, stage);
+}
+
+fn shading(ui: &mut Ui, app: &mut App, stage: &Stage) {
+    ComboBox::from_id_salt("shading")
+        .width(196.0)
+        .selected_text(app.style.shading.title())
+        .show_ui(ui, |ui| {
+            for shading in app.shadings() {
+                if ui.selectable_label(shading == app.style.shading, shading.title()).clicked() {
+                    app.set_shading(shading);
+                }
+            }
+        });
+    if let Some([mut low, mut high]) = stage.scene().and_then(|scene| scene.range(&app.style)) {
+        ui.horizontal(|ui| {
+            let speed = (high - low) / 200.0;
+            ui.label("Range");
+            let changed =
+                [&mut low, &mut high].map(|end| ui.add(DragValue::new(end).speed(speed)).changed());
+            if changed.contains(&true) && low < high && (high - low).is_finite() {
+                app.style.range = Some([low, high]);
+            }
+            if ui.add_enabled(app.style.range.is_some(), Button::new("Auto")).clicked() {
+                app.style.range = None;
+            }
+        });
+    }
+    ui.horizontal(|ui| {
+        ui.spacing_mut().slider_width = 84.0;
+        ui.label("Drawn within").on_hover_text("How far the triangles may stray from the surface");
+        let pixels =
+            Slider::new(&mut app.style.pixel_error, 0.1..=8.0).clamping(SliderClamping::Edits);
+        ui.add(pixels.logarithmic(true).suffix(" px"));
+    });
+}
+
+fn layers(ui: &mut Ui, app: &mut App, stage: &Stage) {
+    Grid::new("layers").min_col_width(112.0).show(ui, |ui| {
+        for row in LAYERS.chunks(2) {
+            for binding in row {
+                if let Command::Toggle(switch) = binding.command {
+                    let is_allowed = app.allows(&binding.command)
+                        && (switch != Switch::Colours
+                            || stage.scene().is_some_and(Scene::has_colors));
+                    ui.add_enabled(is_allowed, Checkbox::new(app.switch(switch), binding.label));
+                }
+            }
+            ui.end_row();
+        }
+    });
+}
+
+pub(super) fn camera(ui: &mut Ui, app: &mut App) {
+    ui.horizontal(|ui| {
+        ui.label("Up");
+        for (up, name) in Up::ALL.into_iter().zip(["Y", "Z", "X", "−Y", "−Z", "−X"]) {
+            if ui.selectable_label(app.camera.up == up, name).clicked() {
+                app.look(Camera { up, ..app.camera });
+            }
+        }
+    });
+    ui.horizontal(|ui| {
+        ui.checkbox(app.switch(Switch::Orthographic), "Orthographic");
+        if ui.button("Reset").clicked() {
+            app.ask(Command::ResetView);
+        }
+    });
+}

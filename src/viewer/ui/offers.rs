@@ -1,0 +1,68 @@
+//! What is offered for opening: the examples and the recent files, in menus and in an empty window.
+
+use egui::{Button, Grid, Rect, RichText, Ui, UiBuilder, vec2};
+
+use crate::error::Printable;
+use crate::io::model::EXAMPLES;
+use crate::viewer::app::App;
+use crate::viewer::command::{Command, Purpose};
+use crate::viewer::launch::Flags;
+
+/// These show best what the program is for, so they come first.
+const FITS: [&str; 2] = ["face", "pelvis"];
+
+pub(super) fn examples(ui: &mut Ui, app: &mut App) {
+    let (fits, others): (Vec<_>, Vec<_>) = EXAMPLES.iter().partition(|e| FITS.contains(&e.name));
+    for (title, examples) in [("Fitted scans", fits), ("Patches, joins and curves", others)] {
+        ui.weak(title);
+        Grid::new(title).spacing([4.0, 4.0]).show(ui, |ui| {
+            for row in examples.chunks(4) {
+                for example in row {
+                    let button = Button::new(example.name).min_size(vec2(92.0, 0.0));
+                    if ui.add(button).on_hover_text(example.summary).clicked() {
+                        let path = format!("example:{}", example.name).into();
+                        app.ask(Command::Open(path, Flags::Ignore));
+                    }
+                }
+                ui.end_row();
+            }
+        });
+    }
+}
+
+/// A button for each of the first `most`.
+pub(super) fn recent(ui: &mut Ui, app: &mut App, most: usize) {
+    let mut chosen = None;
+    for path in app.recent.paths().iter().take(most) {
+        let name = Printable(&path.file_name().unwrap_or_default().to_string_lossy()).to_string();
+        let whole = Printable(&path.to_string_lossy()).to_string();
+        if ui.button(name).on_hover_text(whole).clicked() {
+            chosen = Some(path.clone());
+        }
+    }
+    chosen.into_iter().for_each(|path| app.ask(Command::Open(path, Flags::Ignore)));
+}
+
+/// In place of the scene, until something is opened.
+pub(super) fn welcome(ui: &mut Ui, app: &mut App) {
+    let rect = ui.available_rect_before_wrap();
+    let column = Rect::from_center_size(rect.center(), vec2(rect.width().min(400.0), 370.0));
+    ui.scope_builder(UiBuilder::new().max_rect(column), |ui| {
+        ui.label(RichText::new("Drop a model or a scan here").size(26.0));
+        ui.horizontal(|ui| {
+            let purposes =
+                [("Open a file…", Purpose::Open), ("Open a DICOM folder…", Purpose::OpenFolder)];
+            for (label, purpose) in purposes {
+                if ui.button(label).clicked() {
+                    app.ask(Command::Choose(purpose));
+                }
+            }
+        });
+        ui.add_space(10.0);
+        if !app.recent.paths().is_empty() {
+            ui.weak("Recent files");
+            ui.horizontal_wrapped(|ui| recent(ui, app, 5));
+        }
+        examples(ui, app);
+    });
+}

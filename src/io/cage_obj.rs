@@ -9,7 +9,7 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::text::{self, Line};
-use super::{tags, write_atomically};
+use super::{output, tags, write_atomically};
 use crate::design::{Cage, Design, Offset};
 use crate::error::Printable;
 use crate::surface::Shape;
@@ -20,7 +20,7 @@ const MARK: &str = "# trigsurf-";
 
 /// Returns the number of quads.
 pub(crate) fn write(path: &Path, design: &Design) -> Result<usize> {
-    let quads = design.cages.iter().map(|cage| cage.quads().len()).sum();
+    let quads = quad_count(design);
     match design.check()? - quads {
         0 if quads > 0 => {}
         others => {
@@ -32,18 +32,33 @@ pub(crate) fn write(path: &Path, design: &Design) -> Result<usize> {
         }
     }
     write_atomically(path, |file| {
-        let (mut out, mut first) = (BufWriter::new(file), 1);
-        writeln!(out, "{TITLE} of {quads} quads{}", tags::write(design.frame))?;
-        // It may hold a credit.
-        for line in design.description.iter().flat_map(|text| text.lines()) {
-            writeln!(out, "# description: {}", Printable(line))?;
-        }
-        for cage in &design.cages {
-            write_cage(&mut out, cage, first)?;
-            first += cage.vertices.len();
-        }
+        let mut out = BufWriter::new(file);
+        write_cages(&mut out, design)?;
         Ok(out.flush().map(|()| quads)?)
     })
+}
+
+/// The quads that [`write()`] would write, and the bytes of the file.
+pub(crate) fn measure(design: &Design) -> Result<(usize, u64)> {
+    Ok((quad_count(design), output::size_of(|out| write_cages(out, design))?))
+}
+
+fn quad_count(design: &Design) -> usize {
+    design.cages.iter().map(|cage| cage.quads().len()).sum()
+}
+
+fn write_cages(out: &mut impl Write, design: &Design) -> std::io::Result<()> {
+    writeln!(out, "{TITLE} of {} quads{}", quad_count(design), tags::write(design.frame))?;
+    // It may hold a credit.
+    for line in design.description.iter().flat_map(|text| text.lines()) {
+        writeln!(out, "# description: {}", Printable(line))?;
+    }
+    let mut first = 1;
+    for cage in &design.cages {
+        write_cage(out, cage, first)?;
+        first += cage.vertices.len();
+    }
+    Ok(())
 }
 
 fn write_cage(out: &mut impl Write, cage: &Cage, first: usize) -> std::io::Result<()> {

@@ -45,3 +45,23 @@ pub(crate) fn spare_inputs(
         None => Ok(()),
     }
 }
+
+/// How many bytes `write` makes. They are not kept.
+pub(super) fn size_of(write: impl FnOnce(&mut Counter) -> std::io::Result<()>) -> Result<u64> {
+    let mut counter = Counter(0);
+    write(&mut counter)?;
+    Ok(counter.0)
+}
+
+pub(super) struct Counter(u64);
+
+impl std::io::Write for Counter {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0 += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}

@@ -9,7 +9,6 @@ use super::launch::{Flags, Input, Reader};
 use super::scan_file::ScanFile;
 use crate::design::Editor;
 use crate::render::Camera;
-use crate::surface::Model;
 use crate::{Error, Frame, Result, io};
 
 pub(super) struct Document {
@@ -93,10 +92,6 @@ impl Document {
         let of_scan = self.contents.scan.as_ref().map(|file| file.source.scan.frame());
         let of_design = self.contents.shown_editor().map(|editor| editor.design().frame);
         of_design.or(of_scan).unwrap_or_default()
-    }
-
-    pub fn model(&self) -> Option<&Model> {
-        self.contents.editor.as_ref()?.model()
     }
 
     pub fn has_edits(&self) -> bool {

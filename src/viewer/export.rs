@@ -125,11 +125,11 @@ impl ExportSettings {
                 (plan.triangle_count(), "triangles", format.expected_bytes(&plan))
             }
             Kind::Step => {
-                let (faces, bytes) = step::measure(model_of(editor)?, self.step_tolerance)?;
+                let (faces, bytes) = step::measure(design, model_of(editor)?, self.step_tolerance)?;
                 (faces, "faces", bytes)
             }
             Kind::Cage => {
-                let (quads, bytes) = cage_obj::measure(design);
+                let (quads, bytes) = cage_obj::measure(design)?;
                 (quads, "quads", bytes)
             }
         };

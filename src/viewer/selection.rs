@@ -95,7 +95,9 @@ impl Source {
         let first = Selection {
             threshold,
             checks: choices.iter().map(|c| c.size > 0 && (is_open || c.is_chosen)).collect(),
-            is_separate: scan.is_separate || (is_open && volume.is_some()),
+            is_separate: scan.is_separate
+                || (is_open && volume.is_some())
+                || matches!(scan.content, Content::Contours(_)),
             shaping: scan.shaping,
         };
         Self { scan, choices, histogram, first }
@@ -118,6 +120,11 @@ impl Source {
             Content::Contours(_) => "contours",
             _ => "triangles",
         }
+    }
+
+    /// Whether its choices can make one surface. Structures are drawn one by one, and never do.
+    pub fn can_unite(&self) -> bool {
+        self.choices.len() > 1 && !matches!(self.scan.content, Content::Contours(_))
     }
 
     /// The DICOM series in its folder.

@@ -12,13 +12,13 @@ fn groups(lib: &str) -> HashMap<&str, usize> {
     lines.filter_map(|(line, group)| Some((name(line)?, group))).collect()
 }
 
-/// The first name of each path that starts with `crate::`, outside comments and tests.
-fn imports(source: &str) -> Vec<String> {
+/// The first name of each path that starts with `prefix`, outside comments and tests.
+fn imports(source: &str, prefix: &str) -> Vec<String> {
     let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
     let code: String = code.lines().map(|line| line.split("//").next().unwrap()).collect();
     let first_name =
         |path: &str| path.trim().chars().take_while(|c| c.is_alphanumeric() || *c == '_').collect();
-    let paths = code.split("crate::").skip(1).flat_map(|rest| match rest.strip_prefix('{') {
+    let paths = code.split(prefix).skip(1).flat_map(|rest| match rest.strip_prefix('{') {
         Some(list) => list.split(';').next().unwrap().split(',').collect(),
         None => vec![rest],
     });
@@ -34,16 +34,18 @@ fn sources(path: PathBuf) -> Vec<PathBuf> {
     }
 }
 
-#[test]
-fn no_module_imports_from_its_own_group_or_one_below() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let lib = std::fs::read_to_string(root.join("lib.rs")).unwrap();
-    let (groups, mut faults, mut checked) = (groups(&lib), Vec::new(), 0);
+/// Checks the modules that the file `index` declares in `folder`. Paths to them start with `prefix`.
+/// Returns the number of imports among them.
+#[track_caller]
+fn check(folder: &str, index: &str, prefix: impl Fn(&Path) -> &'static str) -> usize {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
+    let index = std::fs::read_to_string(root.join(index)).unwrap();
+    let (groups, mut faults, mut checked) = (groups(&index), Vec::new(), 0);
     for (&module, &own) in &groups {
         for file in
             [root.join(module), root.join(format!("{module}.rs"))].into_iter().flat_map(sources)
         {
-            for name in imports(&std::fs::read_to_string(&file).unwrap()) {
+            for name in imports(&std::fs::read_to_string(&file).unwrap(), prefix(&file)) {
                 let Some(&group) = groups.get(name.as_str()).filter(|_| name != module) else {
                     continue;
                 };
@@ -52,5 +54,21 @@ fn no_module_imports_from_its_own_group_or_one_below() {
             }
         }
     }
-    assert!(faults.is_empty() && checked > 100, "{checked} imports: {faults:#?}");
+    assert!(faults.is_empty(), "{faults:#?}");
+    checked
+}
+
+#[test]
+fn no_module_imports_from_its_own_group_or_one_below() {
+    assert!(check("src", "lib.rs", |_| "crate::") > 100);
+}
+
+#[test]
+fn nor_does_a_file_of_the_viewer() {
+    let prefix = |file: &Path| match file.parent().unwrap().ends_with("viewer") {
+        true => "super::",
+        false => "crate::viewer::",
+    };
+    assert!(check("src/viewer", "mod.rs", prefix) > 100);
+    assert!(check("src/viewer/ui", "mod.rs", |_| "super::") > 20);
 }

@@ -90,3 +90,9 @@ pub fn example(name: &str) -> Result<Design> {
 pub(crate) fn example_name(path: &Path) -> Option<&str> {
     path.to_str()?.strip_prefix("example:")
 }
+
+/// How many degrees to the right of the usual front view the example at `path` has its own front.
+/// The pelvis keeps the axes of its scan, in which it faces along x.
+pub(crate) fn example_azimuth(path: &Path) -> f64 {
+    if example_name(path) == Some("pelvis") { 90.0 } else { 0.0 }
+}

@@ -9,7 +9,7 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 pub use examples::example;
-pub(crate) use examples::{EXAMPLES, example_name};
+pub(crate) use examples::{EXAMPLES, example_azimuth, example_name};
 
 use super::{extension, foreign, output, text, write_atomically};
 use crate::design::{Cage, Design};

@@ -7,9 +7,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::write_atomically;
+use super::{output, write_atomically};
 use crate::brep::{Accuracy, Brep};
 use crate::design::Design;
+use crate::surface::Model;
 use crate::{Result, Tolerance, Units};
 use geometry::Geometry;
 use syntax::{Entities, Id, Real, Text, list};
@@ -31,13 +32,7 @@ pub(crate) fn write(path: &Path, design: &Design, tolerance: Tolerance) -> Resul
     let model = design.build()?;
     let brep = Brep::new(&model, tolerance)?;
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let product = Product {
-        name: design.name.as_deref().unwrap_or(&stem),
-        description: design.description.as_deref().unwrap_or_default(),
-        units: design.frame.units.unwrap_or(USUAL_UNITS),
-        // Faces and edges meet to rounding.
-        uncertainty: 1e-8 * model.net_bounds().diagonal(),
-    };
+    let product = Product::of(design, &model, &stem);
     write_atomically(path, |file| {
         let mut out = BufWriter::with_capacity(1 << 16, file);
         product.write(&mut out, &brep)?;
@@ -53,6 +48,17 @@ pub(crate) fn write(path: &Path, design: &Design, tolerance: Tolerance) -> Resul
     })
 }
 
+/// The faces that [`write()`] would give the surface of `design`, and the bytes of the file.
+pub(crate) fn measure(
+    design: &Design,
+    model: &Model,
+    tolerance: Tolerance,
+) -> Result<(usize, u64)> {
+    let brep = Brep::new(model, tolerance)?;
+    let bytes = output::size_of(|out| Product::of(design, model, "").write(out, &brep))?;
+    Ok((brep.faces.len(), bytes))
+}
+
 struct Product<'a> {
     name: &'a str,
     description: &'a str,
@@ -60,7 +66,18 @@ struct Product<'a> {
     uncertainty: f64,
 }
 
-impl Product<'_> {
+impl<'a> Product<'a> {
+    /// `stem` is the name of a design that has none.
+    fn of(design: &'a Design, model: &Model, stem: &'a str) -> Self {
+        Self {
+            name: design.name.as_deref().unwrap_or(stem),
+            description: design.description.as_deref().unwrap_or_default(),
+            units: design.frame.units.unwrap_or(USUAL_UNITS),
+            // Faces and edges meet to rounding.
+            uncertainty: 1e-8 * model.net_bounds().diagonal(),
+        }
+    }
+
     fn write(&self, out: &mut impl Write, brep: &Brep) -> io::Result<()> {
         let (name, description) = (Text(self.name), Text(self.description));
         let program = concat!("'trigsurf ", env!("CARGO_PKG_VERSION"), "'");

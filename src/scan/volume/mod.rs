@@ -48,6 +48,8 @@ pub(crate) struct Volume {
     pub region: Option<Region>,
     /// Every series in the folder that this came from.
     pub series: Vec<Series>,
+    /// The place of this one among them.
+    pub series_read: usize,
     /// Whether this is one of several series, and nobody chose it.
     pub is_a_guess: bool,
     /// The names and colours that the file gives to labels.
@@ -96,6 +98,7 @@ impl Volume {
             rescale: (1.0, 0.0),
             region: None,
             series: Vec::new(),
+            series_read: 0,
             is_a_guess: false,
             shifts: Vec::new(),
             label_tags: BTreeMap::new(),

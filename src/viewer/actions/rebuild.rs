@@ -71,7 +71,7 @@ impl App {
             let model = editor.model().filter(|_| !changed.patches.is_empty());
             if model.map_or(Ok(true), |model| scene.update_locally(model, &changed.patches))? {
                 scene.set_curves(editor.curves())?;
-                scene.move_cages(editor.design(), &changed.patches)?;
+                scene.move_cages(editor.design(), &changed.patches);
                 stage.note_edit();
                 return Ok(());
             }

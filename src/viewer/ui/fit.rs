@@ -66,7 +66,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, source: &Source) {
     if ui.checkbox(smooth, "Smooth the facets").on_hover_text(hint).changed() {
         *sharp = None;
     }
-    if source.choices.len() > 1 && app.selection.threshold.is_none() {
+    if source.can_unite() && app.selection.threshold.is_none() {
         let label = format!("Keep the {} separate", source.noun().to_lowercase());
         let hint = "Give each a surface of its own, even where it adjoins another";
         ui.checkbox(&mut app.selection.is_separate, label).on_hover_text(hint);

@@ -51,8 +51,16 @@ impl Display {
         Self { _server: server, name, folder }
     }
 
-    /// Starts `program` with its windows here.
+    /// Starts `program` with its windows here. Unless it says otherwise, it stays away from the
+    /// user's recent files and from the desktop's dialogs.
     pub fn spawn(&self, program: &mut Command) -> std::io::Result<Process> {
+        let state = self.folder.path().as_os_str();
+        for (name, value) in [("XDG_STATE_HOME", state), ("TRIGSURF_DIALOGS", "built-in".as_ref())]
+        {
+            if program.get_envs().all(|(given, _)| given != name) {
+                program.env(name, value);
+            }
+        }
         program
             .env("DISPLAY", &self.name)
             .env_remove("WAYLAND_DISPLAY")

@@ -4,11 +4,17 @@ mod blends;
 mod command;
 mod detail;
 #[cfg(target_os = "linux")]
+mod dialogs;
+#[cfg(target_os = "linux")]
 mod display;
+#[cfg(target_os = "linux")]
+mod objects;
 mod opening;
 mod shading;
 mod snapshots;
 mod studio;
+#[cfg(target_os = "linux")]
+mod tools;
 #[cfg(target_os = "linux")]
 mod window;
 #[cfg(target_os = "linux")]

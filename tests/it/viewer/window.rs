@@ -13,20 +13,13 @@ const SLIDER: [[u32; 2]; 2] = [[70, 94], [128, 94]];
 
 const NET_POINT: [u8; 3] = [240, 92, 48];
 
-fn with_model(example: &str) -> Scratch {
+pub fn with_model(example: &str) -> Scratch {
     let scratch = Scratch::new();
     model::write(scratch.path("model.json"), &model::example(example).unwrap()).unwrap();
     scratch
 }
 
-fn await_warning(viewer: &Viewer) {
-    let is_reddish = |pixel: &image::Rgb<u8>| pixel[0] > 127 && pixel[0] / 3 * 2 > pixel[1];
-    wait_until("the message", || {
-        viewer.screenshot().rows().skip(SIZE[1] as usize - 20).flatten().any(is_reddish)
-    });
-}
-
-fn saved(scratch: &Scratch, name: &str) -> Design {
+pub fn saved(scratch: &Scratch, name: &str) -> Design {
     model::read(scratch.path(name)).unwrap()
 }
 
@@ -115,12 +108,41 @@ fn a_click_picks_one_patch_for_the_sliders() {
 }
 
 #[test]
+fn the_slider_of_a_patch_in_a_cage_changes_the_cage() {
+    let scratch = with_model("cross");
+    let viewer = Viewer::start(&scratch, &["model.json"], 1);
+    viewer.first_scene();
+    let (first, lit) = (viewer.scene(), viewer.lit());
+    viewer.click(lit[lit.len() / 2]);
+    wait_until("the outline", || unlike(&viewer.scene(), &first) > 100);
+    viewer.drag(SLIDER[0], SLIDER[1]);
+    viewer.await_title("model.json*");
+    viewer.send("key ctrl+q s");
+    viewer.await_clean_exit();
+    let shape = saved(&scratch, "model.json").cages[0].shape;
+    assert!(matches!(shape, Shape::Cubic([u, v]) if u == v && u > 0.6), "{shape:?}");
+}
+
+#[test]
+fn a_file_in_place_of_a_command_is_viewed_and_a_mistyped_command_is_not() {
+    let scratch = with_model("torus");
+    Viewer::of(&mut scratch.command(&["model.json"]), 1).await_title("model.json");
+    scratch.fails(&["missing.ply"], &["missing.ply"]);
+    let output = scratch.run(&["inspcet", "model.json"]);
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(2) && stderr.contains("'inspect'"), "{stderr}");
+    // A command wins over a file of its name.
+    scratch.write("examples", "");
+    assert!(scratch.run(&["examples"]).status.success());
+}
+
+#[test]
 fn a_changed_file_reloads_and_a_broken_one_leaves_the_model() {
     let scratch = with_model("torus");
     let viewer = Viewer::start(&scratch, &["model.json"], 1);
     let (torus, contents) = (viewer.first_scene(), scratch.read("model.json"));
     scratch.write("model.json", &contents[..contents.len() / 2]);
-    await_warning(&viewer);
+    viewer.await_warning(true);
     viewer.await_scene(&torus);
 
     model::write(scratch.path("model.json"), &model::example("sphere").unwrap()).unwrap();
@@ -139,7 +161,7 @@ fn a_changed_file_reloads_and_a_broken_one_leaves_the_model() {
         SIZE[0], SIZE[1]
     ));
     viewer.await_scene(&torus);
-    viewer.send("key Escape");
+    viewer.send("key ctrl+q");
     viewer.await_clean_exit();
 }
 
@@ -149,25 +171,13 @@ fn a_scan_is_fitted_in_the_background_and_saved_as_a_model() {
     scratch.json(&["mesh", "example:torus", "-o", "scan.ply", "--segments", "6"]);
     let viewer = Viewer::start(&scratch, &["scan.ply"], 1);
     viewer.first_scene();
-    // The first is cancelled. Were it not, Escape would quit.
+    // The first is cancelled.
     viewer.send("key ctrl+f Escape ctrl+f");
     viewer.await_title("scan.ply*");
     viewer.send("key ctrl+s Return");
     viewer.await_title("scan.tsb");
     let point = saved(&scratch, "scan.tsb").build().unwrap().evaluate(0, 0.5, 0.5).position;
     assert!(((point.truncate().length() - 2.0).hypot(point.z) - 0.75).abs() < 0.05, "{point}");
-}
-
-#[test]
-fn an_export_does_not_replace_the_open_cage() {
-    let (scratch, cage) = (Scratch::new(), "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n");
-    // The name that the dialog offers is the cage's own file.
-    std::fs::hard_link(scratch.write("cage.obj", cage), scratch.path("cage-mesh.obj")).unwrap();
-    let viewer = Viewer::start(&scratch, &["cage.obj", "--cage"], 1);
-    viewer.first_scene();
-    viewer.send("key ctrl+e sleep 0.3 key Return sleep 0.3 key Return");
-    await_warning(&viewer);
-    assert_eq!(scratch.read("cage-mesh.obj"), cage.as_bytes());
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! The real window on a display of its own.
 
 use std::io::Read;
-use std::process::{ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use image::RgbImage;
+use image::{Rgb, RgbImage};
 
 use super::display::{Display, Process};
 use crate::support::Scratch;
@@ -13,7 +13,7 @@ use crate::support::Scratch;
 pub const SIZE: [u32; 2] = [720, 480];
 
 /// The scene's part of the window at a scale of 1, without the read-out, whose times vary.
-const SCENE: [u32; 4] = [270, 100, 445, 349];
+const SCENE: [u32; 4] = [278, 100, 437, 349];
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -45,15 +45,14 @@ pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
 impl Viewer {
     /// Runs `trigsurf view` in `scratch`, on a display with `scale` pixels to a point.
     pub fn start(scratch: &Scratch, arguments: &[&str], scale: u32) -> Self {
+        Self::of(scratch.command(&["view"]).args(arguments), scale)
+    }
+
+    /// Runs a command that opens the window.
+    pub fn of(program: &mut Command, scale: u32) -> Self {
         let display = Display::start(SIZE.map(|side| scale * side));
-        let mut program = scratch.command(&[
-            "view",
-            "--budget",
-            "16",
-            "--size",
-            &format!("{}x{}", SIZE[0], SIZE[1]),
-        ]);
-        program.args(arguments).env("WINIT_X11_SCALE_FACTOR", scale.to_string());
+        program.args(["--budget", "16", "--size", &format!("{}x{}", SIZE[0], SIZE[1])]);
+        program.env("WINIT_X11_SCALE_FACTOR", scale.to_string());
         let program = display.spawn(program.stderr(Stdio::piped())).unwrap();
         let mut viewer = Self { program, display, height: scale * SIZE[1], window: String::new() };
         viewer.window = wait_for("the window", || {
@@ -79,10 +78,35 @@ impl Viewer {
         self.send(&format!("mousemove {x} {y} mousedown 1 mousemove {half_x} {half_y} mousemove {to_x} {to_y} mouseup 1"));
     }
 
+    pub fn click(&self, [x, y]: [u32; 2]) {
+        self.send(&format!("mousemove {x} {y} click 1"));
+    }
+
+    /// Answers the built-in dialog for a file's name.
+    pub fn enter_name(&self, name: &str) {
+        self.send("key ctrl+a");
+        self.send(&format!("type {name}"));
+        self.send("key Return");
+    }
+
+    /// Waits until red text is shown, in the status line or in a dialog, or until none is.
+    #[track_caller]
+    pub fn await_warning(&self, is_shown: bool) {
+        let is_of_warning =
+            |&&Rgb([r, g, b]): &&Rgb<u8>| r > 220 && g.abs_diff(118) < 10 && b.abs_diff(102) < 10;
+        wait_until("the warning to come or go", || {
+            (self.screenshot().pixels().filter(is_of_warning).count() > 10) == is_shown
+        });
+    }
+
     #[track_caller]
     pub fn await_title(&self, name: &str) {
         let title = format!("{name} - trigsurf");
-        wait_until(&title, || self.xdotool("getwindowname WINDOW") == title);
+        wait_until(&title, || self.title() == title);
+    }
+
+    pub fn title(&self) -> String {
+        self.xdotool("getwindowname WINDOW")
     }
 
     /// The whole display.
@@ -100,9 +124,16 @@ impl Viewer {
         let mut last = RgbImage::default();
         wait_for("the first frame", || {
             let now = self.scene();
-            let is_drawn = now.pixels().filter(|pixel| pixel[0] > 120).count() > 3000;
+            let is_drawn = now.pixels().filter(|pixel| is_lit(pixel)).count() > 3000;
             (std::mem::replace(&mut last, now.clone()) == now && is_drawn).then_some(now)
         })
+    }
+
+    /// Where in the window the scene has a lit pixel, row by row.
+    pub fn lit(&self) -> Vec<[u32; 2]> {
+        let scene = self.scene();
+        let lit = scene.enumerate_pixels().filter(|(.., pixel)| is_lit(pixel));
+        lit.map(|(x, y, _)| [SCENE[0] + x, SCENE[1] + y]).collect()
     }
 
     #[track_caller]
@@ -140,6 +171,11 @@ impl Viewer {
         let (status, stderr) = self.exit();
         assert!(status.success() && stderr.is_empty(), "{status}: {stderr}");
     }
+}
+
+/// Whether a pixel is brighter than the background and the plates on it.
+pub fn is_lit(pixel: &Rgb<u8>) -> bool {
+    pixel.0.iter().any(|&channel| channel > 70)
 }
 
 /// The number of pixels that clearly differ.

@@ -141,7 +141,8 @@ impl Survey {
         };
         let largest =
             || (0..all.len()).rev().max_by_key(|&at| all[at].size.iter().product::<usize>());
-        let stack = &stacks[chosen.or_else(largest).unwrap_or(0)];
+        let place = chosen.or_else(largest).unwrap_or(0);
+        let stack = &stacks[place];
 
         let mut notes = Vec::from_iter(self.left_out(stack));
         if all.len() > 1
@@ -156,7 +157,7 @@ impl Survey {
         let report = source.progress;
         let progress = |done: f64| report(SURVEY_SHARE + (1.0 - SURVEY_SHARE) * done);
         let mut volume = stack.volume(&progress, &mut notes)?;
-        (volume.series, volume.is_a_guess) = (all, chosen.is_none());
+        (volume.series, volume.series_read, volume.is_a_guess) = (all, place, chosen.is_none());
         Ok(in_patient(Content::Volume(volume.into()), notes))
     }
 

@@ -7,6 +7,7 @@ mod approximate;
 mod blocks;
 mod bodies;
 mod borders;
+mod components;
 mod cuts;
 mod edges;
 mod exact;
@@ -25,6 +26,7 @@ use crate::{Error, Result, Tolerance};
 use approximate::Approximation;
 use blocks::Block;
 use borders::Borders;
+pub(crate) use components::Component;
 use cuts::Cuts;
 use edges::{Network, Run};
 use hermite::cuts_for;
@@ -49,7 +51,7 @@ pub(crate) struct Brep {
     pub vertices: Vec<DVec3>,
     pub edges: Vec<Edge>,
     pub faces: Vec<Face>,
-    pub bodies: Vec<Body>,
+    pub components: Vec<Component>,
     pub accuracy: Accuracy,
 }
 
@@ -157,7 +159,12 @@ impl Brep {
         let faces = surfaces.into_iter().zip(loops).map(|(surface, edges)| Face { surface, edges });
         let bodies =
             bodies::sort(&model, shells, &Vec::from_iter(patches.iter().map(Vec::as_slice)));
-        Ok(Self { vertices, edges, faces: faces.collect(), bodies, accuracy })
+        let with_patches = |body: Body| {
+            let patch = blocks[body.outer.faces[0]].tile([0; 2]).patch;
+            (body, &patches[shell_of[patch as usize] as usize][..])
+        };
+        let components = components::gather(&model, bodies.into_iter().map(with_patches));
+        Ok(Self { vertices, edges, faces: faces.collect(), components, accuracy })
     }
 }
 

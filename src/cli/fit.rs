@@ -1,5 +1,6 @@
 //! `trigsurf fit`.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -11,17 +12,21 @@ use super::frame::FrameOptions;
 use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
 use crate::design::{Design, SeamClass, SeamSummary, Topology, measure_seams};
+use crate::error::Printable;
 use crate::fit::{self, Distances, Fit, Options};
 use crate::io::model::{self, Format};
 use crate::scan::Scan;
 use crate::surface::{Seams, Shape};
+use crate::wording::with_flags;
 use crate::wording::{counted, significant};
 use crate::{Error, Result, Tolerance};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A mesh, point cloud, volume, stack of contours or height grid.
-    scan: PathBuf,
+    /// A mesh, point cloud, volume, stack of contours or height grid. Several make one model, in
+    /// which each is a part.
+    #[arg(value_name = "SCAN", required = true)]
+    scans: Vec<PathBuf>,
     /// The model to write: .json is a plain patch list; .tsb is compact, and keeps the cage.
     #[arg(short, long, value_name = "MODEL")]
     output: PathBuf,
@@ -115,12 +120,16 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let start = Instant::now();
     let format = model::check_output(&args.output)?;
     check_folder(&args.output)?;
-    let scan = args.part.read(&args.scan, args.frame.stated())?;
-    crate::io::spare_inputs(&args.output, &scan.files)?;
-    let mut fit = fit_with_bar(&scan, &args.options()).map_err(|e| e.in_file(&args.scan))?;
+    if args.compare && args.scans.len() > 1 {
+        return Err(Error::invalid("--compare takes one scan"));
+    }
+    let read = |path: &PathBuf| args.part.read(path, args.frame.stated());
+    let scans = args.scans.iter().map(read).collect::<Result<Vec<_>>>()?;
+    crate::io::spare_inputs(&args.output, scans.iter().flat_map(|scan| &scan.files))?;
+    let mut fit = fit_with_bar(&Vec::from_iter(&scans), &args.options())?;
     fit.design.description.clone_from(&args.description);
     let points = stored_points(&fit.design);
-    let flat = || fit::flat_distances(&scan.surface()?.mesh, &args.options(), points);
+    let flat = || fit::flat_distances(&scans[0].surface()?.mesh, &args.options(), points);
     let flat = args.compare.then(flat).transpose()?;
     let distance = if format == Format::Json && !args.keep_cage {
         model::write_patch_list(&args.output, &fit.design)?
@@ -128,7 +137,7 @@ pub(super) fn run(args: Args) -> Result<Report> {
         model::write(&args.output, &fit.design).map(|()| None)?
     };
     model::output_warning(&args.output, &fit.design).into_iter().for_each(warn);
-    Ok(report(&args, &fit, flat, start.elapsed())
+    Ok(report(&args, &scans, &fit, flat, start.elapsed())
         .in_frame(fit.design.frame)
         .with_plain_distance(distance))
 }
@@ -143,12 +152,12 @@ fn check_folder(output: &Path) -> Result<()> {
     }
 }
 
-fn fit_with_bar(scan: &Scan, options: &Options) -> Result<Fit> {
+fn fit_with_bar(scans: &[&Scan], options: &Options) -> Result<Fit> {
     const LENGTH: u64 = 1000;
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4} {msg}");
     let bar = ProgressBar::new(LENGTH).with_style(style.expect("the template is well formed"));
     bar.enable_steady_tick(Duration::from_millis(250));
-    let fit = fit::fit_scan(scan, options, |progress| {
+    let fit = fit::fit_scans(scans, options, |progress| {
         bar.set_position((progress.done * LENGTH as f64) as u64);
         bar.set_message(progress.stage);
         ControlFlow::Continue(())
@@ -157,7 +166,13 @@ fn fit_with_bar(scan: &Scan, options: &Options) -> Result<Fit> {
     fit
 }
 
-fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) -> Report {
+fn report(
+    args: &Args,
+    scans: &[Scan],
+    fit: &Fit,
+    flat: Option<[Distances; 2]>,
+    time: Duration,
+) -> Report {
     let Fit { design, model, report } = fit;
     let edges = Seams::find(model);
     let (seams, topology) =
@@ -167,7 +182,9 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
     if report.has_crossing_sheets && topology.closed {
         warn("the scan's shells overlap, so its volume is not a solid's; --solid 0 unites them");
     }
-    let [input_bytes, output_bytes] = [&args.scan, &args.output].map(|path| size_of(path));
+    let inputs = BTreeSet::from_iter(scans.iter().flat_map(|scan| &scan.files));
+    let input_bytes = inputs.into_iter().map(|path| size_of(path)).sum();
+    let output_bytes = size_of(&args.output);
     let length = |d: f64| {
         format!("{} ({}%)", significant(d, 3), significant(100.0 * d / report.diagonal, 3))
     };
@@ -175,10 +192,17 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
         format!("rms {}, p99 {}, max {}", length(rms), length(p99), length(max))
     };
 
-    let mut rows: Vec<_> = report.notes.iter().map(|note| ("scan", note.clone())).collect();
+    let mut rows: Vec<_> = report
+        .notes
+        .iter()
+        .map(|note| ("scan", Printable(&with_flags(note)).to_string()))
+        .collect();
     rows.extend([
         ("repairs", report.repairs.to_string()),
         ("patches", format!("{patches}, stored as {points} points; {folded} folded")),
+    ]);
+    rows.extend(super::inspect::dress_rows(model));
+    rows.extend([
         ("topology", describe_topology(&topology)),
         ("scan to surface", distances(report.to_surface)),
         ("surface to scan", distances(report.to_scan)),
@@ -193,6 +217,7 @@ fn report(args: &Args, fit: &Fit, flat: Option<[Distances; 2]>, time: Duration) 
         "patches": patches,
         "stored_points": points,
         "folded_patches": folded,
+        "parts": super::inspect::parts_json(model),
         "diagonal": report.diagonal,
         "tolerance": report.tolerance,
         "within_tolerance": report.meets_tolerance(),
@@ -247,12 +272,8 @@ fn stored_points(design: &Design) -> usize {
     design.points.len() + in_cages.sum::<usize>()
 }
 
-/// The bytes of a file, or of the files in a folder.
 fn size_of(path: &Path) -> u64 {
-    match path.read_dir() {
-        Ok(entries) => entries.filter_map(|e| Some(e.ok()?.metadata().ok()?.len())).sum(),
-        Err(_) => path.metadata().map_or(0, |file| file.len()),
-    }
+    path.metadata().map_or(0, |file| file.len())
 }
 
 fn describe_topology(topology: &Topology) -> String {

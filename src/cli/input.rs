@@ -150,8 +150,8 @@ impl ModelOptions {
         let mesh = io::scan::read_polygons(path)?;
         let faces: Vec<&[u32]> = mesh.faces().collect();
         if io::cage_obj::is_marked(path) {
-            let cages = io::cage_obj::read(path, &mesh.vertices, &faces)?;
-            return Ok(Design { cages, frame: mesh.frame, ..Design::default() });
+            let design = io::cage_obj::read(path, &mesh.vertices, &faces)?;
+            return Ok(Design { frame: mesh.frame, ..design });
         }
         let others = faces.iter().filter(|face| face.len() != 4).count();
         if faces.is_empty() {

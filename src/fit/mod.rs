@@ -20,10 +20,13 @@ mod baseline;
 mod crumples;
 mod descent;
 mod deviation;
+mod dress;
 mod features;
 mod height;
 mod matches;
+mod merge;
 mod options;
+mod pieces;
 mod pinches;
 mod prepare;
 mod progress;
@@ -49,6 +52,7 @@ use deviation::Deviation;
 pub use deviation::Distances;
 use options::Goal;
 pub use options::{Kind, Options};
+pub(crate) use pieces::fit_scans;
 use prepare::Prepared;
 use progress::Monitor;
 pub use progress::Progress;
@@ -77,10 +81,11 @@ pub struct Fit {
 /// too small for the mesh's topology.
 pub fn fit(mesh: &Mesh, options: &Options) -> Result<Fit> {
     options.check()?;
-    fit_mesh(mesh, options, &mut Monitor::new(&mut |_| ControlFlow::Continue(())))
+    fit_mesh(mesh, options, None, &mut Monitor::new(&mut |_| ControlFlow::Continue(())))
 }
 
-/// As [`fit`], for any kind of scan. `listener` is told of each step, and may stop the work.
+/// As [`fit`], for any kind of scan. The model gets the scan's parts and colours. `listener` is
+/// told of each step, and may stop the work.
 ///
 /// # Errors
 ///
@@ -88,30 +93,22 @@ pub fn fit(mesh: &Mesh, options: &Options) -> Result<Fit> {
 pub fn fit_scan(
     scan: &Scan,
     options: &Options,
-    mut listener: impl FnMut(Progress) -> ControlFlow<()>,
+    listener: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Fit> {
-    let mut monitor = Monitor::new(&mut listener);
-    options.check()?;
-    // One regular net has no creases, and its samples are not facets.
-    let suits_a_net =
-        options.kind == Kind::Quad && options.sharp_angle.is_none() && !options.smooth;
-    if let Some(grid) = scan.heights().filter(|_| suits_a_net) {
-        let mut fit = height::fit(grid, options, &mut monitor)?;
-        fit.design.frame = scan.frame();
-        return Ok(fit);
-    }
-    monitor.step("finding the surface", 0.03)?;
-    let surface = scan.surface()?;
-    let mut fit = fit_mesh(&surface.mesh, options, &mut monitor)?;
-    fit.design.frame = scan.frame();
-    fit.report.notes.splice(..0, surface.notes);
-    Ok(fit)
+    fit_scans(&[scan], options, listener)
 }
 
-fn fit_mesh(mesh: &Mesh, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
+/// `whole` is the diagonal of the model that the mesh is one piece of, if there are others.
+fn fit_mesh(
+    mesh: &Mesh,
+    options: &Options,
+    whole: Option<f64>,
+    monitor: &mut Monitor,
+) -> Result<Fit> {
     monitor.step("repairing the scan", 0.04)?;
     let Prepared { target, frame, repairs, notes } = Prepared::new(mesh, options)?;
-    let goal = Goal::new(options, frame.diagonal)?;
+    let goal =
+        Goal::new(options, frame.diagonal)?.in_larger(whole.map_or(1.0, |d| d / frame.diagonal));
     let mut design = match options.kind {
         Kind::Quad => quad::fit(&target, goal, options.shape, monitor)?,
         Kind::Triangle => triangle::fit(&target, goal, monitor)?,

@@ -102,6 +102,14 @@ impl Goal {
         })
     }
 
+    /// The goal for one piece of a model that is `ratio` times its size. The default tolerance is the
+    /// whole model's, unless that would lose the piece's shape.
+    pub fn in_larger(self, ratio: f64) -> Self {
+        const LOOSEST: f64 = 5.0;
+        let factor = if self.is_tolerance_firm { 1.0 } else { ratio.clamp(1.0, LOOSEST) };
+        Self { tolerance: self.tolerance.map(|tolerance| factor * tolerance), ..self }
+    }
+
     /// The largest distance to accept. The margin covers rounding, and peaks between samples.
     pub fn allowed(&self) -> f64 {
         self.tolerance.map_or(f64::INFINITY, |tolerance| 0.97 * tolerance)

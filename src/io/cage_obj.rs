@@ -5,18 +5,23 @@
 
 use std::io::{BufWriter, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::export::object_lines;
 use super::text::{self, Line};
-use super::{output, tags, write_atomically};
+use super::{output, paint, tags, write_atomically};
 use crate::design::{Cage, Design, Offset};
 use crate::error::Printable;
-use crate::surface::Shape;
+use crate::surface::colour::{from_hex, to_hex};
+use crate::surface::{Part, Shape};
 use crate::{Error, Result};
 
 const TITLE: &str = "# trigsurf: a control cage";
 const MARK: &str = "# trigsurf-";
+/// Some readers have a fixed room for a line.
+const PAINT_WIDTH: usize = 200;
 
 /// Returns the number of quads.
 pub(crate) fn write(path: &Path, design: &Design) -> Result<usize> {
@@ -53,15 +58,33 @@ fn write_cages(out: &mut impl Write, design: &Design) -> std::io::Result<()> {
     for line in design.description.iter().flat_map(|text| text.lines()) {
         writeln!(out, "# description: {}", Printable(line))?;
     }
-    let mut first = 1;
+    for Part { name, colour, patches } in &design.parts {
+        let (colour, name) = (colour.map_or("none".into(), to_hex), serde_json::json!(name));
+        writeln!(out, "{MARK}part {} {} {colour} {name}", patches.start, patches.len())?;
+    }
+    let mut objects = object_lines(&design.parts, quad_count(design)).into_iter().peekable();
+    let (mut faces, mut first) = (0.., 1);
     for cage in &design.cages {
-        write_cage(out, cage, first)?;
+        write_cage(out, cage, first, || {
+            let face = faces.next();
+            objects.next_if(|(start, _)| Some(*start) == face).map(|(_, line)| line)
+        })?;
         first += cage.vertices.len();
+    }
+    let paint = design.paint.as_deref().map(paint::encode).transpose()?.unwrap_or_default();
+    for start in (0..paint.len()).step_by(PAINT_WIDTH) {
+        writeln!(out, "{MARK}paint {}", &paint[start..paint.len().min(start + PAINT_WIDTH)])?;
     }
     Ok(())
 }
 
-fn write_cage(out: &mut impl Write, cage: &Cage, first: usize) -> std::io::Result<()> {
+/// `before_face` gives any line that must come before the next face.
+fn write_cage(
+    out: &mut impl Write,
+    cage: &Cage,
+    first: usize,
+    mut before_face: impl FnMut() -> Option<String>,
+) -> std::io::Result<()> {
     let rule = match (cage.blend, cage.weigh_valence) {
         (true, _) => "blended",
         (false, true) => "weighed",
@@ -77,6 +100,7 @@ fn write_cage(out: &mut impl Write, cage: &Cage, first: usize) -> std::io::Resul
     }
     cage.vertices.iter().try_for_each(|v| writeln!(out, "v {} {} {}", v.x, v.y, v.z))?;
     for quad in cage.quads().iter() {
+        out.write_all(before_face().unwrap_or_default().as_bytes())?;
         // A collapsed quad is a triangle with its pole first.
         let corners = quad[..4 - usize::from(quad[0] == quad[3])].iter();
         writeln!(
@@ -94,16 +118,21 @@ pub(crate) fn is_marked(path: &Path) -> bool {
         && text::head(path).is_some_and(|head| String::from_utf8_lossy(&head).contains(TITLE))
 }
 
-/// The cages of a marked file, whose `vertices` and `faces` have been read as any OBJ's.
-pub(crate) fn read(path: &Path, mut vertices: &[DVec3], mut faces: &[&[u32]]) -> Result<Vec<Cage>> {
+/// The design in a marked file, whose `vertices` and `faces` have been read as any OBJ's.
+pub(crate) fn read(path: &Path, mut vertices: &[DVec3], mut faces: &[&[u32]]) -> Result<Design> {
     // Each cage without its mesh, and how many vertices and faces follow it.
     let mut cages: Vec<(Cage, [usize; 2])> = Vec::new();
+    let (mut parts, mut packed) = (Vec::new(), String::new());
     for line in text::all_lines(&text::read(path)?) {
         match (line.text.strip_prefix(MARK), line.text.split_whitespace().next(), cages.last_mut())
         {
             (Some(text), ..) if text.starts_with("cage ") => {
                 cages.push((empty_cage(Line { text, ..line }).map_err(|e| line.blame(e))?, [0; 2]));
             }
+            (Some(text), ..) if text.starts_with("part ") => {
+                parts.push(part(text).map_err(|e| line.blame(e))?);
+            }
+            (Some(text), ..) if text.starts_with("paint ") => packed += &text["paint ".len()..],
             (Some(text), _, Some((cage, _))) => {
                 add(cage, Line { text, ..line }).map_err(|e| line.blame(e))?
             }
@@ -130,7 +159,22 @@ pub(crate) fn read(path: &Path, mut vertices: &[DVec3], mut faces: &[&[u32]]) ->
         first += vertex_count as u32;
         Ok(Cage { vertices, faces, ..settings })
     };
-    cages.into_iter().enumerate().map(filled).collect()
+    let cages = cages.into_iter().enumerate().map(filled).collect::<Result<_>>()?;
+    let paint = (!packed.is_empty()).then(|| paint::decode(&packed).map(Arc::new)).transpose()?;
+    Ok(Design { cages, parts, paint, ..Design::default() })
+}
+
+fn part(text: &str) -> Result<Part> {
+    let read = || {
+        let [_, first, count, colour, name] = text.splitn(5, ' ').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let [first, count] = [first.parse::<u32>().ok()?, count.parse().ok()?].map(|n| n as usize);
+        let colour = if colour == "none" { None } else { Some(from_hex(colour)?) };
+        Some(Part { name: serde_json::from_str(name).ok()?, colour, patches: first..first + count })
+    };
+    let cause = "expected a part's first patch, its number of patches, its colour and its name";
+    read().ok_or_else(|| Error::invalid(cause))
 }
 
 fn empty_cage(line: Line) -> Result<Cage> {

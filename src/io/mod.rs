@@ -1,6 +1,7 @@
 //! Files: one module a format.
 
 mod atomic;
+mod base64;
 #[cfg(feature = "images")]
 pub(crate) mod bitmap;
 pub(crate) mod cage_obj;
@@ -10,6 +11,7 @@ pub(crate) mod foreign;
 pub(crate) mod glyph;
 pub mod model;
 mod output;
+mod paint;
 #[cfg(feature = "scans")]
 pub mod scan;
 pub(crate) mod series;

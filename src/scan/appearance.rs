@@ -126,9 +126,10 @@ impl Appearance {
 
     /// Puts what a file says into its simplest form. A colour that a whole part has becomes the
     /// part's, and parts of a file with no colours get some to tell them apart.
-    pub fn simplify(&mut self, triangles: usize) {
+    pub fn simplify(&mut self) {
         self.drop_empty_parts();
-        let is_textured = (0..triangles).any(|triangle| self.texture(triangle).is_some());
+        let is_textured =
+            (0..self.material_of.len()).any(|triangle| self.texture(triangle).is_some());
         if !is_textured {
             self.coordinates = Vec::new();
             self.materials.iter_mut().for_each(|material| material.texture = None);

@@ -99,6 +99,12 @@ impl Scan {
         self.content.bounds()
     }
 
+    /// A mesh or a cloud with the parts and colours that its file gives.
+    pub(crate) fn looking(self, mut appearance: Appearance) -> Self {
+        appearance.simplify();
+        Self { appearance: Arc::new(appearance), ..self }
+    }
+
     /// Whether its surface is to be made solid, or cut down.
     pub(crate) fn is_shaped(&self) -> bool {
         self.shaping != Shaping::default()

@@ -5,6 +5,7 @@ mod bounds;
 pub(crate) mod colour;
 mod dress;
 mod kind;
+pub(crate) mod levels;
 mod model;
 mod net;
 mod paint;

@@ -47,6 +47,36 @@ impl Stream<'_> {
         })
     }
 
+    /// Writes what `encode` makes of each band's triangles.
+    pub fn triangles_by_band(
+        self,
+        out: &mut dyn Write,
+        encode: impl Fn(&Band, &[[u32; 3]], &mut Vec<u8>) + Sync,
+    ) -> Result<()> {
+        self.in_order(&self.plan.bands, out, |filler, bands, bytes| {
+            by_job(bands, filler.triangles(bands)?)
+                .for_each(|(band, own)| encode(band, own, bytes));
+            Ok(())
+        })
+    }
+
+    /// Writes what `encode` makes of each job's vertices, whose indices `list` gives.
+    pub fn chosen_vertices<J: Span + Sync>(
+        self,
+        jobs: &[J],
+        out: &mut dyn Write,
+        list: impl Fn(&J, &mut Vec<u32>) + Sync,
+        encode: impl Fn(&J, &[Vertex], &mut Vec<u8>) + Sync,
+    ) -> Result<()> {
+        self.in_order(jobs, out, |filler, jobs, bytes| {
+            let mut indices = Vec::with_capacity(total(jobs));
+            jobs.iter().for_each(|job| list(job, &mut indices));
+            let vertices = filler.gather(&indices, |&vertex| vertex)?;
+            by_job(jobs, &vertices).for_each(|(job, own)| encode(job, own, bytes));
+            Ok(())
+        })
+    }
+
     /// Writes what `encode` makes of the triangles' corners.
     pub fn facets(
         self,
@@ -55,7 +85,7 @@ impl Stream<'_> {
     ) -> Result<()> {
         self.in_order(&self.plan.bands, out, |filler, bands, bytes| {
             let indices = filler.triangles(bands)?.as_flattened().to_vec();
-            encode(filler.positions(&indices)?.as_chunks().0, bytes);
+            encode(filler.gather(&indices, |vertex| vertex.position)?.as_chunks().0, bytes);
             Ok(())
         })
     }
@@ -110,6 +140,14 @@ impl Stream<'_> {
     }
 }
 
+/// Each job, with its share of what they filled together.
+fn by_job<'a, J: Span, T>(
+    jobs: &'a [J],
+    mut all: &'a [T],
+) -> impl Iterator<Item = (&'a J, &'a [T])> {
+    jobs.iter().map_while(move |job| Some((job, all.split_off(..job.span().len())?)))
+}
+
 /// One thread's means to fill batches.
 struct Filler<'a> {
     stream: Stream<'a>,
@@ -149,9 +187,13 @@ impl<'a> Filler<'a> {
         Ok(out)
     }
 
-    /// The positions of any vertices. Their pieces are filled again rather than kept: that is
+    /// What `pick` takes of any vertices. Their pieces are filled again rather than kept: that is
     /// quick, gives the same bits, and needs no memory that grows with the mesh.
-    fn positions(&mut self, indices: &[u32]) -> Result<Vec<[f32; 3]>> {
+    fn gather<T: Copy + Default>(
+        &mut self,
+        indices: &[u32],
+        pick: impl Fn(&Vertex) -> T,
+    ) -> Result<Vec<T>> {
         let all = &self.stream.plan.pieces;
         // The places in `indices`, as stretches that each lie in one piece.
         let mut stretches = Vec::new();
@@ -167,16 +209,16 @@ impl<'a> Filler<'a> {
         let mut by_piece = stretches.chunk_by(|a, b| a.0 == b.0);
         let needed: Vec<Piece> = by_piece.clone().map(|stretches| all[stretches[0].0]).collect();
 
-        let mut positions = vec![[0.0; 3]; indices.len()];
+        let mut picked = vec![T::default(); indices.len()];
         for pieces in batches(&needed, self.stream.batch_size_and_threads().0) {
             let mut vertices = self.vertices(pieces)?;
             for (piece, stretches) in pieces.iter().zip(&mut by_piece) {
                 for place in stretches.iter().flat_map(|(_, places)| places.clone()) {
-                    positions[place] = vertices[(indices[place] - piece.first) as usize].position;
+                    picked[place] = pick(&vertices[(indices[place] - piece.first) as usize]);
                 }
                 vertices = &vertices[piece.count as usize..];
             }
         }
-        Ok(positions)
+        Ok(picked)
     }
 }

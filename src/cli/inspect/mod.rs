@@ -1,5 +1,6 @@
 //! `trigsurf inspect`.
 
+mod dress;
 mod scan;
 
 use std::collections::BTreeMap;
@@ -18,6 +19,7 @@ use crate::design::{
 use crate::surface::{Bounds, Model, Seams, Side};
 use crate::wording::{self, counted, significant};
 use crate::{Error, Result};
+pub(super) use dress::{dress_rows, parts_json};
 
 #[derive(clap::Args)]
 #[command(mut_arg("input", |input| input.help("A model file, example:NAME, or a scan")))]
@@ -57,6 +59,7 @@ pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
         sheet.add_model(model, worst);
     } else {
         sheet.field("patches", 0);
+        sheet.field("parts", json!([]));
         sheet.add_bounds(sampled_bounds(&curves));
     }
     sheet.add_curves(&curves);
@@ -89,6 +92,9 @@ impl Sheet {
         let seams = Seams::find(model);
         let topology = Topology::of(model, &seams);
         self.add_patches(model);
+        dress_rows(model).into_iter().for_each(|(label, text)| self.line(label, text));
+        self.field("parts", parts_json(model));
+        self.field("paint_samples", model.paint().map_or(0, |paint| paint.sample_count()));
         self.add_bounds(model.sampled_bounds());
         self.add_extent(Extent::of(model), topology);
         self.add_topology(topology);

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::Result;
 use crate::cli::report::Report;
 use crate::mesh::Mesh;
-use crate::scan::{Census, Content, Contours, Defects, Scan, Segment, Series, Volume};
+use crate::scan::{Census, Choice, Content, Contours, Defects, Scan, Segment, Series, Volume};
 use crate::surface::Bounds;
 
 pub(super) fn report(scan: &Scan) -> Result<Report> {
@@ -30,6 +30,7 @@ pub(super) fn report(scan: &Scan) -> Result<Report> {
             ("volume", None)
         }
     };
+    facts.add_appearance(scan);
     let is_chosen = matches!(&scan.content, Content::Volume(volume) if volume.region.is_some());
     let made = if is_chosen || scan.is_shaped() { Some(scan.surface()?.mesh) } else { made };
     let stored = if let Content::Mesh(mesh) = &scan.content { Some(mesh) } else { None };
@@ -68,6 +69,21 @@ impl Facts {
         self.0.insert(name.to_owned(), value);
     }
 
+    fn add_appearance(&mut self, scan: &Scan) {
+        let appearance = &scan.appearance;
+        if !appearance.parts.is_empty() {
+            let entry = |part: Choice| json!({ "name": part.name, "triangles": part.size });
+            self.add("parts", scan.choices().into_iter().map(entry).collect());
+        }
+        let colours = match () {
+            () if !appearance.coordinates.is_empty() => "texture",
+            () if !appearance.vertex_colours.is_empty() => "vertices",
+            () if appearance.has_paint() => "materials",
+            () => return,
+        };
+        self.add("colours", json!(colours));
+    }
+
     fn add_volume(&mut self, volume: &Volume) {
         let Census { least, greatest, labels } = volume.census();
         self.add("size", json!(volume.size));
@@ -77,7 +93,10 @@ impl Facts {
         );
         self.add("values", json!([least, greatest]));
         if let Some(labels) = labels {
-            let entry = |(label, voxels)| json!({ "label": label, "voxels": voxels });
+            let entry = |(label, voxels)| match volume.label_tags.get(&label) {
+                Some(tag) => json!({ "label": label, "voxels": voxels, "name": tag.name }),
+                None => json!({ "label": label, "voxels": voxels }),
+            };
             self.add("labels", labels.into_iter().map(entry).collect());
         }
         volume.chosen_voxels().into_iter().for_each(|count| self.add("voxels", json!(count)));

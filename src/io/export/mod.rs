@@ -12,6 +12,7 @@ use std::path::Path;
 use crate::tessellate::{Options, Plan, Stream, Tessellator};
 use crate::{Error, Frame, Result};
 pub(crate) use faces::Faces;
+pub(super) use obj::object_lines;
 
 // PLY and GLB take vertices and indices as they lie in memory.
 const _: () = assert!(cfg!(target_endian = "little"));
@@ -55,16 +56,19 @@ impl Format {
         match self {
             Self::Obj => {
                 let digits = u64::from(vertices.max(1).ilog10()) + 1;
-                (70 + 18 * coloured) * vertices + (11 + 6 * digits) * triangles
+                (70 + 21 * coloured) * vertices + (11 + 6 * digits) * triangles
             }
             Self::Ply => (24 + 3 * coloured) * vertices + 13 * triangles,
             Self::Stl => 84 + 50 * triangles,
-            Self::Glb => 24 * vertices + 12 * triangles,
+            Self::Glb => glb::expected_bytes(plan),
         }
     }
 }
 
 /// Fills `plan` and writes the mesh in the format that the extension of `path` names.
+///
+/// The model's parts become objects in OBJ and nodes in GLB. Its colours become those of the vertices
+/// in OBJ and PLY, and materials and a texture in GLB.
 ///
 /// The file appears only when it is whole; until then an old one stays as it was.
 ///

@@ -1,5 +1,5 @@
 //! Wavefront OBJ. Positions and normals are indexed apart, so a crease has two normals on one
-//! position and the mesh stays closed by index.
+//! position and the mesh stays closed by index. Colours follow the positions on their lines.
 
 use std::fs::File;
 use std::io::Write;
@@ -8,6 +8,7 @@ use glam::{DVec3, Vec3};
 
 use super::Faces;
 use crate::io::tags;
+use crate::surface::Part;
 use crate::tessellate::{Plan, Stream};
 use crate::{Frame, Result};
 
@@ -20,17 +21,30 @@ pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) 
     out.write_all(header.as_bytes())?;
 
     let far = FarOrigin::of(plan);
+    let shares =
+        Vec::from_iter((0..=255).map(|channel| format!(" {:.4}", f64::from(channel) / 255.0)));
+    let has_colour = plan.dress.has_colour();
     stream.vertices(out, |first, vertices, text| {
+        let mut colours = has_colour.then(|| plan.colours(first));
         for (index, vertex) in (first..).zip(vertices) {
             match &far {
                 _ if index >= position_count => {}
                 Some(far) => line(text, b"v", far.absolute(vertex.position)),
                 None => line(text, b"v", vertex.position),
             }
+            if index < position_count
+                && let Some(colour) = colours.as_mut().and_then(Iterator::next)
+            {
+                text.pop();
+                colour
+                    .iter()
+                    .for_each(|&c| text.extend_from_slice(shares[usize::from(c)].as_bytes()));
+                text.push(b'\n');
+            }
             line(text, b"vn", vertex.normal);
         }
     })?;
-    stream.triangles(out, |triangles, text| {
+    let encode = |triangles: &[[u32; 3]], text: &mut Vec<u8>| {
         let mut digits = itoa::Buffer::new();
         faces.each(triangles, |face| {
             text.push(b'f');
@@ -48,7 +62,32 @@ pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) 
             }
             text.push(b'\n');
         });
+    };
+    let objects = object_lines(&plan.dress.parts, plan.grids.len());
+    if objects.is_empty() {
+        return stream.triangles(out, encode);
+    }
+    stream.triangles_by_band(out, |band, triangles, text| {
+        let found = objects.binary_search_by_key(&(band.patch as usize), |&(patch, _)| patch);
+        if let (Ok(object), 0) = (found, band.strips.start) {
+            text.extend_from_slice(objects[object].1.as_bytes());
+        }
+        encode(triangles, text);
     })
+}
+
+/// Each `o` line for a model of `count` patches, with the patch that it comes before.
+pub(in crate::io) fn object_lines(parts: &[Part], count: usize) -> Vec<(usize, String)> {
+    let mut lines = Vec::new();
+    for (index, Part { name, patches, .. }) in parts.iter().enumerate() {
+        // Readers take a backslash to continue the line, and `#` to start a comment.
+        let name = name.replace(|c: char| c.is_control() || c == '\\' || c == '#', "_");
+        lines.push((patches.start, format!("o {}\n", name.trim())));
+        if patches.end < parts.get(index + 1).map_or(count, |next| next.patches.start) {
+            lines.push((patches.end, "o unnamed\n".to_owned()));
+        }
+    }
+    lines
 }
 
 /// Each number has the fewest digits that read back as the same number.

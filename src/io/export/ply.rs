@@ -1,4 +1,4 @@
-//! Binary PLY with normals. Positions far from zero are written as doubles.
+//! Binary PLY with normals, and any colours. Positions far from zero are written as doubles.
 
 use std::fs::File;
 use std::io::Write;
@@ -15,10 +15,13 @@ pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) 
     let (plan, origin) = (stream.plan, stream.plan.origin());
     let number = if origin == DVec3::ZERO { "float" } else { "double" };
     let face_count = faces.count(stream)?;
+    let has_colour = plan.dress.has_colour();
+    let channels = ["red", "green", "blue"].into_iter().filter(|_| has_colour);
+    let channels = String::from_iter(channels.map(|name| format!("property uchar {name}\n")));
     let header = format!(
         "ply\nformat binary_little_endian 1.0\ncomment trigsurf{}\n\
          element vertex {}\nproperty {number} x\nproperty {number} y\nproperty {number} z\n\
-         property float nx\nproperty float ny\nproperty float nz\n\
+         property float nx\nproperty float ny\nproperty float nz\n{channels}\
          element face {}\nproperty list uchar int vertex_indices\nend_header\n",
         tags::write(frame),
         plan.vertex_count(),
@@ -26,13 +29,23 @@ pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) 
     );
     super::reserve(out, 24 * plan.vertex_count() as u64 + 13 * face_count as u64)?;
     out.write_all(header.as_bytes())?;
-    stream.vertices(out, |_, vertices, bytes| {
-        if origin == DVec3::ZERO {
+    stream.vertices(out, |first, vertices, bytes| {
+        if origin == DVec3::ZERO && !has_colour {
             return bytes.extend_from_slice(cast_slice(vertices));
         }
+        let mut colours = has_colour.then(|| plan.colours(first));
         for vertex in vertices {
-            bytes.extend_from_slice(bytes_of(&(origin + Vec3::from(vertex.position).as_dvec3())));
+            let exact = origin + Vec3::from(vertex.position).as_dvec3();
+            let is_near = origin == DVec3::ZERO;
+            bytes.extend_from_slice(if is_near {
+                bytes_of(&vertex.position)
+            } else {
+                bytes_of(&exact)
+            });
             bytes.extend_from_slice(bytes_of(&vertex.normal));
+            if let Some(colour) = colours.as_mut().and_then(Iterator::next) {
+                bytes.extend_from_slice(&colour);
+            }
         }
     })?;
     stream.triangles(out, |triangles, bytes| {

@@ -129,8 +129,14 @@ pub(crate) fn output_warning(path: &Path, design: &Design) -> Option<String> {
             path.display(),
             extension(path)
         )),
-        Some(Format::Bpt | Format::Newell) if design.frame != Frame::default() => {
-            Some(format!("{}: this format cannot say \"{}\"", path.display(), design.frame))
+        Some(Format::Bpt | Format::Newell) => {
+            let lost = [
+                (design.frame != Frame::default()).then(|| format!("say \"{}\"", design.frame)),
+                (!design.parts.is_empty() || design.paint.is_some())
+                    .then(|| "hold parts or colours".to_owned()),
+            ];
+            let lost = lost.into_iter().flatten().reduce(|a, b| format!("{a}, or {b}"));
+            lost.map(|lost| format!("{}: this format cannot {lost}", path.display()))
         }
         _ => None,
     }

@@ -2,13 +2,14 @@
 
 use std::io::Cursor;
 
-use e57::{CartesianCoordinate, E57Reader};
+use e57::{CartesianCoordinate, Color, E57Reader};
 use glam::DVec3;
 
+use super::colours::{Channels, into_cloud};
 use super::guard::guarded;
 use super::limits::POINTS;
 use super::source::Source;
-use crate::scan::{Cloud, Content, Scan};
+use crate::scan::{Content, Scan};
 use crate::wording::counted;
 use crate::{Frame, Result, Units, memory};
 
@@ -19,8 +20,9 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
     // A point takes at least a bit.
     let count = POINTS.check_claim(claimed, 1, bytes.len().saturating_mul(8))?;
     let mut points = memory::with_capacity(count)?;
-    let mut seen = 0;
+    let (mut colours, mut seen) = (Channels::default(), 0);
     for (index, scan) in scans.iter().enumerate() {
+        let has_colours = scan.has_color();
         let read = || {
             for point in file.pointcloud_simple(scan)? {
                 // The crate says this of a packet that completes no point, and can then go on.
@@ -29,7 +31,12 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
                 }
                 source.count(seen, count);
                 seen += 1;
-                if let CartesianCoordinate::Valid { x, y, z } = point?.cartesian {
+                let point = point?;
+                if let CartesianCoordinate::Valid { x, y, z } = point.cartesian {
+                    // With no colours, the crate would give the intensity as a grey.
+                    if let Some(Color { red, green, blue }) = point.color.filter(|_| has_colours) {
+                        colours.set(points.len(), [red, green, blue].map(f64::from));
+                    }
                     points.push(DVec3::new(x, y, z));
                 }
             }
@@ -45,6 +52,7 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
     if points.len() < count {
         notes.push(format!("left out {} with no range", counted(count - points.len(), "point")));
     }
-    let cloud = Cloud::without_gaps(points, Vec::new(), &mut notes);
-    Ok(Content::Cloud(cloud).into_scan(Frame::z_up(Some(Units::Metres)), notes))
+    let colours = colours.into_colours(points.len());
+    let (cloud, appearance) = into_cloud(points, Vec::new(), colours, &mut notes);
+    Ok(Content::Cloud(cloud).into_scan(Frame::z_up(Some(Units::Metres)), notes).looking(appearance))
 }

@@ -8,11 +8,12 @@ use las::raw::Header;
 use laz::{LasZipDecompressor, LazVlr};
 
 use super::binary::cut_short;
+use super::colours::{Channels, into_cloud};
 use super::geo::Reference;
 use super::guard::guarded;
 use super::limits::POINTS;
 use super::source::Source;
-use crate::scan::{Cloud, Content, Scan};
+use crate::scan::{Content, Scan};
 use crate::wording::counted;
 use crate::{Error, Result, memory};
 
@@ -38,10 +39,18 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
     };
 
     let (mut points, mut notes, mut seen) = (memory::with_capacity(count)?, Vec::new(), 0);
+    let (mut colours, colour_start) = (Channels::default(), colour_start(&header));
+    colours.are_whole = true;
     let mut add = |record: &[u8]| {
         source.count(seen, count);
         seen += 1;
-        points.extend(position(&header, record));
+        let Some(position) = position(&header, record) else { return };
+        if let Some(words) =
+            colour_start.and_then(|at| record.get(at..)?.as_chunks().0.first_chunk())
+        {
+            colours.set(points.len(), words.map(|word| u16::from_le_bytes(word).into()));
+        }
+        points.push(position);
     };
     if is_compressed {
         decompress(bytes, &header, count, add)?;
@@ -62,8 +71,21 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
             counted(count - points.len(), "point")
         ));
     }
-    let cloud = Content::Cloud(Cloud { points, normals: Vec::new() });
-    reference(bytes, &header).place(cloud, source.options.frame, notes)
+    let colours = colours.into_colours(points.len());
+    let (cloud, appearance) = into_cloud(points, Vec::new(), colours, &mut notes);
+    let scan =
+        reference(bytes, &header).place(Content::Cloud(cloud), source.options.frame, notes)?;
+    Ok(scan.looking(appearance))
+}
+
+/// Where red, green and blue are in a record, if its format has them.
+fn colour_start(header: &Header) -> Option<usize> {
+    match header.point_data_record_format & !COMPRESSED {
+        2 => Some(20),
+        3 | 5 => Some(28),
+        7 | 8 | 10 => Some(30),
+        _ => None,
+    }
 }
 
 /// Where a point is, unless it is marked as not to be used.

@@ -13,6 +13,7 @@ pub(super) const POINTS: Limit = Limit { things: "points", most: 100_000_000 };
 pub(super) const FACES: Limit = Limit { things: "faces", most: 100_000_000 };
 pub(super) const PARTS: Limit = Limit { things: "mesh instances", most: 1_000_000 };
 pub(super) const CELLS: Limit = Limit { things: "grid cells", most: 100_000_000 };
+pub(super) const TEXELS: Limit = Limit { things: "pixels of textures", most: 1 << 30 };
 pub(super) const VOXELS: Limit = Limit { things: "voxels", most: 1 << 31 };
 
 impl Limit {

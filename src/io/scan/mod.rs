@@ -4,6 +4,7 @@
 //! that follow it before anything is allocated.
 
 mod binary;
+mod colours;
 mod dicom;
 mod e57;
 mod format;
@@ -99,7 +100,7 @@ fn parse(source: &mut Source) -> Result<Scan> {
     let frame = tags::read(&bytes);
     let tagged = |scan: Scan| Scan { frame, ..scan };
     match format {
-        Format::Obj => Ok(tagged(obj::parse(&text::decode(bytes)?)?.into_scan())),
+        Format::Obj => Ok(tagged(obj::parse(&text::decode(bytes)?)?.into_scan(source))),
         Format::Ply => Ok(tagged(ply::parse(bytes)?.into_scan())),
         Format::Stl => stl::parse(bytes).map(tagged),
         Format::Off => Ok(tagged(off::parse(&text::decode(bytes)?)?.into_scan())),

@@ -2,6 +2,7 @@
 
 use super::Polygons;
 use super::binary::cut_short;
+use super::colours::Channels;
 use super::limits::{FACES, POINTS};
 use super::polygons::vertex_index;
 use crate::io::text::{self, Line, quoted};
@@ -11,26 +12,32 @@ pub(super) fn parse(text: &str) -> Result<Polygons> {
     let mut lines = text::lines(text);
     let mut next = || lines.next().ok_or_else(cut_short);
     let mut line = next()?;
-    let mut has_normals = false;
+    let (mut has_normals, mut has_colours) = (false, false);
     // The keyword is optional, and ModelNet runs it into the counts.
     if let Some(at) = line.text.to_ascii_uppercase().find("OFF") {
         let (prefix, counts) = (&line.text[..at], line.text[at + 3..].trim());
         if prefix.contains(['4', 'n']) || counts.starts_with("BINARY") {
             return Err(line.invalid("only three-dimensional OFF, as text, is supported"));
         }
-        has_normals = prefix.contains('N');
+        (has_normals, has_colours) = (prefix.contains('N'), prefix.contains('C'));
         line = if counts.is_empty() { next()? } else { Line { text: counts, ..line } };
     }
     let (vertex_count, face_count) = counts(line, text.len()).map_err(|error| line.blame(error))?;
 
-    let mut polygons = Polygons::default();
-    for _ in 0..vertex_count {
+    let (mut polygons, mut colours) = (Polygons::default(), Channels::default());
+    for vertex in 0..vertex_count {
         let line = next()?;
         polygons.vertices.push(text::point(line.words()).map_err(|error| line.blame(error))?);
         if has_normals {
             polygons.normals.push(text::point(line.words().skip(3)).unwrap_or_default());
         }
+        if has_colours
+            && let Ok(colour) = text::point(line.words().skip(3 + 3 * usize::from(has_normals)))
+        {
+            colours.set(vertex, colour.to_array());
+        }
     }
+    polygons.colours = colours.into_colours(vertex_count);
     for _ in 0..face_count {
         let line = next()?;
         polygons.push_face(&face(line, vertex_count).map_err(|error| line.blame(error))?);

@@ -1,9 +1,10 @@
 //! Faces with any number of corners, and how they are cut into triangles.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec2};
 
+use super::colours::into_cloud;
 use crate::mesh::Mesh;
-use crate::scan::{Cloud, Content, Scan, area_vector};
+use crate::scan::{Appearance, Content, Material, Scan, Tag, area_vector};
 use crate::wording::counted;
 use crate::{Error, Frame, Result};
 
@@ -13,6 +14,14 @@ pub(crate) struct Polygons {
     pub vertices: Vec<DVec3>,
     /// One for each vertex, or none.
     pub(super) normals: Vec<DVec3>,
+    /// One for each vertex, or none.
+    pub(super) colours: Vec<[u8; 3]>,
+    pub(super) parts: Vec<Tag>,
+    pub(super) materials: Vec<Material>,
+    /// The faces at which the part or the material changes, and the index of each from there on.
+    pub(super) runs: Vec<(usize, [u32; 2])>,
+    /// Where each face's corners are in its texture, up to the last face that has one.
+    pub(super) coordinates: Vec<Vec2>,
     /// What the header says.
     pub frame: Frame,
     /// What was left out.
@@ -39,6 +48,17 @@ impl Polygons {
         }
     }
 
+    /// Gives the faces that are added from now on this part and material.
+    pub(super) fn start_run(&mut self, part: u32, material: u32) {
+        self.runs.push((self.sizes.len(), [part, material]));
+    }
+
+    /// Says where the corners of the last face are in its texture.
+    pub(super) fn map_last_face(&mut self, coordinates: &[Vec2]) {
+        self.coordinates.resize(self.corners.len() - coordinates.len(), Vec2::ZERO);
+        self.coordinates.extend(coordinates);
+    }
+
     /// Adds a triangle strip, less the empty triangles that stitch strips together.
     pub(super) fn push_strip(&mut self, strip: &[u32]) {
         for (place, &[a, b, c]) in strip.array_windows().enumerate() {
@@ -55,14 +75,42 @@ impl Polygons {
                 counted(self.slivers, "face")
             ));
         }
-        let content = if self.sizes.is_empty() {
-            Content::Cloud(Cloud::without_gaps(self.vertices, self.normals, &mut self.notes))
-        } else {
-            let mut triangles = Vec::with_capacity(self.corners.len() - 2 * self.sizes.len());
-            self.faces().for_each(|face| triangulate(face, &self.vertices, &mut triangles));
-            Content::Mesh(Mesh::new(self.vertices, triangles))
-        };
-        content.into_scan(self.frame, self.notes)
+        if self.sizes.is_empty() {
+            let (cloud, appearance) =
+                into_cloud(self.vertices, self.normals, self.colours, &mut self.notes);
+            return Content::Cloud(cloud).into_scan(self.frame, self.notes).looking(appearance);
+        }
+        let (triangles, by_triangle) = self.triangles();
+        let Self { vertices, colours: vertex_colours, parts, materials, frame, notes, .. } = self;
+        let appearance = Appearance { parts, vertex_colours, materials, ..by_triangle };
+        Content::Mesh(Mesh::new(vertices, triangles)).into_scan(frame, notes).looking(appearance)
+    }
+
+    /// The triangles, and the lists of an appearance that go by them.
+    fn triangles(&self) -> (Vec<[u32; 3]>, Appearance) {
+        let mut triangles = Vec::with_capacity(self.corners.len() - 2 * self.sizes.len());
+        let (mut lists, mut first) = (Appearance::default(), 0);
+        let (mut runs, mut run) = (self.runs.iter().peekable(), [0; 2]);
+        for (index, face) in self.faces().enumerate() {
+            while let Some(&(_, next)) = runs.next_if(|&&(start, _)| start <= index) {
+                run = next;
+            }
+            triangulate(face, &self.vertices, |places| {
+                triangles.push(places.map(|place| face[place]));
+                if !self.coordinates.is_empty() {
+                    let at = |place| self.coordinates.get(first + place).copied();
+                    lists.coordinates.push(places.map(|place| at(place).unwrap_or_default()));
+                }
+            });
+            if !self.parts.is_empty() {
+                lists.part_of.resize(triangles.len(), run[0]);
+            }
+            if !self.materials.is_empty() {
+                lists.material_of.resize(triangles.len(), run[1]);
+            }
+            first += face.len();
+        }
+        (triangles, lists)
     }
 }
 
@@ -78,33 +126,32 @@ pub(super) fn vertex_index(value: f64, count: usize) -> Result<u32> {
     }
 }
 
-/// Clips ears, so that a concave face keeps its outline.
-fn triangulate(face: &[u32], vertices: &[DVec3], triangles: &mut Vec<[u32; 3]>) {
+/// Clips ears, so that a concave face keeps its outline. `add` gets places in the face.
+fn triangulate(face: &[u32], vertices: &[DVec3], mut add: impl FnMut([usize; 3])) {
     /// Ear clipping takes up to cubic time; a larger face becomes a fan.
     const LARGEST: usize = 2000;
-    if let &[a, b, c] = face {
-        return triangles.push([a, b, c]);
+    if face.len() == 3 {
+        return add([0, 1, 2]);
     }
     let points: Vec<DVec3> = face.iter().map(|&index| vertices[index as usize]).collect();
     let normal = area_vector(&points).try_normalize().unwrap_or(DVec3::Z);
     let u = normal.any_orthonormal_vector();
     let flat = |p: DVec3| DVec2::new((p - points[0]).dot(u), (p - points[0]).dot(normal.cross(u)));
-    let mut ring: Vec<(u32, DVec2)> =
-        face.iter().zip(&points).map(|(&i, &p)| (i, flat(p))).collect();
+    let mut ring: Vec<(usize, DVec2)> = points.iter().map(|&p| flat(p)).enumerate().collect();
     let mut from = 1;
     while (4..=LARGEST).contains(&ring.len()) {
         let n = ring.len();
         let Some(ear) = (from..from + n).map(|at| at % n).find(|&at| is_ear(&ring, at)) else {
             break;
         };
-        triangles.push([ear + n - 1, ear, ear + 1].map(|at| ring[at % n].0));
+        add([ear + n - 1, ear, ear + 1].map(|at| ring[at % n].0));
         ring.remove(ear);
         from = ear + 1;
     }
-    triangles.extend(ring[1..].array_windows().map(|[b, c]| [ring[0].0, b.0, c.0]));
+    ring[1..].array_windows().for_each(|[b, c]| add([ring[0].0, b.0, c.0]));
 }
 
-fn is_ear(ring: &[(u32, DVec2)], at: usize) -> bool {
+fn is_ear(ring: &[(usize, DVec2)], at: usize) -> bool {
     let n = ring.len();
     let [a, b, c] = [at + n - 1, at, at + 1].map(|at| ring[at % n].1);
     let turn = |from: DVec2, to: DVec2, p: DVec2| (to - from).perp_dot(p - from);

@@ -17,7 +17,7 @@ pub(super) struct Source<'a> {
     pub files: Vec<PathBuf>,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
     pub fn read(&mut self, path: &Path) -> Result<Vec<u8>> {
         self.files.push(path.to_owned());
         text::read_bytes(path)
@@ -26,12 +26,34 @@ impl Source<'_> {
     /// A file that the header names. One from someone else must not be able to read any file on
     /// the machine, so the name may not leave the header's folder.
     pub fn read_beside(&mut self, name: &str) -> Result<Vec<u8>> {
-        let stays_inside = |part| matches!(part, Component::Normal(_) | Component::CurDir);
-        if !Path::new(name).components().all(stays_inside) {
+        if !stays_inside(name) {
             let name = quoted(name);
             return Err(Error::invalid(format!("{name} is not a file in the header's folder")));
         }
         self.read(&self.path.with_file_name(name))
+    }
+
+    pub fn folder(&self) -> &'a Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
+    /// A material library or a texture in `folder` or below it. Such names are often written on
+    /// another machine, so one that is not found is tried without its folders and in any letter case.
+    pub fn find(&self, folder: &Path, name: &str) -> Result<PathBuf> {
+        let path = name.trim_matches('"').replace('\\', "/");
+        let last = path.rsplit('/').next().unwrap_or(&path);
+        let in_any_case = |name: &str| {
+            let wanted = folder.join(name);
+            let entries = Path::new(".").join(wanted.parent()?).read_dir().ok()?;
+            let mut names = entries.filter_map(|entry| Some(entry.ok()?.file_name()));
+            let found = names.find(|found| found.eq_ignore_ascii_case(last))?;
+            Some(wanted.with_file_name(found))
+        };
+        let names = [&path, last].into_iter().filter(|name| stays_inside(name));
+        let exact = names.clone().map(|name| folder.join(name));
+        exact.chain(names.filter_map(in_any_case)).find(|path| path.is_file()).ok_or_else(|| {
+            Error::invalid(format!("there is no file {} in the scan's folder", quoted(name)))
+        })
     }
 
     /// The file that differs from this one only in having one of `extensions`, in either case.
@@ -59,6 +81,12 @@ impl Source<'_> {
             (self.progress)(done as f64 / all as f64);
         }
     }
+}
+
+fn stays_inside(name: &str) -> bool {
+    Path::new(name)
+        .components()
+        .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
 /// Up to `count` bytes from the start of a file. Of a pipe, nothing: looking would use them up.

@@ -1,6 +1,7 @@
 //! STEP files (ISO 10303, application protocol 214): a model as solids for CAD programs.
 
 mod geometry;
+mod product;
 mod syntax;
 
 use std::io::{self, BufWriter, Write};
@@ -8,11 +9,12 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use super::{output, write_atomically};
-use crate::brep::{Accuracy, Brep};
+use crate::brep::{Accuracy, Brep, Component};
 use crate::design::Design;
 use crate::surface::Model;
 use crate::{Result, Tolerance, Units};
 use geometry::Geometry;
+use product::{Catalogue, Product};
 use syntax::{Entities, Id, Real, Text, list};
 
 /// What a file holds.
@@ -32,18 +34,19 @@ pub(crate) fn write(path: &Path, design: &Design, tolerance: Tolerance) -> Resul
     let model = design.build()?;
     let brep = Brep::new(&model, tolerance)?;
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let product = Product::of(design, &model, &stem);
+    let document = Document::of(design, &model, &stem);
     write_atomically(path, |file| {
         let mut out = BufWriter::with_capacity(1 << 16, file);
-        product.write(&mut out, &brep)?;
+        document.write(&mut out, &brep)?;
         Ok(out.flush()?)
     })?;
-    let solids = brep.bodies.iter().filter(|body| body.outer.is_closed).count();
+    let bodies = || brep.components.iter().flat_map(|component| &component.bodies);
+    let solids = bodies().filter(|body| body.outer.is_closed).count();
     Ok(Written {
         patches: model.patches().len(),
         faces: brep.faces.len(),
         solids,
-        open_shells: brep.bodies.len() - solids,
+        open_shells: bodies().count() - solids,
         accuracy: brep.accuracy,
     })
 }
@@ -55,18 +58,18 @@ pub(crate) fn measure(
     tolerance: Tolerance,
 ) -> Result<(usize, u64)> {
     let brep = Brep::new(model, tolerance)?;
-    let bytes = output::size_of(|out| Product::of(design, model, "").write(out, &brep))?;
+    let bytes = output::size_of(|out| Document::of(design, model, "").write(out, &brep))?;
     Ok((brep.faces.len(), bytes))
 }
 
-struct Product<'a> {
+struct Document<'a> {
     name: &'a str,
     description: &'a str,
     units: Units,
     uncertainty: f64,
 }
 
-impl<'a> Product<'a> {
+impl<'a> Document<'a> {
     /// `stem` is the name of a design that has none.
     fn of(design: &'a Design, model: &Model, stem: &'a str) -> Self {
         Self {
@@ -88,50 +91,70 @@ impl<'a> Product<'a> {
             "FILE_SCHEMA(('AUTOMOTIVE_DESIGN {{ 1 0 10303 214 1 1 1 1 }}'));\nENDSEC;\nDATA;"
         )?;
         let mut file = Entities::new(out);
-        let (shape, space) = (self.definition(&mut file)?, self.space(&mut file)?);
-
+        let catalogue = Catalogue::new(&mut file)?;
         let mut geometry = Geometry::new(&mut file, brep, self.uncertainty)?;
-        let [mut solids, mut shells] = [Vec::new(), Vec::new()];
-        for (index, body) in brep.bodies.iter().enumerate() {
-            let name = match brep.bodies.len() {
-                1 => self.name.to_owned(),
-                _ => format!("{} {}", self.name, index + 1),
+        let mut bodies = Vec::new();
+        for component in &brep.components {
+            let name = |index: usize| match component.bodies.len() {
+                1 => self.name_of(component).to_owned(),
+                _ => format!("{} {}", self.name_of(component), index + 1),
             };
-            if body.outer.is_closed { &mut solids } else { &mut shells }
-                .push(geometry.body(body, &name)?);
+            let each = component.bodies.iter().enumerate();
+            bodies.push(
+                each.map(|(k, body)| geometry.body(body, &name(k)))
+                    .collect::<io::Result<Vec<_>>>()?,
+            );
         }
-        // Solids and open shells each need a representation of their own kind.
-        let kinds = [("ADVANCED_BREP", solids), ("MANIFOLD_SURFACE", shells)];
-        let mut first = None;
-        for (kind, items) in kinds.into_iter().filter(|(_, items)| !items.is_empty()) {
-            let own = file.add(format_args!(
-                "{kind}_SHAPE_REPRESENTATION({name},{},{space})",
-                list(&items)
-            ))?;
-            file.add(match first.replace(own) {
-                None => format!("SHAPE_DEFINITION_REPRESENTATION({shape},{own})"),
-                Some(first) => format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',{first},{own})"),
-            })?;
+
+        let mut assembly = None;
+        if bodies.len() > 1 {
+            let (space, origin) = (self.space(&mut file)?, catalogue.placement);
+            let shape =
+                file.add(format_args!("SHAPE_REPRESENTATION({name},({origin}),{space})"))?;
+            assembly = Some(catalogue.product(&mut file, [self.name, self.description], shape)?);
+        }
+        for (nth, (component, bodies)) in (1..).zip(brep.components.iter().zip(&bodies)) {
+            let part = self.product(&mut file, &catalogue, component, bodies)?;
+            if let Some(assembly) = assembly {
+                catalogue.include(&mut file, [assembly, part], nth, self.name_of(component))?;
+            }
         }
         writeln!(file.out, "ENDSEC;\nEND-ISO-10303-21;")
     }
 
-    /// The product, down to the shape that its geometry represents.
-    fn definition(&self, file: &mut Entities<impl Write>) -> io::Result<Id> {
-        let (name, description) = (Text(self.name), Text(self.description));
-        let application = file
-            .add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')")?;
-        file.add(format_args!("APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"))?;
-        let context = file.add(format_args!("PRODUCT_CONTEXT('',{application},'mechanical')"))?;
-        let product = file.add(format_args!("PRODUCT({name},{name},{description},({context}))"))?;
-        file.add(format_args!("PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,({product}))"))?;
-        let version = file.add(format_args!("PRODUCT_DEFINITION_FORMATION('','',{product})"))?;
-        let stage = file.add(format_args!(
-            "PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')"
-        ))?;
-        let definition =
-            file.add(format_args!("PRODUCT_DEFINITION('design','',{version},{stage})"))?;
-        file.add(format_args!("PRODUCT_DEFINITION_SHAPE('','',{definition})"))
+    fn name_of<'a>(&'a self, component: &'a Component) -> &'a str {
+        component.name.as_deref().unwrap_or(self.name)
+    }
+
+    /// `bodies` are those of `component`, as they have been written.
+    fn product(
+        &self,
+        file: &mut Entities<impl Write>,
+        catalogue: &Catalogue,
+        component: &Component,
+        bodies: &[Id],
+    ) -> io::Result<Product> {
+        let (name, space) = (self.name_of(component), self.space(file)?);
+        // Solids and open shells each need a representation of their own kind.
+        let mut shapes = Vec::new();
+        for (kind, is_closed) in [("ADVANCED_BREP", true), ("MANIFOLD_SURFACE", false)] {
+            let own = bodies
+                .iter()
+                .zip(&component.bodies)
+                .filter(|(_, b)| b.outer.is_closed == is_closed);
+            let items = Vec::from_iter(own.map(|(&id, _)| id).chain([catalogue.placement]));
+            if items.len() > 1 {
+                let (name, items) = (Text(name), list(&items));
+                shapes.push(
+                    file.add(format_args!("{kind}_SHAPE_REPRESENTATION({name},{items},{space})"))?,
+                );
+            }
+        }
+        if let [first, second] = shapes[..] {
+            file.add(format_args!("SHAPE_REPRESENTATION_RELATIONSHIP('','',{first},{second})"))?;
+        }
+        component.colour.map_or(Ok(()), |colour| product::colour(file, bodies, colour, space))?;
+        catalogue.product(file, [name, self.description], shapes[0])
     }
 
     /// The coordinate space, with its units.

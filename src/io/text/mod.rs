@@ -100,7 +100,7 @@ pub(crate) fn all_lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
 
 /// Cuts a comment off. What a spreadsheet or a C library prints for a failed number is kept, so
 /// that it gets an error.
-fn without_comment(text: &str) -> &str {
+pub(crate) fn without_comment(text: &str) -> &str {
     const FAILED: [&str; 9] =
         ["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#INF", "#IND", "#QNAN"];
     match text.find('#') {

@@ -17,6 +17,7 @@
 
 mod bending;
 mod check;
+mod colours;
 mod gaps;
 mod grid;
 mod normals;

@@ -1,18 +1,21 @@
 //! A JSON file's fields as they are read: the top level, patches and cages.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use glam::DVec3;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
+use super::dress::PartRecord;
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
 use super::stand_ins::checksum;
 use super::values::{Exactly, Index};
 use crate::basis::ShapeRange;
 use crate::curve::CurveRecord;
 use crate::design::{Cage, Design, Offset};
+use crate::io::paint;
 use crate::io::text::quoted;
 use crate::surface::{Patch, Shape};
 use crate::{Error, Frame, Result};
@@ -38,6 +41,8 @@ pub(super) struct FileRecord {
     curve_joins: Vec<CurveJoinRecord>,
     curve_fixed: Vec<[usize; 2]>,
     sweeps: Vec<SweepRecord>,
+    parts: Vec<PartRecord>,
+    paint: Option<String>,
     pub blended: Option<BlendedRecord>,
     #[serde(flatten)]
     unknown: Unknown,
@@ -161,8 +166,8 @@ impl FileRecord {
             curve_joins: each("curve join", self.curve_joins, CurveJoinRecord::build)?,
             curve_fixed: self.curve_fixed,
             sweeps: each("sweep", self.sweeps, SweepRecord::build)?,
-            parts: Vec::new(),
-            paint: None,
+            parts: each("part", self.parts, PartRecord::build)?,
+            paint: self.paint.as_deref().map(paint::decode).transpose()?.map(Arc::new),
             range: ShapeRange::Standard,
         })
     }

@@ -6,12 +6,14 @@ use glam::DVec3;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::dress::PartRecord;
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
 use super::stand_ins::checksum;
 use crate::Result;
 use crate::curve::CurveRecord;
 use crate::design::{Cage, Design, Faces, Offset};
 use crate::io::model::{version_for, write_numbers};
+use crate::io::paint;
 use crate::surface::{Patch, Shape};
 
 /// Whether to write the points, patches and cages, which the binary form packs by itself.
@@ -40,6 +42,7 @@ pub(in crate::io::model) fn write_with(
     for (key, value) in design.frame.parts() {
         value.map_or(Ok(()), |value| file.field(key, value))?;
     }
+    file.list("parts", &design.parts, |out, part| record(out, PartRecord::from(part)))?;
     if bulk != Bulk::Omitted {
         file.list("points", &design.points, point)?;
         file.list("patches", &design.patches, patch)?;
@@ -57,6 +60,9 @@ pub(in crate::io::model) fn write_with(
     file.list("curve_joins", &design.curve_joins, |out, j| record(out, CurveJoinRecord::from(j)))?;
     file.short_list("curve_fixed", &design.curve_fixed)?;
     file.list("sweeps", &design.sweeps, |out, sweep| record(out, SweepRecord::from(sweep)))?;
+    if let Some(own) = &design.paint {
+        file.field("paint", paint::encode(own)?)?;
+    }
     Ok(writeln!(out, "}}")?)
 }
 

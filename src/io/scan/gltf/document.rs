@@ -3,9 +3,12 @@
 //! The `gltf` crate's own types round transforms to single precision, which loses survey
 //! coordinates, and its accessors panic on damaged files.
 
+use data_url::DataUrl;
+use percent_encoding::percent_decode_str;
 use serde::Deserialize;
+use serde_json::Value;
 
-use crate::io::scan::binary::{ByteOrder, Scalar};
+use crate::io::scan::binary::{ByteOrder, Scalar, cut_short};
 use crate::io::scan::limits::FACES;
 use crate::{Error, Result};
 
@@ -17,6 +20,10 @@ pub(super) struct Document {
     pub nodes: Vec<Node>,
     pub meshes: Vec<Mesh>,
     pub skins: Vec<Skin>,
+    pub materials: Value,
+    pub textures: Value,
+    pub images: Value,
+    pub samplers: Value,
     pub extensions_required: Vec<String>,
     accessors: Vec<Accessor>,
     buffer_views: Vec<View>,
@@ -35,6 +42,7 @@ pub(super) struct Scene {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Node {
+    pub name: Value,
     pub children: Vec<usize>,
     pub mesh: Option<usize>,
     pub matrix: Option<[f64; 16]>,
@@ -67,6 +75,8 @@ pub(super) struct Skin {
 
 #[derive(Deserialize)]
 pub(super) struct Mesh {
+    #[serde(default)]
+    pub name: Value,
     pub primitives: Vec<Primitive>,
     #[serde(default)]
     pub weights: Vec<f64>,
@@ -77,6 +87,8 @@ pub(super) struct Primitive {
     pub attributes: Attributes,
     pub indices: Option<usize>,
     pub mode: Option<u32>,
+    #[serde(default)]
+    pub material: Value,
     #[serde(default)]
     pub targets: Vec<Attributes>,
 }
@@ -132,7 +144,26 @@ pub(super) fn entry<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'
     list.get(index).ok_or_else(|| Error::invalid(format!("there is no {what} {index}")))
 }
 
+/// The bytes in a data URI, or those that `read` finds for a file's name.
+pub(super) fn read_uri(uri: &str, read: impl FnOnce(&str) -> Result<Vec<u8>>) -> Result<Vec<u8>> {
+    match DataUrl::process(uri) {
+        Ok(url) => url.decode_to_vec().map(|(data, _)| data).map_err(|error| damaged(&error)),
+        Err(_) => read(&percent_decode_str(uri).decode_utf8_lossy()),
+    }
+}
+
+pub(super) fn damaged(cause: &dyn std::fmt::Display) -> Error {
+    Error::invalid(format!("not a valid glTF file: {cause}"))
+}
+
 impl Document {
+    /// The bytes of a buffer view.
+    pub fn view(&self, index: usize) -> Result<&[u8]> {
+        let view = entry(&self.buffer_views, index, "buffer view")?;
+        let rest = entry(&self.data, view.buffer, "buffer")?.get(view.byte_offset..);
+        rest.and_then(|rest| rest.get(..view.byte_length)).ok_or_else(cut_short)
+    }
+
     /// How many values an accessor claims.
     pub fn count(&self, accessor: usize) -> Result<u64> {
         Ok(entry(&self.accessors, accessor, "accessor")?.count)
@@ -147,6 +178,7 @@ impl Document {
     fn read<const N: usize>(&self, accessor: &Accessor) -> Result<Vec<[f64; N]>> {
         let expected = match N {
             1 => "SCALAR",
+            2 => "VEC2",
             3 => "VEC3",
             4 => "VEC4",
             _ => "MAT4",

@@ -1,10 +1,8 @@
 //! glTF, as JSON or binary: every mesh of the default scene in its rest pose, in metres with y up.
 
 mod document;
+mod materials;
 mod scene;
-
-use data_url::DataUrl;
-use percent_encoding::percent_decode_str;
 
 use super::Polygons;
 use super::binary::cut_short;
@@ -12,9 +10,12 @@ use super::limits::{FACES, PARTS, POINTS};
 use super::polygons::vertex_index;
 use super::source::Source;
 use crate::io::text;
+use crate::scan::Tag;
+use crate::surface::colour::PLAIN;
 use crate::wording::counted;
 use crate::{Error, Frame, Result, Units, Up, memory};
-use document::{Document, Primitive, entry};
+use document::{Document, Primitive, damaged, entry, read_uri};
+use materials::{Look, Materials};
 use scene::{Placed, Scene};
 
 const POINT_LIST: u32 = 0;
@@ -29,14 +30,37 @@ pub(super) fn parse(bytes: Vec<u8>, source: &mut Source) -> Result<Polygons> {
     let mut polygons = Polygons::default();
     polygons.frame = Frame { units: Some(Units::Metres), space: None, up: Some(Up::Y) };
     let has_faces = uses.iter().any(|used| used.mode >= TRIANGLE_LIST);
-    let mut left_out = 0;
+    let (mut materials, mut left_out) = (Materials::default(), 0);
+    let (mut last_node, mut has_names, mut has_colours) = (None, false, false);
     for used in uses {
         if used.mode >= TRIANGLE_LIST || (used.mode == POINT_LIST && !has_faces) {
-            add(&mut polygons, &document, &scene, used)?;
+            let Placed { number, .. } = used.placed;
+            if last_node.replace(number) != Some(number) {
+                let name = used.placed.name(&document);
+                has_names |= name.is_some();
+                let name = name.map_or_else(|| format!("node {number}"), str::to_owned);
+                polygons.parts.push(Tag { name, colour: None });
+            }
+            let count = document.count(used.positions)? as usize;
+            let look = materials.look(&document, used.primitive, count, source);
+            polygons.start_run(polygons.parts.len() as u32 - 1, look.material);
+            add(&mut polygons, &document, &scene, used, &look)?;
+            has_colours |= !look.colours.is_empty();
+            let flat = materials.all[look.material as usize].colour.unwrap_or(PLAIN);
+            polygons.colours.extend(look.colours);
+            polygons.colours.resize(polygons.vertices.len(), flat);
         } else {
             left_out += 1;
         }
     }
+    if !has_colours {
+        polygons.colours = Vec::new();
+    }
+    if polygons.parts.len() == 1 && !has_names {
+        polygons.parts.clear();
+    }
+    polygons.materials = materials.all;
+    polygons.notes.extend(materials.notes);
     if left_out > 0 {
         polygons.notes.push(format!("left out {} of lines or points", counted(left_out, "set")));
     }
@@ -45,8 +69,6 @@ pub(super) fn parse(bytes: Vec<u8>, source: &mut Source) -> Result<Polygons> {
 
 /// The document, with the bytes of its buffers.
 fn load(bytes: Vec<u8>, source: &mut Source) -> Result<Document> {
-    let damaged =
-        |cause: &dyn std::fmt::Display| Error::invalid(format!("not a valid glTF file: {cause}"));
     let (document, mut own_buffer) = if bytes.starts_with(b"glTF") {
         // The crate subtracts the header's 12 bytes from this length unchecked.
         let length = bytes.get(8..).and_then(<[u8]>::first_chunk).map(|&b| u32::from_le_bytes(b));
@@ -65,14 +87,9 @@ fn load(bytes: Vec<u8>, source: &mut Source) -> Result<Document> {
         return Err(Error::invalid(format!("{name} is not supported; export without it")));
     }
     for (index, buffer) in document.buffers.iter().enumerate() {
-        let data = match buffer.uri.as_deref().map(|uri| (uri, DataUrl::process(uri))) {
+        let data = match &buffer.uri {
             None => Ok(own_buffer.take().unwrap_or_default()),
-            Some((_, Ok(url))) => {
-                url.decode_to_vec().map(|(data, _)| data).map_err(|error| damaged(&error))
-            }
-            Some((name, Err(_))) => {
-                source.read_beside(&percent_decode_str(name).decode_utf8_lossy())
-            }
+            Some(uri) => read_uri(uri, |name| source.read_beside(name)),
         };
         document.data.push(data.map_err(|error| error.at(format_args!("buffer {index}")))?);
     }
@@ -110,7 +127,13 @@ fn primitives<'a>(document: &'a Document, scene: &Scene<'a>) -> Result<Vec<Use<'
     memory::check(3 * points as usize + corners as usize, 8).map(|()| uses)
 }
 
-fn add(polygons: &mut Polygons, document: &Document, scene: &Scene, used: Use) -> Result<()> {
+fn add(
+    polygons: &mut Polygons,
+    document: &Document,
+    scene: &Scene,
+    used: Use,
+    look: &Look,
+) -> Result<()> {
     let (vertices, is_mirrored) = scene.vertices(used.placed, used.primitive, used.positions)?;
     let first = polygons.vertices.len() as u32;
     let indices: Vec<u32> = match used.primitive.indices {
@@ -134,6 +157,11 @@ fn add(polygons: &mut Polygons, document: &Document, scene: &Scene, used: Use) -
     }
     // A mirror turns the triangles inside out.
     let turn = if is_mirrored { [0, 2, 1] } else { [0, 1, 2] };
-    faces.faces().for_each(|face| polygons.push_face(&turn.map(|corner| face[corner])));
+    for corners in faces.faces().map(|face| turn.map(|corner| face[corner])) {
+        polygons.push_face(&corners);
+        if !look.coordinates.is_empty() {
+            polygons.map_last_face(&corners.map(|at| look.coordinates[(at - first) as usize]));
+        }
+    }
     Ok(())
 }

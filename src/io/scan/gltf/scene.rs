@@ -12,6 +12,16 @@ pub(super) struct Placed<'a> {
     pub mesh: usize,
     pub transform: DAffine3,
     node: Option<&'a Node>,
+    /// The index of the node, or of the mesh in a document with none.
+    pub number: usize,
+}
+
+impl<'a> Placed<'a> {
+    /// The name of its node, or else of its mesh.
+    pub fn name(self, document: &'a Document) -> Option<&'a str> {
+        let names = [self.node.map(|node| &node.name), Some(&document.meshes[self.mesh].name)];
+        names.into_iter().find_map(|name| name?.as_str().filter(|name| !name.is_empty()))
+    }
 }
 
 pub(super) struct Scene<'a> {
@@ -29,7 +39,8 @@ impl<'a> Scene<'a> {
             placed: Vec::new(),
         };
         if document.nodes.is_empty() {
-            let alone = |mesh| Placed { mesh, transform: DAffine3::IDENTITY, node: None };
+            let alone =
+                |mesh| Placed { mesh, transform: DAffine3::IDENTITY, node: None, number: mesh };
             scene.placed.extend((0..document.meshes.len()).map(alone));
             return Ok(scene);
         }
@@ -51,7 +62,12 @@ impl<'a> Scene<'a> {
                 Some(instancing) => instances(document, &instancing.attributes)?,
                 None => vec![DAffine3::IDENTITY],
             };
-            let place = |instance| Placed { mesh, transform: world * instance, node: Some(node) };
+            let place = |instance| Placed {
+                mesh,
+                transform: world * instance,
+                node: Some(node),
+                number: index,
+            };
             scene.placed.extend(instances.into_iter().map(place));
             PARTS.check(scene.placed.len() as u64)?;
         }
@@ -141,7 +157,7 @@ impl<'a> Scene<'a> {
 }
 
 /// The values of an attribute, if there is one of that name. There must be `count`.
-fn per_vertex<const N: usize>(
+pub(super) fn per_vertex<const N: usize>(
     document: &Document,
     attributes: &Attributes,
     name: &str,

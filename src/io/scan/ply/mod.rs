@@ -5,7 +5,8 @@ mod header;
 use glam::DVec3;
 
 use super::Polygons;
-use super::binary::{Cursor, cut_short};
+use super::binary::{Cursor, Scalar, cut_short};
+use super::colours::Channels;
 use super::limits::{FACES, POINTS};
 use super::polygons::vertex_index;
 use crate::io::text::{self, Line};
@@ -58,7 +59,7 @@ fn check_claims(header: &Header, available: usize) -> Result<()> {
 
 /// What the rows of an element mean, with the properties that say it.
 enum Role {
-    Vertex { position: [usize; 3], normal: Option<[usize; 3]> },
+    Vertex { position: [usize; 3], normal: Option<[usize; 3]>, colour: Option<[usize; 3]> },
     Face(usize),
     Strips(usize),
     Other,
@@ -85,6 +86,12 @@ impl Role {
             "vertex" => Self::Vertex {
                 position: three([&["x"], &["y"], &["z"]])?,
                 normal: three([&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]]).ok(),
+                colour: three([
+                    &["red", "diffuse_red", "r"],
+                    &["green", "diffuse_green", "g"],
+                    &["blue", "diffuse_blue", "b"],
+                ])
+                .ok(),
             },
             "face" => Self::Face(indices()?),
             "tristrips" => Self::Strips(indices()?),
@@ -100,20 +107,28 @@ fn read_body(
 ) -> Result<Polygons> {
     let vertices = header.elements.iter().filter(|element| element.name == "vertex");
     let vertex_count = vertices.map(|element| element.count as usize).sum();
-    let mut polygons = Polygons::default();
+    let (mut polygons, mut colours) = (Polygons::default(), Channels::default());
     for element in header.elements.iter().filter(|element| element.count > 0) {
         let role = Role::of(element)?;
+        if let Role::Vertex { colour: Some([red, ..]), .. } = role {
+            colours.are_whole =
+                ![Scalar::F32, Scalar::F64].contains(&element.properties[red].scalar);
+        }
         let mut row = vec![Vec::new(); element.properties.len()];
         for index in 0..if row.is_empty() { 0 } else { element.count } {
             let place = |error: Error| error.at(format_args!("{} {index}", element.name));
             row.iter_mut().for_each(Vec::clear);
             let line = read_row(element, &mut row).map_err(place)?;
+            if let Role::Vertex { colour: Some(channels), .. } = role {
+                colours.set(polygons.vertices.len(), channels.map(|at| row[at][0]));
+            }
             add_row(&mut polygons, &role, &row, vertex_count).map_err(|error| match line {
                 Some(line) => error.at(format_args!("line {line}")),
                 None => place(error),
             })?;
         }
     }
+    polygons.colours = colours.into_colours(polygons.vertices.len());
     Ok(polygons)
 }
 
@@ -123,7 +138,7 @@ fn add_row(polygons: &mut Polygons, role: &Role, row: &Row, vertex_count: usize)
         list.iter().map(|&value| vertex_index(value, vertex_count)).collect()
     };
     match *role {
-        Role::Vertex { position, normal } => {
+        Role::Vertex { position, normal, .. } => {
             polygons.vertices.push(vector(position));
             polygons.normals.extend(normal.map(vector));
         }

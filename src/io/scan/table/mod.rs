@@ -1,15 +1,17 @@
 //! Tables as XYZ, CSV and PTS hold them: a point cloud, slice contours, or a matrix of heights.
 
+mod colour;
 mod columns;
 mod matrix;
 
 use glam::DVec3;
 
+use super::colours::{Channels, into_cloud};
 use super::geo::{Reference, is_on_earth};
 use super::limits::POINTS;
 use super::source::Source;
 use crate::io::text::{self, Line, Row, Table};
-use crate::scan::{Cloud, Content, Contours, Scan, Structure};
+use crate::scan::{Content, Contours, Scan, Structure};
 use crate::surface::Bounds;
 use crate::{Frame, Result};
 use columns::Columns;
@@ -60,10 +62,12 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
         let frame = position.frame.or(if is_level { Frame::z_up(None) } else { Frame::default() });
         return Ok(Content::Contours(contours).into_scan(frame, notes));
     }
-    let cloud = Cloud::without_gaps(rows.points, rows.normals, &mut notes);
+    let colours = rows.colours.into_colours(rows.points.len());
+    let (cloud, appearance) = into_cloud(rows.points, rows.normals, colours, &mut notes);
     if position.in_degrees {
         let reference = Reference { in_degrees: true, plan: None, height: position.frame.units };
-        return reference.place(Content::Cloud(cloud), source.options.frame, notes);
+        let scan = reference.place(Content::Cloud(cloud), source.options.frame, notes)?;
+        return Ok(scan.looking(appearance));
     }
     let Bounds { min, max } = Bounds::of(cloud.points.iter().copied());
     let width = (max - min).truncate().min_element();
@@ -73,13 +77,14 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
     {
         notes.push("if x and y are degrees, call their columns longitude and latitude to have them converted".into());
     }
-    Ok(Content::Cloud(cloud).into_scan(position.frame, notes))
+    Ok(Content::Cloud(cloud).into_scan(position.frame, notes).looking(appearance))
 }
 
 /// Where each quantity is.
 struct Layout {
     position: [usize; 3],
     normal: Option<[usize; 3]>,
+    colour: Option<[usize; 3]>,
     /// Columns whose change may start a contour.
     groups: Vec<usize>,
     structure: Option<usize>,
@@ -102,7 +107,9 @@ impl Layout {
                 .filter(|c| !position.contains(c) && columns.has_runs(*c))
                 .collect(),
         };
-        Self { position, normal: columns.normal(position), groups, structure }
+        let normal = columns.normal(position);
+        let colour = colour::columns(table, &columns.sample, position, normal);
+        Self { position, normal, colour, groups, structure }
     }
 }
 
@@ -110,6 +117,7 @@ impl Layout {
 struct Rows<'a> {
     points: Vec<DVec3>,
     normals: Vec<DVec3>,
+    colours: Channels,
     /// The points that follow a blank line or a count.
     after_blank: Vec<usize>,
     /// The points at which a group column changes.
@@ -202,6 +210,9 @@ fn read_rows<'a>(
         let is_gap = columns.position.iter().all(is_nan);
         rows.points.push(if is_gap { DVec3::NAN } else { vector(&row, columns.position)? });
         rows.normals.extend(columns.normal.map(|normal| vector(&row, normal).unwrap_or_default()));
+        if let Some(Ok(colour)) = columns.colour.map(|colour| vector(&row, colour)) {
+            rows.colours.set(index, colour.to_array());
+        }
         POINTS.check(rows.points.len() as u64)?;
         previous = Some(row);
     }

@@ -1,5 +1,6 @@
 //! Volumes that are a header and an array of voxels, and the ways in which that array is stored.
 
+mod label_table;
 pub(super) mod metaimage;
 pub(super) mod nifti;
 pub(super) mod nrrd;

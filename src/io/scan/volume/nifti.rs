@@ -1,10 +1,12 @@
 //! NIfTI-1, NIfTI-2 and Analyze 7.5 volumes: one `.nii` file, or a `.hdr` beside its `.img`. Any
 //! of them may be gzipped.
 
+use std::ops::Range;
+
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 use nifti::{Endianness, NiftiHeader, NiftiType};
 
-use super::{Packing, Storage, not_one_volume};
+use super::{Packing, Storage, label_table, not_one_volume};
 use crate::io::scan::binary::{ByteOrder, Scalar, cut_short};
 use crate::io::scan::gzip;
 use crate::io::scan::limits::product;
@@ -44,12 +46,27 @@ pub(in crate::io::scan) fn parse(bytes: Vec<u8>, source: &mut Source) -> Result<
         skip: Some((header.vox_offset as usize).max(least_offset)),
     };
     let size = size(&header)?;
+    let label_tags =
+        label_table::parse(&extensions(&data, least_offset..header.vox_offset as usize));
     let voxels = storage.voxels(data, product(&size), &mut notes)?;
     let mut volume = Volume::new(size, voxels, storage.encoding(), placement(&header))?;
+    volume.label_tags = label_tags;
     if header.scl_slope.is_normal() && header.scl_inter.is_finite() {
         volume.rescale = (header.scl_slope.into(), header.scl_inter.into());
     }
     Ok(Content::Volume(volume.into()).into_scan(frame(&header), notes))
+}
+
+/// The bytes between the header and the voxels of a single file. Any fault in them is found when
+/// the voxels are read.
+fn extensions(file: &[u8], Range { start, end }: Range<usize>) -> Vec<u8> {
+    const MOST_BYTES: usize = 1 << 22;
+    let end = if start > 0 && end > start { end.min(MOST_BYTES) } else { return Vec::new() };
+    let bytes = match gzip::is_gzip(file) {
+        true => gzip::inflate_start(file, end).unwrap_or_default(),
+        false => file[..end.min(file.len())].to_vec(),
+    };
+    bytes.get(start..).unwrap_or_default().to_vec()
 }
 
 fn read_header(file: &[u8], notes: &mut Vec<String>) -> Result<NiftiHeader> {

@@ -4,31 +4,41 @@
 //! comments, continued lines), and its errors have no line. So each statement is checked here
 //! and passed on in one plain form.
 
+mod groups;
+mod library;
+mod mtl;
+mod polylines;
+
 use std::fmt::Write;
 use std::io::Read;
 
 use glam::DVec3;
-use rustc_hash::FxHashMap;
 
 use super::Polygons;
+use super::colours::Channels;
 use super::limits::{FACES, POINTS};
+use super::source::Source;
 use crate::io::text::{self, Line, quoted};
-use crate::scan::{Content, Contours, Scan, position_key};
+use crate::scan::{Content, Contours, Scan};
 use crate::wording::counted;
 use crate::{Error, Result};
+use groups::Groups;
+use polylines::chain;
 
 /// The faces and polylines of a file.
 pub(super) struct Obj {
     pub polygons: Polygons,
     polylines: Vec<Vec<u32>>,
+    groups: Groups,
 }
 
 pub(super) fn parse(text: &str) -> Result<Obj> {
     let mut plain = Plain::default();
-    let mut lines = text::lines(text);
+    let mut lines = mtl::statements(text);
     let mut joined = String::new();
     while let Some(mut line) = lines.next() {
-        if is_continued(line.text) {
+        // A name may end in a backslash because it is a Windows path.
+        if line.text.ends_with('\\') && !mtl::has_name(line.text) {
             joined.replace_range(.., line.text);
             while joined.ends_with('\\') {
                 joined.pop();
@@ -39,12 +49,6 @@ pub(super) fn parse(text: &str) -> Result<Obj> {
         plain.add(line).map_err(|error| line.blame(error))?;
     }
     plain.load()
-}
-
-/// A name may end in a backslash because it is a Windows path.
-fn is_continued(text: &str) -> bool {
-    let is_name = || ["mtllib", "usemtl", "o ", "g "].iter().any(|word| text.starts_with(word));
-    text.ends_with('\\') && !is_name()
 }
 
 /// The file as tobj can read it, and what tobj would lose.
@@ -58,28 +62,36 @@ struct Plain {
     /// The highest index and its line. It may name a vertex further down the file.
     highest: (usize, usize),
     normals: Vec<DVec3>,
+    colours: Channels,
+    groups: Groups,
     /// The lines of statements that may hold geometry which is not read.
     skipped: Vec<usize>,
 }
 
 impl Plain {
     fn add(&mut self, line: Line) -> Result<()> {
-        let (keyword, text) = line.text.split_once(char::is_whitespace).unwrap_or((line.text, ""));
-        let words = Line { text: text.trim(), ..line }.words();
+        let (keyword, text) = mtl::split(line.text);
+        let mut words = Line { text, ..line }.words();
         match keyword {
             "v" | "V" => {
                 self.vertices.push('v');
-                for coordinate in text::point(words)?.to_array() {
+                for coordinate in text::point(words.by_ref())?.to_array() {
                     self.vertices.extend([" ", zmij::Buffer::new().format(coordinate)]);
                 }
                 self.vertices.push('\n');
+                let mut channel = || text::any_number(words.next()?);
+                if let (Some(red), Some(green), Some(blue)) = (channel(), channel(), channel()) {
+                    self.colours.set(self.vertex_count, [red, green, blue]);
+                }
                 self.vertex_count = POINTS.check(self.vertex_count as u64 + 1)?;
             }
             // Only a cloud uses normals, and exporters do write NaN.
             "vn" => self.normals.push(text::point(words).unwrap_or_default()),
             "f" | "F" | "fo" => self.add_element(words, line.number, false)?,
             "l" | "L" => self.add_element(words, line.number, true)?,
-            "vt" | "vp" | "vc" | "p" | "o" | "g" | "s" | "mg" | "mtllib" | "usemtl" => {}
+            "vt" => self.groups.add_coordinates(words),
+            "o" | "g" | "mtllib" | "usemtl" => self.groups.name(keyword, text),
+            "vp" | "vc" | "p" | "s" | "mg" => {}
             _ => self.skipped.push(line.number),
         }
         Ok(())
@@ -96,8 +108,15 @@ impl Plain {
             return Err(Error::invalid(format!("a {what} needs at least {least} vertices")));
         }
         self.elements.push('f');
+        if !is_polyline {
+            self.groups.start_face();
+        }
         for corner in corners {
-            let given = text::integer(corner.split('/').next().unwrap_or(corner))?;
+            let mut indices = corner.split('/');
+            let given = text::integer(indices.next().unwrap_or(corner))?;
+            if !is_polyline {
+                self.groups.add_corner(indices.next().unwrap_or_default());
+            }
             let index = if given < 0 { self.vertex_count as i64 + 1 + given } else { given };
             if index < 1 {
                 return Err(out_of_range(corner, self.vertex_count));
@@ -122,7 +141,8 @@ impl Plain {
             return Err(Error::invalid("there are no vertices (lines that start with \"v\")"));
         }
         let mesh = self.run_tobj()?;
-        let mut obj = Obj { polygons: Polygons::default(), polylines: Vec::new() };
+        let mut obj =
+            Obj { polygons: Polygons::default(), polylines: Vec::new(), groups: self.groups };
         let positions = mesh.positions.as_chunks().0.iter();
         obj.polygons.vertices = positions.map(|&xyz| DVec3::from_array(xyz)).collect();
         let mut indices = &mesh.indices[self.vertex_count..];
@@ -134,6 +154,7 @@ impl Plain {
                 corners => obj.polygons.push_face(corners),
             }
         }
+        obj.polygons.colours = self.colours.into_colours(self.vertex_count);
         if self.normals.len() == self.vertex_count {
             obj.polygons.normals = self.normals;
         }
@@ -169,8 +190,8 @@ fn out_of_range(index: &str, count: usize) -> Error {
 
 impl Obj {
     /// A mesh if there are faces; otherwise contours if there are polylines; otherwise a cloud.
-    pub fn into_scan(self) -> Scan {
-        let Self { mut polygons, polylines } = self;
+    pub fn into_scan(self, source: &mut Source) -> Scan {
+        let Self { mut polygons, polylines, groups } = self;
         if !polylines.is_empty() && polygons.faces().next().is_none() {
             let points = |chain: Vec<u32>| {
                 chain.into_iter().map(|index| polygons.vertices[index as usize]).collect()
@@ -185,35 +206,9 @@ impl Obj {
                 counted(polylines.len(), "polyline")
             ));
         }
+        if polygons.faces().next().is_some() {
+            groups.dress(&mut polygons, source);
+        }
         polygons.into_scan()
     }
-}
-
-/// Joins polylines whose ends meet: many exporters write one statement for each segment.
-fn chain(mut pieces: Vec<Vec<u32>>, vertices: &[DVec3]) -> Vec<Vec<u32>> {
-    let place = |index: u32| position_key(vertices[index as usize]);
-    let ends = |piece: &[u32]| [place(piece[0]), place(piece[piece.len() - 1])];
-    let is_closed = |piece: &[u32]| ends(piece)[0] == ends(piece)[1];
-    let mut ending_at: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-    for (index, piece) in pieces.iter().enumerate().filter(|(_, piece)| !is_closed(piece)) {
-        ends(piece).into_iter().for_each(|end| ending_at.entry(end).or_default().push(index));
-    }
-    for index in 0..pieces.len() {
-        let mut chain = std::mem::take(&mut pieces[index]);
-        for _each_end in 0..2 {
-            while !chain.is_empty() && !is_closed(&chain) {
-                let end = ends(&chain)[1];
-                let Some(next) = ending_at.get_mut(&end).and_then(Vec::pop) else { break };
-                let mut piece = std::mem::take(&mut pieces[next]);
-                if piece.first().is_some_and(|&first| place(first) != end) {
-                    piece.reverse();
-                }
-                chain.extend(piece.into_iter().skip(1));
-            }
-            chain.reverse();
-        }
-        pieces[index] = chain;
-    }
-    pieces.retain(|piece| !piece.is_empty());
-    pieces
 }

@@ -1,0 +1,138 @@
+//! The material libraries of an OBJ file: each material's diffuse colour and texture.
+
+use std::path::{Path, PathBuf};
+
+use glam::{Affine2, Vec2};
+use rustc_hash::FxHashMap;
+
+use crate::Result;
+use crate::io::scan::source::Source;
+use crate::io::text::{self, Line};
+use crate::surface::colour::from_shares;
+
+#[derive(Default)]
+pub(super) struct Definition {
+    pub colour: Option<[u8; 3]>,
+    pub map: Option<Map>,
+}
+
+/// A `map_Kd` statement.
+pub(super) struct Map {
+    /// The picture, or why it cannot be had.
+    pub file: Result<PathBuf>,
+    /// What to do to the texture coordinates first.
+    pub transform: Affine2,
+    pub is_clamped: bool,
+}
+
+/// The statements of an OBJ or MTL file, without comments. A name may hold a `#`, as in
+/// `Material #25`, so there only one that stands alone starts a comment.
+pub(super) fn statements(text: &str) -> impl Iterator<Item = Line<'_>> {
+    let cut = |line: Line<'_>| match has_name(line.text) {
+        true => line.text.find(" # ").unwrap_or(line.text.len()),
+        false => text::without_comment(line.text).len(),
+    };
+    let lines =
+        text::all_lines(text).map(move |line| Line { text: &line.text[..cut(line)], ..line });
+    lines.filter(|line| !line.text.is_empty())
+}
+
+/// Whether a statement ends in a name.
+#[inline]
+pub(super) fn has_name(statement: &str) -> bool {
+    const KEYWORDS: [&str; 6] = ["o", "g", "usemtl", "mtllib", "newmtl", "map_Kd"];
+    !statement.starts_with(['v', 'f'])
+        && KEYWORDS.iter().any(|word| split(statement).0.eq_ignore_ascii_case(word))
+}
+
+/// The first word, and the rest.
+#[inline]
+pub(super) fn split(statement: &str) -> (&str, &str) {
+    let (word, rest) = statement.split_once(char::is_whitespace).unwrap_or((statement, ""));
+    (word, rest.trim())
+}
+
+/// The materials, by name, of the libraries in one `mtllib` statement.
+pub(super) fn read(names: &str, source: &mut Source) -> Result<FxHashMap<String, Definition>> {
+    let folder = source.folder();
+    // A space may part two names, or be in one.
+    let paths = source.find(folder, names).map(|path| vec![path]).or_else(|error| {
+        let each = names.split_whitespace().map(|name| source.find(folder, name));
+        each.collect::<Result<_>>().map_err(|_| error)
+    })?;
+    let mut definitions = FxHashMap::default();
+    for path in paths {
+        let text = text::decode(source.read(&path)?).map_err(|error| error.in_file(&path))?;
+        let folder = path.parent().unwrap_or(folder);
+        parse(&text, folder, source, &mut definitions).map_err(|error| error.in_file(&path))?;
+    }
+    Ok(definitions)
+}
+
+fn parse(
+    text: &str,
+    folder: &Path,
+    source: &mut Source,
+    definitions: &mut FxHashMap<String, Definition>,
+) -> Result<()> {
+    let mut current = None;
+    for line in statements(text) {
+        let (keyword, rest) = split(line.text);
+        match (keyword.to_ascii_lowercase().as_str(), &mut current) {
+            ("newmtl", _) => current = Some(definitions.entry(rest.to_owned()).or_default()),
+            // A spectrum or a place in CIE XYZ is not read.
+            ("kd", Some(definition)) if !rest.starts_with(['s', 'x']) => {
+                let colour = diffuse(Line { text: rest, ..line });
+                definition.colour = Some(colour.map_err(|error| line.blame(error))?);
+            }
+            ("map_kd", Some(definition)) if !rest.is_empty() => {
+                definition.map = Some(map(rest, folder, source));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// One number stands for a grey.
+fn diffuse(line: Line) -> Result<[u8; 3]> {
+    let shares = match line.words().count() {
+        1 => [text::number(line.text)?; 3],
+        _ => text::point(line.words())?.to_array(),
+    };
+    let full = if shares.iter().any(|&share| share > 2.0) { 255.0 } else { 1.0 };
+    Ok(from_shares(shares.map(|share| share / full)))
+}
+
+/// Options, each with its values, and then a file's name.
+fn map(mut rest: &str, folder: &Path, source: &mut Source) -> Map {
+    let (mut scale, mut offset, mut is_clamped) = (Vec2::ONE, Vec2::ZERO, false);
+    while let (option, after) = split(rest)
+        && option.starts_with('-')
+        && !after.is_empty()
+    {
+        let mut values = Vec::new();
+        rest = after;
+        while let (value, after) = split(rest)
+            && !after.is_empty()
+            && (values.is_empty() || text::number(value).is_ok() && values.len() < 3)
+        {
+            values.push(value);
+            rest = after;
+        }
+        let pair = |usual: f32| {
+            let number = |axis: usize| Some(text::number(values.get(axis)?).ok()? as f32);
+            Vec2::from_array([0, 1].map(|axis| number(axis).unwrap_or(usual)))
+        };
+        match option {
+            "-s" => scale = pair(1.0),
+            "-o" => offset = pair(0.0),
+            "-clamp" => is_clamped = values == ["on"],
+            _ => {}
+        }
+    }
+    let file = source.find(folder, rest);
+    // Even the texture of a material that is not used must not be overwritten.
+    source.files.extend(file.clone());
+    Map { file, transform: Affine2::from_scale_angle_translation(scale, 0.0, offset), is_clamped }
+}

@@ -122,7 +122,7 @@ impl<'a> Document<'a> {
         writeln!(file.out, "ENDSEC;\nEND-ISO-10303-21;")
     }
 
-    fn name_of<'a>(&'a self, component: &'a Component) -> &'a str {
+    fn name_of<'b>(&'b self, component: &'b Component) -> &'b str {
         component.name.as_deref().unwrap_or(self.name)
     }
 

@@ -117,7 +117,9 @@ fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     if let Some(model) = model.as_ref().filter(|_| style.seams) {
         scene.classify_seams(model)?;
     }
-    Ok((gpu, scene, Camera::for_design(model.as_ref(), &curves).in_frame(frame)))
+    let mut camera = Camera::for_design(model.as_ref(), &curves).in_frame(frame);
+    camera.azimuth += io::model::example_azimuth(name);
+    Ok((gpu, scene, camera))
 }
 
 fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {

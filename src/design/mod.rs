@@ -25,6 +25,7 @@ mod document;
 mod edit;
 mod join;
 mod measure;
+mod painting;
 mod reshape;
 mod setting;
 mod sweep;

@@ -1,6 +1,7 @@
 //! Rendering, view-dependent detail and the window. All need an adapter, and fail without one.
 
 mod blends;
+mod colours;
 mod command;
 mod detail;
 #[cfg(target_os = "linux")]

@@ -83,6 +83,12 @@ fn each_layer_looks_as_it_did() {
 }
 
 #[test]
+fn colours_and_a_section_look_as_they_did() {
+    assert_snapshot("colours", "example:face --zoom 1.5");
+    assert_snapshot("section", "example:torus --section x=0.4 --azimuth 60 --segments 16");
+}
+
+#[test]
 fn a_blended_cage_looks_as_it_did() {
     for mode in ["zebra", "curvature"] {
         let arguments = format!("box.obj --cage --shading {mode} --segments 32");

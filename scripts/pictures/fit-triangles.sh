@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Redraws the picture of docs/fit-triangles.md. Needs ImageMagick.
+# Redraws the picture of a fit with triangles, in docs/fit.md. Needs ImageMagick.
 source "$(dirname "$0")/../common.sh"
 
 "$trigsurf" fit assets/scans/face.obj -o "$work/face.tsb" --kind triangle --patches 2000

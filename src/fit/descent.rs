@@ -44,7 +44,10 @@ pub(super) fn descend<Place: Copy>(
     let mut step = best.in_parameters(point - best.position);
     for _ in 0..7 {
         let (trial, taken) = moved(place, step);
-        if taken.length_squared() < 1e-6 {
+        // Where the surface is very near, even a short step can be most of the distance.
+        let slide = (taken.x * best.du + taken.y * best.dv).length_squared();
+        let is_slight = slide < 0.01 * best.position.distance_squared(point);
+        if taken.length_squared() < if is_slight { 1e-6 } else { 1e-12 } {
             break;
         }
         let found = surface(trial);

@@ -7,6 +7,7 @@ mod design;
 mod engine;
 mod fit;
 mod layers;
+mod manual;
 mod scans;
 mod support;
 mod viewer;

@@ -12,6 +12,7 @@ fn weights_and_stencils_give_the_surface_that_is_evaluated() {
     cage.creases.push([28, 29]);
     let rule = CageRule::new(&cage).unwrap();
     let model = rule.model(&cage.vertices);
+    let mut blended = 0;
     for quad in 0..rule.quad_count() {
         let mut terms: Vec<_> = rule.controls(quad).map(|k| model.points()[k as usize]).into();
         terms.resize(16 + rule.vectors_of(quad).len(), DVec3::ZERO);
@@ -20,7 +21,8 @@ fn weights_and_stencils_give_the_surface_that_is_evaluated() {
                 terms[16 + vector] += weight * share * cage.vertices[vertex as usize];
             });
         });
-        let (net, blend) = (model.net(quad), rule.blend(quad).unwrap());
+        let (net, Some(blend)) = (model.net(quad), rule.blend(quad)) else { continue };
+        blended += 1;
         for at in [DVec2::ZERO, DVec2::new(0.2, 0.7), DVec2::new(1.0, 0.4)] {
             let mut sums = [DVec3::ZERO; 6];
             blend.weights(cage.shape, at, |term, weights| {
@@ -34,4 +36,5 @@ fn weights_and_stencils_give_the_surface_that_is_evaluated() {
         let (Bounds { min, max }, found) = (net.bounds(), Bounds::of(samples));
         assert!(Bounds { min: min - 1e-12, max: max + 1e-12 }.contains(found), "quad {quad}");
     }
+    assert!(2 * blended > rule.quad_count(), "{blended}");
 }

@@ -41,6 +41,9 @@ const FAR: [f64; 2] = [5.0, 0.55];
 /// The weight of the barrier, for a patch of unit area.
 const BARRIER: f64 = 3e-3;
 
+/// Of conjugate gradients. The error of a spline's least squares falls by e in about ten.
+const ITERATIONS: usize = 24;
+
 pub(super) struct Fitter<'a> {
     pub samples: Samples<'a>,
     tolerance: Option<f64>,
@@ -91,7 +94,7 @@ impl<'a> Fitter<'a> {
         let (target, aim) = (self.samples.target, usize::from(self.tolerance.is_some()));
         let far = FAR[aim] * self.tolerance.unwrap_or(usual_square.sqrt());
 
-        let moves = self.system.solve(|index, element| {
+        let moves = self.system.solve(ITERATIONS, |index, element| {
             let (patch, (square, area)) = (self.patches[index], measures[index]);
             let (net, table, caution) =
                 (model.net(patch), &network.tables[patch], self.caution[index]);

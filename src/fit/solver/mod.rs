@@ -30,12 +30,14 @@ impl System {
     }
 
     /// The move of each unknown that minimises the sum of the elements, which `fill` makes by
-    /// number. An unknown that nothing pulls stays put.
-    pub fn solve(&mut self, fill: impl Fn(usize, &mut Element) + Sync) -> Vec<DVec3> {
+    /// number, after `iterations` of conjugate gradients. An unknown that nothing pulls stays put.
+    pub fn solve(
+        &mut self,
+        iterations: usize,
+        fill: impl Fn(usize, &mut Element) + Sync,
+    ) -> Vec<DVec3> {
         /// Enough elements to share among threads, and few enough to stay in cache.
         const BATCH: usize = 128;
-        /// Of conjugate gradients. The error of a spline's least squares falls by e in about ten.
-        const ITERATIONS: usize = 24;
         let (supports, matrix) = (&self.supports, &mut self.matrix);
         let element = |index: usize| {
             let mut element = Element::new(&supports[index]);
@@ -50,7 +52,7 @@ impl System {
             ready = rayon::join(add, || batch.map(element).collect()).1;
         }
         let mut moves = vec![DVec3::ZERO; self.unknown_count];
-        for (by, &unknown) in matrix.solve(ITERATIONS).into_iter().zip(&matrix.unknowns) {
+        for (by, &unknown) in matrix.solve(iterations).into_iter().zip(&matrix.unknowns) {
             moves[unknown as usize] = if by.is_finite() { by.as_dvec3() } else { DVec3::ZERO };
         }
         moves

@@ -19,6 +19,9 @@ use crate::surface::{Model, Side};
 const SEAMS: f64 = 0.02;
 const BARRIER: f64 = 0.02;
 
+/// Of conjugate gradients. The seams' terms are stiff, and half as many would leave them kinked.
+const ITERATIONS: usize = 50;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Weights {
     pub pull: Pull,
@@ -82,7 +85,7 @@ impl Energy {
         let pairs = (seams.par_iter())
             .map(|sides| support(sides.map(|side| network.controls(side.patch)).as_flattened()));
         let mut system = System::new(network.unknown_count(), singles.chain(pairs).collect());
-        system.solve(|index, element| match index.checked_sub(patches.len()) {
+        system.solve(ITERATIONS, |index, element| match index.checked_sub(patches.len()) {
             None => self.add_patch(element, network, model, soundness, patches[index] as usize),
             Some(n) => add_seam(element, model, seams[n], self.seam_weight(network, seams[n])),
         })

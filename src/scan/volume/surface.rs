@@ -23,8 +23,9 @@ const SMALLEST_HANDLE: usize = 8;
 /// In voxels. The terraces of a slope of one in ten must fade.
 const MASK_WAVELENGTH: f32 = 14.0;
 const GREY_WAVELENGTH: f32 = 5.0;
-/// Slices are thick from this many pixels apart. No more than the second number of layers is used.
-const THICK: (f64, f64) = (2.0, 12.0);
+/// Slices are thick from this many pixels apart; at two, smoothing alone comes closer. No more than
+/// the second number of layers is used.
+const THICK: (f64, f64) = (2.5, 12.0);
 
 /// The mesh and, for labels, the label of each triangle.
 pub(super) fn surface(

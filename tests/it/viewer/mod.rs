@@ -19,4 +19,4 @@ mod tools;
 #[cfg(target_os = "linux")]
 mod window;
 #[cfg(target_os = "linux")]
-mod xvfb;
+pub mod xvfb;

@@ -25,6 +25,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each group imports only from the groups above it.
+mod cholesky;
 mod disjoint;
 mod error;
 mod groups;

@@ -5,11 +5,10 @@
 //! point's distance from the tangent at its foot, which lets knots slide along the outline; the
 //! feet are found again after every step.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat, Side};
 use glam::DVec2;
 
 use super::window::{Window, blend};
+use crate::cholesky::Cholesky;
 
 /// One term of the cost: `value`², which changes by `direction` · Σ weightᵢ · the move of
 /// control point i.
@@ -130,8 +129,8 @@ impl Window<'_> {
 
     fn normal_equations(&self, slots: &[Slots], count: usize) -> System {
         let mut system = System {
-            matrix: Mat::zeros(count, count),
-            rhs: Col::zeros(count),
+            matrix: vec![0.0; count * count],
+            rhs: vec![0.0; count],
             scale: vec![0.0; count],
         };
         for segment in self.segments() {
@@ -150,7 +149,7 @@ impl Window<'_> {
                 system.rhs[*row] += dot(&rhs, motion);
                 system.scale[*row] += dot(motion, motion);
                 for (column, other) in &motions {
-                    system.matrix[(*row, *column)] += dot(&pushed, other);
+                    system.matrix[count * row + column] += dot(&pushed, other);
                 }
             }
         }
@@ -198,17 +197,22 @@ impl Window<'_> {
 
 /// The normal equations, and how far a unit of each unknown moves control points, squared.
 struct System {
-    matrix: Mat<f64>,
-    rhs: Col<f64>,
+    /// Row by row.
+    matrix: Vec<f64>,
+    rhs: Vec<f64>,
     scale: Vec<f64>,
 }
 
 impl System {
-    fn solve(&self, damping: f64) -> Option<Col<f64>> {
-        let mut damped = self.matrix.clone();
-        self.scale.iter().enumerate().for_each(|(i, scale)| damped[(i, i)] += damping * scale);
-        let step = damped.llt(Side::Lower).ok()?.solve(&self.rhs);
-        step.is_all_finite().then_some(step)
+    fn solve(&self, damping: f64) -> Option<Vec<f64>> {
+        let size = self.rhs.len();
+        let entry = |row, column| {
+            let added = if row == column { damping * self.scale[row] } else { 0.0 };
+            (row, column, self.matrix[size * row + column] + added)
+        };
+        let lower = (0..size).flat_map(|row| (0..=row).map(move |column| entry(row, column)));
+        let step = Cholesky::new(size, lower)?.solve(|row| self.rhs[row]);
+        step.iter().all(|change| change.is_finite()).then_some(step)
     }
 }
 

@@ -4,13 +4,10 @@
 //! grid repeat each other around every inner corner, so A·M·Aᵀ is singular. A slightly damped
 //! copy is factored instead, and repeating the step removes the damping's error.
 
-use faer::linalg::solvers::Solve;
-use faer::sparse::linalg::solvers::Llt;
-use faer::sparse::{SparseColMat, Triplet};
-use faer::{Mat, Side};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use crate::cholesky::Cholesky;
 use crate::{Error, Result};
 
 /// Well above the factorisation's rounding, and well below any eigenvalue that matters.
@@ -57,9 +54,9 @@ pub(super) fn project(
         if residuals.iter().all(|residual| residual.length() <= slack) {
             break;
         }
-        let forces = normal.solve(Mat::from_fn(residuals.len(), 3, |row, k| residuals[row][k]));
+        let forces = [0, 1, 2].map(|axis| normal.solve(|row| residuals[row][axis]));
         for (row, condition) in conditions.iter().enumerate() {
-            let force = DVec3::from_array(std::array::from_fn(|k| forces[(row, k)]));
+            let force = DVec3::from_array(std::array::from_fn(|k| forces[k][row]));
             for &(point, weight) in &condition.terms {
                 points[point as usize] -= mobility[point as usize] * weight * force;
             }
@@ -68,10 +65,10 @@ pub(super) fn project(
     Ok(())
 }
 
-fn factor(conditions: &[Condition], mobility: &[f64]) -> Result<Llt<usize, f64>> {
+fn factor(conditions: &[Condition], mobility: &[f64]) -> Result<Cholesky> {
     let count = conditions.len();
     let mut columns: FxHashMap<u32, Vec<(usize, f64)>> = FxHashMap::default();
-    let mut entries: Vec<_> = (0..count).map(|row| Triplet::new(row, row, DAMPING)).collect();
+    let mut entries: Vec<_> = (0..count).map(|row| (row, row, DAMPING)).collect();
     for (row, condition) in conditions.iter().enumerate() {
         for &(point, weight) in &condition.terms {
             columns.entry(point).or_default().push((row, weight));
@@ -79,10 +76,9 @@ fn factor(conditions: &[Condition], mobility: &[f64]) -> Result<Llt<usize, f64>>
         for &(point, weight) in &condition.terms {
             let scale = mobility[point as usize] * weight;
             let so_far = columns[&point].iter();
-            entries.extend(so_far.map(|&(other, weight)| Triplet::new(row, other, scale * weight)));
+            entries.extend(so_far.map(|&(other, weight)| (row, other, scale * weight)));
         }
     }
-    let matrix = SparseColMat::try_new_from_triplets(count, count, &entries).ok();
-    let factors = matrix.and_then(|matrix| matrix.sp_cholesky(Side::Lower).ok());
+    let factors = Cholesky::reordered(count, &entries);
     factors.ok_or_else(|| Error::invalid("the joins are too many or too extreme to solve"))
 }

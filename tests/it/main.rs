@@ -2,6 +2,7 @@
 
 mod cad;
 mod cages;
+mod colour;
 mod curves;
 mod design;
 mod engine;

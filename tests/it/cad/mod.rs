@@ -1,5 +1,5 @@
 //! What goes to CAD programs and modellers: STEP files and quads.
 
-mod opencascade;
+pub mod opencascade;
 mod quads;
 mod step;

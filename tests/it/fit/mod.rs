@@ -4,7 +4,7 @@ mod command;
 pub mod gauge;
 mod quads;
 mod repair;
-mod shapes;
+pub mod shapes;
 mod shipped;
 mod soundness;
 mod triangles;

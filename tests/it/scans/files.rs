@@ -224,7 +224,8 @@ impl Dicom {
             let number = |tag| self.text(tag, b"IS", &(10 - index).to_string());
             rois.push([number(0x3006_0022), self.text(0x3006_0026, b"LO", name)].concat());
             let contours = self.sequence(0x3006_0040, loops.iter().map(contour).collect());
-            drawings.insert(0, [contours, number(0x3006_0084)].concat());
+            let colour = self.text(0x3006_002A, b"IS", &format!("255\\{index}\\10"));
+            drawings.insert(0, [colour, contours, number(0x3006_0084)].concat());
         }
         let syntax = if self.explicit { "1.2.840.10008.1.2.1\0" } else { "1.2.840.10008.1.2\0" };
         let meta = Self { explicit: true, ..self }.text(0x0002_0010, b"UI", syntax);

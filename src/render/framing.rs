@@ -1,8 +1,10 @@
-//! How far a scene reaches, and a camera that holds it.
+//! A scene before a camera: framing it, and the uniforms of the view.
 
 use glam::{DVec2, DVec3};
 
 use super::parts::Hiding;
+use super::style::Quality;
+use super::view::{NEAR, Uniforms};
 use super::{Camera, Scene, Style, legend};
 
 impl Scene {
@@ -20,6 +22,37 @@ impl Scene {
         let mut camera = camera.framing(&points, size, share);
         camera.target += camera.axes().x_axis * beside * camera.distance * camera.spread(size).x;
         camera
+    }
+
+    pub(super) fn uniforms(
+        &self,
+        camera: &Camera,
+        style: &Style,
+        size: [u32; 2],
+        quality: Quality,
+    ) -> Uniforms {
+        let mut uniforms = Uniforms::new(self.space, || self.reach(), camera, style, size);
+        if let Some(model) = &self.model {
+            uniforms.edited = model.surface.edited.unwrap_or(uniforms.edited);
+            uniforms.range = self.range_in_space(style).into();
+            uniforms.distance_cells = self.distances().map_or(0, |distances| distances.cells);
+            if style.segments.is_none() {
+                uniforms.first_tolerance = model.surface.first_tolerance();
+            }
+        }
+        if let Some(scan) = &self.scan {
+            uniforms.point_radius = scan.level(&uniforms, quality).point_radius;
+        }
+        uniforms
+    }
+
+    /// Whether the eye is outside every solid of the model. From inside, or through a cut by the
+    /// near plane, a solid's far side is what is seen.
+    pub(super) fn is_outside(&self, camera: &Camera, size: [u32; 2]) -> bool {
+        let reach = NEAR * camera.distance * camera.spread(size).extend(1.0).length();
+        let lens = self.space.enter(camera.eye()).extend((reach / self.space.radius) as f32);
+        camera.orthographic
+            || self.model.as_ref().is_some_and(|model| model.surface.is_clear_of(lens))
     }
 
     /// The diagonal of what the scene was made of.
@@ -48,7 +81,7 @@ impl Scene {
     }
 
     /// A distance from the middle of scene space that nothing comes near to.
-    pub(super) fn reach(&self) -> f64 {
+    fn reach(&self) -> f64 {
         let farthest = self
             .samples(&Hiding::default(), true, true)
             .map(|p| p.distance_squared(self.space.centre))

@@ -8,6 +8,7 @@ use super::{Scene, Style};
 use crate::Result;
 use crate::design::SeamClass;
 use crate::plot::{FONT, rasterise};
+use crate::surface::colour::to_hex;
 use crate::wording::number;
 
 /// Lengths here are in pixels of a picture 720 high.
@@ -96,7 +97,7 @@ fn bar(range: [f64; 2], colors: &[Rgb]) -> (String, f64) {
         format!(
             r#"<stop offset="{}" stop-color="{}"/>"#,
             k as f64 / (colors.len() - 1) as f64,
-            css(color)
+            to_hex(color)
         )
     };
     let tick = |(share, label): (f64, String)| {
@@ -115,15 +116,11 @@ fn bar(range: [f64; 2], colors: &[Rgb]) -> (String, f64) {
 
 fn swatches(classes: &[(&str, Rgb)]) -> (String, f64) {
     let row = |(k, &(name, color)): (usize, &(&str, Rgb))| {
-        let (y, fill) = (k as f64 * ROW, css(color));
+        let (y, fill) = (k as f64 * ROW, to_hex(color));
         format!(
             r#"<rect y="{y}" width="18" height="10" fill="{fill}"/><text x="28" y="{}">{name}</text>"#,
             y + 10.5
         )
     };
     (classes.iter().enumerate().map(row).collect(), classes.len() as f64 * ROW - 14.0)
-}
-
-fn css([red, green, blue]: Rgb) -> String {
-    format!("#{red:02x}{green:02x}{blue:02x}")
 }

@@ -2,8 +2,8 @@
 
 use glam::{DVec2, DVec3, Vec3};
 
-use super::draw::{Frame, PickTarget, Quality};
-use super::view::Uniforms;
+use super::draw::{Frame, PickTarget};
+use super::style::Quality;
 use super::{Camera, Renderer, Scene, Style};
 use crate::Result;
 
@@ -28,8 +28,7 @@ impl Renderer {
         pixel: DVec2,
     ) -> Result<Option<Hit>> {
         let (gpu, quality) = (&self.gpu.clone(), Quality::Full);
-        let uniforms =
-            &Uniforms::new(scene, camera, style, size, quality).narrowed_to(pixel.as_vec2());
+        let uniforms = &scene.uniforms(camera, style, size, quality).narrowed_to(pixel.as_vec2());
         let [x, y, z, identity] = gpu.checked(|| {
             let (target, tables) = (PickTarget::new(gpu), self.bind_tables(scene));
             let (view, tables) = (&self.view, tables.as_ref());

@@ -7,10 +7,10 @@ use wgpu::BufferUsages as Usage;
 
 use super::bindings::{self, Layouts};
 use super::detail::{Passes, Switches, Tally};
-use super::draw::{Frame, Painter, Quality, Sequel, Target};
+use super::draw::{Frame, Painter, Sequel, Target};
 use super::statistics::LastFrame;
-use super::style::Colors;
-use super::view::{Uniforms, is_outside};
+use super::style::{Colors, Quality};
+use super::view::Uniforms;
 use super::{Camera, Legend, Picture, Scene, Shading, Style, legend};
 use crate::gpu::{Clock, Gpu};
 use crate::tessellate::gpu::lanes_for;
@@ -161,8 +161,8 @@ impl Renderer {
             self.targets[quality as usize] = gpu.checked(|| Ok(Target::new(gpu, size, quality)))?;
         }
         gpu.checked(|| {
-            let mut uniforms = Uniforms::new(scene, camera, style, size, quality);
-            let switches = Switches::new(style, is_outside(scene, camera, size));
+            let mut uniforms = scene.uniforms(camera, style, size, quality);
+            let switches = Switches::new(style, scene.is_outside(camera, size));
             let (view, tables) = (self.view.clone(), self.bind_tables(scene));
             for (number, slots) in batches.iter().enumerate() {
                 if number > 0 {

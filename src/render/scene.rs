@@ -9,8 +9,6 @@ use super::model::ModelLayer;
 use super::parts::Hiding;
 use super::scan::{ScanLayer, check_scan};
 use super::space::Space;
-use super::style::Colors;
-use super::{Shading, Style};
 use crate::curve::Curve;
 use crate::design::Design;
 use crate::gpu::Gpu;
@@ -90,7 +88,8 @@ impl Scene {
         Self { gpu: gpu.clone(), space, model: None, scan: None, curves, hiding }
     }
 
-    /// Replaces the scan. Beside a model it is drawn only as [`Style::overlay`].
+    /// Replaces the scan. Beside a model it is drawn only as
+    /// [`Style::overlay`](super::Style::overlay).
     pub fn set_scan(&mut self, scan: &Mesh) -> Result<()> {
         self.replace_scan(scan, Arc::default())
     }
@@ -142,25 +141,6 @@ impl Scene {
         self.hiding.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Whether [`Style::own_colors`] makes a difference.
-    pub(crate) fn has_colors(&self) -> bool {
-        self.colors(&Style::default()) != Colors::None
-    }
-
-    /// What `style` shows of the colours of the model, or else of the scan.
-    pub(super) fn colors(&self, style: &Style) -> Colors {
-        match (&self.model, &self.scan) {
-            _ if !style.own_colors => Colors::None,
-            (Some(ModelLayer { paint: Some(paint), .. }), _)
-                if style.shading == Shading::Smooth =>
-            {
-                paint.colors
-            }
-            (None, Some(scan)) => scan.colors,
-            _ => Colors::None,
-        }
-    }
-
     /// Adds thinned copies of the scene's `scan`, for drafts.
     pub(crate) fn thin_scan(&mut self, scan: &Mesh) -> Result<()> {
         self.gpu.checked(|| {
@@ -175,7 +155,8 @@ impl Scene {
         Ok(())
     }
 
-    /// Measures the continuity of every seam of the scene's `model`, for [`Style::seams`].
+    /// Measures the continuity of every seam of the scene's `model`, for
+    /// [`Style::seams`](super::Style::seams).
     pub fn classify_seams(&mut self, model: &Model) -> Result<()> {
         let layer = layer_of(&mut self.model, model)?;
         if layer.seam_marks.is_none() {
@@ -185,7 +166,8 @@ impl Scene {
         Ok(())
     }
 
-    /// Measures how far the scene's `model` is from `scan`, for [`Shading::Distance`].
+    /// Measures how far the scene's `model` is from `scan`, for
+    /// [`Shading::Distance`](super::Shading::Distance).
     pub fn measure_distance(&mut self, model: &Model, scan: &Mesh) -> Result<()> {
         check_scan(scan)?;
         let layer = layer_of(&mut self.model, model)?;
@@ -234,47 +216,6 @@ impl Scene {
 
     pub(crate) fn is_on(&self, gpu: &Gpu) -> bool {
         self.gpu.device() == gpu.device()
-    }
-
-    /// `style` without what needs a measurement that has not been made.
-    pub(crate) fn showable(&self, style: &Style) -> Style {
-        let Some(model) = &self.model else { return *style };
-        let is_unmeasured = style.shading == Shading::Distance && model.distances.is_none();
-        Style {
-            shading: if is_unmeasured { Shading::Smooth } else { style.shading },
-            seams: style.seams && model.seam_marks.is_some(),
-            ..*style
-        }
-    }
-
-    pub(super) fn distances(&self) -> Option<&Distances> {
-        self.model.as_ref()?.distances.as_ref()
-    }
-
-    pub(crate) fn has_distances(&self) -> bool {
-        self.distances().is_some()
-    }
-
-    /// The values at the ends of the colour scale, if `style` shows one.
-    pub(crate) fn range(&self, style: &Style) -> Option<[f64; 2]> {
-        let [mean, gaussian] = self.model.as_ref()?.curvature_limits;
-        let automatic = match style.shading {
-            Shading::MeanCurvature => [-mean, mean],
-            Shading::GaussianCurvature => [-gaussian, gaussian],
-            Shading::Distance => [0.0, self.distances()?.limit],
-            _ => return None,
-        };
-        Some(style.range.unwrap_or(automatic))
-    }
-
-    pub(super) fn range_in_space(&self, style: &Style) -> [f32; 2] {
-        let power_of_length = match style.shading {
-            Shading::MeanCurvature => -1,
-            Shading::GaussianCurvature => -2,
-            _ => 1,
-        };
-        let unit = self.space.radius.powi(power_of_length);
-        self.range(style).map_or([0.0, 1.0], |range| range.map(|end| (end / unit) as f32))
     }
 }
 

@@ -1,8 +1,10 @@
 //! How a scene is drawn.
 
 use super::Section;
-use super::detail::MOST_SEGMENTS;
 use crate::{Error, Result};
+
+/// The most segments along a patch's side.
+pub(super) const MOST_SEGMENTS: u32 = 256;
 
 /// What the colour of a model's surface shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -54,6 +56,22 @@ impl Shading {
     /// Whether it shows a number on a colour scale.
     pub(crate) fn has_scale(self) -> bool {
         matches!(self, Self::MeanCurvature | Self::GaussianCurvature | Self::Distance)
+    }
+}
+
+/// Whether a frame is to be looked at, or soon replaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Quality {
+    Full,
+    Draft,
+}
+
+impl Quality {
+    pub fn samples(self) -> u32 {
+        match self {
+            Self::Full => 4,
+            Self::Draft => 1,
+        }
     }
 }
 

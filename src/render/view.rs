@@ -3,13 +3,13 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec2, DVec4, Mat4, Vec2, Vec4};
 
-use super::draw::Quality;
-use super::{Camera, Scene, Style, palette};
+use super::space::Space;
+use super::{Camera, Style, palette};
 use crate::gpu::Shader;
 
 /// The near plane's distance, as a share of the target's. Depth is reversed and in floating
 /// point, so a close plane costs no precision.
-const NEAR: f64 = 1e-3;
+pub(super) const NEAR: f64 = 1e-3;
 
 /// Nothing gets finer detail than it would at this share of the target's distance. A patch that
 /// passes the eye would otherwise ask for no end of it.
@@ -21,28 +21,31 @@ const LARGEST_DOT: f32 = 6.0;
 /// A sphere so far from everything that nothing counts as edited.
 const NOTHING_EDITED: Vec4 = Vec4::new(0.0, 0.0, 0.0, -1e15);
 
+/// A first tolerance that no view reaches.
+const NOTHING_MERGES: f32 = 1e15;
+
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Uniforms {
     pub to_view: Mat4,
     pub to_clip: Mat4,
     sides: Mat4,
-    edited: Vec4,
+    pub edited: Vec4,
     section: Vec4,
     colour: Vec4,
     pub viewport: Vec2,
-    range: Vec2,
+    pub range: Vec2,
     pixel_size: f32,
     pixel_growth: f32,
     least_pixel: f32,
     pixel_error: f32,
     line_scale: f32,
-    point_radius: f32,
+    pub point_radius: f32,
     pub first_slot: u32,
     pub end_slot: u32,
-    distance_cells: u32,
+    pub distance_cells: u32,
     pub coarsening: f32,
-    first_tolerance: f32,
+    pub first_tolerance: f32,
     padding: u32,
 }
 
@@ -54,14 +57,15 @@ pub(super) fn shader(label: &'static str) -> Shader {
 }
 
 impl Uniforms {
+    /// With nothing yet of what the scene holds. `reach` gives a distance from the middle of `space`
+    /// that nothing comes near to.
     pub fn new(
-        scene: &Scene,
+        space: Space,
+        reach: impl FnOnce() -> f64,
         camera: &Camera,
         style: &Style,
         size: [u32; 2],
-        quality: Quality,
     ) -> Self {
-        let space = scene.space;
         let eye = (camera.eye() - space.centre) / space.radius;
         let to_view = DMat4::from_mat3(camera.axes().transpose()) * DMat4::from_translation(-eye);
         let (distance, spread) = (camera.distance / space.radius, camera.spread(size));
@@ -69,22 +73,21 @@ impl Uniforms {
         let (pixel_size, pixel_growth) =
             if camera.orthographic { (pixel * distance, 0.0) } else { (0.0, pixel) };
         let to_clip = if camera.orthographic {
-            parallel(spread * distance, -to_view.w_axis.z, scene.reach())
+            parallel(spread * distance, -to_view.w_axis.z, reach())
         } else {
             perspective(spread, NEAR * distance)
         };
-        let surface = scene.model.as_ref().map(|model| &model.surface);
-        let mut uniforms = Self {
+        Self {
             to_view: to_view.as_mat4(),
             to_clip: to_clip.as_mat4(),
             sides: sides(to_clip),
-            edited: surface.and_then(|surface| surface.edited).unwrap_or(NOTHING_EDITED),
+            edited: NOTHING_EDITED,
             section: style.section.map_or(Vec4::W, |section| {
                 (to_view.inverse().transpose() * section.plane(space)).as_vec4()
             }),
             colour: palette::unit(style.color).powf(2.2).extend(1.0),
             viewport: Vec2::from_array(size.map(|side| side as f32)),
-            range: Vec2::from_array(scene.range_in_space(style)),
+            range: Vec2::Y,
             pixel_size: pixel_size as f32,
             pixel_growth: pixel_growth as f32,
             least_pixel: (pixel * distance * CLOSEST_DETAIL) as f32,
@@ -93,18 +96,11 @@ impl Uniforms {
             point_radius: 0.0,
             first_slot: 0,
             end_slot: 0,
-            distance_cells: scene.distances().map_or(0, |distances| distances.cells),
+            distance_cells: 0,
             coarsening: 1.0,
-            // At a fixed rate nothing merges.
-            first_tolerance: surface
-                .filter(|_| style.segments.is_none())
-                .map_or(1e15, |surface| surface.first_tolerance()),
+            first_tolerance: NOTHING_MERGES,
             padding: 0,
-        };
-        if let Some(scan) = &scene.scan {
-            uniforms.point_radius = scan.level(&uniforms, quality).point_radius;
         }
-        uniforms
     }
 
     /// Whether any of a sphere of points can be seen, however large they are drawn.
@@ -133,14 +129,6 @@ impl Uniforms {
         self.sides = sides(self.to_clip.as_dmat4());
         self
     }
-}
-
-/// Whether the eye is outside every solid of the scene's model. From inside, or through a cut by
-/// the near plane, a solid's far side is what is seen.
-pub(super) fn is_outside(scene: &Scene, camera: &Camera, size: [u32; 2]) -> bool {
-    let reach = NEAR * camera.distance * camera.spread(size).extend(1.0).length();
-    let lens = scene.space.enter(camera.eye()).extend((reach / scene.space.radius) as f32);
-    camera.orthographic || scene.model.as_ref().is_some_and(|model| model.surface.is_clear_of(lens))
 }
 
 /// Depth runs from 1 at `near` to 0 at infinity.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::Result;
 use crate::render::{Camera, Renderer, Shading, Style};
+use crate::surface::colour::from_hex;
 
 const CAMERA: &str = "Camera";
 pub(super) const LOOK: &str = "Look";
@@ -122,9 +123,7 @@ fn color(text: &str) -> Result<[u8; 4], &'static str> {
         "black" => "000000",
         _ => text.strip_prefix('#').unwrap_or(text),
     };
-    let is_hex = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-    let value = u32::from_str_radix(digits, 16).ok().filter(|_| is_hex);
-    value
-        .map(|rgb| (rgb << 8 | 0xff).to_be_bytes())
+    from_hex(&format!("#{digits}"))
+        .map(|[red, green, blue]| [red, green, blue, 255])
         .ok_or("expected six hex digits, such as e8d6bc")
 }

@@ -23,9 +23,6 @@ pub(super) use tally::{Switches, Tally};
 
 use crate::gpu::Shader;
 
-/// The most segments along a patch's side.
-pub(super) const MOST_SEGMENTS: u32 = 256;
-
 /// The longest edge that may collapse, in tolerances. Much shorter, and a dense model costs
 /// several times what the same shape does in fewer patches; much longer, and features some pixels
 /// wide lose their shading.
@@ -42,6 +39,9 @@ const LONGEST: f32 = 32.0;
 
 /// Patches that are culled together.
 const CLUSTER: u32 = 128;
+
+/// One workgroup plans each cluster, and a dispatch has at most this many.
+const MOST_CLUSTERS: u32 = 65_535;
 
 /// The mark of a hidden patch in the drawing order.
 const HIDDEN: u32 = 1 << 31;

@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
 
 use super::blends::Blending;
-use super::surface::MOST_CLUSTERS;
-use super::{CLUSTER, LONGEST, MOST_SEGMENTS, NET_VERTICES, Switches, Tally, with_tables};
+use super::{CLUSTER, LONGEST, MOST_CLUSTERS, NET_VERTICES, Switches, Tally, with_tables};
 use crate::gpu::{Gpu, Shader};
 use crate::render::Shading;
 use crate::render::bindings::{self, Layouts};
+use crate::render::style::MOST_SEGMENTS;
 use crate::render::view::shader;
 
 const WORKGROUP: u32 = 64;

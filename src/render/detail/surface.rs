@@ -12,15 +12,12 @@ use super::facing;
 use super::hierarchy::Hierarchy;
 use super::record::{OWN_NORMALS, Record};
 use super::tints::Tints;
-use super::{CLUSTER, HIDDEN, Table, Variant};
+use super::{CLUSTER, HIDDEN, MOST_CLUSTERS, Table, Variant};
 use crate::gpu::Gpu;
 use crate::render::Shading;
 use crate::render::space::{Space, box_around, enclose};
 use crate::surface::{Model, Outline, Patch, Seams};
 use crate::{Error, Result};
-
-/// One workgroup plans each cluster, and a dispatch has at most this many.
-pub(super) const MOST_CLUSTERS: u32 = 65_535;
 
 /// Records made and sent at a time, so that no second copy of the model is ever held.
 const UPLOAD_BATCH: usize = 32_768;

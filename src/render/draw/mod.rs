@@ -6,4 +6,4 @@ mod shaders;
 mod target;
 
 pub(super) use painter::{Frame, Painter};
-pub(super) use target::{PickTarget, Quality, Sequel, Target};
+pub(super) use target::{PickTarget, Sequel, Target};

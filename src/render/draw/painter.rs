@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use wgpu::{BindGroup, BindGroupLayout, Buffer, RenderPass, ShaderStages};
 
+use super::Target;
 use super::program::{Program, Setting};
-use super::{Quality, Target};
 use crate::gpu::Gpu;
 use crate::render::bindings::{self, Layouts};
 use crate::render::curves::Piece;
@@ -12,7 +12,7 @@ use crate::render::detail::{Launch, Output};
 use crate::render::image::Image;
 use crate::render::parts::Hidden;
 use crate::render::scan::{self, ScanLayer};
-use crate::render::style::Colors;
+use crate::render::style::{Colors, Quality};
 use crate::render::view::Uniforms;
 use crate::render::{Scene, Shading, Style};
 

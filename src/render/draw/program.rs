@@ -3,12 +3,12 @@
 use wgpu::VertexStepMode::{Instance, Vertex};
 use wgpu::{BlendState, Face, VertexAttribute, VertexBufferLayout, vertex_attr_array};
 
-use super::target::{COLOR, DEPTH, IDENTITY, Quality};
+use super::target::{COLOR, DEPTH, IDENTITY};
 use crate::gpu::Gpu;
 use crate::render::Shading;
 use crate::render::curves::Stroke;
 use crate::render::detail::VERTEX_SIZE;
-use crate::render::style::Colors;
+use crate::render::style::{Colors, Quality};
 
 /// Options are compiled in, since a software adapter runs both sides of every branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,11 +1,10 @@
 //! The source of each render program.
 
 use super::program::{Program, Setting};
-use super::target::Quality;
 use crate::gpu::Shader;
 use crate::render::detail::with_tables;
 use crate::render::paint::HAS_TILE;
-use crate::render::style::Colors;
+use crate::render::style::{Colors, Quality};
 use crate::render::{Shading, palette, view};
 
 impl Program {

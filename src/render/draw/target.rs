@@ -4,27 +4,12 @@ use wgpu::{TextureFormat, TextureUsages as Usage, TextureView};
 
 use crate::Result;
 use crate::gpu::{Clock, Gpu};
+use crate::render::style::Quality;
 
 /// Shaders write sRGB values, multiplied by their opacity.
 pub(super) const COLOR: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 pub(super) const IDENTITY: TextureFormat = TextureFormat::Rgba32Uint;
-
-/// Whether a frame is to be looked at, or soon replaced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::render) enum Quality {
-    Full,
-    Draft,
-}
-
-impl Quality {
-    pub(super) fn samples(self) -> u32 {
-        match self {
-            Self::Full => 4,
-            Self::Draft => 1,
-        }
-    }
-}
 
 /// What comes after a pass. A tiled GPU need not write to memory what that does not read.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -66,7 +66,7 @@ fn a_draft_has_less_detail_and_the_outline_of_the_full_frame() {
             None => renderer.statistics().unwrap().triangles,
             Some(scan) => {
                 let style = Style { pixel_error: DRAFT_ERROR, ..plain() };
-                let view = Uniforms::new(&scene, &camera, &style, size, quality);
+                let view = scene.uniforms(&camera, &style, size, quality);
                 let runs = scan.level(&view, quality).pieces.iter().flat_map(|piece| &piece.runs);
                 runs.map(|(_, run)| run.len() as u64).sum()
             }

@@ -7,11 +7,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::draw::Quality;
 use super::image::Image;
 use super::parts::Sample;
 use super::space::Space;
-use super::style::Colors;
+use super::style::{Colors, Quality};
 use super::view::Uniforms;
 use crate::gpu::Gpu;
 use crate::mesh::Mesh;

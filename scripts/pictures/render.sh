@@ -32,6 +32,13 @@ panel --seams example:mixed --seams
 panel '--shading distance' example:vase --shading distance --scan "$work/scan.ply"
 publish layers 4
 
+size=300x360
+panel 'the scan' assets/scans/face.obj
+panel 'its fit' example:face
+panel --no-color example:face --no-color
+panel --section example:pelvis --section x=-0.075
+publish colours 4
+
 size=400x300
 for zoom in 0.4 1 2.2; do
     panel "--zoom $zoom" example:torus --wireframe --pixel-error 0.7 --elevation 35 --zoom "$zoom"

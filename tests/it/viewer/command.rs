@@ -157,8 +157,9 @@ fn with_no_adapter_it_says_what_to_install() {
 fn control_nets_are_the_same_in_every_frame() {
     let scratch = Scratch::new();
     let [first, later @ ..] = [1, 8, 8, 8].map(|threads| {
+        // The surface is black, since its triangles can tie in depth along an outline.
         let words =
-            "render example:face --net --zoom 2 --no-color --size 480x480 --budget 32 -o out.png";
+            "render example:face --net --zoom 2 --color black --size 480x480 --budget 32 -o out.png";
         let mut command = scratch.command(&words.split(' ').collect::<Vec<_>>());
         // Mesa's software adapter runs this many workgroups at once, in no fixed order.
         assert!(

@@ -32,7 +32,7 @@ impl Renderer {
         let [x, y, z, identity] = gpu.checked(|| {
             let (target, tables) = (PickTarget::new(gpu), self.bind_tables(scene));
             let (view, tables) = (&self.view, tables.as_ref());
-            let frame = Frame { scene, style, quality, uniforms, view, tables };
+            let frame = Frame { scene, style, quality, uniforms, view, tables, skips_backs: false };
             gpu.write(&self.uniforms, 0, &[*uniforms]);
             gpu.submit(|encoder| self.painter.identities(&mut target.begin(encoder), &frame));
             target.read(gpu)

@@ -173,7 +173,8 @@ impl Renderer {
                 gpu.write(&self.uniforms, 0, &[uniforms]);
                 self.clock.iter_mut().for_each(Clock::restart);
                 let (uniforms, tables) = (&uniforms, tables.as_ref());
-                let frame = &Frame { scene, style, quality, uniforms, view: &view, tables };
+                let (view, skips_backs) = (&view, switches.skips_backs());
+                let frame = &Frame { scene, style, quality, uniforms, view, tables, skips_backs };
                 gpu.submit(|encoder| {
                     self.tessellate(encoder, frame, switches);
                     self.paint(encoder, frame, [number == 0, number + 1 == batches.len()]);

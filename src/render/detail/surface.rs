@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::blends::BlendTable;
 use super::clusters::{self, Extent};
 use super::corners::{Corner, Corners, corner_position};
-use super::facing;
+use super::facing::{self, Outside};
 use super::hierarchy::Hierarchy;
 use super::record::{OWN_NORMALS, Record};
 use super::tints::Tints;
@@ -41,6 +41,8 @@ struct Levels {
     tables: [Table; 4],
     order: Vec<u32>,
     first_tolerance: f32,
+    /// Whether every patch is of a solid, with its front outside.
+    is_solid: bool,
     blends: BlendTable,
     corners: Vec<Corner>,
     corners_of_patches: Vec<[u32; 4]>,
@@ -60,13 +62,21 @@ impl Levels {
     ) -> Result<Self> {
         let (corners, blends) = (Corners::find(model, seams, space), BlendTable::new(gpu, model)?);
         // The upload stays on this thread, whose error scopes are the ones being watched.
-        let mut hierarchy = None;
+        let (mut hierarchy, mut is_solid) = (None, false);
         let mut extents = rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
                 let tints = model.paint().map(|paint| Tints::new(model, paint, &corners));
                 hierarchy = Some(Hierarchy::build(&corners, tints));
             });
-            upload_records(gpu, records, &blends, model, seams, space, &corners)
+            let outsides = facing::outsides(model, seams);
+            is_solid = outsides.iter().all(|&outside| outside == Outside::Front);
+            let record = |patch| {
+                let mut record = Record::new(model, seams, space, patch, corners.of_patches[patch]);
+                record.flags |= if corners.is_smooth(patch) { 0 } else { OWN_NORMALS };
+                record.set_outside(outsides[patch]);
+                record
+            };
+            upload_records(gpu, records, &blends, model, space, &corners, record)
         })?;
         let hierarchy = hierarchy.expect("a scope waits for its tasks");
         for (extent, collapses_at) in extents.iter_mut().zip(hierarchy.collapses_at) {
@@ -82,6 +92,7 @@ impl Levels {
                 Table::of(gpu, "tints", &hierarchy.tints)?,
             ],
             order,
+            is_solid,
             first_tolerance: hierarchy.first_tolerance,
             blends,
             corners: hierarchy.corners,
@@ -157,6 +168,11 @@ impl Surface {
             has_tints,
             value: Some(shading).filter(|shading| shading.has_scale()),
         }
+    }
+
+    /// Whether nothing but fronts can be seen from outside. An edit may push one side through another.
+    pub fn shows_only_fronts(&self) -> bool {
+        self.levels.is_solid && self.edited.is_none()
     }
 
     /// Whether a sphere is certainly outside every solid of the model.
@@ -241,17 +257,11 @@ fn upload_records(
     table: &Table,
     blends: &BlendTable,
     model: &Model,
-    seams: &Seams,
     space: Space,
     corners: &Corners,
+    record: impl Fn(usize) -> Record + Sync,
 ) -> Result<Vec<Extent>> {
-    let (count, outsides) = (model.patches().len(), facing::outsides(model, seams));
-    let record = |patch| {
-        let mut record = Record::new(model, seams, space, patch, corners.of_patches[patch]);
-        record.flags |= if corners.is_smooth(patch) { 0 } else { OWN_NORMALS };
-        record.set_outside(outsides[patch]);
-        record
-    };
+    let count = model.patches().len();
     let extent = |record: &Record| Extent {
         sphere: record.sphere,
         vanishes_at: record.flat_at(&corners.positions),
@@ -261,7 +271,7 @@ fn upload_records(
     for first in (0..count).step_by(UPLOAD_BATCH) {
         (first..count.min(first + UPLOAD_BATCH))
             .into_par_iter()
-            .map(record)
+            .map(&record)
             .collect_into_vec(&mut batch);
         extents.extend(batch.iter().map(extent));
         gpu.wait()?;

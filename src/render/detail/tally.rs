@@ -29,6 +29,10 @@ impl Switches {
             shows_nets: style.control_net.into(),
         }
     }
+
+    pub fn skips_backs(self) -> bool {
+        self.skips_backs != 0
+    }
 }
 
 /// What planning counted.

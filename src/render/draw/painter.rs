@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use wgpu::{BindGroup, BindGroupLayout, Buffer, RenderPass, ShaderStages};
 
 use super::Target;
-use super::program::{Program, Setting};
+use super::program::{Faces, Program, Setting};
 use crate::gpu::Gpu;
 use crate::render::bindings::{self, Layouts};
 use crate::render::curves::Piece;
@@ -26,6 +26,8 @@ pub(in crate::render) struct Frame<'a> {
     pub view: &'a BindGroup,
     /// The model's, if there is one.
     pub tables: Option<&'a BindGroup>,
+    /// Whether the far sides of solids are left out.
+    pub skips_backs: bool,
 }
 
 /// What a finished picture is darkened for.
@@ -93,8 +95,13 @@ impl Painter {
     /// The batch of the model that was last tessellated.
     pub fn surface(&mut self, pass: &mut RenderPass, frame: &Frame) {
         let Style { shading, wireframe, seams, back_faces, .. } = *frame.style;
-        let (colors, fronts_only) = (frame.colors(), back_faces);
-        let program = Program::Surface { shading, wireframe, seams, fronts_only, colors };
+        // A patch on an outline is kept whole, and its far triangles could win samples there.
+        let faces = match &frame.scene.model {
+            _ if back_faces => Faces::FrontsBeforeBacks,
+            Some(model) if frame.skips_backs && model.surface.shows_only_fronts() => Faces::Fronts,
+            _ => Faces::Both,
+        };
+        let program = Program::Surface { shading, wireframe, seams, faces, colors: frame.colors() };
         self.triangles(pass, frame, program);
         if back_faces {
             self.triangles(pass, frame, Program::BackFaces);

@@ -13,7 +13,7 @@ use crate::render::style::{Colors, Quality};
 /// Options are compiled in, since a software adapter runs both sides of every branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Program {
-    Surface { shading: Shading, wireframe: bool, seams: bool, fronts_only: bool, colors: Colors },
+    Surface { shading: Shading, wireframe: bool, seams: bool, faces: Faces, colors: Colors },
     BackFaces,
     PickSurface,
     Scan { is_cloud: bool, is_overlay: bool, wireframe: bool, colors: Colors },
@@ -21,6 +21,15 @@ pub(super) enum Program {
     Strokes,
     Nets,
     Relief { is_cloud: bool },
+}
+
+/// Which triangles of a surface are shaded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Faces {
+    Both,
+    Fronts,
+    /// The fronts, which must hide the backs that [`Program::BackFaces`] then marks.
+    FrontsBeforeBacks,
 }
 
 /// What a frame sets for all of its programs.
@@ -146,7 +155,9 @@ impl Program {
 
     fn culled(self) -> Option<Face> {
         match self {
-            Self::Surface { fronts_only: true, .. } => Some(Face::Back),
+            Self::Surface { faces: Faces::Fronts | Faces::FrontsBeforeBacks, .. } => {
+                Some(Face::Back)
+            }
             Self::BackFaces => Some(Face::Front),
             _ => None,
         }
@@ -155,10 +166,10 @@ impl Program {
     /// An adapter may take a sample's depth from elsewhere in its pixel, which on a triangle seen
     /// edge on is any distance away. So where fronts must hide backs, each allows a pixel's slope.
     fn slope_bias(self) -> f32 {
-        match self.culled() {
-            Some(Face::Back) => 1.0,
-            Some(Face::Front) => -1.0,
-            None => 0.0,
+        match self {
+            Self::Surface { faces: Faces::FrontsBeforeBacks, .. } => 1.0,
+            Self::BackFaces => -1.0,
+            _ => 0.0,
         }
     }
 }

@@ -78,6 +78,7 @@ fn scan(lit: Shader, is_cloud: bool, is_overlay: bool, wireframe: bool) -> Shade
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::render::draw::program::Faces;
 
     #[test]
     fn every_render_shader_is_valid() {
@@ -87,7 +88,7 @@ mod tests {
                 shading,
                 wireframe: on,
                 seams: on,
-                fronts_only: on,
+                faces: Faces::Both,
                 colors,
             };
             let others = [

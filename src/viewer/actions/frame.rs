@@ -33,7 +33,7 @@ impl App {
             Section { point: at * along, normal: if removes_greater { along } else { -along } }
         });
         let style = Style { section, ..staged.scene.showable(&self.style) };
-        if std::mem::take(&mut self.needs_framing) {
+        if self.current(stage).is_some() && std::mem::take(&mut self.needs_framing) {
             self.camera = staged.scene.framed(self.camera, &style, self.size);
         }
         Some(View { camera: self.camera, style, size: self.size })

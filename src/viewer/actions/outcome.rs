@@ -47,7 +47,7 @@ impl App {
             Outcome::SeriesRead(scan) => {
                 self.take_scan(scan);
                 self.look(self.camera);
-                self.show(None, stage);
+                self.show(None, None);
             }
             Outcome::Fitted(editor, scene, summary) => {
                 if let Some(Document { contents, is_new, .. }) = &mut self.document {

@@ -33,6 +33,10 @@ pub(super) fn show(
         ui.separator();
     }
     field(ui, app, naming);
+    if naming.native.is_some() {
+        // The Enter that pressed Browse is not an answer too.
+        return false;
+    }
     let height = if is_export { 110.0 } else { 240.0 };
     let is_picked =
         !app.picker.is_available && listing.show(ui, naming.purpose, &mut naming.typed, height);

@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
-# Redraws the pictures of the pages on rendering, the viewer and large models.
-# Needs ImageMagick, Xvfb and xdotool.
+# Redraws the pictures of the pages on rendering and large models. Needs ImageMagick.
 source "$(dirname "$0")/../common.sh"
 panels=()
 
@@ -44,23 +43,3 @@ for zoom in 0.4 1 2.2; do
     panel "--zoom $zoom" example:torus --wireframe --pixel-error 0.7 --elevation 35 --zoom "$zoom"
 done
 publish detail 3
-
-Xvfb -displayfd 1 -nolisten tcp -noreset -nocursor -screen 0 1200x720x24 >"$work/display" 2>/dev/null &
-until [ -s "$work/display" ]; do sleep 0.1; done
-DISPLAY=:$(cat "$work/display")
-export DISPLAY WINIT_X11_SCALE_FACTOR=1 WAYLAND_DISPLAY=
-
-# screenshot NAME GESTURES INPUT FLAG...: the window after some xdotool commands.
-screenshot() {
-    "$trigsurf" view "${@:3}" --size 1200x720 &
-    local window
-    window=$(xdotool search --sync --onlyvisible --name trigsurf)
-    xdotool windowfocus --sync "$window" sleep 4 $2 mousemove 1150 650 sleep 3
-    import -window "$window" -strip "PNG24:docs/images/$1.png"
-    xdotool key ctrl+q
-    wait $!
-}
-
-screenshot viewer 'key q' example:pelvis --seams --azimuth 78 --elevation 12
-screenshot editing 'key z mousemove 600 300 click 1' \
-    example:pair-g2 --net --shading curvature --elevation 30

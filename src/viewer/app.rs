@@ -63,7 +63,8 @@ pub(super) struct App {
     pub rebuild: Option<Rebuild>,
     pub preview: Latest<Selection, Arc<ScanFile>>,
     pub facts: Latest<Showing, Facts>,
-    pub forecast: Latest<(Showing, ExportSettings), String>,
+    /// Of a STEP file and of any other, since the first can take many seconds.
+    pub forecasts: [Latest<(Showing, ExportSettings), String>; 2],
     /// The device that tasks upload to, once there is a window.
     pub gpu: Option<Gpu>,
 
@@ -132,7 +133,7 @@ impl App {
             rebuild: None,
             preview: Latest::default(),
             facts: Latest::default(),
-            forecast: Latest::default(),
+            forecasts: Default::default(),
             gpu: None,
             commands: Queue::default(),
             question: None,

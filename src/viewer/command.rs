@@ -82,7 +82,6 @@ impl Purpose {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Checking {
     All,
-    None,
     OnlyPicked,
     NotPicked,
 }
@@ -92,7 +91,6 @@ impl Checking {
         for (row, check) in checks.iter_mut().enumerate() {
             *check = match self {
                 Self::All => true,
-                Self::None => false,
                 Self::OnlyPicked => Some(row) == picked,
                 Self::NotPicked => *check && Some(row) != picked,
             };

@@ -5,7 +5,6 @@ use glam::DVec3;
 use super::figures::length;
 use crate::Units;
 use crate::render::Camera;
-use crate::surface::Bounds;
 
 #[derive(Default)]
 pub(super) struct Ruler {
@@ -50,12 +49,12 @@ pub(super) struct Cut {
 }
 
 impl Cut {
-    /// Through the middle of `bounds`, without the half that is nearer to the camera. With no
-    /// `axis`, across the one that points most nearly at the camera.
-    pub fn halving(bounds: Bounds, camera: &Camera, axis: Option<usize>) -> Self {
+    /// Through `point`, without the side that is nearer to the camera. With no `axis`, across the
+    /// one that points most nearly at the camera.
+    pub fn through(point: DVec3, camera: &Camera, axis: Option<usize>) -> Self {
         let to_eye = camera.axes().z_axis;
         let axis = axis.unwrap_or(to_eye.abs().max_position());
-        Self { axis, at: bounds.centre()[axis], removes_greater: to_eye[axis] >= 0.0 }
+        Self { axis, at: point[axis], removes_greater: to_eye[axis] >= 0.0 }
     }
 }
 

@@ -173,6 +173,9 @@ impl Shell {
         if self.is_redraw_put_off {
             return Ok(());
         }
+        // The rest may come during this frame, too late for the interface to see it.
+        let was_provisional =
+            self.graphics.as_ref().is_some_and(|(_, stage)| stage.is_provisional());
         self.think();
         let (Some(window), Some((screen, stage))) = (&self.window, &mut self.graphics) else {
             return Ok(());
@@ -186,7 +189,7 @@ impl Shell {
             screen.set_frame(&frame, stage.draft_scale().is_some());
         }
         screen.present(window)?;
-        if view.is_some() && stage.is_provisional() {
+        if view.is_some() && (was_provisional || stage.is_provisional()) {
             self.redraw_at_rest();
         }
         self.failures = 0;

@@ -1,10 +1,12 @@
 //! Work that follows the user's choices unasked: the scan's surface, the measurements, and the
 //! size of an export.
 
+use crate::Result;
 use crate::viewer::app::App;
 use crate::viewer::document::Subject;
+use crate::viewer::export::Kind;
 use crate::viewer::facts::Facts;
-use crate::viewer::task::Task;
+use crate::viewer::task::{Latest, Task};
 
 impl App {
     /// Starts on the surface of what the user has chosen of the scan, unless the last will do.
@@ -37,27 +39,29 @@ impl App {
         });
     }
 
-    pub fn want_forecast(&mut self) {
-        let Some(editor) = self.contents().and_then(|contents| contents.editor.clone()) else {
-            return;
-        };
-        self.forecast.ask((self.showing(Subject::Model), self.export), |(showing, settings)| {
+    /// What an export would write, once that is known.
+    pub fn forecast(&mut self) -> Option<&Result<String>> {
+        let editor = self.contents()?.editor.clone()?;
+        let question = (self.showing(Subject::Model), self.export);
+        let latest = &mut self.forecasts[usize::from(self.export.kind != Kind::Step)];
+        latest.ask(question.clone(), |(showing, settings)| {
             let (hidden, settings) = (showing.hidden.clone(), *settings);
             Task::start("Measuring".into(), move |_| settings.forecast(&editor, &hidden))
         });
+        latest.answer(&question)
     }
 
     pub fn is_working(&self) -> bool {
-        let unasked =
-            [self.preview.is_running(), self.facts.is_running(), self.forecast.is_running()];
-        self.task.is_some() || self.rebuild.is_some() || unasked.contains(&true)
+        let waited_for = self.task.is_some() || self.rebuild.is_some();
+        let follows = self.preview.is_running() || self.facts.is_running();
+        waited_for || follows || self.forecasts.iter().any(Latest::is_running)
     }
 
     /// Takes what has finished. Returns whether anything has.
     pub fn collect_background(&mut self) -> bool {
         let preview = self.preview.collect().cloned();
-        let has_any =
-            preview.is_some() | self.facts.collect().is_some() | self.forecast.collect().is_some();
+        let mut has_any = preview.is_some() | self.facts.collect().is_some();
+        self.forecasts.iter_mut().for_each(|latest| has_any |= latest.collect().is_some());
         match (preview, &mut self.document) {
             (Some(Ok(file)), Some(document)) => {
                 let notes = file.notes();

@@ -25,8 +25,8 @@ impl App {
         self.prepare(stage);
         self.hide_parts(stage);
         let staged = stage.staged.as_ref().filter(|_| !self.size.contains(&0))?;
-        if let (true, None, Some(bounds)) = (self.section.is_on, self.section.cut, staged.bounds) {
-            self.section.cut = Some(Cut::halving(bounds, &self.camera, None));
+        if self.section.is_on && self.section.cut.is_none() {
+            self.section.cut = Some(self.first_cut(None));
         }
         let section = self.section.cut.map(|Cut { axis, at, removes_greater }| {
             let along = DVec3::AXES[axis];
@@ -37,6 +37,12 @@ impl App {
             self.camera = staged.scene.framed(self.camera, &style, self.size);
         }
         Some(View { camera: self.camera, style, size: self.size })
+    }
+
+    /// A section through the picked point, or else through what the camera looks at.
+    pub fn first_cut(&self, axis: Option<usize>) -> Cut {
+        let point = self.picked.map_or(self.camera.target, |picked| picked.position);
+        Cut::through(point, &self.camera, axis)
     }
 
     fn hide_parts(&mut self, stage: &mut Stage) {

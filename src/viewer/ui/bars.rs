@@ -42,7 +42,7 @@ fn item(ui: &mut Ui, app: &mut App, Binding { shortcut, label, command }: &Bindi
     if *command == Command::Choose(Purpose::OpenFolder) {
         ui.add_enabled_ui(!app.recent.paths().is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
-                offers::recent(ui, app, usize::MAX);
+                offers::recent(ui, app);
                 ui.separator();
                 if ui.button("Clear this list").clicked() {
                     app.recent.clear();
@@ -74,14 +74,15 @@ pub(super) fn status(ui: &mut Ui, app: &mut App) {
 fn news(app: &App) -> RichText {
     match (&app.task, &app.message) {
         (Some(task), _) => RichText::new(match task.progress() {
-            Some(progress) => format!("{}: {}", task.title, progress.stage),
+            Some(progress) => capitalised(&format!("{}…", progress.stage)),
             None => format!("{}…", task.title),
         }),
         _ if app.preview.is_running() => RichText::new("Finding the surface…"),
         _ if app.rebuild.is_some() => RichText::new("Building the scene…"),
         (_, Some(message)) if message.is_warning => RichText::new(&message.text).color(WARNING),
         _ if app.ruler.is_on => RichText::new(app.ruler.reading(app.units())),
-        (_, Some(message)) => RichText::new(&message.text),
+        (_, Some(message)) => RichText::new(capitalised(&message.text)),
+        _ if app.document.is_none() => RichText::new("H shows all keys.").weak(),
         _ => RichText::new(match app.subject() {
             Subject::Scan => {
                 "Drag to orbit, scroll to zoom, click to name a part. H shows all keys."
@@ -92,4 +93,10 @@ fn news(app: &App) -> RichText {
         })
         .weak(),
     }
+}
+
+/// The library's notes are phrases, and start with a small letter.
+fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

@@ -1,6 +1,6 @@
 //! The controls for how the scene is drawn, and from where.
 
-use egui::{Button, Checkbox, ComboBox, DragValue, Grid, Slider, SliderClamping, Ui};
+use egui::{Button, ComboBox, DragValue, Grid, Slider, SliderClamping, Ui};
 
 use crate::render::{Camera, Scene, Up};
 use crate::viewer::app::App;
@@ -49,16 +49,19 @@ fn shading(ui: &mut Ui, app: &mut App, stage: &Stage) {
     });
 }
 
+/// Only those that apply to what is shown.
 fn layers(ui: &mut Ui, app: &mut App, stage: &Stage) {
-    Grid::new("layers").min_col_width(112.0).show(ui, |ui| {
-        for row in LAYERS.chunks(2) {
-            for binding in row {
-                if let Command::Toggle(switch) = binding.command {
-                    let is_allowed = app.allows(&binding.command)
-                        && (switch != Switch::Colours
-                            || stage.scene().is_some_and(Scene::has_colors));
-                    ui.add_enabled(is_allowed, Checkbox::new(app.switch(switch), binding.label));
-                }
+    let has_colours = stage.scene().is_some_and(Scene::has_colors);
+    let offered = LAYERS.iter().filter_map(|binding| match binding.command {
+        Command::Toggle(Switch::Colours) if !has_colours => None,
+        Command::Toggle(switch) if app.allows(&binding.command) => Some((switch, binding.label)),
+        _ => None,
+    });
+    let offered = Vec::from_iter(offered);
+    Grid::new("layers").min_col_width(112.0).spacing([8.0, 3.0]).show(ui, |ui| {
+        for row in offered.chunks(2) {
+            for &(switch, label) in row {
+                ui.checkbox(app.switch(switch), label);
             }
             ui.end_row();
         }

@@ -4,7 +4,6 @@ use egui::{Grid, Label, RichText, Ui};
 
 use super::widgets::{WARNING, tolerance};
 use crate::viewer::app::App;
-use crate::viewer::document::Subject;
 use crate::viewer::export::{KINDS, Kind};
 use crate::viewer::question::expanded;
 use crate::viewer::stage::Stage;
@@ -39,8 +38,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, name: &mut String)
         ui.end_row();
 
         ui.label("Size");
-        app.want_forecast();
-        let text = match app.forecast.answer(&(app.showing(Subject::Model), app.export)) {
+        let text = match app.forecast() {
             None => RichText::new("working it out…").weak(),
             Some(Ok(forecast)) => RichText::new(forecast).strong(),
             Some(Err(error)) => RichText::new(with_flags(error)).color(WARNING),

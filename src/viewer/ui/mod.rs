@@ -57,7 +57,9 @@ impl Interface {
         Panel::bottom("status").show(ui, |ui| bars::status(ui, app));
         if app.shown.panel && app.document.is_some() {
             Panel::left("panel").resizable(false).exact_size(PANEL_WIDTH).show(ui, |ui| {
-                egui::ScrollArea::vertical().show(ui, |ui| self.panel.show(ui, app, stage));
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| self.panel.show(ui, app, stage));
             });
         }
         let scene =

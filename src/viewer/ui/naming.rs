@@ -74,8 +74,10 @@ fn field(ui: &mut Ui, app: &App, naming: &mut Naming) {
     ui.horizontal(|ui| {
         let beside = if app.picker.is_available { 76.0 } else { 0.0 };
         let field = TextEdit::singleline(&mut naming.typed).id(name_field());
+        // Asked first, since Tab leaves nothing in focus between one control and the next.
+        let is_unfocused = ui.memory(|memory| memory.focused().is_none());
         let field = ui.add(field.desired_width(ui.available_width() - beside));
-        if ui.memory(|memory| memory.focused().is_none()) {
+        if is_unfocused && !ui.input(|input| input.key_pressed(Key::Tab)) {
             field.request_focus();
         }
         if app.picker.is_available && ui.button("Browse…").clicked() {

@@ -1,5 +1,7 @@
 //! What is offered for opening: the examples and the recent files, in menus and in an empty window.
 
+use std::path::Path;
+
 use egui::{Button, Grid, Rect, RichText, Ui, UiBuilder, vec2};
 
 use crate::error::Printable;
@@ -30,13 +32,19 @@ pub(super) fn examples(ui: &mut Ui, app: &mut App) {
     }
 }
 
-/// A button for each of the first `most`.
-pub(super) fn recent(ui: &mut Ui, app: &mut App, most: usize) {
+/// A button for each. A menu has room for all of them, and for their folders.
+pub(super) fn recent(ui: &mut Ui, app: &mut App) {
+    let is_menu = egui::containers::menu::is_in_menu(ui);
     let mut chosen = None;
-    for path in app.recent.paths().iter().take(most) {
+    for path in app.recent.paths().iter().take(if is_menu { usize::MAX } else { 5 }) {
         let name = Printable(&path.file_name().unwrap_or_default().to_string_lossy()).to_string();
         let whole = Printable(&path.to_string_lossy()).to_string();
-        if ui.button(name).on_hover_text(whole).clicked() {
+        let folder = path.parent().and_then(Path::file_name).filter(|_| is_menu);
+        let button = match folder.map(|folder| Printable(&folder.to_string_lossy()).to_string()) {
+            Some(folder) => Button::new(name).shortcut_text(folder),
+            None => Button::new(name),
+        };
+        if ui.add(button).on_hover_text(whole).clicked() {
             chosen = Some(path.clone());
         }
     }
@@ -61,7 +69,7 @@ pub(super) fn welcome(ui: &mut Ui, app: &mut App) {
         ui.add_space(10.0);
         if !app.recent.paths().is_empty() {
             ui.weak("Recent files");
-            ui.horizontal_wrapped(|ui| recent(ui, app, 5));
+            ui.horizontal_wrapped(|ui| recent(ui, app));
         }
         examples(ui, app);
     });

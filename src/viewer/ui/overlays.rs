@@ -58,7 +58,8 @@ fn read_out(app: &App, stage: &Stage) -> String {
     }
     let milliseconds = |time: Duration| format!("{:.1} ms", 1e3 * time.as_secs_f64());
     if let Some((part, whole)) = drawn.tessellation_time.zip(drawn.frame_time) {
-        lines.push(format!("tessellation {}, frame {}", milliseconds(part), milliseconds(whole)));
+        let part = app.shown_model().map(|_| format!("tessellation {}, ", milliseconds(part)));
+        lines.push(format!("{}frame {}", part.unwrap_or_default(), milliseconds(whole)));
     }
     if let Some(scale) = stage.draft_scale() {
         lines.push(format!("a draft at {:.0}% of the size, while it moves", 100.0 * scale));

@@ -10,7 +10,7 @@ use crate::viewer::selection::{Histogram, Selection, Source, Threshold};
 use crate::wording::significant;
 
 /// Usual levels of a CT, in Hounsfield units.
-const TISSUES: [(&str, f64); 2] = [("Skin", -300.0), ("Bone", 250.0)];
+const TISSUES: [(&str, f64); 2] = [("Skin", -300.0), ("Bone", 200.0)];
 
 pub(super) fn series(ui: &mut Ui, app: &mut App, source: &Source) {
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);

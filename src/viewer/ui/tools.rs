@@ -10,7 +10,6 @@ use crate::viewer::command::{Command, Switch};
 use crate::viewer::document::Subject;
 use crate::viewer::figures::{length, suffix};
 use crate::viewer::stage::Stage;
-use crate::viewer::tools::Cut;
 
 pub(super) fn paint(painter: &Painter, app: &App, lens: &Lens) {
     ruler(painter, app, lens);
@@ -49,17 +48,18 @@ pub(super) fn section_bar(ui: &Ui, app: &mut App, stage: &Stage, scene: Rect) {
     let is_patient = app.document.as_ref().is_some_and(|open| open.frame().space.is_some());
     let names = if is_patient { ["Sagittal", "Coronal", "Axial"] } else { ["X", "Y", "Z"] };
     let area = Area::new(egui::Id::unique("section")).pivot(Align2::CENTER_BOTTOM);
-    area.fixed_pos(scene.center_bottom() - vec2(0.0, 10.0)).show(ui.ctx(), |ui| {
+    // Clear of the axes.
+    area.fixed_pos(scene.center_bottom() + vec2(40.0, -10.0)).show(ui.ctx(), |ui| {
         Frame::new().fill(PLATE).corner_radius(4.0).inner_margin(6.0).show(ui, |ui| {
             ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = 4.0;
                 for (axis, name) in names.into_iter().enumerate() {
                     if ui.selectable_label(cut.axis == axis, name).clicked() {
-                        cut = Cut::halving(bounds, &app.camera, Some(axis));
+                        cut = app.first_cut(Some(axis));
                     }
                 }
                 let (least, most) = (bounds.min[cut.axis], bounds.max[cut.axis]);
-                ui.spacing_mut().slider_width = (scene.width() - 520.0).clamp(90.0, 260.0);
+                ui.spacing_mut().slider_width = (scene.width() - 520.0).clamp(70.0, 260.0);
                 let slider = Slider::new(&mut cut.at, least..=most).clamping(SliderClamping::Edits);
                 ui.add(slider.show_value(false).smart_aim(false));
                 // A width of its own, so that the bar stays still while the number changes.

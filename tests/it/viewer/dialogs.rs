@@ -8,9 +8,9 @@ use super::xvfb::{Viewer, wait_until};
 use crate::support::Scratch;
 
 /// In the dialog of an export.
-const CAGE_BUTTON: [u32; 2] = [490, 100];
+const CAGE_BUTTON: [u32; 2] = [485, 123];
 /// In an empty window.
-const FIRST_RECENT: [u32; 2] = [180, 160];
+const FIRST_RECENT: [u32; 2] = [185, 158];
 
 #[test]
 fn exports_are_what_the_commands_write() {

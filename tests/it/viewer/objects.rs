@@ -10,11 +10,13 @@ use crate::scans::series_files::{EXPLICIT, Image};
 use crate::support::Scratch;
 
 /// The check box of the second label.
-const SECOND_BOX: [u32; 2] = [36, 128];
+const SECOND_BOX: [u32; 2] = [36, 140];
 /// The ends of the histogram, and a height inside it.
-const HISTOGRAM: ([u32; 2], u32) = ([13, 259], 80);
-const LARGEST_BOX: [u32; 2] = [15, 280];
-const SECOND_SERIES: [u32; 2] = [15, 88];
+const HISTOGRAM: ([u32; 2], u32) = ([13, 249], 85);
+const LARGEST_BOX: [u32; 2] = [15, 317];
+const SECOND_SERIES: [u32; 2] = [15, 92];
+
+const ON_THE_CONE: [u32; 2] = [390, 350];
 
 const PATIENT: &str = "space: left-posterior-superior\nspace directions: (1,0,0) (0,1,0) (0,0,1)\n";
 
@@ -62,10 +64,8 @@ fn names(model: &Model) -> Vec<&str> {
 fn a_label_is_picked_fitted_and_exported_and_its_model_reopens_upright() {
     let scratch = with_labels();
     let viewer = open(&scratch, "labels.nrrd");
-    let (both, lit) = (viewer.scene(), viewer.lit());
-    // The cone reaches lowest.
-    let [x, y] = lit[lit.len() - 400];
-    viewer.click([x.midpoint(lit[lit.len() - 1][0]), y - 20]);
+    let both = viewer.scene();
+    viewer.click(ON_THE_CONE);
     viewer.send("key l");
     viewer.await_change(&both);
 

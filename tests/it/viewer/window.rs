@@ -111,9 +111,8 @@ fn a_click_picks_one_patch_for_the_sliders() {
 fn the_slider_of_a_patch_in_a_cage_changes_the_cage() {
     let scratch = with_model("cross");
     let viewer = Viewer::start(&scratch, &["model.json"], 1);
-    viewer.first_scene();
-    let (first, lit) = (viewer.scene(), viewer.lit());
-    viewer.click(lit[lit.len() / 2]);
+    let first = viewer.first_scene();
+    viewer.send("mousemove 500 250 click 1");
     wait_until("the outline", || unlike(&viewer.scene(), &first) > 100);
     viewer.drag(SLIDER[0], SLIDER[1]);
     viewer.await_title("model.json*");

@@ -76,7 +76,7 @@ impl Facts {
         shell: Option<Shell>,
         units: Option<Units>,
     ) -> Self {
-        let sides = (bounds.max - bounds.min).to_array().map(|side| significant(side, 3));
+        let sides = (bounds.max - bounds.min).to_array().map(|side| significant(side, 4));
         let size = sides.join(" × ") + &figures::suffix(units);
         let mut rows = vec![(noun, grouped(count)), ("Size", size)];
         rows.extend(shell.into_iter().flat_map(|shell| shell.rows(units)));
@@ -87,7 +87,8 @@ impl Facts {
 impl Shell {
     fn rows(self, units: Option<Units>) -> [(&'static str, String); 3] {
         let is_closed = self.holes + self.non_manifold_edges == 0;
-        let faults = [(self.holes, "hole"), (self.non_manifold_edges, "non-manifold edge")];
+        let faults =
+            [(self.holes, "boundary loop"), (self.non_manifold_edges, "non-manifold edge")];
         let mut topology = vec![counted(self.pieces, "piece")];
         topology.extend(is_closed.then(|| "closed".into()));
         topology
@@ -130,6 +131,9 @@ mod tests {
             values(Facts::of_scan(&surface, &[], None))
         };
         assert_eq!(of_faces(4), ["2 × 3 × 4", "20.81", "4", "1 piece, closed"]);
-        assert_eq!(of_faces(3), ["2 × 3 × 4", "13", "none: it is not closed", "1 piece, 1 hole"]);
+        assert_eq!(
+            of_faces(3),
+            ["2 × 3 × 4", "13", "none: it is not closed", "1 piece, 1 boundary loop"]
+        );
     }
 }

@@ -32,16 +32,30 @@ impl ScanFile {
 
     pub fn new(scan: Scan, path: &Path) -> Result<Arc<Self>> {
         let source = Arc::new(Source::new(scan));
-        Self::of(source.clone(), source.first.clone(), path.into())
+        let of = |selection| Self::of(source.clone(), selection, path.into());
+        // One choice that has no surface must not keep the user from all the others.
+        let file = of(source.first.clone()).or_else(|error| {
+            let largest = source.largest_of_first().and_then(|selection| of(selection).ok());
+            let mut file = largest.ok_or_else(|| error.clone())?;
+            file.surface.notes.push(format!("only the largest is shown, because of {error}"));
+            Ok(file)
+        });
+        file.map(Arc::new)
     }
 
     /// The same scan, with the surface of another selection.
     pub fn with(&self, selection: Selection) -> Result<Arc<Self>> {
-        Self::of(self.source.clone(), selection, self.path.clone())
+        Self::of(self.source.clone(), selection, self.path.clone()).map(Arc::new)
     }
 
-    /// This scan with `selection`, which was made of `old`, if it offers the same choices.
-    pub fn chosen_as(self: Arc<Self>, old: &Self, selection: Selection) -> Arc<Self> {
+    /// This scan with the series of `old` and with `selection`, as far as it offers the same.
+    pub fn chosen_as(mut self: Arc<Self>, old: &Self, selection: Selection) -> Arc<Self> {
+        let place = old.source.series_read();
+        if place != self.source.series_read()
+            && self.source.series().len() == old.source.series().len()
+        {
+            self = self.with_series(place).unwrap_or(self);
+        }
         let names =
             |file: &Self| Vec::from_iter(file.source.choices.iter().map(|c| c.name.clone()));
         let is_needed = names(&self) == names(old) && selection != self.selection;
@@ -66,7 +80,7 @@ impl ScanFile {
         )
     }
 
-    fn of(source: Arc<Source>, selection: Selection, path: Arc<Path>) -> Result<Arc<Self>> {
+    fn of(source: Arc<Source>, selection: Selection, path: Arc<Path>) -> Result<Self> {
         let surface = source.chosen(&selection).and_then(|scan| scan.preview());
         let surface = surface.map_err(|error| error.in_file(&path))?;
         // Names may repeat, so each part takes the first checked choice that is left of its name.
@@ -78,7 +92,7 @@ impl ScanFile {
         }
         let parts = surface.appearance.parts.iter();
         let rows = parts.map(|part| left.get_mut(part.name.as_str())?.pop()).collect();
-        Ok(Arc::new(Self { source, selection, surface, rows, path }))
+        Ok(Self { source, selection, surface, rows, path })
     }
 
     /// The place among the source's choices of a part of the surface.

@@ -137,6 +137,14 @@ impl Source {
         volume_of(&self.scan).map_or(0, |volume| volume.series_read)
     }
 
+    /// The first selection with only its largest choice, if it has several.
+    pub fn largest_of_first(&self) -> Option<Selection> {
+        let checked = || (0..self.choices.len()).filter(|&row| self.first.checks[row]);
+        let largest = checked().max_by_key(|&row| self.choices[row].size)?;
+        let checks = (0..self.choices.len()).map(|row| row == largest).collect();
+        (checked().count() > 1).then(|| Selection { checks, ..self.first.clone() })
+    }
+
     pub fn uncheck_empty(&self, selection: &mut Selection) {
         selection.checks.iter_mut().zip(&self.choices).for_each(|(check, c)| *check &= c.size > 0);
     }

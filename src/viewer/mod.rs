@@ -15,6 +15,7 @@ mod recent;
 mod selection;
 mod shown;
 mod signal;
+mod surround;
 mod task;
 
 mod command;

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use egui::emath::GuiRounding;
+use egui::epaint::ClippedShape;
 use egui::{FullOutput, Rect};
 use wgpu::CurrentSurfaceTexture as Acquired;
 use winit::window::Window;
 
 use super::backdrop::Backdrop;
+use super::surround::Surround;
 use super::ui::{PANEL_FILL, set_style};
 use crate::gpu::Gpu;
 use crate::{Error, ErrorKind, Result};
@@ -17,6 +19,8 @@ pub(super) struct Screen {
     pub context: egui::Context,
     pub input: egui_winit::State,
     backdrop: Backdrop,
+    /// Only on a software adapter, and if the window can be copied to.
+    surround: Option<Surround>,
     /// Where the last pass left room for the scene, in points.
     viewport: Rect,
     /// The output of every pass since the last painting.
@@ -42,10 +46,13 @@ impl Screen {
             .ok_or_else(|| failure("the graphics adapter cannot draw in this window"))?;
         // egui and the renderer both write sRGB values themselves.
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        let formats = surface.get_capabilities(&adapter).formats;
+        let wgpu::SurfaceCapabilities { formats, usages, .. } = surface.get_capabilities(&adapter);
         configuration.format =
             plain.into_iter().find(|f| formats.contains(f)).unwrap_or(configuration.format);
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
+        if gpu.is_software() {
+            configuration.usage |= usages & wgpu::TextureUsages::COPY_DST;
+        }
 
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let (painter, backdrop) = gpu.checked(|| {
@@ -72,6 +79,7 @@ impl Screen {
             context,
             input,
             backdrop,
+            surround: None,
             viewport: Rect::ZERO,
             pending: FullOutput::default(),
             surface,
@@ -149,9 +157,36 @@ impl Screen {
         for (id, deltas) in self.pending.textures_delta.set.drain() {
             deltas.iter().for_each(|delta| self.painter.update_texture(device, queue, id, delta));
         }
+        let (mut shapes, scale) =
+            (std::mem::take(&mut self.pending.shapes), self.pending.pixels_per_point);
+        let mut load = clearing(image.format());
+        if self.configuration.usage.contains(wgpu::TextureUsages::COPY_DST) {
+            let around = Surround::take_shapes(&mut shapes, self.viewport);
+            let surround = match self.surround.take() {
+                Some(old) if old.shows(image, &around, scale) => old,
+                old => {
+                    let new = Surround::new(&self.gpu, old, image, around.clone(), scale);
+                    self.paint_shapes(&new.picture, load, around, Rect::ZERO);
+                    new
+                }
+            };
+            self.surround.insert(surround).copy_to(&self.gpu, image);
+            load = wgpu::LoadOp::Load;
+        }
+        self.paint_shapes(image, load, shapes, self.viewport);
+        self.pending.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
+    }
+
+    /// Paints the scene's frame in `viewport`, and `shapes` over it.
+    fn paint_shapes(
+        &mut self,
+        image: &wgpu::Texture,
+        load: wgpu::LoadOp<wgpu::Color>,
+        shapes: Vec<ClippedShape>,
+        viewport: Rect,
+    ) {
         let pixels_per_point = self.pending.pixels_per_point;
-        let meshes =
-            self.context.tessellate(std::mem::take(&mut self.pending.shapes), pixels_per_point);
+        let meshes = self.context.tessellate(shapes, pixels_per_point);
         let screen = egui_wgpu::ScreenDescriptor {
             size_in_pixels: [image.width(), image.height()],
             pixels_per_point,
@@ -160,22 +195,20 @@ impl Screen {
             egui::Pos2::ZERO,
             screen.size_in_pixels.map(|side| side as f32).into(),
         );
-        let viewport = (self.viewport * pixels_per_point).round_to_pixels(1.0).intersect(whole);
-        let fill = match image.format().is_srgb() {
-            true => egui::Rgba::from(PANEL_FILL).to_array(),
-            false => PANEL_FILL.to_normalized_gamma_f32(),
-        };
-        let [r, g, b, a] = fill.map(f64::from);
+        let viewport = (viewport * pixels_per_point).round_to_pixels(1.0).intersect(whole);
         self.gpu.submit(|encoder| {
-            self.painter.update_buffers(device, queue, encoder, &meshes, &screen);
+            self.painter.update_buffers(
+                self.gpu.device(),
+                self.gpu.queue(),
+                encoder,
+                &meshes,
+                &screen,
+            );
             let color = wgpu::RenderPassColorAttachment {
                 view: &image.create_view(&Default::default()),
                 depth_slice: None,
                 resolve_target: None,
-                ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }),
-                    store: wgpu::StoreOp::Store,
-                },
+                ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
             };
             let descriptor = wgpu::RenderPassDescriptor {
                 color_attachments: &[Some(color)],
@@ -185,8 +218,16 @@ impl Screen {
             self.backdrop.paint(pass, viewport);
             self.painter.render(pass, &meshes, &screen);
         });
-        self.pending.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
     }
+}
+
+fn clearing(format: wgpu::TextureFormat) -> wgpu::LoadOp<wgpu::Color> {
+    let fill = match format.is_srgb() {
+        true => egui::Rgba::from(PANEL_FILL).to_array(),
+        false => PANEL_FILL.to_normalized_gamma_f32(),
+    };
+    let [r, g, b, a] = fill.map(f64::from);
+    wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a })
 }
 
 impl Drop for Screen {

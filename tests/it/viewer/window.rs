@@ -123,6 +123,22 @@ fn the_slider_of_a_patch_in_a_cage_changes_the_cage() {
 }
 
 #[test]
+fn a_slider_goes_back_when_its_value_is_refused() {
+    // Every patch of this example has a seam with another basis, which holds its parameters at 0.
+    let scratch = with_model("mixed");
+    let viewer = Viewer::start(&scratch, &["model.json"], 1);
+    let first = viewer.first_scene();
+    viewer.send("mousemove 500 150 click 1");
+    wait_until("the outline", || unlike(&viewer.scene(), &first) > 100);
+    let slider = || image::imageops::crop_imm(&viewer.screenshot(), 0, 84, 200, 20).to_image();
+    let before = slider();
+    viewer.drag(SLIDER[0], SLIDER[1]);
+    viewer.await_warning(true);
+    viewer.send("mousemove 500 150");
+    wait_until("the old value", || unlike(&slider(), &before) < 5);
+}
+
+#[test]
 fn a_file_in_place_of_a_command_is_viewed_and_a_mistyped_command_is_not() {
     let scratch = with_model("torus");
     Viewer::of(&mut scratch.command(&["model.json"]), 1).await_title("model.json");

@@ -32,7 +32,7 @@ screenshot() {
 }
 
 screenshot viewer 'key q' example:face --elevation 0
-screenshot threshold 'key q z r mousemove 470 230 click 1 sleep 1 mousemove 1000 230 click 1' \
-    assets/scans/pelvis_ct.nrrd --iso 300 --azimuth 0
+screenshot threshold 'key q z r mousemove 420 200 click 1 sleep 1 mousemove 1050 200 click 1' \
+    assets/scans/pelvis_ct.nrrd --iso 300 --solid 4 --largest 1 --azimuth 180
 screenshot editing 'key z mousemove 600 300 click 1' \
     example:pair-g2 --net --shading curvature --elevation 30

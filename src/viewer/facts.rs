@@ -85,7 +85,7 @@ impl Facts {
 }
 
 impl Shell {
-    fn rows(self, units: Option<Units>) -> [(&'static str, String); 3] {
+    fn rows(self, units: Option<Units>) -> Vec<(&'static str, String)> {
         let is_closed = self.holes + self.non_manifold_edges == 0;
         let faults =
             [(self.holes, "boundary loop"), (self.non_manifold_edges, "non-manifold edge")];
@@ -93,17 +93,18 @@ impl Shell {
         topology.extend(is_closed.then(|| "closed".into()));
         topology
             .extend(faults.iter().filter(|f| f.0 > 0).map(|&(count, noun)| counted(count, noun)));
-        topology.extend(self.genus.map(|genus| format!("genus {genus}")));
         let volume = match self.volume {
             Some(volume) => figures::volume(volume.abs(), units),
             None if is_closed => "none: the fronts disagree".into(),
             None => "none: it is not closed".into(),
         };
-        [
+        let mut rows = vec![
             ("Area", figures::area(self.area, units)),
             ("Volume", volume),
             ("Topology", topology.join(", ")),
-        ]
+        ];
+        rows.extend(self.genus.map(|genus| ("Genus", grouped(genus))));
+        rows
     }
 }
 
@@ -122,7 +123,7 @@ mod tests {
         // 4π²Rr and 2π²Rr², with radii of 2 and 0.75.
         assert_eq!(
             values(Facts::of_model(&torus, &[], Some(Units::Metres))),
-            ["5.5 × 5.5 × 1.5 m", "59.22 m²", "22.21 m³", "1 piece, closed, genus 1"]
+            ["5.5 × 5.5 × 1.5 m", "59.22 m²", "22.21 m³", "1 piece, closed", "1"]
         );
         let corners = vec![DVec3::ZERO, 2.0 * DVec3::X, 3.0 * DVec3::Y, 4.0 * DVec3::Z];
         let of_faces = |count: usize| {

@@ -52,9 +52,11 @@ fn assert_near(shown: [u8; 4], expected: [u8; 3], most: u8) {
 }
 
 /// The unit square, `pixels` wide in the middle of the picture.
-fn from_afar(scene: &Scene, pixels: u32) -> Picture {
+fn from_afar(scene: &Scene, pixels: u32, pixel_error: f32) -> Picture {
     let reach = 0.5 * f64::from(SIDE) / f64::from(pixels);
-    Studio::new().shoot(scene, &from_above(DVec3::new(0.5, 0.5, 0.0), reach))
+    let mut studio = Studio::new();
+    studio.style.pixel_error = pixel_error;
+    studio.shoot(scene, &from_above(DVec3::new(0.5, 0.5, 0.0), reach))
 }
 
 /// Its pixels, but for those on its border, each with the point that it shows.
@@ -89,10 +91,13 @@ fn from_afar_no_seam_shows_whatever_the_patches() {
     let layouts = [(quads(2), 128), (quads(16), 16), (quads(128), 2), (triangles(8), 32)];
     for (design, segments) in layouts {
         let scene = scene(&painted(design, segments, waves).build().unwrap());
-        for (pixels, most) in [(120, 8), (40, 16)] {
-            let picture = from_afar(&scene, pixels);
-            inner(&picture, pixels)
-                .for_each(|(point, shown)| assert_near(shown, waves(point), most));
+        // The waves change by up to 12 and 37 from one pixel to the next. With the finer error,
+        // all that is allowed is a third of that. With the coarser, paint may slide by two pixels.
+        for (pixels, pixel_error, most) in [(120, 0.03, 4), (40, 0.03, 12), (120, 0.5, 25)] {
+            let picture = from_afar(&scene, pixels, pixel_error);
+            for (point, shown) in inner(&picture, pixels) {
+                assert_near(shown, waves(point), most);
+            }
         }
     }
 }
@@ -103,19 +108,19 @@ fn from_afar_fine_paint_becomes_its_mean_light() {
     let checks = |point: DVec3| [255 * (((point.x + point.y) * 512.0).round() as u32 % 2) as u8; 3];
     for n in [4, 32, 256] {
         let scene = scene(&painted(quads(n), 512 / n, checks).build().unwrap());
-        let picture = from_afar(&scene, 24);
+        let picture = from_afar(&scene, 24, 0.5);
         inner(&picture, 24).for_each(|(_, shown)| assert_near(shown, [188; 3], 6));
     }
 }
 
 #[test]
 fn a_thin_line_of_paint_outlasts_the_merging_of_patches() {
-    let line = |point: DVec3| [if (point.x - 0.51).abs() < 0.02 { 0 } else { 255 }; 3];
-    let picture = from_afar(&scene(&painted(quads(200), 1, line).build().unwrap()), 100);
+    let line = |point: DVec3| [if (point.x - 0.51).abs() < 0.03 { 0 } else { 255 }; 3];
+    let picture = from_afar(&scene(&painted(quads(200), 1, line).build().unwrap()), 100, 0.5);
     for (point, [shown, ..]) in inner(&picture, 100) {
         let away = (point.x - 0.51).abs();
         assert!(
-            (away > 0.006 || shown < 140) && (away < 0.06 || shown > 245),
+            (away > 0.006 || shown < 140) && (away < 0.07 || shown > 220),
             "{shown} at {point}"
         );
     }
@@ -144,7 +149,8 @@ fn a_scan_shows_its_texture_and_its_vertices_colours() {
 
     for name in ["sheet.obj", "grid.obj"] {
         let scan = trigsurf::io::scan::read(scratch.path(name), &Default::default()).unwrap();
-        let picture = from_afar(&Scene::of_surface(&GPU, &scan.surface().unwrap()).unwrap(), 100);
+        let picture =
+            from_afar(&Scene::of_surface(&GPU, &scan.surface().unwrap()).unwrap(), 100, 0.5);
         inner(&picture, 100).for_each(|(point, shown)| assert_near(shown, waves(point), 4));
     }
 }

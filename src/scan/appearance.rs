@@ -139,12 +139,11 @@ impl Appearance {
         if only(self.vertex_colours.iter().copied()).is_some_and(is_grey) {
             self.vertex_colours = Vec::new();
         }
-        if !is_textured {
-            let colours = (0..self.material_of.len()).map(|triangle| self.flat_colour(triangle));
-            let is_default = only(colours).is_some_and(|colour| colour.is_none_or(is_grey));
-            if is_default || !self.vertex_colours.is_empty() || self.colour_parts() {
-                (self.materials, self.material_of) = Default::default();
-            }
+        let colours = (0..self.material_of.len()).map(|triangle| self.flat_colour(triangle));
+        let is_default = !is_textured && only(colours).is_some_and(|c| c.is_none_or(is_grey));
+        let is_needless = is_default || !self.vertex_colours.is_empty() || self.colour_parts();
+        if is_needless && !is_textured {
+            (self.materials, self.material_of) = Default::default();
         }
         if self.parts.len() > 1 && !self.has_colour() {
             self.parts.iter_mut().zip(1..).for_each(|(part, n)| part.colour = Some(for_number(n)));
@@ -156,8 +155,9 @@ impl Appearance {
         let (mut found, mut is_mixed) =
             (vec![None; self.parts.len()], vec![false; self.parts.len()]);
         for (&part, &material) in self.part_of.iter().zip(&self.material_of) {
-            let colour = self.materials[material as usize].colour;
-            is_mixed[part as usize] |= *found[part as usize].get_or_insert(colour) != colour;
+            let Material { colour, ref texture } = self.materials[material as usize];
+            let differs = *found[part as usize].get_or_insert(colour) != colour;
+            is_mixed[part as usize] |= differs || texture.is_some();
         }
         for ((part, colour), is_mixed) in self.parts.iter_mut().zip(found).zip(&is_mixed) {
             part.colour = colour.flatten().filter(|_| !is_mixed);

@@ -53,21 +53,18 @@ impl<'a> NearestTriangle<'a> {
     }
 
     /// Prefers triangles that face as the asking surface does, over others up to `leeway` away. So
-    /// each side of a thin wall gets its own colours. `probes` are points of that surface with
-    /// their normals, which show whether the scan's fronts can be trusted.
-    pub fn facing(mut self, probes: &[[DVec3; 2]], leeway: f64) -> Self {
-        const AGREEING: f64 = 0.9;
-        let front = |triangle| area_vector(self.mesh.corners(triangle)).normalize_or_zero();
-        let agrees = |&&[point, normal]: &&[DVec3; 2]| {
-            self.bvh.closest(point).is_some_and(|hit| front(hit.triangle).dot(normal) > 0.0)
+    /// each side of a thin wall gets its own colours. That surface has had `flipped` of these
+    /// triangles turned over; unless that is nearly none or all, their fronts say nothing.
+    pub fn facing(mut self, flipped: usize, leeway: f64) -> Self {
+        let count = self.mesh.triangles.len();
+        let sign = match flipped as f64 / count as f64 {
+            ..0.02 => 1.0,
+            0.9.. => -1.0,
+            _ => return self,
         };
-        let share = probes.iter().filter(agrees).count() as f64 / probes.len() as f64;
-        if share.max(1.0 - share) >= AGREEING {
-            let sign = (share - 0.5).signum();
-            let fronts = (0..self.mesh.triangles.len()).map(|t| (sign * front(t)).as_vec3());
-            (self.fronts, self.penalty) = (fronts.collect(), leeway * leeway);
-        }
-        self
+        let front = |triangle| sign * area_vector(self.mesh.corners(triangle)).normalize_or_zero();
+        self.fronts = (0..count).map(|triangle| front(triangle).as_vec3()).collect();
+        Self { penalty: leeway * leeway, ..self }
     }
 
     #[inline]

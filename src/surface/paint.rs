@@ -4,7 +4,7 @@
 //! any edit and need no atlas. Neighbours have the same samples along their seam. Where one has
 //! more, its extra samples lie on the line between the other's.
 
-use glam::{DVec2, Vec3};
+use glam::{DVec2, Vec2, Vec3};
 
 use super::Outline;
 use super::colour::{from_vector, to_vector};
@@ -76,11 +76,19 @@ impl Paint {
         let last = self.segments(patch).checked_sub(1)? as usize;
         let place = at.clamp(DVec2::ZERO, DVec2::ONE).as_vec2() * (last + 1) as f32;
         let [i, j] = place.to_array().map(|x| (x as usize).min(last));
-        let row = |i: usize| {
-            let pair = &self.samples(patch)[(last + 2) * i + j..];
-            to_vector(pair[0]).lerp(to_vector(pair[1]), place.y - j as f32)
-        };
-        Some(row(i).lerp(row(i + 1), place.x - i as f32))
+        let cell = &self.samples(patch)[(last + 2) * i + j..];
+        let sample = |du: usize, dv: usize| to_vector(cell[(last + 2) * du + dv]);
+        let share = place - Vec2::new(i as f32, j as f32);
+        // The sample beyond a triangle's long side may have been clipped, so it is not used.
+        let is_on_rim = self.outline(patch) == Outline::Triangle && i + j == last;
+        Some(match [sample(0, 0), sample(1, 0), sample(0, 1)] {
+            [own, along_u, along_v] if is_on_rim && share.element_sum() < 1.001 => {
+                own + share.x * (along_u - own) + share.y * (along_v - own)
+            }
+            [own, along_u, along_v] => {
+                own.lerp(along_v, share.y).lerp(along_u.lerp(sample(1, 1), share.y), share.x)
+            }
+        })
     }
 
     /// Adds the tile that `patch` has in `other`, for a patch whose parameters have changed.

@@ -12,7 +12,7 @@ use super::Fit;
 use super::progress::Monitor;
 use crate::Result;
 use crate::scan::{Colours, NearestTriangle, Scan, Surface};
-use crate::surface::{Model, Net};
+use crate::surface::Net;
 
 /// `fit` is of `surface`, which is one of those of `scan`. It gets about `most_samples` at most.
 pub(super) fn dress(
@@ -23,14 +23,15 @@ pub(super) fn dress(
     monitor: &mut Monitor,
 ) -> Result<()> {
     // The true source of a point is no further than this, though a wrong one may be nearer.
-    let leeway = 1.5 * fit.report.to_scan.max;
+    let leeway = 2.0 * fit.report.largest_distance();
+    let flipped = fit.report.repairs.flipped_triangles;
     let tags = &surface.appearance.parts;
     if !tags.is_empty() {
         let mut part_of = vec![0; fit.model.patches().len()];
         if tags.len() > 1 {
             monitor.step("finding the parts", 0.1)?;
             let nearest = NearestTriangle::new(&surface.mesh, &surface.appearance);
-            part_of = parts::assign(&fit.model, &nearest.facing(&centres(&fit.model), leeway));
+            part_of = parts::assign(&fit.model, &nearest.facing(flipped, leeway));
         }
         fit.report.notes.extend(parts::gather(&mut fit.design, tags, &part_of));
         fit.model = fit.design.build()?;
@@ -38,8 +39,11 @@ pub(super) fn dress(
     if let Some(colours) = scan.colours(surface)? {
         monitor.step("colouring", 0.9)?;
         let colours = match colours {
-            Colours::Mesh(nearest) => Colours::Mesh(nearest.facing(&centres(&fit.model), leeway)),
-            cloud => cloud,
+            Colours::Mesh(nearest) if surface.appearance.has_paint() => {
+                Colours::Mesh(nearest.facing(flipped, leeway))
+            }
+            // A surface that was remade need not face as its scan does.
+            colours => colours,
         };
         let (paint, note) = tiles::paint(&fit.model, &colours, fit.report.diagonal, most_samples);
         fit.design.paint = (paint.sample_count() > 0).then(|| Arc::new(paint));
@@ -61,11 +65,4 @@ fn spread<'a>(net: &'a Net) -> impl Iterator<Item = [DVec3; 2]> + 'a {
     let centre = net.shape.centre();
     let around = net.shape.corners().iter().map(move |corner| corner.midpoint(centre));
     [centre].into_iter().chain(around).map(|at| probe(net, at))
-}
-
-/// The middles of a few thousand patches at most.
-fn centres(model: &Model) -> Vec<[DVec3; 2]> {
-    let count = model.patches().len();
-    let nets = (0..count).step_by(count.div_ceil(4000)).map(|patch| model.net(patch));
-    nets.map(|net| probe(&net, net.shape.centre())).collect()
 }

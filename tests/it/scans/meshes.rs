@@ -57,9 +57,11 @@ fn the_awkward_files_all_hold_the_same_points() {
 
 #[test]
 fn obj_takes_what_exporters_write() {
+    let lost = scan("a.obj", format!("mtllib C:\\gone\\\n{OBJ}")).unwrap();
+    assert!(lost.notes()[0].contains("no file \"C:\\gone\\\""), "{:?}", lost.notes());
     assert_tetrahedron(
         "a.obj",
-        "mtllib C:\\gone\\\nf 1 3 2\nv 0 0 0 0\nv 2 0 0 0.5\no one\nv 0 3 \\\n 0 255 0 0\n\
+        "o C:\\gone\\\nf 1 3 2\nv 0 0 0 0\nv 2 0 0 0.5\no one\nv 0 3 \\\n 0 255 0 0\n\
          v 0 0 4 1 1 1 1 # top\nvt 0\nvn nan nan nan\nusemtl\ng two\ns off\n\
          f -4/1 -3/1 -1/1\nf 2//1 3//1 4//1\nf 1/9/9 4// 3/\n",
     );

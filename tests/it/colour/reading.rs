@@ -92,6 +92,7 @@ fn the_colours_of_clouds_are_read() {
         "a.txt",
         format!("X Y Z Time Red Green Blue\n{}", rows(&points, 1.0, "0.5")),
     );
+    assert_shaded(&scratch, "alpha.xyz", rows(&points, 255.0, "").replace('\n', ".0 255.0\n"));
     assert_shaded(&scratch, "a.las", coloured_las(&points));
     assert_shaded(&scratch, "a.e57", coloured_e57(&points));
 }

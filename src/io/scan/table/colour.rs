@@ -25,22 +25,21 @@ pub(super) fn columns(
         position.iter().all(|axis| axis < column) && !normal.is_some_and(|n| n.contains(column))
     };
     let free = Vec::from_iter(table.numeric_columns().into_iter().filter(is_free));
-    let holds = |three: &[usize; 3], test: fn(&str) -> bool| {
+    let holds = |column: usize, test: fn(f64) -> bool| {
+        sample.iter().all(|row| row.number(column).is_ok_and(test))
+    };
+    let is_colour = |three: &[usize; 3]| {
+        let all = |test| three.iter().all(|&column| holds(column, test));
         three[2] == three[0] + 2
-            && sample.iter().all(|row| three.iter().all(|&c| test(row.text(c))))
+            && (all(|x| x == f64::from(x as u8)) || all(|x| (0.0..=1.0).contains(&x)))
     };
-    let is_byte = |text: &str| text.parse::<u8>().is_ok();
-    let is_share = |text: &str| text.parse().is_ok_and(|x: f64| (0.0..=1.0).contains(&x));
-    // An alpha of 255 may follow.
-    let is_opaque = |column: usize| sample.iter().all(|row| row.text(column) == "255");
-    let free = match free[..] {
-        [_, _, _, alpha] if is_opaque(alpha) && holds(&[free[0], free[1], free[2]], is_byte) => {
-            &free[..3]
+    match free[..] {
+        // An opaque alpha may follow.
+        [red, green, blue, alpha]
+            if holds(alpha, |x| x == 255.0) && is_colour(&[red, green, blue]) =>
+        {
+            Some([red, green, blue])
         }
-        _ => &free[..],
-    };
-    free.array_windows()
-        .rev()
-        .find(|three| holds(three, is_byte) || holds(three, is_share))
-        .copied()
+        _ => free.array_windows().rev().copied().find(is_colour),
+    }
 }

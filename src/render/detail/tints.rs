@@ -5,7 +5,7 @@
 //! the first round in which it does and the number of later ones, and then a word for each round:
 //! sRGB, and in the top byte how much of the patches' own paint that replaces.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::STEP;
@@ -45,8 +45,12 @@ impl Moments {
         }
     }
 
+    fn mean(&self) -> Vec4 {
+        self.values / self.light.w.max(f32::MIN_POSITIVE)
+    }
+
     fn deviation(&self) -> f32 {
-        let mean = self.values / self.light.w.max(f32::MIN_POSITIVE);
+        let mean = self.mean();
         (mean.w - mean.truncate().length_squared() / 3.0).max(0.0).sqrt()
     }
 }
@@ -56,6 +60,8 @@ pub(super) struct Tints {
     /// Of what each corner stands in for so far.
     moments: Vec<Moments>,
     own_areas: Vec<f32>,
+    /// For each corner, how far a neighbour's colour is from its own in this round, at most.
+    contrasts: Vec<f32>,
     /// The corners that stand in for others, and have no stand-in yet.
     growing: Vec<u32>,
     has_grown: Vec<bool>,
@@ -81,13 +87,29 @@ impl Tints {
         }
         let (own_areas, has_grown) =
             (moments.iter().map(|m| m.light.w).collect(), vec![false; count]);
-        Self { moments, own_areas, growing: Vec::new(), has_grown, rounds: Vec::new() }
+        let contrasts = vec![0.0; count];
+        Self { moments, own_areas, contrasts, growing: Vec::new(), has_grown, rounds: Vec::new() }
     }
 
-    /// The longest slide from `child` to `parent`, in tolerances.
+    /// `polygons` are those that still have an area.
+    pub fn start_round(&mut self, polygons: impl Iterator<Item = [u32; 4]>) {
+        self.contrasts.fill(0.0);
+        for polygon in polygons {
+            let means = polygon.map(|corner| self.moments[corner as usize].mean().truncate());
+            for (corner, own) in polygon.into_iter().zip(means) {
+                let contrast = &mut self.contrasts[corner as usize];
+                let away = |other: &Vec3| (*other - own).abs().element_sum() / 3.0;
+                *contrast = means.iter().map(away).fold(*contrast, f32::max);
+            }
+        }
+    }
+
+    /// The longest slide from `child` to `parent`, in tolerances. It mixes their colours, and draws
+    /// those of the child's neighbours out after it.
     pub fn step(&self, child: u32, parent: u32) -> f32 {
         let both = self.moments[child as usize].plus(self.moments[parent as usize], 1.0);
-        (STEP * UNSEEN / both.deviation()).clamp(SHORTEST_STEP, STEP)
+        let deviation = both.deviation().max(0.5 * self.contrasts[child as usize]);
+        (STEP * UNSEEN / deviation).clamp(SHORTEST_STEP, STEP)
     }
 
     pub fn merge(&mut self, child: u32, parent: u32) {

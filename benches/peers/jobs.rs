@@ -28,10 +28,23 @@ fn torus() -> Design {
     design
 }
 
-/// The torus, and `model` if it is one cage.
+/// The torus, and `model` if it is made of cages.
 fn cages(model: &Design) -> impl Iterator<Item = (&'static str, Design)> {
-    let is_cage = model.cages.len() == 1 && model.patches.is_empty() && model.sweeps.is_empty();
-    [("torus", torus())].into_iter().chain(is_cage.then(|| ("the model", model.clone())))
+    let is_cage = !model.cages.is_empty() && model.patches.is_empty() && model.sweeps.is_empty();
+    [("torus", torus())].into_iter().chain(is_cage.then(|| ("the model", as_one_cage(model))))
+}
+
+/// A model with a cage for each part is timed whole. Its cages all take the first one's settings.
+fn as_one_cage(model: &Design) -> Design {
+    let [first, _, ..] = &model.cages[..] else { return model.clone() };
+    let (mut vertices, mut quads, mut design) = (Vec::new(), Vec::new(), Design::default());
+    for cage in &model.cages {
+        quads.extend(cage.quads().iter().map(|quad| quad.map(|k| k + vertices.len() as u32)));
+        vertices.extend(&cage.vertices);
+    }
+    design.cages.push(Cage::new(vertices, quads, first.shape));
+    design.cages[0].blend = first.blend;
+    design
 }
 
 fn seconds(mut work: impl FnMut()) -> f64 {

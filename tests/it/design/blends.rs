@@ -39,9 +39,11 @@ fn every_form_of_vertex_is_g2_in_every_basis() {
 fn the_face_and_the_pelvis_are_g2_across_every_seam() {
     for name in ["face", "pelvis"] {
         let design = model::example(name).unwrap();
-        let [cage] = &design.cages[..] else { panic!("{name} is not one cage") };
-        assert!(cage.creases.is_empty());
-        assert_g2(name, cage, &design.build().unwrap());
+        assert!(design.patches.is_empty() && !design.cages.is_empty(), "{name} is not cages");
+        for cage in &design.cages {
+            assert!(cage.creases.is_empty());
+            assert_g2(name, cage, &surface(cage));
+        }
     }
 }
 

@@ -45,6 +45,18 @@ impl<T: Send + 'static> Task<T> {
         Self { title, is_writing: false, is_first: false, link, thread }
     }
 
+    /// For work that nobody waits for. It keeps to half of the processors, and out of the pool of
+    /// threads in which an edit would otherwise queue behind it.
+    pub fn start_aside(title: String, work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
+        let threads = (rayon::current_num_threads() / 2).max(1);
+        Self::start(title, move |_| {
+            match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+                Ok(pool) => pool.install(work),
+                Err(_) => work(),
+            }
+        })
+    }
+
     pub fn progress(&self) -> Option<Progress> {
         *self.link.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }

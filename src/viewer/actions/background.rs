@@ -27,7 +27,7 @@ impl App {
         let units = self.units();
         self.facts.ask(self.showing(contents.subject), |showing| {
             let hidden = showing.hidden.clone();
-            Task::start("Measuring".into(), move |_| {
+            Task::start_aside("Measuring".into(), move || {
                 if let (Subject::Scan, Some(file)) = (contents.subject, &contents.scan) {
                     return Ok(Facts::of_scan(&file.surface, &hidden, units));
                 }

@@ -18,7 +18,8 @@ use crate::surface::{Model, Outline, Paint};
 const SHORTEST_STEP: f32 = 3.0;
 
 /// The standard deviation of sRGB values, out of 255, that may be blurred over a whole [`STEP`].
-const UNSEEN: f32 = 4.0;
+/// At 4, a million patches in a photograph's colours take a third more triangles than plain ones.
+const UNSEEN: f32 = 7.0;
 
 /// Sums over an area.
 #[derive(Clone, Copy, Default)]

@@ -92,8 +92,8 @@ fn from_afar_no_seam_shows_whatever_the_patches() {
     for (design, segments) in layouts {
         let scene = scene(&painted(design, segments, waves).build().unwrap());
         // The waves change by up to 12 and 37 from one pixel to the next. With the finer error,
-        // all that is allowed is a third of that. With the coarser, paint may slide by two pixels.
-        for (pixels, pixel_error, most) in [(120, 0.03, 4), (40, 0.03, 12), (120, 0.5, 25)] {
+        // all that is allowed is a third of that. With the coarser, paint may slide by three pixels.
+        for (pixels, pixel_error, most) in [(120, 0.02, 4), (40, 0.02, 12), (120, 0.5, 37)] {
             let picture = from_afar(&scene, pixels, pixel_error);
             for (point, shown) in inner(&picture, pixels) {
                 assert_near(shown, waves(point), most);
@@ -120,7 +120,7 @@ fn a_thin_line_of_paint_outlasts_the_merging_of_patches() {
     for (point, [shown, ..]) in inner(&picture, 100) {
         let away = (point.x - 0.51).abs();
         assert!(
-            (away > 0.006 || shown < 140) && (away < 0.07 || shown > 220),
+            (away > 0.006 || shown < 170) && (away < 0.07 || shown > 200),
             "{shown} at {point}"
         );
     }

@@ -56,7 +56,6 @@ impl Hierarchy {
         let first_tolerance = first_tolerance(corners);
         let mut tolerance = first_tolerance;
         while !polygons.is_empty() && tolerance < LAST_TOLERANCE {
-            tints.iter_mut().for_each(|tints| tints.start_round(polygons.iter().map(|p| p.1)));
             bridge_gaps(&mut trees, &mut tints, &open, tolerance);
             for (_, polygon) in &polygons {
                 for side in 0..4 {

@@ -5,7 +5,7 @@
 //! the first round in which it does and the number of later ones, and then a word for each round:
 //! sRGB, and in the top byte how much of the patches' own paint that replaces.
 
-use glam::{Vec3, Vec4};
+use glam::Vec4;
 use rayon::prelude::*;
 
 use super::STEP;
@@ -14,12 +14,12 @@ use crate::render::palette::{from_light, to_light};
 use crate::surface::colour::to_vector;
 use crate::surface::{Model, Outline, Paint};
 
-/// The longest slide in tolerances, whatever the colours: a pixel and a half by default.
-const SHORTEST_STEP: f32 = 3.0;
+/// The longest slide in tolerances, whatever the colours: under two pixels by default. At 3, with
+/// an [`UNSEEN`] of 4, a million patches in a photograph's colours took a third longer than plain.
+const SHORTEST_STEP: f32 = 3.5;
 
 /// The standard deviation of sRGB values, out of 255, that may be blurred over a whole [`STEP`].
-/// At 4, a million patches in a photograph's colours take a third more triangles than plain ones.
-const UNSEEN: f32 = 7.0;
+const UNSEEN: f32 = 8.0;
 
 /// Sums over an area.
 #[derive(Clone, Copy, Default)]
@@ -46,12 +46,8 @@ impl Moments {
         }
     }
 
-    fn mean(&self) -> Vec4 {
-        self.values / self.light.w.max(f32::MIN_POSITIVE)
-    }
-
     fn deviation(&self) -> f32 {
-        let mean = self.mean();
+        let mean = self.values / self.light.w.max(f32::MIN_POSITIVE);
         (mean.w - mean.truncate().length_squared() / 3.0).max(0.0).sqrt()
     }
 }
@@ -61,8 +57,6 @@ pub(super) struct Tints {
     /// Of what each corner stands in for so far.
     moments: Vec<Moments>,
     own_areas: Vec<f32>,
-    /// For each corner, how far a neighbour's colour is from its own in this round, at most.
-    contrasts: Vec<f32>,
     /// The corners that stand in for others, and have no stand-in yet.
     growing: Vec<u32>,
     has_grown: Vec<bool>,
@@ -88,29 +82,13 @@ impl Tints {
         }
         let (own_areas, has_grown) =
             (moments.iter().map(|m| m.light.w).collect(), vec![false; count]);
-        let contrasts = vec![0.0; count];
-        Self { moments, own_areas, contrasts, growing: Vec::new(), has_grown, rounds: Vec::new() }
+        Self { moments, own_areas, growing: Vec::new(), has_grown, rounds: Vec::new() }
     }
 
-    /// `polygons` are those that still have an area.
-    pub fn start_round(&mut self, polygons: impl Iterator<Item = [u32; 4]>) {
-        self.contrasts.fill(0.0);
-        for polygon in polygons {
-            let means = polygon.map(|corner| self.moments[corner as usize].mean().truncate());
-            for (corner, own) in polygon.into_iter().zip(means) {
-                let contrast = &mut self.contrasts[corner as usize];
-                let away = |other: &Vec3| (*other - own).abs().element_sum() / 3.0;
-                *contrast = means.iter().map(away).fold(*contrast, f32::max);
-            }
-        }
-    }
-
-    /// The longest slide from `child` to `parent`, in tolerances. It mixes their colours, and draws
-    /// those of the child's neighbours out after it.
+    /// The longest slide from `child` to `parent`, in tolerances.
     pub fn step(&self, child: u32, parent: u32) -> f32 {
         let both = self.moments[child as usize].plus(self.moments[parent as usize], 1.0);
-        let deviation = both.deviation().max(0.5 * self.contrasts[child as usize]);
-        (STEP * UNSEEN / deviation).clamp(SHORTEST_STEP, STEP)
+        (STEP * UNSEEN / both.deviation()).clamp(SHORTEST_STEP, STEP)
     }
 
     pub fn merge(&mut self, child: u32, parent: u32) {

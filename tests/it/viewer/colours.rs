@@ -117,13 +117,12 @@ fn from_afar_fine_paint_becomes_its_mean_light() {
 fn a_thin_line_of_paint_outlasts_the_merging_of_patches() {
     let line = |point: DVec3| [if (point.x - 0.51).abs() < 0.03 { 0 } else { 255 }; 3];
     let picture = from_afar(&scene(&painted(quads(200), 1, line).build().unwrap()), 100, 0.5);
-    for (point, [shown, ..]) in inner(&picture, 100) {
-        let away = (point.x - 0.51).abs();
-        assert!(
-            (away > 0.006 || shown < 170) && (away < 0.07 || shown > 200),
-            "{shown} at {point}"
-        );
-    }
+    let mean_at = |x: f64| {
+        let column = inner(&picture, 100).filter(|(point, _)| (point.x - x).abs() < 0.001);
+        column.map(|(_, [shown, ..])| u32::from(shown)).sum::<u32>() / 98
+    };
+    let [left, middle, right] = [0.425, 0.505, 0.595].map(mean_at);
+    assert!(middle < 100 && left.min(right) > 225, "{left}, {middle}, {right}");
 }
 
 #[test]

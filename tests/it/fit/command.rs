@@ -49,7 +49,7 @@ fn a_missed_tolerance_exits_3_with_the_figure_and_the_model() {
         scratch.run(&["fit", "cube.obj", "-o", "m", "--tolerance", "0.01%", "--patches", "60"]);
     let stderr = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(3), "{stderr}");
-    assert!(stderr.contains("the largest distance is") && stderr.contains("(0.0100%)"), "{stderr}");
+    assert!(stderr.contains("the largest distance is") && stderr.contains("(0.01%)"), "{stderr}");
     assert!(scratch.json(&["inspect", "m"])["topology"]["closed"] == true);
 }
 

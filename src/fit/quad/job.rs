@@ -69,7 +69,7 @@ impl Job<'_, '_, '_> {
         if first.network.count() > self.goal.budget {
             return Ok(first);
         }
-        let first = self.fit_roughly(first)?;
+        let first = self.try_out(first)?;
         if self.goal.tolerance.is_some() && first.is_close_enough() && first.count() > WORTH_KEEPING
         {
             return Ok(first.draft);
@@ -78,8 +78,7 @@ impl Job<'_, '_, '_> {
         if self.is_over_budget(&second) {
             return Ok(first.draft);
         }
-        let second = self.fit_roughly(second)?;
-        Ok(if second.cost() < first.cost() { second.draft } else { first.draft })
+        Ok(first.or(self.try_out(second)?).draft)
     }
 
     pub fn is_over_budget(&self, draft: &Draft) -> bool {
@@ -162,6 +161,18 @@ impl Job<'_, '_, '_> {
             fitter.step(network);
         }
         Ok(())
+    }
+
+    /// Fits a new cage roughly; and if that is far off, also the cage as it was before unfolding.
+    fn try_out(&mut self, draft: Draft) -> Result<Trial> {
+        let is_relaxed = draft.origins != draft.network.layout.vertices;
+        let trial = self.fit_roughly(draft)?;
+        if !(is_relaxed && trial.is_suspect()) {
+            return Ok(trial);
+        }
+        let mut before = trial.draft.clone();
+        before.network.place(before.origins.clone());
+        Ok(trial.or(self.fit_roughly(before)?))
     }
 
     fn fit_roughly(&mut self, mut draft: Draft) -> Result<Trial> {

@@ -78,8 +78,26 @@ impl Trial {
         (self.draft.folded(), miss, self.misshapen.len())
     }
 
+    /// Whether unfolding, with no room for more patches, may have cost the scan's shape.
+    pub fn is_suspect(&self) -> bool {
+        /// As a share of the diagonal. A flap is smoothed over by up to this, and a tube that is
+        /// relaxed to a thread is ten times as far off.
+        const LOST: f64 = 0.02;
+        self.goal.is_budget_firm && self.deviation.max() > LOST
+    }
+
+    /// The better of two layouts. One with no fold is, unless it has lost the scan's shape for that.
+    pub fn or(self, other: Self) -> Self {
+        let has_lost = |own: &Self, other: &Self| {
+            own.is_suspect() && own.deviation.to_surface.rms > 2.0 * other.deviation.to_surface.rms
+        };
+        let is_worse =
+            has_lost(&self, &other) || !has_lost(&other, &self) && other.cost() < self.cost();
+        if is_worse { other } else { self }
+    }
+
     /// Ranks layouts: by their error if the budget is spent, or else by the patches they will take.
-    pub fn cost(&self) -> (usize, f64) {
+    fn cost(&self) -> (usize, f64) {
         /// About how many patches it takes to mend one.
         const MENDING: usize = 20;
         let budget = self.goal.budget as f64;

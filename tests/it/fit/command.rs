@@ -65,6 +65,16 @@ fn a_fold_that_the_budget_forces_exits_3_with_the_cause_and_the_remedy() {
 }
 
 #[test]
+fn a_budget_that_is_far_too_small_does_not_shrink_a_pipe_away() {
+    let (scratch, pipe) = (Scratch::new(), data("shapes/pipe.obj"));
+    let output = scratch.run(&["fit", &pipe, "-o", "m", "--patches", "60", "--json"]);
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(if report["folded_patches"] == 0 { 0 } else { 3 }));
+    let rms = report["scan_to_surface"]["rms"].as_f64().unwrap();
+    assert!(rms < 0.05 * report["diagonal"].as_f64().unwrap(), "{report}");
+}
+
+#[test]
 fn shells_that_overlap_raise_a_warning() {
     let scratch = Scratch::new();
     for (shift, overlaps) in [(0.9, true), (2.1, false)] {

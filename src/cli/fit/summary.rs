@@ -16,6 +16,9 @@ use crate::scan::Scan;
 use crate::surface::Seams;
 use crate::wording::{counted, significant, with_flags};
 
+/// A surface that is this share of the diagonal from its scan has another shape.
+const UNLIKE: f64 = 0.05;
+
 pub(super) fn report(
     args: &Args,
     scans: &[Scan],
@@ -31,6 +34,15 @@ pub(super) fn report(
         (model.patches().len(), stored_points(design), report.folded_patches);
     if report.has_crossing_sheets && topology.closed {
         warn("the scan's shells overlap, so its volume is not a solid's; --solid 0 unites them");
+    }
+    if let (Some(budget), None) = (args.patches, report.tolerance)
+        && report.largest_distance() > UNLIKE * report.diagonal
+    {
+        warn(format!(
+            "with {budget} patches the surface strays from the scan by {:.0}% of its diagonal; \
+             raise --patches, or leave it out",
+            100.0 * report.largest_distance() / report.diagonal
+        ));
     }
     let inputs = BTreeSet::from_iter(scans.iter().flat_map(|scan| &scan.files));
     let input_bytes = inputs.into_iter().map(|path| size_of(path)).sum();

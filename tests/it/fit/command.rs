@@ -55,23 +55,26 @@ fn a_missed_tolerance_exits_3_with_the_figure_and_the_model() {
 
 #[test]
 fn a_fold_that_the_budget_forces_exits_3_with_the_cause_and_the_remedy() {
-    let scratch = Scratch::new();
-    let output = scratch.run(&["fit", &data("shapes/spring.obj"), "-o", "m", "--patches", "400"]);
+    let (scratch, pipe) = (Scratch::new(), data("shapes/pipe.obj"));
+    let output = scratch.run(&["fit", &pipe, "-o", "m", "--patches", "60", "--json"]);
     let stderr = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(3), "{stderr}");
-    assert!(stderr.contains("400 patches leave no room") && stderr.contains("raise --patches"));
+    assert!(stderr.contains("60 patches leave no room") && stderr.contains("raise --patches"));
     let folded = &scratch.json(&["inspect", "m"])["folded_patches"];
     assert!(stderr.contains(&format!("{folded} of the patches")), "{folded}: {stderr}");
+
+    // The folds can be smoothed away, but only by shrinking the pipe to nothing.
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let rms = report["scan_to_surface"]["rms"].as_f64().unwrap();
+    assert!(rms < 0.05 * report["diagonal"].as_f64().unwrap(), "{report}");
 }
 
 #[test]
-fn a_budget_that_is_far_too_small_does_not_shrink_a_pipe_away() {
-    let (scratch, pipe) = (Scratch::new(), data("shapes/pipe.obj"));
-    let output = scratch.run(&["fit", &pipe, "-o", "m", "--patches", "60", "--json"]);
-    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(output.status.code(), Some(if report["folded_patches"] == 0 { 0 } else { 3 }));
-    let rms = report["scan_to_surface"]["rms"].as_f64().unwrap();
-    assert!(rms < 0.05 * report["diagonal"].as_f64().unwrap(), "{report}");
+fn a_budget_that_loses_the_shape_raises_a_warning() {
+    let spring = data("shapes/spring.obj");
+    let output = Scratch::new().run(&["fit", &spring, "-o", "m", "--patches", "100"]);
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(stderr.contains("warning: with 100 patches the surface strays"), "{stderr}");
 }
 
 #[test]

@@ -14,12 +14,13 @@ use crate::render::palette::{from_light, to_light};
 use crate::surface::colour::to_vector;
 use crate::surface::{Model, Outline, Paint};
 
-/// The longest slide in tolerances, whatever the colours: under two pixels by default. At 3, with
-/// an [`UNSEEN`] of 4, a million patches in a photograph's colours took a third longer than plain.
-const SHORTEST_STEP: f32 = 3.5;
+/// The longest slide in tolerances, whatever the colours: a pixel and a half by default.
+const SHORTEST_STEP: f32 = 3.0;
 
 /// The standard deviation of sRGB values, out of 255, that may be blurred over a whole [`STEP`].
-const UNSEEN: f32 = 8.0;
+/// At 4, a million patches in a photograph's colours take a third longer than plain ones. At 8,
+/// the photograph's edges are ragged.
+const UNSEEN: f32 = 6.0;
 
 /// Sums over an area.
 #[derive(Clone, Copy, Default)]

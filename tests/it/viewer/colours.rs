@@ -91,14 +91,18 @@ fn from_afar_no_seam_shows_whatever_the_patches() {
     let layouts = [(quads(2), 128), (quads(16), 16), (quads(128), 2), (triangles(8), 32)];
     for (design, segments) in layouts {
         let scene = scene(&painted(design, segments, waves).build().unwrap());
-        // The waves change by up to 12 and 37 from one pixel to the next. With the finer error,
-        // all that is allowed is a third of that. With the coarser, paint may slide by three pixels.
-        for (pixels, pixel_error, most) in [(120, 0.02, 4), (40, 0.02, 12), (120, 0.5, 37)] {
-            let picture = from_afar(&scene, pixels, pixel_error);
+        // The waves change by up to 12 and 37 from one pixel to the next. A third of that is allowed.
+        for (pixels, most) in [(120, 4), (40, 12)] {
+            let picture = from_afar(&scene, pixels, 0.02);
             for (point, shown) in inner(&picture, pixels) {
                 assert_near(shown, waves(point), most);
             }
         }
+        // At the default error patches merge, and paint may slide by a pixel or two on average.
+        let picture = from_afar(&scene, 120, 0.5);
+        let errors = inner(&picture, 120).map(|(point, shown)| shown[1].abs_diff(waves(point)[1]));
+        let mean = errors.map(f64::from).sum::<f64>() / 118f64.powi(2);
+        assert!(mean < 14.0, "{mean}");
     }
 }
 

@@ -9,18 +9,16 @@ trap 'rm -r "$work"' EXIT
 
 # shellcheck disable=SC2016 # The variables are jq's.
 row='def places(n): . * pow(10; n) | round / pow(10; n);
-    def row(name; there; back; seams): (100 / .diagonal) as $percent
+    def row(name; there; back): (100 / .diagonal) as $percent
         | [name, .stored_points, (there.rms * $percent | places(4)),
-           ([there.max, back.max] | max * $percent | places(3))] + seams
+           ([there.max, back.max] | max * $percent | places(3))]
         | "| \(join(" | ")) |";'
 
-echo '| surface | stored points | rms | largest | seams G² | seam angle p99 |'
-echo '|---|---|---|---|---|---|'
+echo '| surface | stored points | rms | largest |'
+echo '|---|---|---|---|'
 for basis in cubic quadratic rational bezier; do
     "$trigsurf" fit "$scan" -o "$work/model" --patches "${2:-4000}" --basis "$basis" --compare \
         --json >"$work/$basis"
-    jq -r --arg basis "$basis" "$row"'row($basis; .scan_to_surface; .surface_to_scan; .seams
-        | ["\(100 * (.classes.C2 + .classes.G2) / .count | round)%", "\(.angle.p99 | places(2))°"])' \
-        "$work/$basis"
+    jq -r --arg basis "$basis" "$row"'row($basis; .scan_to_surface; .surface_to_scan)' "$work/$basis"
 done
-jq -r "$row"'row("flat triangles"; .scan_to_flat; .flat_to_scan; ["", ""])' "$work/cubic"
+jq -r "$row"'row("flat triangles"; .scan_to_flat; .flat_to_scan)' "$work/cubic"

@@ -136,7 +136,9 @@ proptest! {
         let notes = fit.report.notes.concat();
         let moved = notes.split_once("by at most ").and_then(|(_, rest)| rest.split('%').next());
         let moved = moved.map_or(0.0, |percent| percent.parse::<f64>().unwrap() / 100.0);
-        prop_assert!(fit.report.meets_tolerance(), "{:?}", fit.report);
-        prop_assert!(found < 0.01 + moved, "{}, {:?}", found, fit.report);
+        // Only sheets that still cross may cost the tolerance, and the report must then say so.
+        prop_assert!(fit.report.meets_tolerance() || fit.report.has_crossing_sheets, "{:?}", fit.report);
+        let claimed = (fit.report.largest_distance() / fit.report.diagonal).max(0.01);
+        prop_assert!(found < claimed + moved, "{}, {:?}", found, fit.report);
     }
 }

@@ -13,8 +13,10 @@ pub(super) fn grouped(count: impl TryInto<u64>) -> String {
 
 pub(super) fn bytes(count: u64) -> String {
     let units = [(1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
-    let (size, unit) = units.into_iter().find(|u| count as f64 >= u.0).unwrap_or((1.0, "bytes"));
-    format!("{} {unit}", significant(count as f64 / size, 2))
+    match units.into_iter().find(|&(size, _)| count as f64 >= size) {
+        Some((size, unit)) => format!("{} {unit}", significant(count as f64 / size, 2)),
+        None => format!("{count} bytes"),
+    }
 }
 
 /// What follows a number of `units`, with its space.

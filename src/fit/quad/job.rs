@@ -33,10 +33,10 @@ pub(super) struct Effort {
 const ROUGH: Effort = Effort { steps: 3, density: 10 };
 /// For one round of mending.
 const CLOSE: Effort = Effort { steps: 6, density: 26 };
-/// For a budget, which gets no mending. Each further step gains under 1% of the rms.
+/// For a budget, which gets no mending. Half as many steps leave up to a fifth more rms.
 pub(super) const CLOSEST: Effort = Effort { steps: 8, ..CLOSE };
-/// For quads that have been cut in four, which start close.
-pub(super) const AFTER_A_CUT: Effort = Effort { steps: 4, ..CLOSE };
+/// For quads that have been cut in four, and will be again.
+pub(super) const BETWEEN_CUTS: Effort = Effort { steps: 4, ..CLOSE };
 
 pub(super) struct Job<'a, 'b, 'c> {
     pub target: &'a Target,

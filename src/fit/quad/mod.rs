@@ -20,7 +20,7 @@ use super::target::Target;
 use crate::Result;
 use crate::design::Design;
 use crate::surface::Shape;
-use job::{AFTER_A_CUT, CLOSEST, Job};
+use job::{BETWEEN_CUTS, CLOSEST, Job};
 use network::Network;
 use tables::Tables;
 use untangle::{AT_ANY_COST, untangle};
@@ -53,10 +53,10 @@ pub(super) fn fit(
     if goal.tolerance.is_none() && cuts == 0 {
         job.fit(&mut network, None, CLOSEST)?;
     }
-    for _ in 0..cuts {
+    for left in (0..cuts).rev() {
         network = Network::new(network.layout.quartered(&network.model()), &mut job.tables)?;
         untangle(&mut network, AT_ANY_COST);
-        job.fit(&mut network, None, AFTER_A_CUT)?;
+        job.fit(&mut network, None, if left > 0 { BETWEEN_CUTS } else { CLOSEST })?;
     }
     Ok(Design { cages: vec![network.to_cage()], ..Design::default() })
 }

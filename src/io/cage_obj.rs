@@ -114,8 +114,12 @@ fn write_cage(
 
 /// Whether the file at `path` starts as those of [`write()`] do.
 pub(crate) fn is_marked(path: &Path) -> bool {
+    // The title is ASCII, so these are its letters in any encoding and with any kind of space.
+    let letters = |bytes: &[u8]| -> String {
+        bytes.iter().copied().filter(u8::is_ascii_graphic).map(char::from).collect()
+    };
     super::extension(path) == "obj"
-        && text::head(path).is_some_and(|head| String::from_utf8_lossy(&head).contains(TITLE))
+        && text::head(path).is_some_and(|head| letters(&head).contains(&letters(TITLE.as_bytes())))
 }
 
 /// The design in a marked file, whose `vertices` and `faces` have been read as any OBJ's.
@@ -123,7 +127,11 @@ pub(crate) fn read(path: &Path, mut vertices: &[DVec3], mut faces: &[&[u32]]) ->
     // Each cage without its mesh, and how many vertices and faces follow it.
     let mut cages: Vec<(Cage, [usize; 2])> = Vec::new();
     let (mut parts, mut packed) = (Vec::new(), String::new());
-    for line in text::all_lines(&text::read(path)?) {
+    let mut contents = text::read(path)?;
+    if !contents.contains(TITLE) {
+        contents = contents.replace('\u{A0}', " ");
+    }
+    for line in text::all_lines(&contents) {
         match (line.text.strip_prefix(MARK), line.text.split_whitespace().next(), cages.last_mut())
         {
             (Some(text), ..) if text.starts_with("cage ") => {

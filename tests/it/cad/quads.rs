@@ -34,6 +34,20 @@ fn cages_read_back_as_the_same_surface() {
 }
 
 #[test]
+fn a_cage_keeps_its_creases_in_utf16_and_with_no_break_spaces() {
+    let scratch = Scratch::new();
+    scratch.json(&["convert", "example:cross", "-o", "cage.obj"]);
+    let text = String::from_utf8(scratch.read("cage.obj")).unwrap();
+    let wide = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [wide, text.replace(' ', "\u{A0}").into_bytes()] {
+        scratch.write("saved.obj", bytes);
+        scratch.json(&["convert", "saved.obj", "-o", "out.tsb"]);
+        let back = model::read(scratch.path("out.tsb")).unwrap();
+        assert!(back.build().unwrap() == model::example("cross").unwrap().build().unwrap());
+    }
+}
+
+#[test]
 fn what_is_no_cage_and_a_spoilt_comment_are_refused() {
     let scratch = Scratch::new();
     scratch.fails(&["convert", "example:vase", "-o", "a.obj"], &["a.obj", "mesh --quads"]);

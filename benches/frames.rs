@@ -3,9 +3,9 @@
 //!
 //! Run with `cargo bench --bench frames`. Give it a path to keep the larger model there.
 
-#[path = "shared/memory.rs"]
+#[path = "support/memory.rs"]
 mod memory;
-#[path = "shared/ring.rs"]
+#[path = "support/ring.rs"]
 mod ring;
 
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! Reads and fits a noisy point cloud with strays at three sizes: `cargo bench --bench scale_cloud`.
 
-#[path = "shared/memory.rs"]
+#[path = "support/memory.rs"]
 mod memory;
 
 use std::f64::consts::TAU;

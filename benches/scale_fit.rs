@@ -4,7 +4,7 @@
 //! fits each budget to the scan, or to a bumpy ring of each number of triangles. `--beside` names
 //! another release to run on the same work, and `--keep MODEL` saves the last fit.
 
-#[path = "shared/memory.rs"]
+#[path = "support/memory.rs"]
 mod memory;
 
 use std::error::Error;

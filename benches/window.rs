@@ -6,7 +6,7 @@
 
 #[path = "../tests/it/viewer/display.rs"]
 mod display;
-#[path = "shared/ring.rs"]
+#[path = "support/ring.rs"]
 mod ring;
 
 use std::error::Error;

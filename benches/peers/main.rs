@@ -11,7 +11,7 @@ mod adaptive;
 mod export;
 mod jobs;
 mod kernels;
-#[path = "../shared/memory.rs"]
+#[path = "../support/memory.rs"]
 mod memory;
 mod opensubdiv;
 

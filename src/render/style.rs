@@ -1,6 +1,7 @@
 //! How a scene is drawn.
 
 use super::Section;
+use crate::surface::colour::PLAIN;
 use crate::{Error, Result};
 
 /// The most segments along a patch's side.
@@ -127,7 +128,7 @@ impl Default for Style {
         Self {
             shading: Shading::Smooth,
             range: None,
-            color: [232, 214, 188],
+            color: PLAIN,
             own_colors: true,
             section: None,
             background: [32, 36, 44, 255],

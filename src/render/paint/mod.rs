@@ -27,7 +27,7 @@ pub(super) struct PaintLayer {
 impl PaintLayer {
     /// `None` if `model`, of which `surface` was made, has no colours.
     pub fn new(gpu: &Gpu, model: &Model, surface: &Surface) -> Result<Option<Self>> {
-        if model.paint().is_none() && model.parts().iter().all(|part| part.colour.is_none()) {
+        if !model.dress().has_colour() {
             return Ok(None);
         }
         let mut looks = vec![0; model.patches().len()];

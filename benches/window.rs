@@ -8,6 +8,8 @@
 mod display;
 #[path = "support/ring.rs"]
 mod ring;
+#[path = "support/scan.rs"]
+mod scan;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -18,6 +20,7 @@ use std::time::{Duration, Instant};
 use display::Display;
 use image::RgbImage;
 use ring::ring;
+use scan::{make, trigsurf};
 use trigsurf::io;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -43,18 +46,6 @@ struct Drag {
     seconds_to_settle: f64,
 }
 
-fn trigsurf() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_trigsurf"))
-}
-
-/// Runs `trigsurf` with `words`, to make `output` of `input`.
-fn make(words: &str, input: &Path, output: PathBuf) -> Result<PathBuf> {
-    eprintln!("trigsurf {words} {}", input.display());
-    let ran = trigsurf().args(words.split(' ')).arg(input).arg("-o").arg(&output).output()?;
-    // A fit that is written will do, whatever its status says of it.
-    if output.exists() { Ok(output) } else { Err(String::from_utf8_lossy(&ran.stderr).into()) }
-}
-
 /// The scan and its two fits.
 fn inputs(folder: &Path) -> Result<[PathBuf; 3]> {
     let mut given =
@@ -63,18 +54,15 @@ fn inputs(folder: &Path) -> Result<[PathBuf; 3]> {
         io::model::write(folder.join(name), &ring(around, across)?)?;
         Ok(folder.join(name))
     };
-    let (scan, large) = match given.next().or(std::env::var_os("TRIGSURF_SCAN").map(PathBuf::from))
-    {
+    let (scan, large) = match given.next().or(scan::chosen()) {
         Some(scan) => (scan, None),
         None => {
             let large = write_ring("large.tsb", 500, 200)?;
             (make("mesh --segments 1", &large, folder.join("scan.ply"))?, Some(large))
         }
     };
-    let fit = |patches: u32, given: Option<PathBuf>| {
-        let (words, name) = (format!("fit --patches {patches}"), format!("{patches}.tsb"));
-        given.map_or_else(|| make(&words, &scan, folder.join(name)), Ok)
-    };
+    let fit =
+        |patches, given: Option<_>| given.map_or_else(|| scan::fit(&scan, patches, folder), Ok);
     let fits = (fit(4000, given.next())?, fit(100_000, given.next().or(large))?);
     Ok([scan, fits.0, fits.1])
 }

@@ -1,45 +1,54 @@
 //! The program against its peers and the machine's limits, as ratios taken in one run.
 //!
 //! ```text
-//! cargo bench --bench peers -- [jobs] [kernels] [adaptive] [export] [trimesh] [MODEL]
+//! cargo bench --bench peers -- [jobs] [animation] [kernels] [adaptive] [export] [trimesh] [MODEL]
 //! ```
 //!
 //! With no part named, all run. `jobs` and `kernels` need a C++ compiler and OpenSubdiv (`libosd-dev`),
-//! and `trimesh` the Python package of that name. MODEL is `example:pelvis` unless given.
+//! and `trimesh` the Python package of that name. Unless it is given, MODEL is the fit of
+//! `TRIGSURF_SCAN` with 4,000 patches, or else `example:pelvis`.
 
 mod adaptive;
+mod animation;
 mod export;
 mod jobs;
 mod kernels;
 #[path = "../support/memory.rs"]
 mod memory;
 mod opensubdiv;
+#[path = "../support/scan.rs"]
+mod scan;
 
 use std::cell::LazyCell;
 use std::process::Command;
+use std::time::Instant;
 
 use serde_json::Value;
 use trigsurf::io::model;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_trigsurf");
-const PARTS: [&str; 5] = ["jobs", "kernels", "adaptive", "export", "trimesh"];
+const PARTS: [&str; 6] = ["jobs", "animation", "kernels", "adaptive", "export", "trimesh"];
 
 fn main() {
     let words = std::env::args().skip(1).filter(|word| !word.starts_with("--"));
     let (parts, inputs): (Vec<_>, Vec<_>) = words.partition(|word| PARTS.contains(&word.as_str()));
     let wanted = |part| parts.is_empty() || parts.iter().any(|word| word == part);
-    let input = inputs.first().map_or("example:pelvis", String::as_str);
+    let scratch = tempfile::tempdir().unwrap();
+    let fit = || Some(scan::fit(&scan::chosen()?, 4000, scratch.path()).unwrap());
+    let input = inputs.into_iter().next().or_else(|| Some(fit()?.display().to_string()));
+    let input = input.as_deref().unwrap_or("example:pelvis");
     let design = input.strip_prefix("example:").map_or_else(|| model::read(input), model::example);
     let design = design.unwrap();
     let model = design.build().unwrap();
-    let scratch = tempfile::tempdir().unwrap();
     let exporter =
         export::Exporter { input, patches: model.patches().len(), folder: scratch.path() };
 
     let peer = LazyCell::new(|| opensubdiv::Peer::compile(scratch.path()));
     if wanted("jobs") {
         jobs::against_opensubdiv(&peer, &design);
-        jobs::refilling(&design);
+    }
+    if wanted("animation") {
+        animation::run(&design);
     }
     if wanted("kernels") {
         kernels::run(&peer);
@@ -75,6 +84,16 @@ fn medians<const N: usize>(rounds: usize, mut figures: impl FnMut() -> [f64; N])
     })
 }
 
+fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+fn on_one_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(work)
+}
+
 fn compare(what: &str, ours: f64, other: &str, theirs: f64, unit: &str) {
-    println!("{what:42}{ours:9.3} {unit:14}{:7.2} × {other} ({theirs:.3})", ours / theirs);
+    println!("{what:46}{ours:9.3} {unit:14}{:7.2} × {other} ({theirs:.3})", ours / theirs);
 }

@@ -97,15 +97,15 @@ fn warn_of_remarks(plan: &Plan, format: Format) {
     if remarks.dropped > 0 {
         warn(format_args!("patches left out for having no area: {}", remarks.dropped));
     }
-    if remarks.gap > 1e-9 * plan.bounds.diagonal() {
+    if remarks.gap > 1e-9 * plan.bounds().diagonal() {
         warn(format_args!(
             "patches differ in their basis along a seam; the mesh closes a gap of up to {:.3e}",
             remarks.gap
         ));
     }
-    let largest = plan.bounds.min.abs().max(plan.bounds.max.abs()).max_element() as f32;
+    let largest = plan.bounds().min.abs().max(plan.bounds().max.abs()).max_element() as f32;
     let step = f64::from(largest.next_up() - largest);
-    if format == Format::Stl && step > 2e-6 * plan.bounds.diagonal() {
+    if format == Format::Stl && step > 2e-6 * plan.bounds().diagonal() {
         warn(format_args!(
             "STL rounds coordinates this far from zero to steps of {step}; OBJ, PLY and GLB keep them"
         ));

@@ -9,7 +9,7 @@ use super::join::{join_curves, patch_system};
 use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
 use crate::basis::ShapeRange;
 use crate::curve::Curve;
-use crate::surface::{Contents, Dress, Model, Paint, Part, Patch, check_point};
+use crate::surface::{Contents, Dress, Model, Paint, Part, Patch, check_points};
 use crate::{Error, Frame, Result};
 
 /// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
@@ -239,16 +239,7 @@ impl Design {
     fn rule_of(&self, cage: &Cage) -> Result<CageRule> {
         cage.shape.check(self.range)?;
         check_points(&cage.vertices, "vertex")?;
-        check_points(cage.offsets.iter().map(|offset| &offset.by), "offset")?;
+        check_points(&Vec::from_iter(cage.offsets.iter().map(|offset| offset.by)), "offset")?;
         CageRule::new(cage)
     }
-}
-
-pub(super) fn check_points<'a>(
-    points: impl IntoIterator<Item = &'a DVec3>,
-    noun: &str,
-) -> Result<()> {
-    points.into_iter().enumerate().try_for_each(|(index, &point)| {
-        check_point(point).map_err(|error| error.at(format_args!("{noun} {index}")))
-    })
 }

@@ -22,6 +22,10 @@ pub(super) enum Setting {
 pub(super) type Place = (Discriminant<Setting>, [usize; 2]);
 
 impl Setting {
+    pub fn of_patches(shapes: Vec<(usize, Shape)>) -> Vec<Self> {
+        shapes.into_iter().map(|(patch, shape)| Self::PatchShape(patch, shape)).collect()
+    }
+
     pub fn place(&self) -> Place {
         let indices = match *self {
             Self::CageVertex(indices, _) => indices,

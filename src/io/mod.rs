@@ -1,7 +1,6 @@
 //! Files: one module a format.
 
 mod atomic;
-mod base64;
 #[cfg(feature = "images")]
 pub(crate) mod bitmap;
 pub(crate) mod cage_obj;

@@ -5,11 +5,12 @@
 
 use std::io::{Read, Write};
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT as BASE64;
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
-use super::base64;
 use crate::surface::{Outline, Paint, levels};
 use crate::{Error, Result, memory};
 
@@ -42,12 +43,12 @@ pub(super) fn encode(paint: &Paint) -> std::io::Result<String> {
     let mut zlib = ZlibEncoder::new(Vec::new(), Compression::default());
     zlib.write_all(&(codes.len() as u32).to_le_bytes())?;
     [&codes].into_iter().chain(&planes).try_for_each(|bytes| zlib.write_all(bytes))?;
-    Ok(base64::encode(&zlib.finish()?))
+    Ok(BASE64.encode(zlib.finish()?))
 }
 
 pub(super) fn decode(text: &str) -> Result<Paint> {
     let damaged = || Error::invalid("the paint is damaged or cut short");
-    let packed = base64::decode(text).ok_or_else(damaged)?;
+    let packed = BASE64.decode(text).map_err(|_| damaged())?;
     let mut zlib = ZlibDecoder::new(&packed[..]);
     let mut take = |count: usize| {
         // The stream may be far shorter than it claims.

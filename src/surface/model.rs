@@ -1,9 +1,13 @@
 //! A surface as a checked list of patches over shared control points.
 
-use std::sync::Arc;
+use std::hash::Hasher;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
+use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
+use rustc_hash::FxHasher;
 
 use super::net::spans_plane;
 use super::{
@@ -22,7 +26,11 @@ const LARGEST_COORDINATE: f64 = 1e30;
 /// The patches at a [blended](crate::design::Cage::blend) cage's irregular vertices are more than
 /// their control points say. [`Model::evaluate`] gives the true surface.
 #[derive(Clone, Debug)]
-pub struct Model(Contents);
+pub struct Model(
+    Contents,
+    /// The [fingerprint](Model::fingerprint), once it has been asked for.
+    OnceLock<u64>,
+);
 
 /// What a model is made of, unchecked.
 #[derive(Clone, Debug, Default)]
@@ -52,19 +60,17 @@ impl Model {
         if patches.is_empty() {
             return Err(Error::invalid("the model has no patches"));
         }
-        for (index, &point) in points.iter().enumerate() {
-            check_point(point).map_err(|error| error.at(format_args!("point {index}")))?;
-        }
+        check_points(&points, "point")?;
         for (index, patch) in patches.iter().enumerate() {
             check_patch(patch, points.len(), range)
                 .map_err(|error| error.at(format_args!("patch {index}")))?;
         }
-        Ok(Self(Contents { points, patches, ..Contents::default() }))
+        Ok(Self::from_contents(Contents { points, patches, ..Contents::default() }))
     }
 
     /// The caller has checked everything that [`Model::new`] would.
     pub(crate) fn from_contents(contents: Contents) -> Self {
-        Self(contents)
+        Self(contents, OnceLock::new())
     }
 
     /// The control points.
@@ -214,24 +220,46 @@ impl Model {
         let mut contents = Contents { points: self.0.points.clone(), ..Contents::default() };
         let mut turns = Vec::new();
         for (index, (source, is_turned)) in chosen.into_iter().enumerate() {
-            let patch = self.0.patches[source];
+            let turn = self.turn(source, is_turned);
+            turns.push((source, turn));
+            contents.patches.push(self.0.patches[source].turned(turn));
             contents.is_inside.push(self.is_inside(source));
-            let Some(blended) = self.blended(source) else {
-                contents.patches.push(if is_turned { patch.flipped() } else { patch });
-                turns.push((source, if is_turned { Turn::Exchanged } else { Turn::None }));
-                continue;
+            let Some(blended) = self.blended(source) else { continue };
+            let (blend, vectors) = match is_turned {
+                true => blended.mirrored(),
+                false => (*blended.blend, blended.vectors.to_vec()),
             };
-            let (patch, (blend, vectors)) = match is_turned {
-                true => (patch.mirrored(), blended.mirrored()),
-                false => (patch, (*blended.blend, blended.vectors.to_vec())),
-            };
-            turns.push((source, if is_turned { Turn::VReversed } else { Turn::None }));
             let kept = contents.blends.keep(blend);
             contents.blends.push(index, kept);
-            contents.patches.push(patch);
             contents.vectors.extend(vectors);
         }
-        Self(Contents { dress: self.0.dress.select(&turns), ..contents })
+        Self::from_contents(Contents { dress: self.0.dress.select(&turns), ..contents })
+    }
+
+    /// How [`Model::select`] turns a patch over, if it `is_turned`.
+    #[inline]
+    pub(crate) fn turn(&self, patch: usize, is_turned: bool) -> Turn {
+        match (is_turned, self.0.blends.of(patch)) {
+            (false, _) => Turn::None,
+            (true, None) => Turn::Exchanged,
+            (true, Some(_)) => Turn::VReversed,
+        }
+    }
+
+    /// A hash of each patch's kind, indices and blend, but not of any coordinate or shape parameter.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        *self.1.get_or_init(|| {
+            let mut hasher = FxHasher::default();
+            for (index, patch) in self.0.patches.iter().enumerate() {
+                let blend = self.0.blends.of(index);
+                let blend = blend.map_or(0, |b| b.texel_count() << 1 | usize::from(b.has_edges()));
+                let indices = patch.indices().iter().zip(0..16).map(|(i, k)| i.rotate_left(2 * k));
+                let code = (blend as u64) << 8 | patch.shape().kind() as u64;
+                hasher.write_u64(code << 32 | u64::from(indices.fold(0, u32::wrapping_add)));
+            }
+            hasher.write_usize(self.0.patches.len());
+            hasher.finish()
+        })
     }
 
     /// The points, and the vectors of the blends. The caller keeps them within [`check_point`].
@@ -245,8 +273,17 @@ impl Model {
     }
 
     /// The caller has checked `shape`, which takes as many points as the one it replaces.
+    #[inline]
     pub(crate) fn set_shape(&mut self, patch: usize, shape: Shape) {
+        if shape.kind() != self.0.patches[patch].shape().kind() {
+            self.1.take();
+        }
         self.0.patches[patch].set_shape(shape);
+    }
+
+    /// As [`Model::set_shape`], for patches that all have the kind of `shape` already.
+    pub(crate) fn set_shapes(&mut self, patches: Range<usize>, shape: Shape) {
+        self.0.patches[patches].iter_mut().for_each(|patch| patch.set_shape(shape));
     }
 
     /// The points and the patches, without any blends.
@@ -285,6 +322,19 @@ pub(crate) fn check_point(point: DVec3) -> Result<()> {
         ))),
         None => Ok(()),
     }
+}
+
+/// An error names the first point that is out of range, as `noun` and its index.
+pub(crate) fn check_points(points: &[DVec3], noun: &str) -> Result<()> {
+    // With no early exit, this pass is vectorised.
+    let coordinates: &[f64] = bytemuck::cast_slice(points);
+    let is_in_range = |all: bool, x: &f64| all & (x.abs() <= LARGEST_COORDINATE);
+    if dispatch!(Level::new(), _ => coordinates.iter().fold(true, is_in_range)) {
+        return Ok(());
+    }
+    points.iter().enumerate().try_for_each(|(index, &point)| {
+        check_point(point).map_err(|error| error.at(format_args!("{noun} {index}")))
+    })
 }
 
 fn check_patch(patch: &Patch, point_count: usize, range: ShapeRange) -> Result<()> {

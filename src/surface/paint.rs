@@ -6,8 +6,8 @@
 
 use glam::{DVec2, Vec2, Vec3};
 
-use super::Outline;
 use super::colour::{from_vector, to_vector};
+use super::{Outline, Turn};
 
 /// A tile for each of a model's first patches.
 #[derive(Clone, Default, PartialEq)]
@@ -101,14 +101,6 @@ impl Paint {
         };
         self.push(other.outline(patch), &Vec::from_iter((0..samples.len()).map(source)));
     }
-}
-
-/// What has been done to a patch's parameters.
-#[derive(Clone, Copy)]
-pub(crate) enum Turn {
-    None,
-    Exchanged,
-    VReversed,
 }
 
 /// Mirrors a triangle's samples into the other half of its square, so that filters may read there.

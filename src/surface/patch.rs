@@ -1,5 +1,7 @@
 //! One patch of a model: a shape, and indices of control points.
 
+use glam::DVec2;
+
 use super::{Outline, Shape};
 use crate::{Error, Result};
 
@@ -9,6 +11,26 @@ pub struct Patch {
     shape: Shape,
     /// A triangle uses the first ten.
     points: [u32; 16],
+}
+
+/// What has been done to a patch's parameters. Either change exchanges its front and back.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Turn {
+    None,
+    Exchanged,
+    /// For a cage's quad, whose bases are symmetric.
+    VReversed,
+}
+
+impl Turn {
+    /// The parameters that the point `at` of a turned patch had before.
+    pub fn undo(self, at: DVec2) -> DVec2 {
+        match self {
+            Self::None => at,
+            Self::Exchanged => DVec2::new(at.y, at.x),
+            Self::VReversed => DVec2::new(at.x, 1.0 - at.y),
+        }
+    }
 }
 
 impl Patch {
@@ -54,6 +76,7 @@ impl Patch {
     }
 
     /// `shape` takes as many points as the one it replaces.
+    #[inline]
     pub(crate) fn set_shape(&mut self, shape: Shape) {
         debug_assert_eq!(shape.point_count(), self.shape.point_count());
         self.shape = shape;
@@ -76,8 +99,14 @@ impl Patch {
         Self { shape, points: std::array::from_fn(|place| self.points[source(place)]) }
     }
 
-    /// As [`Patch::flipped`], by reversing v. For a cage's quad, whose bases are symmetric.
-    pub(super) fn mirrored(&self) -> Self {
-        Self { shape: self.shape, points: std::array::from_fn(|place| self.points[place ^ 3]) }
+    #[inline]
+    pub(crate) fn turned(&self, turn: Turn) -> Self {
+        match turn {
+            Turn::None => *self,
+            Turn::Exchanged => self.flipped(),
+            Turn::VReversed => {
+                Self { points: std::array::from_fn(|place| self.points[place ^ 3]), ..*self }
+            }
+        }
     }
 }

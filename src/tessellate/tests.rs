@@ -59,6 +59,22 @@ fn every_instruction_set_is_exact() {
     available.into_iter().map(Backend::Cpu).for_each(assert_exact);
 }
 
+#[test]
+fn every_instruction_set_packs_the_same_bits() {
+    let mut blended = crate::io::model::example("cross").unwrap();
+    blended.cages[0].blend = true;
+    for model in [one_of_each(), blended.build().unwrap()] {
+        let plan = Plan::new(&model, &Options::segments(3)).unwrap();
+        let bytes = |plan: &Plan| bytemuck::cast_slice::<_, u8>(&plan.packed.nets).to_vec();
+        for Instructions { name, level } in Instructions::available() {
+            let mut again = plan.clone();
+            again.packed.nets.fill(bytemuck::Zeroable::zeroed());
+            again.take_coordinates(level, &model);
+            assert!(bytes(&again) == bytes(&plan), "{name}");
+        }
+    }
+}
+
 #[cfg(feature = "gpu")]
 #[test]
 fn the_kernels_for_hardware_and_for_software_are_exact() {

@@ -42,6 +42,11 @@ pub(super) struct Quadric {
     /// For each quad: the direction of its slice, and the weights of its control points. Entry
     /// 4i + j is i steps along its entry side, and j across.
     pub blades: Vec<(DVec2, [Coefficients; 16])>,
+    pub fan: FanType,
+    /// For each quad, the weights of its samples, which no basis changes.
+    samples: Vec<[[Coefficients; 3]; 3]>,
+    /// For each monomial that is not fitted, the weights of the value that it is given.
+    given: [Coefficients; 9],
 }
 
 impl FanType {
@@ -58,68 +63,88 @@ impl FanType {
         }
     }
 
-    /// The bases along and across the entry of quad `index`. They differ only in a cage whose
+    /// The axes along and across the entry of quad `index`. Their bases differ only in a cage whose
     /// edges keep their direction from quad to quad, and there the entries take turns.
-    fn bases(self, bases: [Basis; 2], index: usize) -> [Basis; 2] {
+    fn axes(self, index: usize) -> [usize; 2] {
         let axis = if self.form == Form::Pole { 0 } else { (self.first_axis + index) % 2 };
-        [bases[axis], bases[1 - axis]]
+        [axis, 1 - axis]
     }
 }
 
 impl Quadric {
-    /// `bases` are the cage's, along u and v.
-    pub fn new(fan: FanType, bases: [Basis; 2]) -> Self {
+    /// One whose weights [`Quadric::set_bases`] has yet to give.
+    pub fn new(fan: FanType) -> Self {
         let chart = match fan.form {
             Form::Disc | Form::Tip | Form::Slit => Chart::fan(fan.count),
             Form::Sector => Chart::fan(2 * fan.count),
             Form::Pole => Chart::polar(fan.count),
         };
         let blades = (0..fan.count as usize).map(|i| (chart.bisector(i), [[0.0; 9]; 16]));
-        let mut quadric = Self { chart, blades: blades.collect() };
+        let blades: Vec<_> = blades.collect();
         let mut system: [Coefficients; 9] =
             std::array::from_fn(|row| std::array::from_fn(|k| f64::from(k == row)));
         fan.free().iter().for_each(|&row| system[row][row] = 0.0);
 
-        // First the weights are the right sides: normal equations, and the values that are fixed.
-        for (index, (bisector, weights)) in quadric.blades.iter_mut().enumerate() {
-            let [along, across] = fan.bases(bases, index).map(|b| SAMPLES.map(|t| b.evaluate(t)));
-            for (i, j) in (0..9).map(|k| (k / 3, k % 3)) {
-                let at = DVec2::new(SAMPLES[i], SAMPLES[j]);
-                let point = bisector.rotate(chart.point(at));
-                let functions = monomials(1.0, [point.x, point.y, at.length()]);
-                for &row in fan.free() {
-                    (0..9).for_each(|k| system[row][k] += functions[row] * functions[k]);
-                    for (place, weight) in weights.iter_mut().enumerate() {
-                        let plain = along[i].value[place / 4] * across[j].value[place % 4];
-                        weight[row] += functions[row] * plain;
-                    }
-                }
+        // The right side of the normal equations, for a sample of 1 among zeros.
+        let mut right_side = |bisector: DVec2, at: DVec2| {
+            let point = bisector.rotate(chart.point(at));
+            let (functions, mut right) =
+                (monomials(1.0, [point.x, point.y, at.length()]), [0.0; 9]);
+            for &row in fan.free() {
+                add_times(&mut system[row], functions[row], &functions);
+                right[row] = functions[row];
             }
-        }
-        quadric.fix(fan, bases);
+            right
+        };
+        let of_blade = |&(bisector, _): &(DVec2, _)| {
+            SAMPLES.map(|a| SAMPLES.map(|b| right_side(bisector, DVec2::new(a, b))))
+        };
+        let mut samples: Vec<_> = blades.iter().map(of_blade).collect();
         let inverse = inverse(system);
-        for weight in quadric.blades.iter_mut().flat_map(|(_, weights)| weights) {
-            *weight = inverse.map(|row| (0..9).map(|k| row[k] * weight[k]).sum());
+        let given = std::array::from_fn(|column| inverse.map(|row| row[column]));
+        for sample in samples.as_flattened_mut().as_flattened_mut() {
+            *sample = combination(*sample, &given);
         }
-        quadric
+        Self { chart, blades, fan, samples, given }
     }
 
-    /// Sets the right sides of the monomials that are not fitted.
-    fn fix(&mut self, fan: FanType, bases: [Basis; 2]) {
-        if fan.is_sharp() {
-            self.blades[0].1[0][ONE] = 1.0;
+    /// `bases` are the cage's, along u and v.
+    pub fn set_bases(&mut self, bases: [Basis; 2]) {
+        // For each axis and function, its values at the samples.
+        let values = bases.map(|basis| {
+            let at_samples = SAMPLES.map(|t| basis.evaluate(t).value);
+            [0, 1, 2, 3].map(|function| at_samples.map(|values| values[function]))
+        });
+        for (index, ((_, weights), samples)) in
+            self.blades.iter_mut().zip(&self.samples).enumerate()
+        {
+            let [along, across] = self.fan.axes(index).map(|axis| &values[axis]);
+            for (j, &across) in across.iter().enumerate() {
+                let rows = [0, 1, 2].map(|row| combination(across, &samples[row]));
+                (0..4).for_each(|i| weights[4 * i + j] = combination(along[i], &rows));
+            }
         }
-        let last = self.blades.len() - 1;
-        let first_edge = fan.bases(bases, 0)[0].evaluate(0.0);
-        let last_edge = fan.bases(bases, last)[1].evaluate(0.0);
+        if self.fan.is_sharp() {
+            self.fix(bases);
+        }
+    }
+
+    /// Gives their values to the monomials that are not fitted.
+    fn fix(&mut self, bases: [Basis; 2]) {
+        let (fan, last) = (self.fan, self.blades.len() - 1);
+        let mut give = |blade: usize, place: usize, terms: &[(usize, f64)]| {
+            for &(monomial, weight) in terms {
+                add_times(&mut self.blades[blade].1[place], weight, &self.given[monomial]);
+            }
+        };
+        give(0, 0, &[(ONE, 1.0)]);
+        let first_edge = bases[fan.axes(0)[0]].evaluate(0.0);
+        let last_edge = bases[fan.axes(last)[1]].evaluate(0.0);
         for i in 0..4 {
             let (slope, bend) = (first_edge.d1[i], first_edge.d2[i] / 2.0);
             match fan.form {
                 Form::Disc | Form::Tip | Form::Pole => {}
-                Form::Slit => {
-                    let weight = &mut self.blades[0].1[4 * i];
-                    (weight[X], weight[XX]) = (slope, bend);
-                }
+                Form::Slit => give(0, 4 * i, &[(X, slope), (XX, bend)]),
                 Form::Sector => {
                     // The first edge runs along x = r, and the last along x = −r.
                     let edges = [
@@ -127,9 +152,8 @@ impl Quadric {
                         (last, i, -1.0, last_edge.d1[i], last_edge.d2[i] / 2.0),
                     ];
                     for (blade, place, sign, slope, bend) in edges {
-                        let weight = &mut self.blades[blade].1[place];
-                        (weight[X], weight[R]) = (sign * slope / 2.0, slope / 2.0);
-                        (weight[XX], weight[RX]) = (bend / 2.0, sign * bend / 2.0);
+                        give(blade, place, &[(X, sign * slope / 2.0), (R, slope / 2.0)]);
+                        give(blade, place, &[(XX, bend / 2.0), (RX, sign * bend / 2.0)]);
                     }
                 }
             }
@@ -137,9 +161,21 @@ impl Quadric {
     }
 }
 
+#[inline]
+fn add_times(sum: &mut Coefficients, factor: f64, term: &Coefficients) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
+}
+
+#[inline]
+fn combination<const N: usize>(factors: [f64; N], terms: &[Coefficients; N]) -> Coefficients {
+    let mut sum = [0.0; 9];
+    factors.into_iter().zip(terms).for_each(|(factor, term)| add_times(&mut sum, factor, term));
+    sum
+}
+
 /// A fan's function in the chart of one quad, whose slice lies along `bisector`. If the fan
 /// enters that quad along v, the chart `is_mirrored`.
-#[inline]
+#[inline(always)]
 pub(super) fn in_slice<T>(
     q: &Coefficients<T>,
     bisector: DVec2,
@@ -148,13 +184,18 @@ pub(super) fn in_slice<T>(
 where
     T: Copy + Add<Output = T> + Mul<f64, Output = T>,
 {
-    let (x, y) = (bisector, if is_mirrored { -bisector.perp() } else { bisector.perp() });
-    let linear = |first: usize, axis: DVec2| q[first] * axis.x + q[first + 1] * axis.y;
-    let square = |a: DVec2, b: DVec2| {
-        q[3] * (a.x * b.x) + q[4] * ((a.x * b.y + a.y * b.x) / 2.0) + q[5] * (a.y * b.y)
-    };
-    let [xx, xy, yy] = [square(x, x), square(x, 2.0 * y), square(y, y)];
-    [q[0], linear(1, x), linear(1, y), xx, xy, yy, q[6], linear(7, x), linear(7, y)]
+    let (x, y) = (bisector, bisector.perp() * [1.0, -1.0][usize::from(is_mirrored)]);
+    [
+        q[0],
+        q[1] * x.x + q[2] * x.y,
+        q[1] * y.x + q[2] * y.y,
+        q[3] * (x.x * x.x) + q[4] * (x.x * x.y) + q[5] * (x.y * x.y),
+        q[3] * (2.0 * x.x * y.x) + q[4] * (x.x * y.y + x.y * y.x) + q[5] * (2.0 * x.y * y.y),
+        q[3] * (y.x * y.x) + q[4] * (y.x * y.y) + q[5] * (y.y * y.y),
+        q[6],
+        q[7] * x.x + q[8] * x.y,
+        q[7] * y.x + q[8] * y.y,
+    ]
 }
 
 /// By Gauss–Jordan elimination. Each row is a normal equation or a row of the identity, so no

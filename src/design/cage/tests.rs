@@ -1,6 +1,6 @@
 use glam::{DVec2, DVec3};
 
-use super::CageRule;
+use super::{Cage, CageRule};
 use crate::io::model::example;
 use crate::surface::Bounds;
 
@@ -37,4 +37,31 @@ fn weights_and_stencils_give_the_surface_that_is_evaluated() {
         assert!(Bounds { min: min - 1e-12, max: max + 1e-12 }.contains(found), "quad {quad}");
     }
     assert!(2 * blended > rule.quad_count(), "{blended}");
+}
+
+/// Enough quads, edges, fans and slices for several shares of each.
+#[test]
+fn whole_passes_give_what_the_stencils_say() {
+    let piece = example("cross").unwrap().cages.remove(0);
+    let (count, mut vertices, mut quads) = (piece.vertices.len() as u32, vec![], vec![]);
+    for copy in 0..5000_u32.div_ceil(piece.quads().len() as u32) {
+        let place = |v: &DVec3| *v + 0.1 * (*v + f64::from(copy)).map(f64::sin);
+        vertices.extend(piece.vertices.iter().map(place));
+        quads.extend(piece.quads().iter().map(|quad| quad.map(|v| v + copy * count)));
+    }
+    let mut cage = Cage::new(vertices, quads, piece.shape);
+    (cage.creases, cage.corners) = (vec![[28, 29]], vec![0, 4]);
+    for blend in [false, true] {
+        cage.blend = blend;
+        let rule = CageRule::new(&cage).unwrap();
+        let controls = rule.positions(&cage.vertices);
+        assert!((0..).zip(&controls).all(|(k, &at)| at == rule.position(k, &cage.vertices)));
+        let mut vectors = rule.vectors(&controls);
+        assert!(!blend || vectors.len() > 20_000, "{}", vectors.len());
+        for quad in 0..rule.quad_count() {
+            let own = &mut vectors[rule.vectors_of(quad)];
+            rule.vector_stencils(quad, |n, k, weight| own[n] -= weight * controls[k as usize]);
+            assert!(own.iter().all(|rest| rest.length() < 1e-10), "quad {quad}");
+        }
+    }
 }

@@ -58,8 +58,11 @@ impl Planner {
             Source::Cage { cage, .. } => change.of_cage(design, cage).into_iter().collect(),
             Source::Curve(curve) => change.of_curve(design, curve)?.into_iter().collect(),
             Source::Plain => {
-                let settings =
-                    self.links(design)?.spread(&change, &design.patches, patch..patch + 1);
+                let settings = Setting::of_patches(self.links(design)?.spread(
+                    &change,
+                    &design.patches,
+                    patch..patch + 1,
+                ));
                 let shape = design.patches[patch].shape();
                 if settings.is_empty() && change.applied(shape) != shape {
                     return Err(Error::invalid(

@@ -1,14 +1,20 @@
 //! Animating a design: all its points or shape parameters change at once, and its model follows.
 
-use glam::DVec3;
+use std::sync::OnceLock;
 
-use crate::design::document::{Assembly, check_points};
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::design::document::Assembly;
 use crate::design::reshape::Links;
 use crate::design::setting::Setting;
 use crate::design::{Design, ShapeChange};
 use crate::error::check_index;
-use crate::surface::Model;
+use crate::surface::{Model, check_points};
 use crate::{Error, Result};
+
+/// How many points a thread copies at a time.
+const SHARE: usize = 16_384;
 
 /// A design whose model is kept up to date in place, which is much quicker than building it again.
 /// An error changes nothing.
@@ -31,6 +37,9 @@ pub struct Rig {
     design: Design,
     built: Assembly,
     links: Option<Links>,
+    /// Set once the design's points have moved in the model alone, which saves a copy of them in
+    /// every frame. It holds the design with those points, from when that is asked for.
+    moved: Option<OnceLock<Design>>,
 }
 
 impl Rig {
@@ -42,12 +51,17 @@ impl Rig {
     pub fn new(design: Design) -> Result<Self> {
         let built = design.assemble()?;
         built.model.as_ref().ok_or_else(Design::no_surface)?;
-        Ok(Self { design, built, links: None })
+        Ok(Self { design, built, links: None, moved: None })
     }
 
-    /// The design, as it is now.
+    /// The design, as it is now. Once its points have moved, the first call after a change copies it.
     pub fn design(&self) -> &Design {
-        &self.design
+        let Some(moved) = &self.moved else { return &self.design };
+        moved.get_or_init(|| {
+            let mut design = self.design.clone();
+            design.points.copy_from_slice(&self.model().points()[..self.design.points.len()]);
+            design
+        })
     }
 
     /// The design's surface.
@@ -63,9 +77,14 @@ impl Rig {
     pub fn move_points(&mut self, points: &[DVec3]) -> Result<()> {
         check_moved(points, &self.design.points, "point")?;
         let solved = self.design.joined(points)?;
-        self.design.points.copy_from_slice(points);
+        if !self.design.joins.is_empty() {
+            self.design.points.copy_from_slice(points);
+        } else if !points.is_empty() {
+            self.moved = Some(OnceLock::new());
+        }
         if let Some(model) = &mut self.built.model {
-            model.coordinates_mut().0[..points.len()].copy_from_slice(&solved);
+            let shares = model.coordinates_mut().0[..points.len()].par_chunks_mut(SHARE);
+            shares.zip(solved.par_chunks(SHARE)).for_each(|(old, new)| old.copy_from_slice(new));
         }
         Ok(())
     }
@@ -79,6 +98,7 @@ impl Rig {
         check_index(cage, self.design.cages.len(), "cages")?;
         check_moved(vertices, &self.design.cages[cage].vertices, "vertex")
             .map_err(|error| error.at(format_args!("cage {cage}")))?;
+        self.forget_copy();
         self.design.cages[cage].vertices.copy_from_slice(vertices);
         self.follow_cage(cage);
         Ok(())
@@ -90,33 +110,43 @@ impl Rig {
     ///
     /// If a patch, a cage or a curve cannot take the value, or the joins cannot then hold.
     pub fn reshape(&mut self, change: &ShapeChange) -> Result<()> {
+        self.forget_copy();
         let (design, links) = (&self.design, &mut self.links);
-        let mut settings = change.of_all(design, || Links::kept_in(links, design))?;
-        // Cages are followed whole, with no list of what changed.
-        let mut shapes = Vec::new();
-        settings.retain(|setting| match *setting {
-            Setting::CageShape(cage, shape) => {
-                shapes.push((cage, shape));
-                false
-            }
-            _ => true,
-        });
-        for &(cage, shape) in &shapes {
+        let mut patches = change.of_patches(design, || Links::kept_in(links, design))?;
+        let cages =
+            (0..design.cages.len()).map(|k| (k, change.applied_to_cage(design.cages[k].shape)));
+        let cages = Vec::from_iter(cages.filter(|&(k, shape)| shape != design.cages[k].shape));
+        // Only joins and sweeps need the editor's way, which lists all that changes.
+        let mut settings = change.of_curves(design)?;
+        if !design.joins.is_empty() {
+            settings.extend(Setting::of_patches(std::mem::take(&mut patches)));
+        }
+        for &(cage, shape) in &cages {
             shape.check(design.range).and(self.built.rules[cage].ratios_for(shape))?;
         }
+        patches.chunk_by(|a, b| a.1 == b.1).try_for_each(|same| same[0].1.check(design.range))?;
         if !settings.is_empty() {
             self.built.exchange(&mut self.design, &mut settings)?;
         }
-        for (cage, shape) in shapes {
+        let Some(model) = &mut self.built.model else { return Ok(()) };
+        for (patch, shape) in patches {
+            self.design.patches[patch].set_shape(shape);
+            model.set_shape(patch, shape);
+        }
+        for (cage, shape) in cages {
             self.built.rules[cage].set_shape(shape)?;
             self.design.cages[cage].shape = shape;
             let patches = self.built.starts[cage].patch..self.built.starts[cage + 1].patch;
             if let Some(model) = &mut self.built.model {
-                patches.for_each(|patch| model.set_shape(patch, shape));
+                model.set_shapes(patches, shape);
             }
             self.follow_cage(cage);
         }
         Ok(())
+    }
+
+    fn forget_copy(&mut self) {
+        self.moved.iter_mut().for_each(|copy| drop(copy.take()));
     }
 
     fn follow_cage(&mut self, index: usize) {
@@ -130,7 +160,7 @@ impl Rig {
 
 impl std::fmt::Debug for Rig {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Rig").field("design", &self.design).finish_non_exhaustive()
+        f.debug_struct("Rig").field("design", self.design()).finish_non_exhaustive()
     }
 }
 

@@ -6,16 +6,15 @@
 use std::mem::discriminant;
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{ShapeChange, with_values};
 use crate::Result;
 use crate::basis::ShapeRange;
 use crate::design::Design;
 use crate::design::join::Seam;
-use crate::design::setting::Setting;
 use crate::disjoint::DisjointSets;
-use crate::surface::{Kind, Outline, Patch, Seams};
+use crate::surface::{Kind, Outline, Patch, Seams, Shape};
 
 #[derive(Clone)]
 pub(in crate::design) struct Links {
@@ -62,30 +61,32 @@ impl Links {
     }
 
     /// Applies `change` to the `chosen` patches, and to whatever is linked to them. Where two
-    /// values fall on linked slots, the first wins.
+    /// values fall on linked slots, the first wins. Returns the patches that change, with their shapes.
     pub fn spread(
         &self,
         change: &ShapeChange,
         patches: &[Patch],
         chosen: Range<usize>,
-    ) -> Vec<Setting> {
-        let mut values = FxHashMap::default();
-        for patch in chosen {
+    ) -> Vec<(usize, Shape)> {
+        let mut values = vec![None; self.leaders.len()];
+        for patch in chosen.clone() {
             let shape = patches[patch].shape();
             for (k, (&old, new)) in shape.parameters().iter().zip(change.values(shape)).enumerate()
             {
                 let leader = self.leaders[4 * patch + k];
                 if let Some(new) = new.filter(|&new| new != old && !self.held.contains(&leader)) {
-                    values.entry(leader).or_insert(new);
+                    values[leader as usize].get_or_insert(new);
                 }
             }
         }
-        let setting = |(index, patch): (usize, &Patch)| {
-            let new = std::array::from_fn(|k| values.get(&self.leaders[4 * index + k]).copied());
+        let reshaped = |(index, patch): (usize, &Patch)| {
+            let new = std::array::from_fn(|k| values[self.leaders[4 * index + k] as usize]);
             let shape = with_values(patch.shape(), new);
-            (shape != patch.shape()).then_some(Setting::PatchShape(index, shape))
+            (shape != patch.shape()).then_some((index, shape))
         };
-        patches.iter().enumerate().filter_map(setting).collect()
+        let mut shapes = Vec::with_capacity(chosen.len());
+        shapes.extend(patches.iter().enumerate().filter_map(reshaped));
+        shapes
     }
 }
 

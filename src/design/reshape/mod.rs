@@ -36,6 +36,7 @@ impl ShapeChange {
     }
 
     /// The new value of each of `shape`'s parameters, if it has one.
+    #[inline]
     fn values(&self, shape: Shape) -> [Option<f64>; 4] {
         let Self { m, lambda, mu, gamma } = *self;
         match shape {
@@ -46,17 +47,21 @@ impl ShapeChange {
         }
     }
 
+    #[inline]
     pub(super) fn applied(&self, shape: Shape) -> Shape {
         with_values(shape, self.values(shape))
     }
 
     /// A cage has λ = μ, so either sets both.
+    pub(super) fn applied_to_cage(&self, shape: Shape) -> Shape {
+        Self { lambda: self.lambda.or(self.mu), mu: self.mu.or(self.lambda), ..*self }
+            .applied(shape)
+    }
+
     pub(super) fn of_cage(&self, design: &Design, index: usize) -> Option<Setting> {
-        let change = Self { lambda: self.lambda.or(self.mu), mu: self.mu.or(self.lambda), ..*self };
         let old = design.cages[index].shape;
-        Some(change.applied(old))
-            .filter(|new| *new != old)
-            .map(|new| Setting::CageShape(index, new))
+        let new = self.applied_to_cage(old);
+        (new != old).then_some(Setting::CageShape(index, new))
     }
 
     pub(super) fn of_curve(&self, design: &Design, index: usize) -> Result<Option<Setting>> {
@@ -83,23 +88,39 @@ impl ShapeChange {
         Ok(Some(Setting::Curve(index, Box::new(curve))))
     }
 
-    /// The change to everything. `links` is called only if seams can hold a parameter back.
+    /// The plain patches that change, with their shapes. `links` is called only if seams can hold a
+    /// parameter back.
+    pub(super) fn of_patches<'a>(
+        &self,
+        design: &Design,
+        links: impl FnOnce() -> Result<&'a Links>,
+    ) -> Result<Vec<(usize, Shape)>> {
+        if !self.is_uniform_on(design) {
+            return Ok(links()?.spread(self, &design.patches, 0..design.patches.len()));
+        }
+        let mut shapes = Vec::with_capacity(design.patches.len());
+        for (index, patch) in design.patches.iter().enumerate() {
+            let shape = self.applied(patch.shape());
+            if shape != patch.shape() {
+                shapes.push((index, shape));
+            }
+        }
+        Ok(shapes)
+    }
+
+    pub(super) fn of_curves(&self, design: &Design) -> Result<Vec<Setting>> {
+        (0..design.curves.len()).filter_map(|k| self.of_curve(design, k).transpose()).collect()
+    }
+
+    /// The change to everything. `links` is as for [`ShapeChange::of_patches`].
     pub(super) fn of_all<'a>(
         &self,
         design: &Design,
         links: impl FnOnce() -> Result<&'a Links>,
     ) -> Result<Vec<Setting>> {
-        let mut settings = if self.is_uniform_on(design) {
-            let shapes = design.patches.iter().map(|patch| patch.shape()).enumerate();
-            let changed = shapes.filter(|&(_, old)| self.applied(old) != old);
-            changed.map(|(index, old)| Setting::PatchShape(index, self.applied(old))).collect()
-        } else {
-            links()?.spread(self, &design.patches, 0..design.patches.len())
-        };
+        let mut settings = Setting::of_patches(self.of_patches(design, links)?);
         settings.extend((0..design.cages.len()).filter_map(|cage| self.of_cage(design, cage)));
-        for curve in 0..design.curves.len() {
-            settings.extend(self.of_curve(design, curve)?);
-        }
+        settings.extend(self.of_curves(design)?);
         Ok(settings)
     }
 
@@ -195,6 +216,7 @@ fn remade(curve: &Curve, scheme: Scheme, points: Vec<DVec3>) -> Result<Curve> {
     })
 }
 
+#[inline]
 fn with_values(mut shape: Shape, values: [Option<f64>; 4]) -> Shape {
     let parameters: &mut [f64] = match &mut shape {
         Shape::Cubic(m) | Shape::Quadratic(m) => m,

@@ -111,7 +111,7 @@ struct FarOrigin {
 
 impl FarOrigin {
     fn of(plan: &Plan) -> Option<Self> {
-        let scale = 10_f64.powf(9.0 - plan.bounds.diagonal().log10().floor());
+        let scale = 10_f64.powf(9.0 - plan.bounds().diagonal().log10().floor());
         (plan.origin() != DVec3::ZERO).then_some(Self { origin: plan.origin(), scale })
     }
 

@@ -3,7 +3,6 @@
 //! The table starts with one texel of zeros, which is the record of no blend. Then comes a word
 //! for each patch, the texel at which its record starts, and then the records.
 
-use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Table;
@@ -11,7 +10,7 @@ use super::record::{Record, centred};
 use crate::Result;
 use crate::gpu::Gpu;
 use crate::render::space::Space;
-use crate::surface::{Model, Texel};
+use crate::surface::{Model, Texel, Turn};
 
 /// What a model's blends need of a shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,9 +30,7 @@ pub(super) struct BlendTable {
 
 /// An edit changes a record's numbers, and not how many there are.
 fn length(model: &Model, patch: usize) -> u32 {
-    let mut texels = Vec::new();
-    model.blended(patch).iter().for_each(|b| b.pack(&[DVec3::ZERO; 16], 1.0, &mut texels));
-    texels.len() as u32
+    model.blends().of(patch).map_or(0, |blend| blend.texel_count() as u32)
 }
 
 impl BlendTable {
@@ -71,7 +68,10 @@ impl BlendTable {
             if let Some(blended) = model.blended(patch) {
                 start.get_or_insert(self.places[patch][0] as usize);
                 let points = centred(&model.net(patch), record.sphere, space);
-                blended.pack(&points, space.radius.recip(), &mut texels);
+                let done = texels.len();
+                texels.resize(done + blended.blend.texel_count(), [0.0; 4]);
+                let scale = space.radius.recip();
+                blended.pack(|place| points[place], scale, Turn::None, &mut &mut texels[done..]);
             }
         }
         start.into_iter().for_each(|start| self.table.write(gpu, start, &texels));

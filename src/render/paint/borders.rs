@@ -8,7 +8,7 @@ use glam::Vec4;
 use super::atlas::{Atlas, Tile};
 use crate::render::palette::{from_light, to_light};
 use crate::surface::colour::{from_vector, to_vector};
-use crate::surface::{Model, Outline, Seams, Shape};
+use crate::surface::{Model, Outline, Seams, Shape, Side};
 
 /// `corners` numbers the corners of each patch, alike where they are shared.
 pub(super) fn join(atlas: &mut Atlas, model: &Model, seams: &Seams, corners: &[[u32; 4]]) {
@@ -24,8 +24,11 @@ pub(super) fn join(atlas: &mut Atlas, model: &Model, seams: &Seams, corners: &[[
     let mut sides = Vec::new();
     for level in (0..).take_while(|&level| is_filtered(level)) {
         let uses = painted.iter().flat_map(|&(patch, tile)| {
-            let (shape, is_reversed) = (shape(patch), false);
-            let side = move |side| (corners[patch][side], Side { tile, shape, side, is_reversed });
+            let shape = shape(patch);
+            let side = move |k: usize| {
+                let side = Side { patch: patch as u32, side: k as u8, reversed: false };
+                (corners[patch][k], Border { tile, shape, side })
+            };
             (0..shape.sides().len()).map(side)
         });
         let mut votes = vec![Vote::default(); corner_count];
@@ -34,9 +37,9 @@ pub(super) fn join(atlas: &mut Atlas, model: &Model, seams: &Seams, corners: &[[
 
         for edge in (0..seams.edge_count()).filter(|_| level > 0) {
             sides.clear();
-            sides.extend(seams.sides(edge).iter().filter_map(|on| {
-                let (patch, side, is_reversed) = (on.patch as usize, on.side.into(), on.reversed);
-                Some(Side { tile: atlas.tiles[patch]?, shape: shape(patch), side, is_reversed })
+            sides.extend(seams.sides(edge).iter().filter_map(|&side| {
+                let patch = side.patch as usize;
+                Some(Border { tile: atlas.tiles[patch]?, shape: shape(patch), side })
             }));
             if sides.len() < 2 || sides.iter().all(|side| level > side.tile.finest) {
                 continue;
@@ -56,19 +59,17 @@ pub(super) fn join(atlas: &mut Atlas, model: &Model, seams: &Seams, corners: &[[
 }
 
 /// A side of a painted patch.
-struct Side {
+struct Border {
     tile: Tile,
     shape: Shape,
-    side: usize,
-    is_reversed: bool,
+    side: Side,
 }
 
-impl Side {
+impl Border {
     /// The sample that is `step` cells of `level` along it.
     fn node(&self, level: u8, step: u32) -> [u32; 2] {
         let cells = f64::from(1 << level);
-        let along = f64::from(step) / cells;
-        let at = self.shape.on_side(self.side, if self.is_reversed { 1.0 - along } else { along });
+        let at = self.side.place(self.shape, f64::from(step) / cells);
         (at * cells).round().as_uvec2().to_array()
     }
 
@@ -92,7 +93,7 @@ struct Vote {
 }
 
 impl Vote {
-    fn add(&mut self, atlas: &Atlas, side: &Side, level: u8, step: u32) {
+    fn add(&mut self, atlas: &Atlas, side: &Border, level: u8, step: u32) {
         let colour = side.colour(atlas, level, step);
         self.sum += to_light(colour).extend(1.0);
         if level >= side.tile.own {
@@ -100,7 +101,7 @@ impl Vote {
         }
     }
 
-    fn give(&self, atlas: &mut Atlas, side: &Side, level: u8, step: u32) {
+    fn give(&self, atlas: &mut Atlas, side: &Border, level: u8, step: u32) {
         if level < side.tile.own && level <= side.tile.finest {
             let colour = self.fixed.unwrap_or_else(|| from_light(self.sum.truncate() / self.sum.w));
             atlas.set(side.tile, level, side.node(level, step), colour);

@@ -13,7 +13,8 @@
 use glam::DVec3;
 
 use super::bounds::along;
-use super::{Blended, Corner, REVERSED, place_from};
+use super::{Blend, Blended, Corner, REVERSED, place_from};
+use crate::surface::Turn;
 
 pub(crate) type Texel = [f32; 4];
 
@@ -47,8 +48,16 @@ impl Flag {
         flags as u32 & self as u32 != 0
     }
 
-    fn when(self, is_set: bool) -> f64 {
-        f64::from(self as u32 * u32::from(is_set))
+    fn when(self, is_set: bool) -> u8 {
+        self as u8 * u8::from(is_set)
+    }
+}
+
+impl Blend {
+    /// The length of the record.
+    pub fn texel_count(&self) -> usize {
+        let has_rim = |corner: &&Corner| matches!(corner, Corner::Fan { rim: Some(_), .. });
+        1 + self.vector_count() + 5 * self.0.iter().filter(has_rim).count()
     }
 }
 
@@ -56,43 +65,65 @@ impl Blended<'_> {
     /// The length of the longest record.
     pub(crate) const MOST_TEXELS: usize = 1 + 4 * (6 + 3 + 5);
 
-    /// Appends the record of the patch whose net is `points`, with all lengths times `scale`.
-    pub(crate) fn pack(&self, points: &[DVec3; 16], scale: f64, out: &mut Vec<Texel>) {
-        let header = out.len();
-        out.push([0.0; 4]);
+    /// Writes the record to the start of `out`, which is moved on past it. `point` gives the net
+    /// as it is before the `turn`, and all lengths are multiplied by `scale`.
+    #[inline(always)]
+    pub(crate) fn pack(
+        &self,
+        point: impl Fn(usize) -> DVec3,
+        scale: f64,
+        turn: Turn,
+        out: &mut &mut [Texel],
+    ) {
         let texel = |vector: DVec3, fourth: f64| (scale * vector).extend(fourth).as_vec4().into();
         let place = |k: usize, axis: usize| {
             let [u, v] = REVERSED[k];
+            let v = v != (turn == Turn::VReversed);
             Flag::FarU.when(u) + Flag::FarV.when(v) + Flag::AlongV.when(axis == 1)
         };
+        let ([header], mut counts) = (take(out), [0.0; 4]);
         for (k, corner, vectors) in self.blend.corners() {
             let Corner::Fan { chart, is_sharp, rim } = *corner else { continue };
             let flags = place(k, rim.unwrap_or(0).into())
                 + Flag::Polar.when(chart.is_polar)
                 + Flag::Sharp.when(is_sharp)
                 + Flag::Rim.when(rim.is_some());
-            let mut q = [DVec3::ZERO; 9];
-            q[..vectors.len()].copy_from_slice(&self.vectors[vectors.clone()]);
-            q[0] += points[place_from(k, 0, 0, 0)];
-            let fourths = [flags].into_iter().chain(chart.weights).chain([0.0; 4]);
-            out.extend(
-                q[..vectors.len()].iter().zip(fourths).map(|(&q, w)| -> Texel { texel(q, w) }),
-            );
-            if let Some(axis) = rim.map(usize::from) {
-                let curve = [0, 1, 2, 3].map(|i| points[place_from(k, axis, i, 0)]);
-                let steps = [1, 2, 3].map(|i| curve[i] - curve[i - 1]);
-                let terms = steps.into_iter().chain(along(chart.spoke(axis), &q));
-                out.extend(terms.map(|vector| texel(vector, 0.0)));
+            let (q, [a, b, c, d]) = (&self.vectors[vectors], chart.weights);
+            *take(out) = [
+                texel(q[0] + point(place_from(k, 0, 0, 0)), flags.into()),
+                texel(q[1], a),
+                texel(q[2], b),
+                texel(q[3], c),
+                texel(q[4], d),
+                texel(q[5], 0.0),
+            ];
+            if is_sharp {
+                *take(out) = [6, 7, 8].map(|n| texel(q[n], 0.0));
             }
-            out[header][0] += 1.0;
+            if let Some(axis) = rim.map(usize::from) {
+                let [a, b, c, d] = [0, 1, 2, 3].map(|i| point(place_from(k, axis, i, 0)));
+                let [linear, square] = along(chart.spoke(axis), &std::array::from_fn(|n| q[n]));
+                *take(out) = [b - a, c - b, d - c, linear, square].map(|term| texel(term, 0.0));
+            }
+            counts[0] += 1.0;
         }
         for (k, corner, vectors) in self.blend.corners() {
             let Corner::Regular { mends } = *corner else { continue };
-            let moves = self.vectors[vectors].as_chunks().0;
-            for (axis, &[first, second]) in (0..2).filter(|&axis| mends[axis]).zip(moves) {
-                out.extend([texel(first, place(k, axis)), texel(second, 0.0)]);
-                out[header][1] += 1.0;
+            // The second pair of moves is along v; so is the first, if there is none along u.
+            for (n, &[first, second]) in self.vectors[vectors].as_chunks().0.iter().enumerate() {
+                let flags = place(k, n + usize::from(!mends[0]));
+                *take(out) = [texel(first, flags.into()), texel(second, 0.0)];
+                counts[1] += 1.0;
             }
         }
+        *header = counts;
     }
+}
+
+#[inline(always)]
+fn take<'a, const N: usize>(out: &mut &'a mut [Texel]) -> &'a mut [Texel; N] {
+    let (taken, rest) =
+        std::mem::take(out).split_first_chunk_mut().expect("there is room for every record");
+    *out = rest;
+    taken
 }

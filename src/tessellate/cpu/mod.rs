@@ -24,7 +24,7 @@ use samples::SampleCache;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instructions {
     pub name: &'static str,
-    level: Level,
+    pub(super) level: Level,
 }
 
 impl Instructions {

@@ -35,7 +35,8 @@ impl Plan {
         vertices: &[Vertex],
         stride: u32,
     ) -> Result<Deviation> {
-        let model = self.chosen(model)?;
+        self.check_is_of(model)?;
+        let model = self.choice.of(model);
         let diagonal = model.sampled_bounds().diagonal();
         let of_piece = |piece: &Piece| {
             let net = model.net(piece.patch as usize);

@@ -28,14 +28,12 @@ mod pins;
 mod probe;
 mod rates;
 mod span;
+mod steps;
 mod strip;
 mod tidy;
 
-use std::borrow::Cow;
-use std::hash::Hasher;
-
+use fearless_simd::Level;
 use glam::DVec3;
-use rustc_hash::FxHasher;
 
 pub(crate) use grid::{Band, Grid};
 pub(crate) use packed::{Packed, PackedNet};
@@ -46,7 +44,7 @@ pub(crate) use strip::Strip;
 pub(crate) use tidy::{Tidy, tidy};
 
 use super::Options;
-use crate::surface::{Bounds, Dress, Model, Patch};
+use crate::surface::{Bounds, Dress, Model};
 use crate::{Error, Result};
 use normals::Normals;
 use numbering::Numbering;
@@ -60,8 +58,8 @@ const MOST_VERTICES: u64 = 500_000_000;
 pub struct Plan {
     origin: DVec3,
     error_bound: Option<f64>,
-    /// About the control points' box, in the model's coordinates.
-    pub(crate) bounds: Bounds,
+    /// Of the model that was planned, until the plan is updated.
+    bounds: Option<Bounds>,
     pub(crate) remarks: Remarks,
     /// Of the model, to tell it from others whatever its coordinates.
     fingerprint: u64,
@@ -105,8 +103,8 @@ impl Plan {
     /// segments; if the tolerance is under 2e-6 of the diagonal; or if the model has no area.
     pub fn new(model: &Model, options: &Options) -> Result<Self> {
         options.check_angles()?;
-        let (patch_count, fingerprint) = (model.patches().len(), fingerprint(model));
-        let Tidy { model, seams, choice } = tidy(model)?;
+        let whole = model;
+        let Tidy { model, seams, choice } = tidy(whole)?;
         let bounds = model.rough_bounds();
         let origin = origin_for(bounds);
         let gaps = gaps::gaps(&model, &seams);
@@ -117,7 +115,7 @@ impl Plan {
         let is_open = |&edge: &usize| seams.sides(edge).len() == 1 && !seams.is_collapsed(edge);
         let remarks = Remarks {
             flipped: choice.flipped(),
-            dropped: patch_count - grids.len(),
+            dropped: whole.patches().len() - grids.len(),
             gap: gaps.into_iter().fold(0.0, f64::max),
             open_edges: (0..seams.edge_count()).filter(is_open).count(),
             tolerance: rates.tolerance,
@@ -125,24 +123,24 @@ impl Plan {
         let error_bound = rates.error_bound;
         // Their memory is then there to be used again, which is quicker than new memory.
         drop((seams, rates, normals));
-        let mut packed = Packed::default();
-        packed.set(&model, origin);
-        Ok(Self {
+        let mut plan = Self {
             origin,
             error_bound,
-            bounds,
+            bounds: Some(bounds),
             remarks,
-            fingerprint,
+            fingerprint: whole.fingerprint(),
             choice,
             dress: model.dress().clone(),
-            packed,
+            packed: Packed::room_for(&model),
             bands: grid::bands(&grids),
             grids,
             patterns,
             pieces,
             pins,
             originals,
-        })
+        };
+        plan.take_coordinates(Level::new(), whole);
+        Ok(plan)
     }
 
     /// Makes this the plan of `model`, which is the model that it was made for with other
@@ -157,23 +155,33 @@ impl Plan {
     ///
     /// If `model` has other patches or bases. The plan is then unchanged.
     pub fn update(&mut self, model: &Model) -> Result<()> {
-        let model = self.chosen(model)?;
-        self.packed.set(&model, self.origin);
-        self.pins.aim(&model);
-        let Bounds { min, max } = self.packed.rough_bounds();
-        self.bounds = Bounds { min: self.origin + min, max: self.origin + max };
-        (self.error_bound, self.remarks.tolerance) = (None, None);
+        self.check_is_of(model)?;
+        self.take_coordinates(Level::new(), model);
+        (self.bounds, self.error_bound, self.remarks.tolerance) = (None, None, None);
         Ok(())
     }
 
-    /// The patches of `model` that this plan meshes, facing as they do in it.
-    fn chosen<'a>(&self, model: &'a Model) -> Result<Cow<'a, Model>> {
-        if fingerprint(model) != self.fingerprint {
+    pub(super) fn take_coordinates(&mut self, level: Level, model: &Model) {
+        let Self { choice, origin, .. } = self;
+        self.packed.set(level, packed::Input { model, choice, origin: *origin });
+        self.pins.aim(model, choice);
+    }
+
+    fn check_is_of(&self, model: &Model) -> Result<()> {
+        if model.fingerprint() != self.fingerprint {
             return Err(Error::invalid(
                 "the plan is of another model: only coordinates and shape parameters may differ",
             ));
         }
-        Ok(self.choice.of(model))
+        Ok(())
+    }
+
+    /// About the control points' box, in the model's coordinates.
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.bounds.unwrap_or_else(|| {
+            let Bounds { min, max } = self.packed.rough_bounds();
+            Bounds { min: self.origin + min, max: self.origin + max }
+        })
     }
 
     /// The number of vertices, with the copies made at creases.
@@ -208,19 +216,6 @@ impl std::fmt::Debug for Plan {
             .field("triangles", &self.triangle_count())
             .finish_non_exhaustive()
     }
-}
-
-/// A hash of each patch's kind, indices and need for blending.
-fn fingerprint(model: &Model) -> u64 {
-    let of_patch = |(index, patch): (usize, &Patch)| {
-        let weighed = patch.indices().iter().zip(0..16).map(|(&index, k)| index.rotate_left(2 * k));
-        let code = (patch.shape().kind() as u64) << 2 | Blending::of(model, index) as u64;
-        code << 32 | u64::from(weighed.fold(0, u32::wrapping_add))
-    };
-    let mut hasher = FxHasher::default();
-    model.patches().iter().enumerate().map(of_patch).for_each(|code| hasher.write_u64(code));
-    hasher.write_usize(model.patches().len());
-    hasher.finish()
 }
 
 /// Zero if that costs at most a bit or two of precision; otherwise a round point near the middle.

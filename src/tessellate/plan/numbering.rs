@@ -58,7 +58,6 @@ impl Numbering {
             counter.split_creases(*patch as usize, rim);
             check_vertex_count(counter.next.into())?;
         }
-        counter.done.pins.aim(model);
         Ok(Self { patterns: counter.cuts.patterns, ..counter.done })
     }
 }

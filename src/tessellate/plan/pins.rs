@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::DVec2;
 use rayon::prelude::*;
 
+use super::tidy::Choice;
 use super::{Piece, Span};
 use crate::surface::Model;
 
@@ -29,11 +30,11 @@ impl Pins {
         self.places.push((patch as u32, at));
     }
 
-    /// Takes the normals from `model`.
-    pub(super) fn aim(&mut self, model: &Model) {
+    /// Takes the normals from the chosen patches of `model`.
+    pub(super) fn aim(&mut self, model: &Model, choice: &Choice) {
         let pins = self.pins.par_iter_mut().zip(&self.places).with_min_len(256);
         pins.for_each(|(pin, &(patch, at))| {
-            pin.normal = model.net(patch as usize).normal(at).as_vec3().into();
+            pin.normal = choice.normal(model, patch as usize, at).as_vec3().into();
         });
     }
 

@@ -3,9 +3,9 @@
 
 use std::borrow::Cow;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
-use crate::surface::{Model, Seams};
+use crate::surface::{Model, Seams, Turn};
 use crate::{Error, Result};
 
 pub(crate) struct Tidy<'a> {
@@ -24,6 +24,27 @@ impl Choice {
             [] => Cow::Borrowed(model),
             _ => Cow::Owned(model.select(self.0.iter().copied())),
         }
+    }
+
+    /// Which patch of `model` the chosen `patch` is, and how it is turned.
+    #[inline]
+    pub fn source(&self, model: &Model, patch: usize) -> (usize, Turn) {
+        match self.0.get(patch) {
+            Some(&(source, is_turned)) => (source, model.turn(source, is_turned)),
+            None => (patch, Turn::None),
+        }
+    }
+
+    /// As [`Model::normal`] of the chosen patches, with no copy of them.
+    pub fn normal(&self, model: &Model, patch: usize, at: DVec2) -> DVec3 {
+        let (source, turn) = self.source(model, patch);
+        let normal = model.net(source).normal(turn.undo(at));
+        if turn == Turn::None { normal } else { -normal }
+    }
+
+    /// Whether every patch is kept as it is.
+    pub fn is_all(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn flipped(&self) -> usize {

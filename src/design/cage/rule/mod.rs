@@ -6,10 +6,11 @@
 //! corner weighted by its valence over 4; edge and corner points are means of the inner points
 //! around them. Boundaries and creases follow the rule for curves.
 
+mod positions;
+
 use std::ops::Range;
 
-use glam::DVec3;
-use rayon::prelude::*;
+use glam::{DVec3, DVec4};
 
 use super::Cage;
 use super::blending::Blending;
@@ -21,9 +22,6 @@ use crate::error::check_index;
 use crate::surface::{Blend, Contents, Domain, Model, Patch, Shape};
 use crate::{Error, Result, pages};
 
-/// How many control points a thread takes at a time.
-const SHARE: usize = 16_384;
-
 /// The linear map from a cage's vertices to its patches' control points and blends.
 #[derive(Clone, Debug)]
 pub(crate) struct CageRule {
@@ -33,6 +31,8 @@ pub(crate) struct CageRule {
     ratios: [f64; 2],
     /// The weight of each wedge's own vertex in its inner point. Empty if all are 1.
     valence_weights: Vec<f32>,
+    /// For each point on an edge, the wedges on its two sides. On a sharp edge they are the same.
+    beside_edges: Vec<[u32; 2]>,
     blending: Blending,
     /// For each quad, [`Contents::is_inside`].
     is_inside: Vec<bool>,
@@ -63,6 +63,7 @@ impl CageRule {
             shape: of.shape,
             ratios,
             valence_weights: if is_weighed { fans.valence_weights(&cage) } else { Vec::new() },
+            beside_edges: beside_edges(&cage),
             blending: if of.blend {
                 Blending::new(&cage, &fans, bases)
             } else {
@@ -134,36 +135,9 @@ impl CageRule {
     /// Calls `term` with each vertex and weight that make up `control`. A vertex may repeat.
     #[inline]
     pub fn stencil(&self, control: u32, mut term: impl FnMut(u32, f64)) {
-        self.sources(control, |source, share| match source {
-            Source::Vertex(vertex) => term(vertex, share),
-            Source::Inner(wedge) => self.inner_stencil(wedge, |v, weight| term(v, share * weight)),
+        self.sources(control, |source, share| {
+            self.stencil_of(source, |vertex, weight| term(vertex, share * weight));
         });
-    }
-
-    /// Where the rule puts `control`: the same bits as [`CageRule::fill_positions`] gives.
-    #[inline]
-    pub fn position(&self, control: u32, vertices: &[DVec3]) -> DVec3 {
-        self.mean(control, vertices, |wedge| self.inner_point(wedge, vertices))
-    }
-
-    /// Where the rule puts every control point.
-    pub fn positions(&self, vertices: &[DVec3]) -> Vec<DVec3> {
-        let mut positions = pages::zeros(self.control_count());
-        self.fill_positions(vertices, &mut positions);
-        positions
-    }
-
-    pub fn fill_positions(&self, vertices: &[DVec3], out: &mut [DVec3]) {
-        fn fill(out: &mut [DVec3], first: u32, point: impl Fn(u32) -> DVec3 + Sync) {
-            out.par_chunks_mut(SHARE).enumerate().for_each(|(share, out)| {
-                let controls = first + (share * SHARE) as u32..;
-                out.iter_mut().zip(controls).for_each(|(out, control)| *out = point(control));
-            });
-        }
-        let first = first_on_edge(&self.cage);
-        let (inner, outer) = out.split_at_mut(first as usize);
-        fill(inner, 0, |wedge| self.inner_point(wedge, vertices));
-        fill(outer, first, |control| self.mean(control, vertices, |wedge| inner[wedge as usize]));
     }
 
     /// The surface of these vertices, with no offsets.
@@ -190,72 +164,86 @@ impl CageRule {
     }
 
     #[inline]
-    fn inner_stencil(&self, wedge: u32, mut term: impl FnMut(u32, f64)) {
-        let (ahead, behind) = (self.ratios[axis_of(wedge)], self.ratios[1 - axis_of(wedge)]);
-        let own = (1.0 - ahead) * (1.0 - behind);
-        let mut weights = [own, ahead * (1.0 - behind), ahead * behind, (1.0 - ahead) * behind];
-        if let Some(&weight) = self.valence_weights.get(wedge as usize) {
-            weights[0] *= f64::from(weight);
-            let scale = 1.0 / weights.iter().sum::<f64>();
-            weights = weights.map(|weight| scale * weight);
-        }
-        let corners = self.corners(wedge as usize / 4);
+    fn stencil_of(&self, source: Source, mut term: impl FnMut(u32, f64)) {
+        let wedge = match source {
+            Source::Vertex(vertex) => return term(vertex, 1.0),
+            Source::Inner(wedge) => wedge,
+        };
+        let weights = self.with_valence(self.bilinear_weights(axis_of(wedge)), wedge);
         for (steps, weight) in (0..).zip(weights) {
-            term(corners[turn(wedge, steps) as usize % 4], weight);
+            term(self.cage.vertex_at[turn(wedge, steps) as usize], weight);
         }
     }
 
+    /// The weights of a quad's corners in an inner point, going round from the nearest. The side
+    /// that starts there runs along `axis`.
     #[inline]
-    fn inner_point(&self, wedge: u32, vertices: &[DVec3]) -> DVec3 {
-        let mut sum = DVec3::ZERO;
-        self.inner_stencil(wedge, |vertex, weight| sum += weight * vertices[vertex as usize]);
-        sum
+    fn bilinear_weights(&self, axis: usize) -> [f64; 4] {
+        let (ahead, behind) = (self.ratios[axis], self.ratios[1 - axis]);
+        let own = (1.0 - ahead) * (1.0 - behind);
+        [own, ahead * (1.0 - behind), ahead * behind, (1.0 - ahead) * behind]
     }
 
-    #[inline]
-    fn mean(&self, control: u32, vertices: &[DVec3], inner: impl Fn(u32) -> DVec3) -> DVec3 {
-        let mut sum = DVec3::ZERO;
-        self.sources(control, |source, weight| match source {
-            Source::Vertex(vertex) => sum += weight * vertices[vertex as usize],
-            Source::Inner(wedge) => sum += weight * inner(wedge),
-        });
-        sum
+    #[inline(always)]
+    fn with_valence(&self, mut weights: [f64; 4], wedge: u32) -> [f64; 4] {
+        let Some(&weight) = self.valence_weights.get(wedge as usize) else { return weights };
+        weights[0] *= f64::from(weight);
+        let weights = DVec4::from_array(weights);
+        (weights * weights.element_sum().recip()).into()
     }
 
     #[inline(always)]
     fn sources(&self, control: u32, mut term: impl FnMut(Source, f64)) {
         let cage = &self.cage;
         if let Some(vertex) = control.checked_sub(first_on_vertex(cage)) {
-            match cage.vertices[vertex as usize] {
-                Vertex::Corner => term(Source::Vertex(vertex), 1.0),
-                Vertex::Between(edges) => {
-                    edges.into_iter().for_each(|edge| self.on_edge(edge, vertex, 0.5, &mut term));
-                }
-                Vertex::Smooth | Vertex::Dart(_) => {
-                    let wedges = cage.around_vertex.of(vertex as usize);
-                    let share = 1.0 / wedges.len() as f64;
-                    wedges.iter().for_each(|&wedge| term(Source::Inner(wedge), share));
-                }
-            }
+            self.on_vertex(vertex, &mut term);
         } else if let Some(index) = control.checked_sub(first_on_edge(cage)) {
-            let near = cage.edges[index as usize / 2][index as usize % 2];
-            self.on_edge(index / 2, near, 1.0, &mut term);
+            self.on_edge(index as usize, 1.0, &mut term);
         } else {
             term(Source::Inner(control), 1.0);
         }
     }
 
-    /// The sources of the point on `edge` that is nearer to the vertex `near`, times `share`.
     #[inline(always)]
-    fn on_edge(&self, edge: u32, near: u32, share: f64, term: &mut impl FnMut(Source, f64)) {
-        let side = self.cage.first_side[edge as usize];
-        if let Some(other) = self.cage.across(side) {
-            term(Source::Inner(self.cage.wedge_at(side, near)), share / 2.0);
-            term(Source::Inner(self.cage.wedge_at(other, near)), share / 2.0);
+    fn on_vertex(&self, vertex: u32, term: &mut impl FnMut(Source, f64)) {
+        match self.cage.vertices[vertex as usize] {
+            Vertex::Corner => term(Source::Vertex(vertex), 1.0),
+            Vertex::Between(edges) => {
+                for edge in edges {
+                    let end = usize::from(self.cage.edges[edge as usize][0] != vertex);
+                    self.on_edge(2 * edge as usize + end, 0.5, term);
+                }
+            }
+            Vertex::Smooth | Vertex::Dart(_) => {
+                let wedges = self.cage.around_vertex.of(vertex as usize);
+                // The usual case, spelt out so that it is unrolled and divides nothing.
+                if let Some(four) = wedges.as_array::<4>() {
+                    for &wedge in four {
+                        term(Source::Inner(wedge), 0.25);
+                    }
+                    return;
+                }
+                let share = 1.0 / wedges.len() as f64;
+                for &wedge in wedges {
+                    term(Source::Inner(wedge), share);
+                }
+            }
+        }
+    }
+
+    /// The sources of one of the points on edges, times `share`.
+    #[inline(always)]
+    fn on_edge(&self, index: usize, share: f64, term: &mut impl FnMut(Source, f64)) {
+        let [first, second] = self.beside_edges[index];
+        if first != second {
+            term(Source::Inner(first), share / 2.0);
+            term(Source::Inner(second), share / 2.0);
         } else {
-            let ([a, b], ratio) = (self.cage.edges[edge as usize], self.ratios[axis_of(side)]);
-            term(Source::Vertex(near), share * (1.0 - ratio));
-            term(Source::Vertex(if near == a { b } else { a }), share * ratio);
+            let (edge, end) = (index / 2, index % 2);
+            let (ends, ratio) =
+                (self.cage.edges[edge], self.ratios[axis_of(self.cage.first_side[edge])]);
+            term(Source::Vertex(ends[end]), share * (1.0 - ratio));
+            term(Source::Vertex(ends[1 - end]), share * ratio);
         }
     }
 }
@@ -282,7 +270,7 @@ impl CageRule {
     }
 
     pub fn fill_vectors(&self, controls: &[DVec3], out: &mut [DVec3]) {
-        self.blending.fill(&self.cage, controls, out);
+        self.blending.fill(controls, out);
     }
 
     /// Brings `vectors` up to date after `vertex` has moved, and returns the quads whose changed.
@@ -293,14 +281,22 @@ impl CageRule {
         vectors: &mut [DVec3],
     ) -> Vec<u32> {
         let quads = self.widened(self.quads_near(vertex).into_iter());
-        self.blending.refresh(&self.cage, quads, controls, vectors)
+        self.blending.refresh(quads, controls, vectors)
     }
 
     /// Calls `term` with each of a quad's vectors, counted from 0, and each control point and
     /// weight that make it up. A control point may repeat.
     pub fn vector_stencils(&self, quad: usize, term: impl FnMut(usize, u32, f64)) {
-        self.blending.stencils(&self.cage, quad, term);
+        self.blending.stencils(quad, term);
     }
+}
+
+fn beside_edges(cage: &Connectivity) -> Vec<[u32; 2]> {
+    let of_edge = |(ends, &side): (&[u32; 2], &u32)| {
+        let other = cage.across(side).unwrap_or(side);
+        ends.map(|near| [cage.wedge_at(side, near), cage.wedge_at(other, near)])
+    };
+    Vec::from_iter(cage.edges.iter().zip(&cage.first_side).map(of_edge)).into_flattened()
 }
 
 /// Which quads have one tangent plane with all their neighbours, wherever the vertices are.

@@ -10,7 +10,7 @@ use crate::design::reshape::Links;
 use crate::design::setting::Setting;
 use crate::design::{Design, ShapeChange};
 use crate::error::check_index;
-use crate::surface::{Model, check_points};
+use crate::surface::{Model, Shape, check_points};
 use crate::{Error, Result};
 
 /// How many points a thread copies at a time.
@@ -133,15 +133,17 @@ impl Rig {
             self.design.patches[patch].set_shape(shape);
             model.set_shape(patch, shape);
         }
-        for (cage, shape) in cages {
-            self.built.rules[cage].set_shape(shape)?;
-            self.design.cages[cage].shape = shape;
-            let patches = self.built.starts[cage].patch..self.built.starts[cage + 1].patch;
-            if let Some(model) = &mut self.built.model {
-                model.set_shapes(patches, shape);
-            }
-            self.follow_cage(cage);
+        cages.into_iter().try_for_each(|(cage, shape)| self.reshape_cage(cage, shape))
+    }
+
+    fn reshape_cage(&mut self, index: usize, shape: Shape) -> Result<()> {
+        let Assembly { model, rules, starts, .. } = &mut self.built;
+        rules[index].set_shape(shape)?;
+        self.design.cages[index].shape = shape;
+        if let Some(model) = model {
+            model.set_shapes(starts[index].patch..starts[index + 1].patch, shape);
         }
+        self.follow_cage(index);
         Ok(())
     }
 

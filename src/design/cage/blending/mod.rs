@@ -80,14 +80,15 @@ impl Blending {
 
         // A share ends where a slice starts, which parts no corner's vectors.
         let starts = self.slices.iter().step_by(SLICES_A_SHARE).skip(1);
-        let (ends, mut start) =
-            (starts.map(|s| s.vectors.start).chain([self.blends.vector_count()]), 0);
-        let share = |end: usize| {
-            let first = std::mem::replace(&mut start, end);
-            (first, out.split_off_mut(..end - first).unwrap_or_default())
-        };
-        Vec::from_iter(ends.map(share)).into_par_iter().for_each(|(first, out)| {
-            dispatch!(level, simd => self.fill_from(simd, first, controls, |fan| &functions[fan], out));
+        let ends = starts.map(|slice| slice.vectors.start).chain([self.blends.vector_count()]);
+        let (mut first, mut shares) = (0, Vec::new());
+        for end in ends {
+            shares.push((first, out.split_off_mut(..end - first).unwrap_or_default()));
+            first = end;
+        }
+        let function = |fan: usize| &functions[fan];
+        shares.into_par_iter().for_each(|(first, out)| {
+            dispatch!(level, simd => self.fill_from(simd, first, controls, function, out));
         });
     }
 
@@ -107,7 +108,8 @@ impl Blending {
             }
             let (first, out) = (vectors.start, &mut out[vectors]);
             let old = out.to_vec();
-            dispatch!(level, simd => self.fill_from(simd, first, controls, |fan| &known[&fan], out));
+            let function = |fan| &known[&fan];
+            dispatch!(level, simd => self.fill_from(simd, first, controls, function, out));
             old != out
         };
         quads.into_iter().filter(changes).collect()

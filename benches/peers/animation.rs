@@ -1,4 +1,4 @@
-//! A frame that moves every point of a model, or changes its shape, against one that only evaluates.
+//! A frame that moves or reshapes a whole model, against one that only evaluates it.
 
 use trigsurf::DVec3;
 use trigsurf::design::{Design, Rig, ShapeChange};

@@ -246,7 +246,7 @@ impl Model {
         }
     }
 
-    /// A hash of each patch's kind, indices and blend, but not of any coordinate or shape parameter.
+    /// A hash of each patch's kind, indices and blend, and of no coordinate or shape parameter.
     pub(crate) fn fingerprint(&self) -> u64 {
         *self.1.get_or_init(|| {
             let mut hasher = FxHasher::default();

@@ -1,6 +1,6 @@
 //! A patch's basis and shape parameters, and the domain it is defined on.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3, DVec4};
 
 use super::{Kind, Outline};
 use crate::basis::{Basis, ShapeRange, TriangleBasis};
@@ -80,13 +80,14 @@ impl Shape {
     /// triangle's at its corners.
     #[inline]
     pub(crate) fn packed(self) -> [f32; 4] {
-        let ends = match self {
-            Self::Cubic([u, v]) | Self::Quadratic([u, v]) => [u, u, v, v],
-            Self::Rational(ends) => ends,
+        match self {
+            Self::Cubic([u, v]) | Self::Quadratic([u, v]) => {
+                [u as f32, u as f32, v as f32, v as f32]
+            }
+            Self::Rational(ends) => DVec4::from(ends).as_vec4().into(),
             Self::Bezier => [0.0; 4],
-            Self::Triangle([lambda, mu, gamma]) => [lambda, mu, gamma, 0.0],
-        };
-        ends.map(|parameter| parameter as f32)
+            Self::Triangle(corners) => DVec3::from(corners).as_vec3().extend(0.0).into(),
+        }
     }
 
     pub(crate) fn parameters(&self) -> &[f64] {

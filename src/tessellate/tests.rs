@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::cpu::Instructions;
+use super::plan::PackedNet;
 use super::{Backend, Options, Plan, Tessellator};
 use crate::Tolerance;
 use crate::surface::{Model, Patch, Shape};
@@ -68,7 +69,7 @@ fn every_instruction_set_packs_the_same_bits() {
         let bytes = |plan: &Plan| bytemuck::cast_slice::<_, u8>(&plan.packed.nets).to_vec();
         for Instructions { name, level } in Instructions::available() {
             let mut again = plan.clone();
-            again.packed.nets.fill(bytemuck::Zeroable::zeroed());
+            again.packed.nets.fill(PackedNet { size: 1.0, ..bytemuck::Zeroable::zeroed() });
             again.take_coordinates(level, &model);
             assert!(bytes(&again) == bytes(&plan), "{name}");
         }

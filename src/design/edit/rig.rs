@@ -54,7 +54,8 @@ impl Rig {
         Ok(Self { design, built, links: None, moved: None })
     }
 
-    /// The design, as it is now. Once its points have moved, the first call after a change copies it.
+    /// The design, as it is now. Once [its points have moved](Rig::move_points), the first call
+    /// after each change copies it.
     pub fn design(&self) -> &Design {
         let Some(moved) = &self.moved else { return &self.design };
         moved.get_or_init(|| {

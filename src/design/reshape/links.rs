@@ -61,7 +61,7 @@ impl Links {
     }
 
     /// Applies `change` to the `chosen` patches, and to whatever is linked to them. Where two
-    /// values fall on linked slots, the first wins. Returns the patches that change, with their shapes.
+    /// values fall on linked slots, the first wins. Returns the new shapes, by patch.
     pub fn spread(
         &self,
         change: &ShapeChange,

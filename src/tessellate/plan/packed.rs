@@ -1,7 +1,7 @@
 //! A model in single precision, laid out as `shaders/tessellate/net.wgsl` declares it.
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{Level, Simd, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, Simd, dispatch, prelude::*, u32x16};
 use glam::{DVec3, Vec3A};
 use rayon::prelude::*;
 
@@ -33,7 +33,7 @@ pub(crate) struct Packed {
     starts: Vec<u32>,
 }
 
-/// A net moved to its first point and scaled to about 1. Its normals are then as precise on a
+/// A net moved to its first point and scaled to under 2. Its normals are then as precise on a
 /// small patch far from the origin as on any other, and no product overflows.
 ///
 /// A quad's net holds differences along both directions. A row of it is then the curve
@@ -72,7 +72,9 @@ impl Packed {
             starts[end] = starts[end - 1] + length as u32;
         }
         let texels = pages::zeros(starts.last().map_or(0, |&end| end as usize));
-        Self { nets: pages::zeros(count), texels, starts }
+        let mut nets = pages::with_room(count);
+        nets.resize(count, PackedNet { size: 1.0, ..Zeroable::zeroed() });
+        Self { nets, texels, starts }
     }
 
     /// Takes the coordinates and shapes of the patches that there is room for.
@@ -99,7 +101,11 @@ impl Packed {
 
     /// A box within a patch's size of the control points', relative to the plan's origin.
     pub(super) fn rough_bounds(&self) -> Bounds {
-        let around = |net: &PackedNet| [-net.size, net.size].map(|by| Vec3A::from(net.origin) + by);
+        let around = |net: &PackedNet| {
+            let steps = net.coordinates.as_flattened().iter();
+            let reach = net.size * steps.fold(0.0, |most, step| step.abs().max(most));
+            [-reach, reach].map(|by| Vec3A::from(net.origin) + by)
+        };
         let [min, max] = (self.nets.iter().map(around))
             .fold([Vec3A::INFINITY, Vec3A::NEG_INFINITY], |[a, b], [c, d]| [a.min(c), b.max(d)]);
         Bounds { min: min.as_dvec3(), max: max.as_dvec3() }
@@ -135,17 +141,18 @@ impl Input<'_> {
             let [x, y, _, z, ..]: [f32; 8] = (steps.start - origin).narrow(origin).into();
             net.origin = [x, y, z];
             let least = blended.map_or(0.0, |blended| largest_coordinate(simd, blended.vectors));
-            let scale = net.set_coordinates(simd, steps.coordinates, least);
-
-            let [ax, ay, _, az, bx, by, _, bz] = (steps.spans * scale).into();
-            let area = Vec3A::new(ax, ay, az).cross(Vec3A::new(bx, by, bz));
-            let is_clear = area.abs().cmpgt(Vec3A::splat(LEAST_AREA)).any();
-            let facing = if is_clear { area } else { self.middle_normal(index) };
-            net.fallback = (FALLBACK * facing).into();
+            // The last frame's size nearly always does, and then nothing waits for the largest step.
+            if !net.try_size(&steps, least) {
+                std::hint::cold_path();
+                net.size = power_of_two_below(steps.largest().max(least));
+                if !net.try_size(&steps, least) {
+                    net.fallback = (FALLBACK * self.middle_normal(index)).into();
+                }
+            }
             if let Some(blended) = blended {
                 let start = points[indices[0] as usize];
                 let point = |place: usize| points[patch.indices()[place] as usize] - start;
-                blended.pack(point, scale.into(), turn, &mut texels);
+                blended.pack(point, reciprocal(net.size).into(), turn, &mut texels);
             }
         }
     }
@@ -159,19 +166,22 @@ impl Input<'_> {
 }
 
 impl PackedNet {
-    /// Sets the size above `least` and every coordinate, and returns what those were scaled by.
+    /// Sets the coordinates and the fallback, in units of the size. Returns whether they and
+    /// `least` are below 2, and the patch clearly faces one way. Any size for which that holds
+    /// gives the same vertices.
     #[inline(always)]
-    fn set_coordinates<S: Simd>(&mut self, simd: S, [x, y, z]: [f32x16<S>; 3], least: f32) -> f32 {
-        let largest = x.abs().max(y.abs()).max(z.abs().max(f32x16::splat(simd, least)));
-        // From one frame to the next a size seldom changes, and then nothing waits for it.
-        let size = self.size;
-        if largest.simd_ge(size).any_true() || largest.simd_lt(size / 2.0).all_true() {
-            std::hint::cold_path();
-            self.size = power_of_two_above(largest.reduce_max());
-        }
-        let scale = reciprocal(self.size);
-        self.coordinates = [(x * scale).into(), (y * scale).into(), (z * scale).into()];
-        scale
+    fn try_size<S: Simd>(&mut self, steps: &Steps<S>, least: f32) -> bool {
+        let (scale, [x, y, z]) = (reciprocal(self.size), steps.coordinates);
+        let (x, y, z) = (x * scale, y * scale, z * scale);
+        self.coordinates = [x.into(), y.into(), z.into()];
+        let [ax, ay, _, az, bx, by, _, bz] = (steps.spans * scale).into();
+        let area = Vec3A::new(ax, ay, az).cross(Vec3A::new(bx, by, bz));
+        self.fallback = (FALLBACK * area).into();
+
+        // Just the numbers from 2 up have the top bit of the exponent, which is all that 2 has.
+        let bits = x.bitcast::<u32x16<S>>() | y.bitcast::<u32x16<S>>() | z.bitcast::<u32x16<S>>();
+        let is_below_two = (bits & 2_f32.to_bits()).simd_eq(0).all_true() & (least * scale < 2.0);
+        is_below_two & area.abs().cmpgt(Vec3A::splat(LEAST_AREA)).any()
     }
 }
 
@@ -190,8 +200,8 @@ fn reciprocal(power: f32) -> f32 {
     f32::from_bits(2 * 1_f32.to_bits() - power.to_bits())
 }
 
-/// The least normal power of two that is above `value`, which is not negative.
+/// The greatest power of two that is at most `value`, or else the least normal one.
 #[inline]
-fn power_of_two_above(value: f32) -> f32 {
-    f32::from_bits((value.to_bits() & f32::INFINITY.to_bits()) + f32::MIN_POSITIVE.to_bits())
+fn power_of_two_below(value: f32) -> f32 {
+    f32::from_bits(value.to_bits() & f32::INFINITY.to_bits()).max(f32::MIN_POSITIVE)
 }

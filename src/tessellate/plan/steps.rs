@@ -35,6 +35,12 @@ impl<S: Simd> Steps<S> {
         let rows = [rounded(a), rounded(b), rounded(c), f32x16::splat(simd, 0.0)];
         Self { start, coordinates: transposed(rows), spans: a[3].narrow(b[2]) }
     }
+
+    #[inline(always)]
+    pub fn largest(&self) -> f32 {
+        let [x, y, z] = self.coordinates;
+        x.abs().max(y.abs()).max(z.abs()).reduce_max()
+    }
 }
 
 /// The points of the first four `indices`.

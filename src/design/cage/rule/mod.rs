@@ -7,8 +7,7 @@
 //! around them. Boundaries and creases follow the rule for curves.
 
 mod positions;
-
-use std::ops::Range;
+mod vectors;
 
 use glam::{DVec3, DVec4};
 
@@ -19,7 +18,7 @@ use super::controls::{self, first_on_edge, first_on_vertex};
 use super::fans::{Fans, Form};
 use crate::basis::Basis;
 use crate::error::check_index;
-use crate::surface::{Blend, Contents, Domain, Model, Patch, Shape};
+use crate::surface::{Contents, Domain, Model, Patch, Shape};
 use crate::{Error, Result, pages};
 
 /// The linear map from a cage's vertices to its patches' control points and blends.
@@ -33,6 +32,8 @@ pub(crate) struct CageRule {
     valence_weights: Vec<f32>,
     /// For each point on an edge, the wedges on its two sides. On a sharp edge they are the same.
     beside_edges: Vec<[u32; 2]>,
+    /// For each smooth vertex of four quads, their wedges; zeros for any other.
+    round_vertices: Vec<[u32; 4]>,
     blending: Blending,
     /// For each quad, [`Contents::is_inside`].
     is_inside: Vec<bool>,
@@ -64,6 +65,7 @@ impl CageRule {
             ratios,
             valence_weights: if is_weighed { fans.valence_weights(&cage) } else { Vec::new() },
             beside_edges: beside_edges(&cage),
+            round_vertices: round_vertices(&cage),
             blending: if of.blend {
                 Blending::new(&cage, &fans, bases)
             } else {
@@ -206,6 +208,14 @@ impl CageRule {
 
     #[inline(always)]
     fn on_vertex(&self, vertex: u32, term: &mut impl FnMut(Source, f64)) {
+        if let wedges @ [first, second, ..] = self.round_vertices[vertex as usize]
+            && first != second
+        {
+            for wedge in wedges {
+                term(Source::Inner(wedge), 0.25);
+            }
+            return;
+        }
         match self.cage.vertices[vertex as usize] {
             Vertex::Corner => term(Source::Vertex(vertex), 1.0),
             Vertex::Between(edges) => {
@@ -216,13 +226,6 @@ impl CageRule {
             }
             Vertex::Smooth | Vertex::Dart(_) => {
                 let wedges = self.cage.around_vertex.of(vertex as usize);
-                // The usual case, spelt out so that it is unrolled and divides nothing.
-                if let Some(four) = wedges.as_array::<4>() {
-                    for &wedge in four {
-                        term(Source::Inner(wedge), 0.25);
-                    }
-                    return;
-                }
                 let share = 1.0 / wedges.len() as f64;
                 for &wedge in wedges {
                     term(Source::Inner(wedge), share);
@@ -248,55 +251,20 @@ impl CageRule {
     }
 }
 
-/// The blends. Their vectors are numbered in one list, quad by quad.
-impl CageRule {
-    pub fn blend(&self, quad: usize) -> Option<Blend> {
-        self.blending.blends.of(quad).copied()
-    }
-
-    pub fn vectors_of(&self, quad: usize) -> Range<usize> {
-        self.blending.blends.vectors_of(quad)
-    }
-
-    pub fn vector_count(&self) -> usize {
-        self.blending.blends.vector_count()
-    }
-
-    /// All the vectors, for control points at these positions.
-    pub fn vectors(&self, controls: &[DVec3]) -> Vec<DVec3> {
-        let mut vectors = pages::zeros(self.vector_count());
-        self.fill_vectors(controls, &mut vectors);
-        vectors
-    }
-
-    pub fn fill_vectors(&self, controls: &[DVec3], out: &mut [DVec3]) {
-        self.blending.fill(controls, out);
-    }
-
-    /// Brings `vectors` up to date after `vertex` has moved, and returns the quads whose changed.
-    pub fn refresh_vectors(
-        &self,
-        vertex: u32,
-        controls: &[DVec3],
-        vectors: &mut [DVec3],
-    ) -> Vec<u32> {
-        let quads = self.widened(self.quads_near(vertex).into_iter());
-        self.blending.refresh(quads, controls, vectors)
-    }
-
-    /// Calls `term` with each of a quad's vectors, counted from 0, and each control point and
-    /// weight that make it up. A control point may repeat.
-    pub fn vector_stencils(&self, quad: usize, term: impl FnMut(usize, u32, f64)) {
-        self.blending.stencils(quad, term);
-    }
-}
-
 fn beside_edges(cage: &Connectivity) -> Vec<[u32; 2]> {
     let of_edge = |(ends, &side): (&[u32; 2], &u32)| {
         let other = cage.across(side).unwrap_or(side);
         ends.map(|near| [cage.wedge_at(side, near), cage.wedge_at(other, near)])
     };
     Vec::from_iter(cage.edges.iter().zip(&cage.first_side).map(of_edge)).into_flattened()
+}
+
+fn round_vertices(cage: &Connectivity) -> Vec<[u32; 4]> {
+    let of_vertex = |(vertex, class): (usize, &Vertex)| match cage.around_vertex.of(vertex) {
+        &[a, b, c, d] if *class == Vertex::Smooth => [a, b, c, d],
+        _ => [0; 4],
+    };
+    cage.vertices.iter().enumerate().map(of_vertex).collect()
 }
 
 /// Which quads have one tangent plane with all their neighbours, wherever the vertices are.

@@ -43,7 +43,7 @@ impl CageRule {
             });
         });
         let known = Known { vertices, inner };
-        shares(on_edges).for_each(|(first, out)| {
+        shares(on_edges.as_chunks_mut().0).for_each(|(first, out)| {
             dispatch!(level, simd => self.fill_edges(simd, known, first, out));
         });
         shares(on_vertices).for_each(|(first, out)| {
@@ -79,14 +79,24 @@ impl CageRule {
     }
 
     #[inline(always)]
-    fn fill_edges<S: Simd>(&self, simd: S, known: Known, first: u32, out: &mut [DVec3]) {
-        // One check here spares one for each point.
-        let indices = first as usize..first as usize + out.len();
-        assert!(indices.end <= self.beside_edges.len());
-        for (index, out) in indices.zip(out) {
-            let mut sum = wide::zero(simd);
-            self.on_edge(index, 1.0, &mut known.adding_to(&mut sum));
-            wide::store(sum, out);
+    fn fill_edges<S: Simd>(&self, simd: S, known: Known, first: u32, out: &mut [[DVec3; 2]]) {
+        let beside = &self.beside_edges.as_chunks::<2>().0[first as usize..];
+        for (edge, (&[[a, b], [c, d]], out)) in (first as usize..).zip(beside.iter().zip(out)) {
+            // What `on_edge` gives on a smooth edge, with half the products and tests.
+            if a != b {
+                let inner = |wedge: u32| &known.inner[wedge as usize];
+                let near = wide::load(simd, inner(a)) + wide::load(simd, inner(b));
+                wide::store(near * 0.5, &mut out[0]);
+                let far = wide::load(simd, inner(c)) + wide::load(simd, inner(d));
+                wide::store(far * 0.5, &mut out[1]);
+                continue;
+            }
+            std::hint::cold_path();
+            for (index, out) in (2 * edge..).zip(out) {
+                let mut sum = wide::zero(simd);
+                self.on_edge(index, 1.0, &mut known.adding_to(&mut sum));
+                wide::store(sum, out);
+            }
         }
     }
 

@@ -30,6 +30,7 @@ mod disjoint;
 mod error;
 mod groups;
 mod pages;
+mod prefetch;
 mod wide;
 mod wording;
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{ShapeChange, with_values};
+use super::{Field, ShapeChange, with_values};
 use crate::Result;
 use crate::basis::ShapeRange;
 use crate::design::Design;
@@ -68,24 +68,30 @@ impl Links {
         patches: &[Patch],
         chosen: Range<usize>,
     ) -> Vec<(usize, Shape)> {
-        let mut values = vec![None; self.leaders.len()];
-        for patch in chosen.clone() {
-            let shape = patches[patch].shape();
-            for (k, (&old, new)) in shape.parameters().iter().zip(change.values(shape)).enumerate()
-            {
-                let leader = self.leaders[4 * patch + k];
-                if let Some(new) = new.filter(|&new| new != old && !self.held.contains(&leader)) {
-                    values[leader as usize].get_or_insert(new);
+        let leaders = self.leaders.as_chunks::<4>().0;
+        let mut fields = vec![Field::None; self.leaders.len()];
+        for (patch, leaders) in patches[chosen.clone()].iter().zip(&leaders[chosen.clone()]) {
+            let shape = patch.shape();
+            let (own, values) = (Field::of(shape), change.values(shape));
+            for (k, &old) in shape.parameters().iter().enumerate() {
+                let field = &mut fields[leaders[k] as usize];
+                if *field == Field::None
+                    && values[k].is_some_and(|new| new != old)
+                    && !self.held.contains(&leaders[k])
+                {
+                    *field = own[k];
                 }
             }
         }
-        let reshaped = |(index, patch): (usize, &Patch)| {
-            let new = std::array::from_fn(|k| values[self.leaders[4 * index + k] as usize]);
-            let shape = with_values(patch.shape(), new);
-            (shape != patch.shape()).then_some((index, shape))
-        };
         let mut shapes = Vec::with_capacity(chosen.len());
-        shapes.extend(patches.iter().enumerate().filter_map(reshaped));
+        for (index, (patch, &[a, b, c, d])) in patches.iter().zip(leaders).enumerate() {
+            let field = |leader: u32| fields[leader as usize];
+            let values = change.values_of([field(a), field(b), field(c), field(d)]);
+            let shape = with_values(patch.shape(), values);
+            if shape != patch.shape() {
+                shapes.push((index, shape));
+            }
+        }
         shapes
     }
 }

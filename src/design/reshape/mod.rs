@@ -29,6 +29,32 @@ pub struct ShapeChange {
     pub gamma: Option<f64>,
 }
 
+/// One of the values of a [`ShapeChange`].
+#[derive(Clone, Copy, PartialEq)]
+enum Field {
+    MAlongU,
+    MAlongV,
+    Lambda,
+    Mu,
+    Gamma,
+    None,
+}
+
+impl Field {
+    /// The one that sets each of `shape`'s parameters.
+    #[inline]
+    fn of(shape: Shape) -> [Self; 4] {
+        match shape {
+            Shape::Cubic(_) | Shape::Quadratic(_) => {
+                [Self::MAlongU, Self::MAlongV, Self::None, Self::None]
+            }
+            Shape::Rational(_) => [Self::Lambda, Self::Mu, Self::Lambda, Self::Mu],
+            Shape::Triangle(_) => [Self::Lambda, Self::Mu, Self::Gamma, Self::None],
+            Shape::Bezier => [Self::None; 4],
+        }
+    }
+}
+
 impl ShapeChange {
     /// Sets m in both directions.
     pub fn m(m: f64) -> Self {
@@ -36,15 +62,16 @@ impl ShapeChange {
     }
 
     /// The new value of each of `shape`'s parameters, if it has one.
-    #[inline]
+    #[inline(always)]
     fn values(&self, shape: Shape) -> [Option<f64>; 4] {
+        self.values_of(Field::of(shape))
+    }
+
+    #[inline(always)]
+    fn values_of(&self, [a, b, c, d]: [Field; 4]) -> [Option<f64>; 4] {
         let Self { m, lambda, mu, gamma } = *self;
-        match shape {
-            Shape::Cubic(_) | Shape::Quadratic(_) => [m.map(|m| m[0]), m.map(|m| m[1]), None, None],
-            Shape::Rational(_) => [lambda, mu, lambda, mu],
-            Shape::Triangle(_) => [lambda, mu, gamma, None],
-            Shape::Bezier => [None; 4],
-        }
+        let all = [m.map(|m| m[0]), m.map(|m| m[1]), lambda, mu, gamma, None];
+        [all[a as usize], all[b as usize], all[c as usize], all[d as usize]]
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use fearless_simd::{Simd, prelude::*};
 
 use super::lanes::{Frame, Lanes, WIDEST, splat};
+use crate::prefetch::{Cache, prefetch};
 use crate::tessellate::Vertex;
 use crate::tessellate::plan::PackedNet;
 
@@ -21,7 +22,7 @@ pub(super) fn write<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>, out: &mu
 #[inline(always)]
 fn put<S: Simd>(simd: S, fields: [Lanes<S>; 6], out: &mut [Vertex]) {
     let width = Lanes::<S>::LEN;
-    prefetch(simd, out.as_ptr().wrapping_add(AHEAD), width);
+    prefetch(simd, Cache::Second, out.as_ptr().wrapping_add(AHEAD), width);
     if out.len() >= width {
         store(simd, fields, &mut out[..width]);
     } else {
@@ -37,26 +38,6 @@ pub(super) fn flood<S: Simd>(simd: S, value: f32, out: &mut [Vertex]) {
     for start in (0..out.len()).step_by(Lanes::<S>::LEN) {
         put(simd, [splat(simd, value); 6], &mut out[start..]);
     }
-}
-
-/// Asks for the memory of `count` vertices, so that waiting for it overlaps with arithmetic.
-#[inline(always)]
-fn prefetch<S: Simd>(simd: S, vertices: *const Vertex, count: usize) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(sse2) = simd.level().as_sse2() {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        fearless_simd::kernel!(
-            #[inline(always)]
-            fn line(_sse2: Sse2, address: *const i8) {
-                _mm_prefetch::<_MM_HINT_T1>(address);
-            }
-        );
-        for offset in (0..count * size_of::<Vertex>()).step_by(64) {
-            line(sse2, vertices.wrapping_byte_add(offset).cast());
-        }
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (simd, vertices, count);
 }
 
 /// The position and the unit normal, as the six fields of a vertex.

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::steps::Steps;
 use super::tidy::Choice;
 use crate::pages;
+use crate::prefetch::prefetch_after;
 use crate::surface::{Bounds, Model, Outline, Texel, Turn};
 use crate::wide;
 
@@ -131,6 +132,8 @@ impl Input<'_> {
                 if PLAIN { (index, Turn::None) } else { choice.source(model, index) };
             let (patch, blended) =
                 (&patches[source], if PLAIN { None } else { model.blended(source) });
+            prefetch_after(simd, net);
+            prefetch_after(simd, patch);
             let turned = if turn == Turn::None { patch } else { &patch.turned(turn) };
             let (shape, indices) = (turned.shape(), turned.indices());
             (net.kind, net.shape) = (shape.kind() as u32, shape.packed());
@@ -141,7 +144,7 @@ impl Input<'_> {
             let [x, y, _, z, ..]: [f32; 8] = (steps.start - origin).narrow(origin).into();
             net.origin = [x, y, z];
             let least = blended.map_or(0.0, |blended| largest_coordinate(simd, blended.vectors));
-            // The last frame's size nearly always does, and then nothing waits for the largest step.
+            // The last frame's size nearly always does, which spares finding the largest step.
             if !net.try_size(&steps, least) {
                 std::hint::cold_path();
                 net.size = power_of_two_below(steps.largest().max(least));

@@ -8,6 +8,7 @@ use super::{CageRule, Source};
 use crate::design::cage::connectivity::axis_of;
 use crate::design::cage::controls::{first_on_edge, first_on_vertex};
 use crate::pages;
+use crate::prefetch::prefetch_after;
 use crate::wide::{self, Wide};
 
 /// How many quads or points a thread takes at a time.
@@ -62,6 +63,7 @@ impl CageRule {
         let bilinear = [self.bilinear_weights(0), self.bilinear_weights(1)];
         let quads = &self.cage.vertex_at.as_chunks::<4>().0[first as usize..];
         for (quad, (quad_vertices, out)) in (first..).zip(quads.iter().zip(out)) {
+            prefetch_after(simd, out);
             let mut corners = [wide::zero(simd); 4];
             for (corner, &vertex) in corners.iter_mut().zip(quad_vertices) {
                 *corner = wide::load(simd, &vertices[vertex as usize]);
@@ -82,6 +84,7 @@ impl CageRule {
     fn fill_edges<S: Simd>(&self, simd: S, known: Known, first: u32, out: &mut [[DVec3; 2]]) {
         let beside = &self.beside_edges.as_chunks::<2>().0[first as usize..];
         for (edge, (&[[a, b], [c, d]], out)) in (first as usize..).zip(beside.iter().zip(out)) {
+            prefetch_after(simd, out);
             // What `on_edge` gives on a smooth edge, with half the products and tests.
             if a != b {
                 let inner = |wedge: u32| &known.inner[wedge as usize];

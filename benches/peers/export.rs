@@ -6,7 +6,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::{PROGRAM, compare, medians, output};
+use super::scan::trigsurf;
+use super::{compare, medians, output};
 
 /// About 8.3 million vertices.
 const TRIANGLES: f64 = 16.6e6;
@@ -58,9 +59,7 @@ impl Exporter<'_> {
 
     pub fn start_up(&self) {
         let time = |args: &[&str]| {
-            1e3 * seconds(|| {
-                drop(output(Command::new(PROGRAM).args(args).current_dir(self.folder)))
-            })
+            1e3 * seconds(|| drop(output(trigsurf().args(args).current_dir(self.folder))))
         };
         let [mesh, help] =
             medians(21, || [time(&["mesh", "example:cylinder", "-o", "c.obj"]), time(&["--help"])]);
@@ -84,7 +83,7 @@ impl Exporter<'_> {
 
     fn command(&self, path: &Path, triangles: f64) -> Command {
         let segments = (triangles / 2.0 / self.patches as f64).sqrt().ceil().to_string();
-        let mut command = Command::new(PROGRAM);
+        let mut command = trigsurf();
         command.args(["mesh", self.input, "--segments", &segments, "-o"]).arg(path);
         command
     }

@@ -1,11 +1,10 @@
 //! Evaluation alone: against OpenSubdiv, the memory, and the plainest kernels.
 
-use std::process::Command;
-
 use serde_json::Value;
 
 use super::opensubdiv::Peer;
-use super::{PROGRAM, compare, medians, output};
+use super::scan::trigsurf;
+use super::{compare, medians, output};
 
 const UNIT: &str = "M vertices/s";
 
@@ -58,7 +57,7 @@ pub fn against_regular_patches(input: &str, patches: usize) {
     for segments in ["4", "16"] {
         let rates = |what: &[&str]| {
             let flags = ["bench", "--json", "--segments", segments];
-            let rows = &output(Command::new(PROGRAM).args(flags).args(what))["results"];
+            let rows = &output(trigsurf().args(flags).args(what))["results"];
             [on_cpu(rows, 1), on_cpu(rows, threads), rate(rows, |row| row["code"] == "wgsl")]
         };
         let figures = medians::<6>(3, || {
@@ -73,7 +72,7 @@ pub fn against_regular_patches(input: &str, patches: usize) {
 }
 
 fn bench(args: &[&str]) -> Value {
-    output(Command::new(PROGRAM).args(["bench", "--json", "--patches", "16384"]).args(args))
+    output(trigsurf().args(["bench", "--json", "--patches", "16384"]).args(args))
 }
 
 fn on_cpu(rows: &Value, threads: usize) -> f64 {

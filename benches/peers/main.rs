@@ -26,7 +26,6 @@ use std::time::Instant;
 use serde_json::Value;
 use trigsurf::io::model;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_trigsurf");
 const PARTS: [&str; 6] = ["jobs", "animation", "kernels", "adaptive", "export", "trimesh"];
 
 fn main() {

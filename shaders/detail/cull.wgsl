@@ -6,6 +6,7 @@ fn cull(@builtin(global_invocation_id) invocation: vec3u) {
     if tally.is_settled != 0u || cluster * CLUSTER >= view.end_slot {
         return;
     }
+    clusters.meshes[cluster].index_count = 0u;
     if tally.switches.shows_nets != 0u {
         unmark_nets(cluster);
     }

@@ -16,12 +16,13 @@ fn evaluate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
 
     let start = row_start(job.cells, is_triangle, i);
     let count = row_start(job.cells, is_triangle, i + 1u).x - start.x;
+    let first_index = clusters.meshes[job.cluster].first_index + job.first_index;
     for (var j = member % LANES; j < count; j += LANES) {
         let vertex = job.first_vertex + start.x + j;
         let at = parameters(job, is_triangle, vec2(i, j));
         vertices[vertex] = vertex_at(job.id, own, at);
 
-        let index = job.first_index + 3u * (start.y + 2u * j);
+        let index = first_index + 3u * (start.y + 2u * j);
         if i < job.cells.x && j + 1u < count {
             write_triangle(index, vertex + vec3(0u, count, 1u));
             if !is_triangle || j + 2u < count {

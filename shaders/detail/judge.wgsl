@@ -4,23 +4,24 @@
 
 @compute @workgroup_size(1)
 fn judge() {
-    atomicStore(&launches.clusters, 0u);
+    let cluster_count = atomicExchange(&launches.clusters, 0u);
     launches.rest_of_plan = array(1u, 1u);
     if tally.is_settled != 0u {
         return;
     }
     if atomicLoad(&tally.overflowed) == 0u {
-        settle();
+        settle(cluster_count);
     } else {
         coarsen();
     }
 }
 
-fn settle() {
+fn settle(cluster_count: u32) {
     tally.is_settled = 1u;
     let index_count = atomicLoad(&tally.indices);
     tally.job_count = atomicLoad(&tally.jobs);
     tally.row_count = atomicLoad(&tally.rows);
+    launches.connect = array(cluster_count, 1u, 1u);
     launches.evaluate = array(workgroups(tally.row_count), LANES, 1u);
     launches.stitch = array(workgroups(4u * tally.job_count), 1u, 1u);
     launches.surface = array(index_count, 1u, 0u, 0u, 0u);

@@ -26,7 +26,19 @@ struct Tally {
 
 const NET_WORDS = CLUSTER / 32u;
 
+// Where a cluster's patches are in the buffers.
+struct ClusterMesh {
+    // How many quads and triangles are drawn from their corners alone, and their first vertex.
+    flats: vec2u,
+    first_vertex: u32,
+    has_room: u32,
+    // Those of its jobs included.
+    index_count: u32,
+    first_index: u32,
+}
+
 struct Clusters {
+    meshes: array<ClusterMesh, MOST_CLUSTERS>,
     visible: array<u32, MOST_CLUSTERS>,
     // A bit for each slot, set if its patch is large enough on screen for its net to be drawn.
     has_net: array<atomic<u32>, NET_WORDS * MOST_CLUSTERS>,
@@ -38,14 +50,17 @@ struct Job {
     rates: vec4u,
     cells: vec2u,
     first_vertex: u32,
+    // Counted from the first of its cluster.
     first_index: u32,
     id: u32,
+    cluster: u32,
 }
 
 // The twin of the offsets in `Launch`, in the same file.
 struct Launches {
     clusters: atomic<u32>,
     rest_of_plan: array<u32, 2>,
+    connect: array<u32, 3>,
     evaluate: array<u32, 3>,
     stitch: array<u32, 3>,
     surface: array<u32, 5>,

@@ -37,7 +37,7 @@ const SLIDE: f32 = STEP * GROWTH / (GROWTH - 1.0);
 /// The longest segment, in tolerances, so that normals are sampled even where the shape is flat.
 const LONGEST: f32 = 32.0;
 
-/// Patches that are culled together.
+/// Patches that are culled together. Their counts are kept in bytes.
 const CLUSTER: u32 = 128;
 
 /// One workgroup plans each cluster, and a dispatch has at most this many.

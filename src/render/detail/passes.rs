@@ -1,8 +1,8 @@
 //! The compute passes of a frame, and the buffers of fixed size that they fill.
 //!
 //! `cull` lists clusters, `plan` chooses rates and allocates, and `judge` has both repeated with a
-//! larger tolerance until the result fits. Then `evaluate` and `stitch` write the mesh, and
-//! `list_nets` the patches whose control nets are drawn.
+//! larger tolerance until the result fits. `line_up` then orders the clusters' triangles, `connect`,
+//! `evaluate` and `stitch` write the mesh, and `list_nets` the patches whose control nets are drawn.
 
 use rustc_hash::FxHashMap;
 use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
@@ -22,8 +22,8 @@ const ATTEMPTS: u32 = 7;
 
 pub(in crate::render) const VERTEX_SIZE: u64 = 32;
 const JOB_SIZE: u64 = 64;
-/// An index for each cluster, and a bit for each patch.
-const CLUSTERS_SIZE: u64 = (MOST_CLUSTERS * (4 + CLUSTER / 8)) as u64;
+/// A mesh and an index for each cluster, and a bit for each patch.
+const CLUSTERS_SIZE: u64 = (MOST_CLUSTERS * (24 + 4 + CLUSTER / 8)).next_multiple_of(8) as u64;
 
 /// Bytes in each buffer for one vertex of the budget: a job has at least four vertices and a row
 /// at least two, and a vertex adds at most two triangles.
@@ -33,11 +33,12 @@ const SHARES: [u64; 5] = [JOB_SIZE / 4, 4 / 2, VERTEX_SIZE, 6 * 4, 1];
 #[derive(Clone, Copy)]
 pub(in crate::render) enum Launch {
     Plan = 0,
-    Evaluate = 12,
-    Stitch = 24,
-    Surface = 36,
-    Wireframe = 56,
-    Nets = 72,
+    Connect = 12,
+    Evaluate = 24,
+    Stitch = 36,
+    Surface = 48,
+    Wireframe = 68,
+    Nets = 84,
 }
 
 /// What `evaluate` and `stitch` are compiled for. Code that a model does not need still costs time.
@@ -72,6 +73,8 @@ pub(in crate::render) struct Passes {
     cull: ComputePipeline,
     plan: ComputePipeline,
     judge: ComputePipeline,
+    line_up: ComputePipeline,
+    connect: ComputePipeline,
     list_nets: ComputePipeline,
     /// `evaluate` and `stitch`.
     writers: FxHashMap<Variant, [ComputePipeline; 2]>,
@@ -111,6 +114,8 @@ impl Passes {
             cull: pipeline(gpu, &launching, &module, "cull"),
             plan: pipeline(gpu, &launched, &module, "plan"),
             judge: pipeline(gpu, &launching, &module, "judge"),
+            line_up: pipeline(gpu, &launched, &module, "line_up"),
+            connect: pipeline(gpu, &launched, &module, "connect"),
             list_nets: pipeline(gpu, &launching, &module, "list_nets"),
             writers: FxHashMap::default(),
             launched,
@@ -152,11 +157,14 @@ impl Passes {
             pass.set_pipeline(&self.judge);
             pass.dispatch_workgroups(1, 1, 1);
         }
-        let writers = self.writers.entry(variant).or_insert_with(|| {
+        pass.set_pipeline(&self.line_up);
+        pass.dispatch_workgroups(1, 1, 1);
+        let [evaluate, stitch] = self.writers.entry(variant).or_insert_with(|| {
             let module = evaluating_shader(variant, self.lanes).compile(gpu);
             ["evaluate", "stitch"].map(|entry| pipeline(gpu, &self.launched, &module, entry))
         });
-        for (writer, launch) in writers.iter().zip([Launch::Evaluate, Launch::Stitch]) {
+        let launches = [Launch::Connect, Launch::Evaluate, Launch::Stitch];
+        for (writer, launch) in [&self.connect, evaluate, stitch].into_iter().zip(launches) {
             pass.set_pipeline(writer);
             pass.dispatch_workgroups_indirect(&self.output.launches, launch as u64);
         }
@@ -201,6 +209,8 @@ fn planning_shader(lanes: u32) -> Shader {
         .constant("NET_VERTICES", NET_VERTICES)
         .piece(include_str!("../../../shaders/detail/cull.wgsl"))
         .piece(include_str!("../../../shaders/detail/plan.wgsl"))
+        .piece(include_str!("../../../shaders/detail/place.wgsl"))
+        .piece(include_str!("../../../shaders/detail/sums.wgsl"))
         .piece(include_str!("../../../shaders/detail/facing.wgsl"))
         .piece(include_str!("../../../shaders/detail/nets.wgsl"))
         .piece(include_str!("../../../shaders/detail/judge.wgsl"))

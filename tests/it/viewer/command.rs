@@ -154,19 +154,28 @@ fn with_no_adapter_it_says_what_to_install() {
 }
 
 #[test]
-fn control_nets_are_the_same_in_every_frame() {
+fn a_picture_is_the_same_in_whatever_order_the_adapter_works() {
     let scratch = Scratch::new();
-    let [first, later @ ..] = [1, 8, 8, 8].map(|threads| {
-        // The surface is black, since its triangles can tie in depth along an outline.
-        let words =
-            "render example:face --net --zoom 2 --color black --size 480x480 --budget 32 -o out.png";
-        let mut command = scratch.command(&words.split(' ').collect::<Vec<_>>());
-        // Mesa's software adapter runs this many workgroups at once, in no fixed order.
-        assert!(
-            command.env("LP_NUM_THREADS", threads.to_string()).output().unwrap().status.success()
-        );
-        image::load_from_memory(&scratch.read("out.png")).unwrap().into_rgba8()
-    });
-    assert!(count(&first, |[red, green, ..]| red / 2 > green) > 5000);
-    assert!(later.iter().all(|picture| *picture == first));
+    // Translucent nets, grids, merged patches, a plan that is over its budget, and batches.
+    for arguments in [
+        "example:face --net --zoom 2 --size 480x480 --budget 32",
+        "example:face --shading zebra --size 448x430 --budget 32",
+        "example:pelvis --shading patches --pixel-error 2 --size 200x200 --budget 32",
+        "example:pelvis --pixel-error 0.05 --size 448x430 --budget 1",
+        "example:face --shading normals --segments 3 --size 448x430 --budget 2",
+    ] {
+        let [first, later @ ..] = [1, 8, 8, 8].map(|threads| {
+            let mut command = scratch.command(&["render", "-o", "out.png"]);
+            command.args(arguments.split(' ')).args(["--background", "transparent"]);
+            // Mesa's software adapter runs this many workgroups at once, in no fixed order.
+            command.env("LP_NUM_THREADS", threads.to_string());
+            assert!(command.output().unwrap().status.success());
+            image::load_from_memory(&scratch.read("out.png")).unwrap().into_rgba8()
+        });
+        assert!(count(&first, |[.., alpha]| alpha == 255) > 5000, "{arguments}");
+        if arguments.contains("--net") {
+            assert!(count(&first, |[red, green, ..]| red / 2 > green) > 5000);
+        }
+        assert!(later.iter().all(|picture| *picture == first), "{arguments}");
+    }
 }

@@ -21,7 +21,7 @@ fn settle(cluster_count: u32) {
     let index_count = atomicLoad(&tally.indices);
     tally.job_count = atomicLoad(&tally.jobs);
     tally.row_count = atomicLoad(&tally.rows);
-    launches.connect = array(cluster_count, 1u, 1u);
+    launches.flats = array(cluster_count, 1u, 1u);
     launches.evaluate = array(workgroups(tally.row_count), LANES, 1u);
     launches.stitch = array(workgroups(4u * tally.job_count), 1u, 1u);
     launches.surface = array(index_count, 1u, 0u, 0u, 0u);

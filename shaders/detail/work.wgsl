@@ -60,7 +60,7 @@ struct Job {
 struct Launches {
     clusters: atomic<u32>,
     rest_of_plan: array<u32, 2>,
-    connect: array<u32, 3>,
+    flats: array<u32, 3>,
     evaluate: array<u32, 3>,
     stitch: array<u32, 3>,
     surface: array<u32, 5>,

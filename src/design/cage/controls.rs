@@ -18,7 +18,7 @@ pub(super) fn first_on_vertex(cage: &Connectivity) -> u32 {
 
 /// The control point at the vertex of `wedge`.
 #[inline]
-pub(super) fn control_at(cage: &Connectivity, wedge: u32) -> u32 {
+fn control_at(cage: &Connectivity, wedge: u32) -> u32 {
     first_on_vertex(cage) + cage.vertex_at[wedge as usize]
 }
 

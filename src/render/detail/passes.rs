@@ -1,8 +1,9 @@
 //! The compute passes of a frame, and the buffers of fixed size that they fill.
 //!
 //! `cull` lists clusters, `plan` chooses rates and allocates, and `judge` has both repeated with a
-//! larger tolerance until the result fits. `line_up` then orders the clusters' triangles, `connect`,
-//! `evaluate` and `stitch` write the mesh, and `list_nets` the patches whose control nets are drawn.
+//! larger tolerance until the result fits. Then `line_up` orders the clusters' triangles,
+//! `write_flats`, `evaluate` and `stitch` write the mesh, and `list_nets` the patches whose control
+//! nets are drawn.
 
 use rustc_hash::FxHashMap;
 use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
@@ -33,7 +34,7 @@ const SHARES: [u64; 5] = [JOB_SIZE / 4, 4 / 2, VERTEX_SIZE, 6 * 4, 1];
 #[derive(Clone, Copy)]
 pub(in crate::render) enum Launch {
     Plan = 0,
-    Connect = 12,
+    Flats = 12,
     Evaluate = 24,
     Stitch = 36,
     Surface = 48,
@@ -74,7 +75,7 @@ pub(in crate::render) struct Passes {
     plan: ComputePipeline,
     judge: ComputePipeline,
     line_up: ComputePipeline,
-    connect: ComputePipeline,
+    write_flats: ComputePipeline,
     list_nets: ComputePipeline,
     /// `evaluate` and `stitch`.
     writers: FxHashMap<Variant, [ComputePipeline; 2]>,
@@ -115,7 +116,7 @@ impl Passes {
             plan: pipeline(gpu, &launched, &module, "plan"),
             judge: pipeline(gpu, &launching, &module, "judge"),
             line_up: pipeline(gpu, &launched, &module, "line_up"),
-            connect: pipeline(gpu, &launched, &module, "connect"),
+            write_flats: pipeline(gpu, &launched, &module, "write_flats"),
             list_nets: pipeline(gpu, &launching, &module, "list_nets"),
             writers: FxHashMap::default(),
             launched,
@@ -163,8 +164,8 @@ impl Passes {
             let module = evaluating_shader(variant, self.lanes).compile(gpu);
             ["evaluate", "stitch"].map(|entry| pipeline(gpu, &self.launched, &module, entry))
         });
-        let launches = [Launch::Connect, Launch::Evaluate, Launch::Stitch];
-        for (writer, launch) in [&self.connect, evaluate, stitch].into_iter().zip(launches) {
+        let launches = [Launch::Flats, Launch::Evaluate, Launch::Stitch];
+        for (writer, launch) in [&self.write_flats, evaluate, stitch].into_iter().zip(launches) {
             pass.set_pipeline(writer);
             pass.dispatch_workgroups_indirect(&self.output.launches, launch as u64);
         }
@@ -210,6 +211,7 @@ fn planning_shader(lanes: u32) -> Shader {
         .piece(include_str!("../../../shaders/detail/cull.wgsl"))
         .piece(include_str!("../../../shaders/detail/plan.wgsl"))
         .piece(include_str!("../../../shaders/detail/place.wgsl"))
+        .piece(include_str!("../../../shaders/detail/flats.wgsl"))
         .piece(include_str!("../../../shaders/detail/sums.wgsl"))
         .piece(include_str!("../../../shaders/detail/facing.wgsl"))
         .piece(include_str!("../../../shaders/detail/nets.wgsl"))

@@ -25,17 +25,11 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each group imports only from the groups above it.
-mod cholesky;
-mod disjoint;
 mod error;
-mod groups;
-mod pages;
-mod prefetch;
-mod wide;
-mod wording;
+
+mod util;
 
 mod frame;
-mod memory;
 mod tolerance;
 
 pub mod basis;

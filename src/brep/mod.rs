@@ -18,10 +18,10 @@ mod tile;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::disjoint::DisjointSets;
-use crate::groups::Groups;
 use crate::surface::{Domain, Model, Side};
 use crate::tessellate::plan::{Tidy, tidy};
+use crate::util::disjoint::DisjointSets;
+use crate::util::groups::Groups;
 use crate::{Error, Result, Tolerance};
 use approximate::Approximation;
 use blocks::Block;

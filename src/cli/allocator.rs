@@ -40,7 +40,7 @@ unsafe impl GlobalAlloc for Allocator {
 
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
-    if block.is_null() && !crate::memory::can_fail() {
+    if block.is_null() && !crate::util::memory::can_fail() {
         give_up();
     }
     block

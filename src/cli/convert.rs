@@ -9,7 +9,7 @@ use super::report::{Report, warn};
 use crate::brep::{Accuracy, Brep};
 use crate::io::model::{self, Format};
 use crate::io::{self, cage_obj, step};
-use crate::wording::counted;
+use crate::util::wording::counted;
 use crate::{Error, Result, Tolerance};
 
 #[derive(clap::Args)]

@@ -33,5 +33,5 @@ pub(super) fn write_model(path: &Path, curves: Vec<Curve>) -> Result<()> {
 
 /// `value` to four significant digits.
 pub(super) fn short(value: f64) -> String {
-    crate::wording::significant(value, 4)
+    crate::util::wording::significant(value, 4)
 }

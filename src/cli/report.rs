@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use serde_json::{Value, json};
 
 use crate::error::Printable;
-use crate::wording::with_flags;
+use crate::util::wording::with_flags;
 use crate::{Frame, Result};
 
 /// The result of a command that ran to its end.

@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crumples::middle_of_ring;
-use crate::disjoint::DisjointSets;
 use crate::mesh::{Bvh, Crossing, Manifold};
 use crate::surface::Bounds;
+use crate::util::disjoint::DisjointSets;
 
 /// The widest flap, as a share of the diagonal: a scanner's spike is 1%, a mouth 10%.
 const FLAP: f64 = 0.04;

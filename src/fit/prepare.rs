@@ -8,7 +8,7 @@ use super::pinches::{Mended, mend_pinches};
 use super::target::Target;
 use crate::mesh::{Manifold, Mesh, Repairs, Tidying, repair, subdivide};
 use crate::surface::Bounds;
-use crate::wording::{counted, place};
+use crate::util::wording::{counted, place};
 use crate::{Error, Result};
 
 /// A mesh made ready to fit.

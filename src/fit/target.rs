@@ -4,8 +4,8 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::features::Features;
-use crate::disjoint::DisjointSets;
 use crate::mesh::{Bvh, Crossing, Hit, Manifold, Mesh};
+use crate::util::disjoint::DisjointSets;
 
 /// A point of the scan.
 #[derive(Clone, Copy, Debug)]

@@ -12,7 +12,8 @@ use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
 use crate::surface::{Outline, Paint, levels};
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// Added to the code of a triangle's tile.
 const TRIANGLE: u8 = 128;

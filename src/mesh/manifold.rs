@@ -8,7 +8,7 @@ use std::iter::successors;
 use glam::DVec3;
 
 use super::{Mesh, area_vector};
-use crate::disjoint::DisjointSets;
+use crate::util::disjoint::DisjointSets;
 
 /// No half-edge, or no vertex.
 pub(crate) const NONE: u32 = u32::MAX;

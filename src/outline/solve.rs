@@ -8,7 +8,7 @@
 use glam::DVec2;
 
 use super::window::{Window, blend};
-use crate::cholesky::Cholesky;
+use crate::util::cholesky::Cholesky;
 
 /// One term of the cost: `value`², which changes by `direction` · Σ weightᵢ · the move of
 /// control point i.

@@ -1,6 +1,6 @@
 //! An axis: its scale, its range and its ticks.
 
-use crate::wording::number;
+use crate::util::wording::number;
 
 /// One axis of a chart.
 #[derive(Clone, Debug, Default)]

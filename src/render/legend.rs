@@ -9,7 +9,7 @@ use crate::Result;
 use crate::design::SeamClass;
 use crate::plot::{FONT, rasterise};
 use crate::surface::colour::to_hex;
-use crate::wording::number;
+use crate::util::wording::number;
 
 /// Lengths here are in pixels of a picture 720 high.
 const WIDTH: f64 = 160.0;

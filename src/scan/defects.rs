@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
+use crate::util::disjoint::DisjointSets;
 
 /// Counted as if vertices at one position were one, since formats split them at texture seams.
 pub(crate) struct Defects {

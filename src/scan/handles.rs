@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rings::Rings;
-use crate::disjoint::DisjointSets;
 use crate::mesh::{Mesh, area_vector, next, previous};
+use crate::util::disjoint::DisjointSets;
 
 /// Loops that touch are cut in different rounds.
 const ROUNDS: usize = 5;

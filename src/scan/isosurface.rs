@@ -7,7 +7,8 @@ use glam::{DAffine3, DMat3, DVec3, IVec3};
 use rustc_hash::FxHashMap;
 
 use crate::mesh::Mesh;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// More than this from one field is noise, and would exhaust memory in smoothing and fitting.
 const MOST_TRIANGLES: usize = 40_000_000;

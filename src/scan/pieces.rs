@@ -6,10 +6,10 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::defects::welded;
-use crate::disjoint::DisjointSets;
 use crate::mesh::{Mesh, area_vector};
 use crate::surface::Bounds;
-use crate::wording::counted;
+use crate::util::disjoint::DisjointSets;
+use crate::util::wording::counted;
 
 /// The triangles of each piece. `names` gives one name to vertices that count as one.
 fn pieces(mesh: &Mesh, names: impl Fn(u32) -> u32) -> Vec<Vec<usize>> {

@@ -2,8 +2,8 @@
 //!
 //! Half-edge 3t + k runs from corner k of triangle t to the next corner.
 
-use crate::groups::Groups;
 use crate::mesh::{Mesh, next, previous};
+use crate::util::groups::Groups;
 
 pub(super) struct Rings<'a> {
     corners: &'a [u32],

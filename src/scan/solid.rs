@@ -15,7 +15,8 @@ use super::relax::relax;
 use super::{Defects, median};
 use crate::mesh::{Bvh, Mesh, area_vector};
 use crate::surface::Bounds;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// Cells along the diagonal. With fewer, a crease is visibly filled; more take over 300 MB.
 const CELLS: (f64, f64) = (200.0, 500.0);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::appearance::Appearance;
-use crate::groups::Groups;
 use crate::mesh::Mesh;
+use crate::util::groups::Groups;
 
 /// The triangles that a [`Scan`](super::Scan) stands for.
 #[derive(Clone, Debug)]

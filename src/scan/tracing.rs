@@ -11,7 +11,7 @@ use super::{Content, Scan, Surface, median, pieces, solid};
 use crate::Result;
 use crate::mesh::{Bvh, Mesh};
 use crate::surface::colour::from_vector;
-use crate::wording::significant;
+use crate::util::wording::significant;
 
 impl Scan {
     /// A mesh as it is; for anything else, a manifold surface reconstructed from it.

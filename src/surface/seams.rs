@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::weld::weld;
 use super::{Model, Shape};
-use crate::groups::Groups;
+use crate::util::groups::Groups;
 
 /// One side of one patch, numbered as in [`Shape::sides`](super::Shape::sides).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

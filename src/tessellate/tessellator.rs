@@ -8,7 +8,8 @@ use super::gpu::{Kernels, lanes_for};
 use super::{Plan, Tessellation, Vertex};
 #[cfg(feature = "gpu")]
 use crate::gpu::Gpu;
-use crate::{Error, Result, pages};
+use crate::util::pages;
+use crate::{Error, Result};
 
 /// Fills [`Plan`]s, on the CPU or on a GPU. Positions are within 2e-6 of the model's diagonal
 /// from the exact surface on both.

@@ -24,7 +24,7 @@ use crate::design::Editor;
 use crate::gpu::Gpu;
 use crate::render::{Camera, Shading, Style};
 use crate::surface::Model;
-use crate::wording::with_flags;
+use crate::util::wording::with_flags;
 use crate::{ErrorKind, Result, Units};
 
 pub(super) struct App {

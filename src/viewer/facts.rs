@@ -9,7 +9,7 @@ use crate::design::{Extent, Topology};
 use crate::mesh::{Mesh, area_vector};
 use crate::scan::{Defects, Surface};
 use crate::surface::{Bounds, Model, Seams};
-use crate::wording::{counted, significant};
+use crate::util::wording::{counted, significant};
 
 /// Rows of a name and a value.
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! Counts, sizes and lengths, as the window writes them.
 
 use crate::Units;
-use crate::wording::significant;
+use crate::util::wording::significant;
 
 /// 1234567 as 1,234,567.
 pub(super) fn grouped(count: impl TryInto<u64>) -> String {

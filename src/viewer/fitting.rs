@@ -2,7 +2,7 @@
 
 use super::figures::{grouped, length, suffix};
 use crate::fit::{self, Fit, Kind};
-use crate::wording::{counted, significant};
+use crate::util::wording::{counted, significant};
 use crate::{Tolerance, Units};
 
 #[derive(Clone, Copy, Default)]

@@ -14,7 +14,7 @@ use crate::error::Printable;
 use crate::fit::{self, Distances, Fit};
 use crate::scan::Scan;
 use crate::surface::Seams;
-use crate::wording::{counted, significant, with_flags};
+use crate::util::wording::{counted, significant, with_flags};
 
 /// A surface that is this share of the diagonal from its scan has another shape.
 const UNLIKE: f64 = 0.05;

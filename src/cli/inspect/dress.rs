@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::error::Printable;
 use crate::surface::colour::to_hex;
 use crate::surface::{Model, Part};
-use crate::wording::counted;
+use crate::util::wording::counted;
 
 /// Lines for a person, each with its label.
 pub(in crate::cli) fn dress_rows(model: &Model) -> Vec<(&'static str, String)> {

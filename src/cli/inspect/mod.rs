@@ -17,7 +17,7 @@ use crate::design::{
     joint_classes, measure_seams, near_misses,
 };
 use crate::surface::{Bounds, Model, Seams, Side};
-use crate::wording::{self, counted, significant};
+use crate::util::wording::{self, counted, significant};
 use crate::{Error, Result};
 pub(super) use dress::{dress_rows, parts_json};
 

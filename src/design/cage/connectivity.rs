@@ -5,7 +5,7 @@
 
 use super::Cage;
 use crate::error::check_index;
-use crate::groups::Groups;
+use crate::util::groups::Groups;
 use crate::{Error, Result};
 
 /// What lies across a sharp or collapsed side.

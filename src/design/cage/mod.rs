@@ -16,7 +16,8 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use crate::surface::Shape;
-use crate::{Error, Result, pages};
+use crate::util::pages;
+use crate::{Error, Result};
 pub(crate) use rule::CageRule;
 
 /// A quad mesh of any topology that stands for one patch a quad.

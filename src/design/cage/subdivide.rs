@@ -7,8 +7,8 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::{Cage, check_face};
-use crate::groups::Groups;
 use crate::surface::Shape;
+use crate::util::groups::Groups;
 use crate::{Error, Result};
 
 /// Up to four triangles subdivide with no ridges.

@@ -7,7 +7,7 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use crate::cholesky::Cholesky;
+use crate::util::cholesky::Cholesky;
 use crate::{Error, Result};
 
 /// Well above the factorisation's rounding, and well below any eigenvalue that matters.

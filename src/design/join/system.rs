@@ -5,8 +5,8 @@ use glam::DVec3;
 use super::Continuity;
 use super::projection::{Condition, project};
 use crate::basis::Basis;
-use crate::disjoint::DisjointSets;
 use crate::surface::Bounds;
+use crate::util::disjoint::DisjointSets;
 use crate::{Error, Result};
 
 /// A segment, or a row of a patch's net, running away from a join.

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::disjoint::DisjointSets;
 use crate::surface::{Model, Seams, Side};
+use crate::util::disjoint::DisjointSets;
 
 /// How a model's patches are connected. An edge that is collapsed to a point counts as no edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]

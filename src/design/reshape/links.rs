@@ -13,8 +13,8 @@ use crate::Result;
 use crate::basis::ShapeRange;
 use crate::design::Design;
 use crate::design::join::Seam;
-use crate::disjoint::DisjointSets;
 use crate::surface::{Kind, Outline, Patch, Seams, Shape};
+use crate::util::disjoint::DisjointSets;
 
 #[derive(Clone)]
 pub(in crate::design) struct Links {

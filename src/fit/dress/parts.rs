@@ -6,7 +6,7 @@ use super::spread;
 use crate::design::{Design, Faces};
 use crate::scan::{NearestTriangle, Tag};
 use crate::surface::{Model, Part};
-use crate::wording::counted;
+use crate::util::wording::counted;
 
 /// For each patch, the part that most of it lies on.
 pub(super) fn assign(model: &Model, nearest: &NearestTriangle) -> Vec<usize> {

@@ -9,7 +9,8 @@ use super::guard::guarded;
 use super::limits::TEXELS;
 use crate::scan::{Appearance, Cloud, Texture, Wrap};
 use crate::surface::colour::{PLAIN, from_shares};
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// The colours of a file's points, as they are written.
 #[derive(Default)]

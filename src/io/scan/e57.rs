@@ -10,8 +10,9 @@ use super::guard::guarded;
 use super::limits::POINTS;
 use super::source::Source;
 use crate::scan::{Content, Scan};
-use crate::wording::counted;
-use crate::{Frame, Result, Units, memory};
+use crate::util::memory;
+use crate::util::wording::counted;
+use crate::{Frame, Result, Units};
 
 pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
     let mut file = guarded("E57", || E57Reader::new(Cursor::new(bytes)))?;

@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use flate2::bufread::{MultiGzDecoder, ZlibDecoder};
 
 use crate::io::text::MAX_FILE_BYTES;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// Deflate's best: 258 bytes from two bits.
 pub(super) const BEST_RATIO: usize = 1032;

@@ -14,8 +14,9 @@ use super::guard::guarded;
 use super::limits::POINTS;
 use super::source::Source;
 use crate::scan::{Content, Scan};
-use crate::wording::counted;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::util::wording::counted;
+use crate::{Error, Result};
 
 /// LASzip marks its files in the top bits of the record format.
 const COMPRESSED: u8 = 0xC0;

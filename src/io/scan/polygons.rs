@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec2};
 use super::colours::into_cloud;
 use crate::mesh::Mesh;
 use crate::scan::{Appearance, Content, Material, Scan, Tag, area_vector};
-use crate::wording::counted;
+use crate::util::wording::counted;
 use crate::{Error, Frame, Result};
 
 /// Vertices and faces in a file's own order. With no faces, a point cloud.

@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 
 use super::ReadOptions;
 use crate::io::text::{self, quoted};
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 pub(super) struct Source<'a> {
     /// The file or folder that was asked for.

@@ -17,7 +17,8 @@ pub(crate) use decode::{decode, is_wide};
 pub(crate) use number::{any_number, count, integer, number, point};
 pub(crate) use table::{Row, Table};
 
-use crate::{Error, ErrorKind, Result, memory};
+use crate::util::memory;
+use crate::{Error, ErrorKind, Result};
 
 /// The largest input file, and the most that compressed data may expand to.
 pub(crate) const MAX_FILE_BYTES: u64 = 4 << 30;

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{EdgeList, Repairs};
-use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
 use crate::surface::Bounds;
+use crate::util::disjoint::DisjointSets;
 
 /// Open edges closer than this share of the diagonal are a crack left by rounding.
 const CRACK: f64 = 1e-6;

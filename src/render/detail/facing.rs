@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::corners::is_between_parts;
-use crate::disjoint::DisjointSets;
 use crate::surface::{Model, Seams};
+use crate::util::disjoint::DisjointSets;
 
 /// Which side of a patch is the outside of a solid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

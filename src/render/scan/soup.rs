@@ -8,11 +8,11 @@ use glam::{DVec4, Vec2, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
 use crate::render::palette::{from_light, to_light};
 use crate::render::space::Space;
 use crate::scan::Appearance;
+use crate::util::disjoint::DisjointSets;
 
 /// A vertex's colour, as `shaders/draw/scan.wgsl` reads it.
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]

@@ -23,7 +23,7 @@ use super::isosurface::place;
 use super::note_handles;
 use super::relax::relax;
 use crate::mesh::Mesh;
-use crate::wording::counted;
+use crate::util::wording::counted;
 use crate::{Error, Result};
 use neighbours::Neighbourhoods;
 

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::neighbours::Neighbourhoods;
-use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
 use crate::scan::rings::Rings;
+use crate::util::disjoint::DisjointSets;
 
 /// Enough samples for a random sampling to move the centroid by only 0.07 of their radius.
 const SAMPLES: usize = 40;

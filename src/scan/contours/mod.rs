@@ -14,7 +14,7 @@ use super::appearance::{Appearance, Tag};
 use super::choice::{Choices, Named};
 use super::surface::Surface;
 use crate::surface::{Bounds, colour};
-use crate::wording::counted;
+use crate::util::wording::counted;
 use crate::{Error, Result};
 pub(super) use solid::blend;
 use stack::Stack;

@@ -11,8 +11,8 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Volume;
-use crate::disjoint::DisjointSets;
 use crate::mesh::Mesh;
+use crate::util::disjoint::DisjointSets;
 
 /// Labels are one object if they share this much of the smaller one's surface. The joints of a
 /// pelvis share up to 4%, and a sacrum labelled in two parts 20%.

@@ -3,9 +3,9 @@
 use fearless_simd::{Simd, prelude::*};
 
 use super::lanes::{Frame, Lanes, WIDEST, splat};
-use crate::prefetch::{Cache, prefetch};
 use crate::tessellate::Vertex;
 use crate::tessellate::plan::PackedNet;
+use crate::util::prefetch::{Cache, prefetch};
 
 /// How many vertices ahead the output is fetched: more than a sweep's block of 16 rows at 16
 /// segments, and far less than the second cache holds.

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::steps::Steps;
 use super::tidy::Choice;
-use crate::pages;
-use crate::prefetch::prefetch_after;
 use crate::surface::{Bounds, Model, Outline, Texel, Turn};
-use crate::wide;
+use crate::util::pages;
+use crate::util::prefetch::prefetch_after;
+use crate::util::wide;
 
 /// Added to every cross product, this share of the way that the patch faces decides only where the
 /// product is zero. It is far below any true product of a unit net.

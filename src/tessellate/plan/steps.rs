@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, f32x8, f32x16, prelude::*};
 use glam::DVec3;
 
-use crate::wide::{self, Wide};
+use crate::util::wide::{self, Wide};
 
 type Four<S> = [Wide<S>; 4];
 

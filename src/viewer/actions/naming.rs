@@ -2,13 +2,13 @@
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf, is_separator};
 
+use crate::util::wording::with_flags;
 use crate::viewer::app::App;
 use crate::viewer::command::{Command, Purpose};
 use crate::viewer::export::Kind;
 use crate::viewer::launch::Flags;
 use crate::viewer::picker::Answer;
 use crate::viewer::question::{Naming, Objection, Question, expanded};
-use crate::wording::with_flags;
 use crate::{Error, Result, io};
 
 impl App {

@@ -3,11 +3,11 @@
 use egui::{Grid, Label, RichText, Ui};
 
 use super::widgets::{WARNING, tolerance};
+use crate::util::wording::with_flags;
 use crate::viewer::app::App;
 use crate::viewer::export::{KINDS, Kind};
 use crate::viewer::question::expanded;
 use crate::viewer::stage::Stage;
-use crate::wording::with_flags;
 
 /// The format and the file's `name` follow each other.
 pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, name: &mut String) {

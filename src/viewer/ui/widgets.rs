@@ -5,7 +5,7 @@ use egui::{
     RichText, Ui,
 };
 
-use crate::wording::significant;
+use crate::util::wording::significant;
 use crate::{Tolerance, Units};
 
 pub(super) const ACCENT: Color32 = Color32::from_rgb(255, 196, 64);

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::quadric::{Coefficients, Quadric, in_slice};
 use crate::basis::Basis;
 use crate::surface::Blends;
-use crate::wide;
+use crate::util::wide;
 
 /// How many fans, or slices of them, a thread takes at a time.
 const FANS_A_SHARE: usize = 256;

@@ -19,7 +19,8 @@ use super::fans::{Fans, Form};
 use crate::basis::Basis;
 use crate::error::check_index;
 use crate::surface::{Contents, Domain, Model, Patch, Shape};
-use crate::{Error, Result, pages};
+use crate::util::pages;
+use crate::{Error, Result};
 
 /// The linear map from a cage's vertices to its patches' control points and blends.
 #[derive(Clone, Debug)]

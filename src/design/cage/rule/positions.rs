@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use super::{CageRule, Source};
 use crate::design::cage::connectivity::axis_of;
 use crate::design::cage::controls::{first_on_edge, first_on_vertex};
-use crate::pages;
-use crate::prefetch::prefetch_after;
-use crate::wide::{self, Wide};
+use crate::util::pages;
+use crate::util::prefetch::prefetch_after;
+use crate::util::wide::{self, Wide};
 
 /// How many quads or points a thread takes at a time.
 const SHARE: usize = 4096;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use glam::DVec3;
 
 use super::CageRule;
-use crate::pages;
 use crate::surface::Blend;
+use crate::util::pages;
 
 impl CageRule {
     pub fn blend(&self, quad: usize) -> Option<Blend> {

@@ -12,8 +12,8 @@ use super::bending::Line;
 use super::key;
 use super::lattice::Lattice;
 use super::sectors::{FLAT, Sectors, corner_angle};
-use crate::disjoint::DisjointSets;
 use crate::mesh::{Manifold, previous};
+use crate::util::disjoint::DisjointSets;
 
 /// A coarse triangle mesh, each of whose vertices stands for a cell of the fine one.
 pub(super) struct Cells {

@@ -8,8 +8,8 @@ use glam::DVec3;
 use super::Layout;
 use super::cells::{Cells, Mean};
 use super::sectors::{corner_angle, fewest_quads, ideal_quads};
-use crate::disjoint::DisjointSets;
 use crate::mesh::{Manifold, NONE, next};
+use crate::util::disjoint::DisjointSets;
 
 /// Cells with less contact than this are surely across a diagonal.
 const DIAGONAL: f64 = 0.15;

@@ -5,7 +5,8 @@
 
 use glam::DVec3;
 
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// 10²² is the last power of ten that a double holds exactly, so that dividing by it gives the
 /// very double that reading the decimal would.

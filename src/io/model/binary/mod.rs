@@ -15,7 +15,8 @@ use super::json::{self, Bulk};
 use super::{check_version, version_for};
 use crate::design::{Cage, Design, Faces, Offset};
 use crate::surface::{Kind, Patch, Shape};
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 use columns::{Packer, Unpacker, collect, damaged};
 
 pub(super) const MAGIC: &[u8] = b"\x89TSB\r\n\x1a\n";

@@ -18,7 +18,7 @@ use walkdir::WalkDir;
 use super::source::{Source, start_of};
 use crate::io::text;
 use crate::scan::{Content, Scan, Series};
-use crate::wording::counted;
+use crate::util::wording::counted;
 use crate::{Error, Frame, Result, Space, Units};
 use data_set::File;
 use image::Image;

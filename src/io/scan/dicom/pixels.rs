@@ -9,7 +9,8 @@ use dicom_dictionary_std::{tags, uids};
 use super::data_set::{DataSet, File, syntax_name};
 use crate::io::scan::binary::{ByteOrder, cut_short};
 use crate::io::scan::guard::guarded;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// How one slice's pixels are stored.
 #[derive(Clone, Copy, PartialEq)]

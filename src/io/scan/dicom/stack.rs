@@ -15,8 +15,9 @@ use crate::io::scan::binary::{ByteOrder, Scalar};
 use crate::io::scan::limits::{VOXELS, product};
 use crate::io::text;
 use crate::scan::{Series, Volume, median};
-use crate::wording::counted;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::util::wording::counted;
+use crate::{Error, Result};
 
 /// In millimetres. Positions are decimal text, often of few digits.
 const SAME_PLACE: f64 = 1e-3;

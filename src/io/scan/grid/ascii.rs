@@ -7,7 +7,8 @@ use crate::io::scan::limits::{CELLS, product};
 use crate::io::scan::source::Source;
 use crate::io::text::{self, Line, quoted};
 use crate::scan::Scan;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// Clouds use the extension `.asc` too.
 pub(in crate::io::scan) fn is_grid(text: &str) -> bool {

@@ -14,7 +14,8 @@ use crate::io::scan::limits::{CELLS, product};
 use crate::io::scan::source::Source;
 use crate::io::text;
 use crate::scan::Scan;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 type Tiff<'a> = Decoder<Cursor<&'a [u8]>>;
 

@@ -20,7 +20,7 @@ use super::limits::{FACES, POINTS};
 use super::source::Source;
 use crate::io::text::{self, Line, quoted};
 use crate::scan::{Content, Contours, Scan};
-use crate::wording::counted;
+use crate::util::wording::counted;
 use crate::{Error, Result};
 use groups::Groups;
 use polylines::chain;

@@ -10,7 +10,7 @@ use super::colours::Channels;
 use super::limits::{FACES, POINTS};
 use super::polygons::vertex_index;
 use crate::io::text::{self, Line};
-use crate::wording::counted;
+use crate::util::wording::counted;
 use crate::{Error, Result};
 use header::{Element, Header};
 

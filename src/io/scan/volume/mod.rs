@@ -11,8 +11,9 @@ use super::limits::VOXELS;
 use super::source::Source;
 use crate::io::text::{self, quoted};
 use crate::scan::Encoding;
-use crate::wording::counted;
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::util::wording::counted;
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Packing {

@@ -8,7 +8,7 @@ mod timing;
 use serde::Serialize;
 
 pub(crate) use gpu::{Details, Device};
-pub(crate) use models::{Kind, torus};
+pub(crate) use models::{TorusKind, torus};
 pub(crate) use timing::Spread;
 
 use crate::surface::Model;

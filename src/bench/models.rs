@@ -12,7 +12,7 @@ const MOST_PATCHES: u32 = 4_000_000;
 
 /// What a generated model is made of.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub(crate) enum Kind {
+pub(crate) enum TorusKind {
     /// Cubic quads with one shape parameter.
     Quad,
     /// Cubic quads, no two with the same shape parameters.
@@ -22,13 +22,13 @@ pub(crate) enum Kind {
 }
 
 /// A torus of about `patch_count` patches, and at least nine.
-pub(crate) fn torus(kind: Kind, patch_count: u32) -> Result<Model> {
+pub(crate) fn torus(kind: TorusKind, patch_count: u32) -> Result<Model> {
     if patch_count > MOST_PATCHES {
         return Err(Error::limit(format!(
             "{patch_count} patches are over the limit of {MOST_PATCHES}"
         )));
     }
-    let cells = if matches!(kind, Kind::Triangle) { patch_count / 2 } else { patch_count };
+    let cells = if matches!(kind, TorusKind::Triangle) { patch_count / 2 } else { patch_count };
     let rows = (1 << (cells.max(1).ilog2() / 2)).max(3);
     let columns = (cells / rows).max(3);
     let (around, through) = (3 * columns, 3 * rows);
@@ -46,13 +46,13 @@ pub(crate) fn torus(kind: Kind, patch_count: u32) -> Result<Model> {
         let quad =
             |m| Patch::new(Shape::Cubic(m), &std::array::from_fn::<_, 16, _>(|k| index(k as u32)));
         match kind {
-            Kind::Quad => patches.push(quad([0.2; 2])?),
+            TorusKind::Quad => patches.push(quad([0.2; 2])?),
             // m along u follows the column and m along v the row, so the seams stay closed.
-            Kind::Varied => patches.push(quad(
+            TorusKind::Varied => patches.push(quad(
                 [(column, columns), (row, rows)]
                     .map(|(k, count)| 0.1 + 0.2 * f64::from(k) / f64::from(count)),
             )?),
-            Kind::Triangle => {
+            TorusKind::Triangle => {
                 for places in
                     [[0, 4, 8, 12, 13, 14, 15, 10, 5, 9], [0, 5, 10, 15, 11, 7, 3, 2, 1, 6]]
                 {

@@ -9,7 +9,7 @@ use super::join::{join_curves, patch_system};
 use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
 use crate::basis::ShapeRange;
 use crate::curve::Curve;
-use crate::surface::{Contents, Dress, Model, Paint, Part, Patch, check_points};
+use crate::surface::{Attributes, Contents, Model, Paint, Part, Patch, check_points};
 use crate::{Error, Frame, Result};
 
 /// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
@@ -78,7 +78,7 @@ impl Start {
 /// A design of plain patches. A blended patch becomes the nearest plain one.
 impl From<Model> for Design {
     fn from(model: Model) -> Self {
-        let Dress { parts, paint } = model.dress().clone();
+        let Attributes { parts, paint } = model.attributes().clone();
         let (points, patches) = model.into_plain().into_nets();
         Self { points, patches, parts, paint, ..Self::default() }
     }
@@ -196,8 +196,8 @@ impl Design {
                 .map_err(|error| error.at(format_args!("sweep {index}")))?;
             starts.push(Start::after(&contents));
         }
-        contents.dress = Dress { parts: self.parts.clone(), paint: self.paint.clone() };
-        contents.dress.check(contents.patches.len())?;
+        contents.attributes = Attributes { parts: self.parts.clone(), paint: self.paint.clone() };
+        contents.attributes.check(contents.patches.len())?;
         let model = self.has_surface().then(|| Model::from_contents(contents));
         Ok(Assembly { model, curves, rules, starts })
     }

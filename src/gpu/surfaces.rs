@@ -1,12 +1,12 @@
 //! The WGSL library that evaluates patches, which every shader that does so shares.
 
 use super::Shader;
-use crate::surface::{Flag, Kind};
+use crate::surface::{BasisKind, Flag};
 
 impl Shader {
     /// Adds `shaders/basis.wgsl`, and the code of each kind of patch under its name in capitals.
     pub fn with_bases(self) -> Self {
-        Kind::all()
+        BasisKind::all()
             .fold(self, |shader, kind| shader.constant(&kind.name().to_uppercase(), kind as u32))
             .piece(include_str!("../../shaders/basis.wgsl"))
     }

@@ -8,7 +8,7 @@ use crate::gpu::Gpu;
 pub(super) const TABLE_COUNT: usize = 10;
 
 #[derive(Clone)]
-pub(super) struct Layouts {
+pub(crate) struct Layouts {
     /// Group 0: the uniforms.
     pub view: BindGroupLayout,
     /// Group 1: a model's tables.

@@ -16,41 +16,25 @@
 //! # Ok::<(), trigsurf::Error>(())
 //! ```
 
-mod analysis;
+// Each group imports only from the groups above it.
 mod bindings;
-mod cages;
-mod camera;
-mod curves;
-mod detail;
-mod draw;
-mod framing;
-mod image;
-mod legend;
-mod model;
-mod paint;
-mod palette;
-mod parts;
-mod pick;
-mod picture;
-mod read_out;
-mod renderer;
-mod scan;
-mod scene;
-mod section;
-mod showing;
-mod space;
-mod statistics;
-mod style;
 mod view;
 
+mod detail;
+
+mod scene;
+
+mod draw;
+
+mod renderer;
+
 pub use crate::Up;
-pub use camera::Camera;
-pub(crate) use legend::Legend;
-pub(crate) use pick::Hit;
-pub use picture::Picture;
 pub use renderer::Renderer;
+pub(crate) use renderer::pick::Hit;
+pub use renderer::picture::Picture;
+pub use renderer::statistics::Statistics;
+pub(crate) use renderer::statistics::Times;
 pub use scene::Scene;
-pub use section::Section;
-pub use statistics::Statistics;
-pub(crate) use statistics::Times;
-pub use style::{Shading, Style};
+pub(crate) use scene::legend::Legend;
+pub use view::camera::Camera;
+pub use view::style::{Section, Shading, Style};

@@ -7,7 +7,7 @@ use glam::DVec2;
 
 /// A basis without its shape parameters. Its number is its code in binary files and in shaders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
+pub(crate) enum BasisKind {
     Cubic = 0,
     Quadratic = 1,
     Rational = 2,
@@ -15,7 +15,7 @@ pub(crate) enum Kind {
     Triangle = 4,
 }
 
-impl Kind {
+impl BasisKind {
     /// Every kind, in the order of their codes.
     pub fn all() -> impl Iterator<Item = Self> {
         std::iter::successors(Some(Self::Cubic), |kind| match kind {

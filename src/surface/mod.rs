@@ -1,9 +1,9 @@
 //! Patches, models and the seams between patches, in double precision.
 
+mod attributes;
 mod blend;
 mod bounds;
 pub(crate) mod colour;
-mod dress;
 mod kind;
 pub(crate) mod levels;
 mod model;
@@ -19,10 +19,10 @@ mod stand_in;
 mod sums;
 mod weld;
 
+pub(crate) use attributes::Attributes;
 pub(crate) use blend::{Blend, Blended, Blends, Chart, Corner, Flag, Texel, monomials, place_from};
 pub use bounds::Bounds;
-pub(crate) use dress::Dress;
-pub(crate) use kind::{Kind, Outline};
+pub(crate) use kind::{BasisKind, Outline};
 pub use model::Model;
 pub(crate) use model::{Contents, check_point, check_points};
 pub(crate) use net::Net;

@@ -11,8 +11,8 @@ use rustc_hash::FxHasher;
 
 use super::net::spans_plane;
 use super::{
-    Blended, Blends, Bounds, Dress, Net, Paint, Part, Patch, Sample, Shape, Turn, part_holding,
-    place_from,
+    Attributes, Blended, Blends, Bounds, Net, Paint, Part, Patch, Sample, Shape, Turn,
+    part_holding, place_from,
 };
 use crate::basis::ShapeRange;
 use crate::error::check_index;
@@ -42,7 +42,7 @@ pub(crate) struct Contents {
     /// For each patch up to a cage's last: whether the cage promises that the surface is smooth
     /// all round it, and that its neighbours share its points by index.
     pub is_inside: Vec<bool>,
-    pub dress: Dress,
+    pub attributes: Attributes,
 }
 
 impl Model {
@@ -86,12 +86,12 @@ impl Model {
 
     /// The named parts, in the order of their patches. A patch is in one part at most.
     pub fn parts(&self) -> &[Part] {
-        &self.0.dress.parts
+        &self.0.attributes.parts
     }
 
     /// The sRGB colour of a patch at (u, v): the one that a scan gave it, or else its part's.
     pub fn colour(&self, patch: usize, u: f64, v: f64) -> Option<[u8; 3]> {
-        self.0.dress.colour(patch, DVec2::new(u, v))
+        self.0.attributes.colour(patch, DVec2::new(u, v))
     }
 
     /// The index among [`Model::parts`] of the one that holds `patch`.
@@ -100,11 +100,11 @@ impl Model {
     }
 
     pub(crate) fn paint(&self) -> Option<&Arc<Paint>> {
-        self.0.dress.paint.as_ref()
+        self.0.attributes.paint.as_ref()
     }
 
-    pub(crate) fn dress(&self) -> &Dress {
-        &self.0.dress
+    pub(crate) fn attributes(&self) -> &Attributes {
+        &self.0.attributes
     }
 
     /// The position and derivatives of a patch at (u, v). A triangle has u + v ≤ 1.
@@ -233,7 +233,7 @@ impl Model {
             contents.blends.push(index, kept);
             contents.vectors.extend(vectors);
         }
-        Self::from_contents(Contents { dress: self.0.dress.select(&turns), ..contents })
+        Self::from_contents(Contents { attributes: self.0.attributes.select(&turns), ..contents })
     }
 
     /// How [`Model::select`] turns a patch over, if it `is_turned`.
@@ -296,7 +296,7 @@ impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
         self.points() == other.points()
             && self.patches() == other.patches()
-            && self.dress() == other.dress()
+            && self.attributes() == other.attributes()
             && (0..self.patches().len()).all(|patch| self.blended(patch) == other.blended(patch))
     }
 }

@@ -23,11 +23,11 @@ impl Model {
         if self.blends().is_empty() {
             return self;
         }
-        let (points, dress) = (Problem::new(&self).solved(), self.dress().clone());
+        let (points, attributes) = (Problem::new(&self).solved(), self.attributes().clone());
         Self::from_contents(Contents {
             points,
             patches: self.into_nets().1,
-            dress,
+            attributes,
             ..Contents::default()
         })
     }

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, DVec4};
 
-use super::{Kind, Outline};
+use super::{BasisKind, Outline};
 use crate::basis::{Basis, ShapeRange, TriangleBasis};
 use crate::{Error, Result};
 
@@ -33,7 +33,7 @@ pub(crate) enum Domain {
 impl Shape {
     /// The shape with the basis called `name` in model files.
     pub(crate) fn from_name(name: &str, parameters: &[f64]) -> Result<Self> {
-        let kind = Kind::all().find(|kind| kind.name() == name).ok_or_else(|| {
+        let kind = BasisKind::all().find(|kind| kind.name() == name).ok_or_else(|| {
             Error::invalid(format!(
                 "unknown basis \"{name}\"; expected cubic, quadratic, rational, bezier or triangle"
             ))
@@ -41,13 +41,13 @@ impl Shape {
         Self::of_kind(kind, parameters)
     }
 
-    pub(crate) fn of_kind(kind: Kind, parameters: &[f64]) -> Result<Self> {
+    pub(crate) fn of_kind(kind: BasisKind, parameters: &[f64]) -> Result<Self> {
         let shape = match kind {
-            Kind::Cubic => parameters.try_into().map(Self::Cubic),
-            Kind::Quadratic => parameters.try_into().map(Self::Quadratic),
-            Kind::Rational => parameters.try_into().map(Self::Rational),
-            Kind::Bezier => parameters.try_into().map(|[]: [f64; 0]| Self::Bezier),
-            Kind::Triangle => parameters.try_into().map(Self::Triangle),
+            BasisKind::Cubic => parameters.try_into().map(Self::Cubic),
+            BasisKind::Quadratic => parameters.try_into().map(Self::Quadratic),
+            BasisKind::Rational => parameters.try_into().map(Self::Rational),
+            BasisKind::Bezier => parameters.try_into().map(|[]: [f64; 0]| Self::Bezier),
+            BasisKind::Triangle => parameters.try_into().map(Self::Triangle),
         };
         shape.map_err(|_| {
             let (name, needed, given) = (kind.name(), kind.parameter_count(), parameters.len());
@@ -56,13 +56,13 @@ impl Shape {
     }
 
     #[inline]
-    pub(crate) fn kind(self) -> Kind {
+    pub(crate) fn kind(self) -> BasisKind {
         match self {
-            Self::Cubic(_) => Kind::Cubic,
-            Self::Quadratic(_) => Kind::Quadratic,
-            Self::Rational(_) => Kind::Rational,
-            Self::Bezier => Kind::Bezier,
-            Self::Triangle(_) => Kind::Triangle,
+            Self::Cubic(_) => BasisKind::Cubic,
+            Self::Quadratic(_) => BasisKind::Quadratic,
+            Self::Rational(_) => BasisKind::Rational,
+            Self::Bezier => BasisKind::Bezier,
+            Self::Triangle(_) => BasisKind::Triangle,
         }
     }
 

@@ -34,10 +34,10 @@ fn sources(path: PathBuf) -> Vec<PathBuf> {
     }
 }
 
-/// Checks the modules that the file `index` declares in `folder`. Paths to them start with `prefix`.
-/// Returns the number of imports among them.
+/// Checks the modules that the file `index` declares in `folder`. Paths to them start with one
+/// of `prefixes`. Returns the number of imports among them.
 #[track_caller]
-fn check(folder: &str, index: &str, prefix: impl Fn(&Path) -> &'static str) -> usize {
+fn check(folder: &str, index: &str, prefixes: &[&str]) -> usize {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
     let index = std::fs::read_to_string(root.join(index)).unwrap();
     let (groups, mut faults, mut checked) = (groups(&index), Vec::new(), 0);
@@ -45,7 +45,8 @@ fn check(folder: &str, index: &str, prefix: impl Fn(&Path) -> &'static str) -> u
         for file in
             [root.join(module), root.join(format!("{module}.rs"))].into_iter().flat_map(sources)
         {
-            for name in imports(&std::fs::read_to_string(&file).unwrap(), prefix(&file)) {
+            let source = std::fs::read_to_string(&file).unwrap();
+            for name in prefixes.iter().flat_map(|prefix| imports(&source, prefix)) {
                 let Some(&group) = groups.get(name.as_str()).filter(|_| name != module) else {
                     continue;
                 };
@@ -60,15 +61,12 @@ fn check(folder: &str, index: &str, prefix: impl Fn(&Path) -> &'static str) -> u
 
 #[test]
 fn no_module_imports_from_its_own_group_or_one_below() {
-    assert!(check("src", "lib.rs", |_| "crate::") > 100);
+    assert!(check("src", "lib.rs", &["crate::"]) > 100);
 }
 
 #[test]
-fn nor_does_a_file_of_the_viewer() {
-    let prefix = |file: &Path| match file.parent().unwrap().ends_with("viewer") {
-        true => "super::",
-        false => "crate::viewer::",
-    };
-    assert!(check("src/viewer", "mod.rs", prefix) > 100);
-    assert!(check("src/viewer/ui", "mod.rs", |_| "super::") > 20);
+fn nor_does_one_of_the_viewer_or_the_renderer() {
+    assert!(check("src/viewer", "mod.rs", &["super::", "crate::viewer::"]) > 100);
+    assert!(check("src/viewer/ui", "mod.rs", &["super::"]) > 20);
+    assert!(check("src/render", "mod.rs", &["super::", "crate::render::"]) > 40);
 }

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::input::ModelOptions;
 use super::report::{Report, warn};
-use crate::bench::{Case, Device, Kind, Row, torus};
+use crate::bench::{Case, Device, Row, TorusKind, torus};
 use crate::gpu::Gpu;
 use crate::surface::Model;
 use crate::tessellate::cpu::Instructions;
@@ -33,7 +33,7 @@ pub(super) struct Args {
     patches: Option<u32>,
     /// What the torus is made of.
     #[arg(long, default_value = "quad", conflicts_with = "input")]
-    kind: Kind,
+    kind: TorusKind,
     /// Time the CPU alone.
     #[arg(long)]
     cpu_only: bool,

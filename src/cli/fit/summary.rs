@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::Args;
-use crate::cli::inspect::{dress_rows, parts_json};
+use crate::cli::inspect::{attribute_rows, parts_json};
 use crate::cli::report::{Report, warn};
 use crate::design::{Design, SeamClass, SeamSummary, Topology, measure_seams};
 use crate::error::Printable;
@@ -63,7 +63,7 @@ pub(super) fn report(
         ("repairs", report.repairs.to_string()),
         ("patches", format!("{patches}, stored as {points} points; {folded} folded")),
     ]);
-    rows.extend(dress_rows(model));
+    rows.extend(attribute_rows(model));
     rows.extend([
         ("topology", describe_topology(&topology)),
         ("scan to surface", distances(report.to_surface)),

@@ -1,6 +1,6 @@
 //! `trigsurf inspect`.
 
-mod dress;
+mod attributes;
 mod scan;
 
 use std::collections::BTreeMap;
@@ -19,7 +19,7 @@ use crate::design::{
 use crate::surface::{Bounds, Model, Seams, Side};
 use crate::util::wording::{self, counted, significant};
 use crate::{Error, Result};
-pub(super) use dress::{dress_rows, parts_json};
+pub(super) use attributes::{attribute_rows, parts_json};
 
 #[derive(clap::Args)]
 #[command(mut_arg("input", |input| input.help("A model file, example:NAME, or a scan")))]
@@ -92,7 +92,7 @@ impl Sheet {
         let seams = Seams::find(model);
         let topology = Topology::of(model, &seams);
         self.add_patches(model);
-        dress_rows(model).into_iter().for_each(|(label, text)| self.line(label, text));
+        attribute_rows(model).into_iter().for_each(|(label, text)| self.line(label, text));
         self.field("parts", parts_json(model));
         self.field("paint_samples", model.paint().map_or(0, |paint| paint.sample_count()));
         self.add_bounds(model.sampled_bounds());

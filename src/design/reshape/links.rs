@@ -13,7 +13,7 @@ use crate::Result;
 use crate::basis::ShapeRange;
 use crate::design::Design;
 use crate::design::join::Seam;
-use crate::surface::{Kind, Outline, Patch, Seams, Shape};
+use crate::surface::{BasisKind, Outline, Patch, Seams, Shape};
 use crate::util::disjoint::DisjointSets;
 
 #[derive(Clone)]
@@ -107,9 +107,9 @@ impl Builder<'_> {
     fn slots(&self, seam: Seam, k: usize) -> [u32; 2] {
         let (patch, side) = (seam.patches[k], seam.sides[k]);
         let slots = match self.patches[patch].shape().kind() {
-            Kind::Triangle => [side, (side + 1) % 3],
-            Kind::Rational => [[0, 1], [2, 3], [1, 0], [3, 2]][side],
-            Kind::Cubic | Kind::Quadratic | Kind::Bezier => [side % 2; 2],
+            BasisKind::Triangle => [side, (side + 1) % 3],
+            BasisKind::Rational => [[0, 1], [2, 3], [1, 0], [3, 2]][side],
+            BasisKind::Cubic | BasisKind::Quadratic | BasisKind::Bezier => [side % 2; 2],
         };
         slots.map(|slot| (4 * patch + slot) as u32)
     }

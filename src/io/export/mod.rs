@@ -52,7 +52,7 @@ impl Format {
     /// About the size of the file that `plan` makes.
     pub(crate) fn expected_bytes(self, plan: &Plan) -> u64 {
         let [vertices, triangles] = [plan.vertex_count(), plan.triangle_count()].map(|n| n as u64);
-        let coloured = u64::from(plan.dress.has_colour());
+        let coloured = u64::from(plan.attributes.has_colour());
         match self {
             Self::Obj => {
                 let digits = u64::from(vertices.max(1).ilog10()) + 1;

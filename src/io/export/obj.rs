@@ -23,7 +23,7 @@ pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) 
     let far = FarOrigin::of(plan);
     let shares =
         Vec::from_iter((0..=255).map(|channel| format!(" {:.4}", f64::from(channel) / 255.0)));
-    let has_colour = plan.dress.has_colour();
+    let has_colour = plan.attributes.has_colour();
     stream.vertices(out, |first, vertices, text| {
         let mut colours = has_colour.then(|| plan.colours(first));
         for (index, vertex) in (first..).zip(vertices) {
@@ -63,7 +63,7 @@ pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) 
             text.push(b'\n');
         });
     };
-    let objects = object_lines(&plan.dress.parts, plan.grids.len());
+    let objects = object_lines(&plan.attributes.parts, plan.grids.len());
     if objects.is_empty() {
         return stream.triangles(out, encode);
     }

@@ -15,7 +15,7 @@ pub(super) fn write(stream: Stream, frame: Frame, faces: Faces, out: &mut File) 
     let (plan, origin) = (stream.plan, stream.plan.origin());
     let number = if origin == DVec3::ZERO { "float" } else { "double" };
     let face_count = faces.count(stream)?;
-    let has_colour = plan.dress.has_colour();
+    let has_colour = plan.attributes.has_colour();
     let channels = ["red", "green", "blue"].into_iter().filter(|_| has_colour);
     let channels = String::from_iter(channels.map(|name| format!("property uchar {name}\n")));
     let header = format!(

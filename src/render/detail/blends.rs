@@ -9,12 +9,12 @@ use super::Table;
 use super::record::{Record, centred};
 use crate::Result;
 use crate::gpu::Gpu;
-use crate::render::space::Space;
+use crate::render::view::space::Space;
 use crate::surface::{Model, Texel, Turn};
 
 /// What a model's blends need of a shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::render) enum Blending {
+pub(crate) enum Blending {
     None,
     Smooth,
     /// Some [have edges](crate::surface::Blend::has_edges).

@@ -5,7 +5,7 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::CLUSTER;
-use crate::render::space::{enclose, z_order};
+use crate::render::view::space::{enclose, z_order};
 
 /// A sphere around some patches, and the tolerance from which none of them draws anything.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

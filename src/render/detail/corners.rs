@@ -5,7 +5,7 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::measures::end_speeds;
-use crate::render::space::Space;
+use crate::render::view::space::Space;
 use crate::surface::{Model, Net, Seams, Side};
 
 /// A corner as the shaders read it.

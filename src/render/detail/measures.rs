@@ -7,8 +7,8 @@
 use glam::{DVec3, Vec3, Vec4};
 
 use crate::basis::ShapeRange;
-use crate::render::space::{Space, enclose};
-use crate::surface::{Corner, Kind, Model, Net, Outline, Sample, Shape};
+use crate::render::view::space::{Space, enclose};
+use crate::surface::{BasisKind, Corner, Model, Net, Outline, Sample, Shape};
 
 /// Steps between the samples along each side of a blended patch.
 const STEPS: u32 = 4;
@@ -101,9 +101,9 @@ fn spoke_bend(net: &Net, side: usize) -> f64 {
 /// Each σ in r′(0) = (π/2) σ (P1 − P0). All are 2 for a circle.
 pub(super) fn end_speeds(shape: Shape) -> impl Iterator<Item = f32> {
     shape.packed().into_iter().map(move |parameter| match shape.kind() {
-        Kind::Bezier | Kind::Cubic => 2.0 + parameter,
-        Kind::Quadratic => 2.0 - parameter,
-        Kind::Rational | Kind::Triangle => 2.0 + 2.0 * parameter,
+        BasisKind::Bezier | BasisKind::Cubic => 2.0 + parameter,
+        BasisKind::Quadratic => 2.0 - parameter,
+        BasisKind::Rational | BasisKind::Triangle => 2.0 + 2.0 * parameter,
     })
 }
 

@@ -13,15 +13,13 @@ mod passes;
 mod record;
 mod surface;
 mod table;
-mod tally;
 mod tints;
 
-pub(super) use passes::{Launch, Output, Passes, VERTEX_SIZE, Variant};
+use crate::gpu::Shader;
+
+pub(super) use passes::{Launch, Output, Passes, Switches, Tally, VERTEX_SIZE, Variant};
 pub(super) use surface::{Surface, count_triangles};
 pub(super) use table::Table;
-pub(super) use tally::{Switches, Tally};
-
-use crate::gpu::Shader;
 
 /// The longest edge that may collapse, in tolerances. Much shorter, and a dense model costs
 /// several times what the same shape does in fewer patches; much longer, and features some pixels

@@ -5,23 +5,24 @@
 //! `write_flats`, `evaluate` and `stitch` write the mesh, and `list_nets` the patches whose control
 //! nets are drawn.
 
+use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
 
 use super::blends::Blending;
-use super::{CLUSTER, LONGEST, MOST_CLUSTERS, NET_VERTICES, Switches, Tally, with_tables};
+use super::{CLUSTER, LONGEST, MOST_CLUSTERS, NET_VERTICES, with_tables};
 use crate::gpu::{Gpu, Shader};
-use crate::render::Shading;
 use crate::render::bindings::{self, Layouts};
-use crate::render::style::MOST_SEGMENTS;
-use crate::render::view::shader;
+use crate::render::view::style::MOST_SEGMENTS;
+use crate::render::view::uniforms::shader;
+use crate::render::{Shading, Style};
 
 const WORKGROUP: u32 = 64;
 
 /// By the last, the tolerance has grown 500,000,000 times.
 const ATTEMPTS: u32 = 7;
 
-pub(in crate::render) const VERTEX_SIZE: u64 = 32;
+pub(crate) const VERTEX_SIZE: u64 = 32;
 const JOB_SIZE: u64 = 64;
 /// A mesh and an index for each cluster, and a bit for each patch.
 const CLUSTERS_SIZE: u64 = (MOST_CLUSTERS * (24 + 4 + CLUSTER / 8)).next_multiple_of(8) as u64;
@@ -32,7 +33,7 @@ const SHARES: [u64; 5] = [JOB_SIZE / 4, 4 / 2, VERTEX_SIZE, 6 * 4, 1];
 
 /// Where each indirect call's arguments are, in bytes.
 #[derive(Clone, Copy)]
-pub(in crate::render) enum Launch {
+pub(crate) enum Launch {
     Plan = 0,
     Flats = 12,
     Evaluate = 24,
@@ -44,7 +45,7 @@ pub(in crate::render) enum Launch {
 
 /// What `evaluate` and `stitch` are compiled for. Code that a model does not need still costs time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::render) struct Variant {
+pub(crate) struct Variant {
     pub has_quads: bool,
     pub has_triangles: bool,
     pub blending: Blending,
@@ -56,14 +57,14 @@ pub(in crate::render) struct Variant {
 
 /// What the draw calls read.
 #[derive(Clone)]
-pub(in crate::render) struct Output {
+pub(crate) struct Output {
     pub launches: wgpu::Buffer,
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
     pub nets: wgpu::Buffer,
 }
 
-pub(in crate::render) struct Passes {
+pub(crate) struct Passes {
     pub tally: wgpu::Buffer,
     pub output: Output,
     lanes: u32,
@@ -233,11 +234,68 @@ fn evaluating_shader(variant: Variant, lanes: u32) -> Shader {
         .piece(include_str!("../../../shaders/detail/stitch.wgsl"))
 }
 
+/// What the passes branch on. These are not uniforms: Mesa's software adapter compiles a shader
+/// anew for each frame if it branches on those.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Switches {
+    /// A fixed rate for every edge, or 0 to follow the view.
+    segments: u32,
+    /// Whether a flat patch can be drawn from its corners alone.
+    corners_suffice: u32,
+    /// Whether the far sides of solids are left out.
+    skips_backs: u32,
+    shows_nets: u32,
+}
+
+impl Switches {
+    /// `is_outside` says whether the eye is outside every solid.
+    pub fn new(style: &Style, is_outside: bool) -> Self {
+        let shows_backs = style.back_faces || style.section.is_some();
+        Self {
+            segments: style.segments.unwrap_or(0),
+            corners_suffice: (!style.shading.has_scale()).into(),
+            skips_backs: (is_outside && !shows_backs && style.segments.is_none()).into(),
+            shows_nets: style.control_net.into(),
+        }
+    }
+
+    pub fn skips_backs(self) -> bool {
+        self.skips_backs != 0
+    }
+}
+
+/// What planning counted.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Tally {
+    switches: Switches,
+    /// By how much the tolerance was raised to fit the budget.
+    pub coarsening: f32,
+    attempt: u32,
+    is_settled: u32,
+    overflowed: u32,
+    pub patches: u32,
+    vertices: u32,
+    pub indices: u32,
+    jobs: u32,
+    rows: u32,
+    job_count: u32,
+    row_count: u32,
+}
+
+impl Tally {
+    /// As a frame starts.
+    pub(super) fn new(switches: Switches) -> Self {
+        Self { switches, coarsening: 1.0, ..Self::zeroed() }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::render::detail::corners::Corner;
-    use crate::render::view::Uniforms;
+    use crate::render::view::uniforms::Uniforms;
 
     #[test]
     fn every_compute_shader_is_valid() {

@@ -8,7 +8,7 @@ use super::corners::corner_normal;
 use super::facing::Outside;
 use super::measures::{Measures, side_bend};
 use crate::gpu::Shader;
-use crate::render::space::Space;
+use crate::render::view::space::Space;
 use crate::surface::{Model, Net, Outline, Seams};
 
 /// Flag: the normals at its corners differ from the shared ones.

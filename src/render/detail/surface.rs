@@ -15,7 +15,7 @@ use super::tints::Tints;
 use super::{CLUSTER, HIDDEN, MOST_CLUSTERS, Table, Variant};
 use crate::gpu::Gpu;
 use crate::render::Shading;
-use crate::render::space::{Space, box_around, enclose};
+use crate::render::view::space::{Space, box_around, enclose};
 use crate::surface::{Model, Outline, Patch, Seams};
 use crate::{Error, Result};
 
@@ -25,7 +25,7 @@ const UPLOAD_BATCH: usize = 32_768;
 /// Edited patches are drawn without the hierarchy. Beyond this many it is built again.
 const MOST_UNMERGED: usize = 32_768;
 
-pub(in crate::render) struct Surface {
+pub(crate) struct Surface {
     pub seams: Arc<Seams>,
     pub patch_count: u32,
     pub triangle_count: u32,
@@ -239,7 +239,7 @@ impl Surface {
     }
 }
 
-pub(in crate::render) fn count_triangles(patches: &[Patch]) -> usize {
+pub(crate) fn count_triangles(patches: &[Patch]) -> usize {
     let is_triangle = |patch: &&Patch| match patch.shape().outline() {
         Outline::Quad => false,
         Outline::Triangle => true,

@@ -15,7 +15,7 @@ const TEXEL: usize = 16;
 
 /// An array that is written in whole texels of 16 bytes.
 #[derive(Clone)]
-pub(in crate::render) struct Table {
+pub(crate) struct Table {
     texture: wgpu::Texture,
     pub view: wgpu::TextureView,
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::STEP;
 use super::corners::Corners;
-use crate::render::palette::{from_light, to_light};
+use crate::render::view::palette::{from_light, to_light};
 use crate::surface::colour::to_vector;
 use crate::surface::{Model, Outline, Paint};
 

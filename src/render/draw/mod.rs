@@ -2,8 +2,7 @@
 
 mod painter;
 mod program;
-mod shaders;
 mod target;
 
-pub(super) use painter::{Frame, Painter};
+pub(super) use painter::{DrawInputs, Painter};
 pub(super) use target::{PickTarget, Sequel, Target};

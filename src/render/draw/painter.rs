@@ -7,17 +7,17 @@ use super::Target;
 use super::program::{Faces, Program, Setting};
 use crate::gpu::Gpu;
 use crate::render::bindings::{self, Layouts};
-use crate::render::curves::Piece;
 use crate::render::detail::{Launch, Output};
-use crate::render::image::Image;
-use crate::render::parts::Hidden;
-use crate::render::scan::{self, ScanLayer};
-use crate::render::style::{Colors, Quality};
-use crate::render::view::Uniforms;
+use crate::render::scene::curves::Piece;
+use crate::render::scene::image::Image;
+use crate::render::scene::parts::Hidden;
+use crate::render::scene::scan::{self, ScanLayer};
+use crate::render::view::style::{Colors, Quality};
+use crate::render::view::uniforms::Uniforms;
 use crate::render::{Scene, Shading, Style};
 
 /// What the passes of a frame read.
-pub(in crate::render) struct Frame<'a> {
+pub(crate) struct DrawInputs<'a> {
     pub scene: &'a Scene,
     pub style: &'a Style,
     pub quality: Quality,
@@ -32,12 +32,12 @@ pub(in crate::render) struct Frame<'a> {
 
 /// What a finished picture is darkened for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::render) enum Relief {
+pub(crate) enum Relief {
     Hollows,
     Cloud,
 }
 
-impl Frame<'_> {
+impl DrawInputs<'_> {
     pub fn colors(&self) -> Colors {
         self.scene.colors(self.style)
     }
@@ -54,7 +54,7 @@ impl Frame<'_> {
     }
 }
 
-pub(in crate::render) struct Painter {
+pub(crate) struct Painter {
     gpu: Gpu,
     layouts: Layouts,
     /// What the compute passes wrote.
@@ -93,7 +93,7 @@ impl Painter {
     }
 
     /// The batch of the model that was last tessellated.
-    pub fn surface(&mut self, pass: &mut RenderPass, frame: &Frame) {
+    pub fn surface(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
         let Style { shading, wireframe, seams, back_faces, .. } = *frame.style;
         // A patch on an outline is kept whole, and its far triangles could win samples there.
         let faces = match &frame.scene.model {
@@ -109,7 +109,7 @@ impl Painter {
     }
 
     /// The control nets of the same batch.
-    pub fn nets(&mut self, pass: &mut RenderPass, frame: &Frame) {
+    pub fn nets(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
         if frame.style.control_net && frame.tables.is_some() {
             self.start(pass, frame, Program::Nets);
             pass.set_vertex_buffer(0, self.output.nets.slice(..));
@@ -117,7 +117,7 @@ impl Painter {
         }
     }
 
-    pub fn scan(&mut self, pass: &mut RenderPass, frame: &Frame) {
+    pub fn scan(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
         let is_overlay = frame.tables.is_some();
         if let Some(scan) = frame.scene.scan.as_ref().filter(|_| frame.style.overlay || !is_overlay)
         {
@@ -128,7 +128,7 @@ impl Painter {
         }
     }
 
-    pub fn curves(&mut self, pass: &mut RenderPass, frame: &Frame) {
+    pub fn curves(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
         let layer = &frame.scene.curves;
         let polygons: &[Piece] = if frame.style.control_net { &layer.polygons } else { &[] };
         for (buffer, count) in layer.curves.iter().chain(polygons) {
@@ -142,7 +142,7 @@ impl Painter {
     pub fn relief(
         &mut self,
         pass: &mut RenderPass,
-        frame: &Frame,
+        frame: &DrawInputs,
         relief: Relief,
         target: &Target,
     ) {
@@ -153,14 +153,14 @@ impl Painter {
     }
 
     /// What is solid, by identity: the model, or else the scan.
-    pub fn identities(&mut self, pass: &mut RenderPass, frame: &Frame) {
+    pub fn identities(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
         self.triangles(pass, frame, Program::PickSurface);
         if let (None, Some(scan)) = (frame.tables, &frame.scene.scan) {
             self.scan_pieces(pass, frame, scan, Program::PickScan { is_cloud: scan.is_cloud });
         }
     }
 
-    fn triangles(&mut self, pass: &mut RenderPass, frame: &Frame, program: Program) {
+    fn triangles(&mut self, pass: &mut RenderPass, frame: &DrawInputs, program: Program) {
         let Some(model) = &frame.scene.model else { return };
         self.start(pass, frame, program);
         let paint = model.paint.as_ref().filter(|_| frame.colors() == Colors::Sampled);
@@ -179,7 +179,7 @@ impl Painter {
     fn scan_pieces(
         &mut self,
         pass: &mut RenderPass,
-        frame: &Frame,
+        frame: &DrawInputs,
         scan: &ScanLayer,
         program: Program,
     ) {
@@ -239,7 +239,7 @@ impl Painter {
         self.gpu.bind(&self.mesh, &[(0, vertices), (1, indices), (2, looks.unwrap_or(vertices))])
     }
 
-    fn start(&mut self, pass: &mut RenderPass, frame: &Frame, program: Program) {
+    fn start(&mut self, pass: &mut RenderPass, frame: &DrawInputs, program: Program) {
         let (Layouts { view, tables }, quality) = (&self.layouts, frame.quality);
         let setting = Setting { quality, is_cut: frame.style.section.is_some() };
         pass.set_pipeline(self.pipelines.entry((program, setting)).or_insert_with(|| {

@@ -4,7 +4,7 @@ use wgpu::{TextureFormat, TextureUsages as Usage, TextureView};
 
 use crate::Result;
 use crate::gpu::{Clock, Gpu};
-use crate::render::style::Quality;
+use crate::render::view::style::Quality;
 
 /// Shaders write sRGB values, multiplied by their opacity.
 pub(super) const COLOR: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -13,7 +13,7 @@ pub(super) const IDENTITY: TextureFormat = TextureFormat::Rgba32Uint;
 
 /// What comes after a pass. A tiled GPU need not write to memory what that does not read.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::render) enum Sequel {
+pub(crate) enum Sequel {
     /// Another pass that goes on from its samples and depths.
     Batch,
     /// A pass that reads its depths.
@@ -21,7 +21,7 @@ pub(in crate::render) enum Sequel {
     Nothing,
 }
 
-pub(in crate::render) struct Target {
+pub(crate) struct Target {
     pub size: [u32; 2],
     pub resolved: TextureView,
     pub(super) depth: TextureView,
@@ -77,7 +77,7 @@ impl Target {
 }
 
 /// One pixel that takes what is drawn on it, in place of its colour.
-pub(in crate::render) struct PickTarget {
+pub(crate) struct PickTarget {
     identity: TextureView,
     depth: TextureView,
 }

@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::samples::{SampleCache, Samples};
 use super::weights::{Bezier, Cubic, FourFunctions, Quadratic, Rational};
 use super::{quad, triangle};
-use crate::surface::Kind;
+use crate::surface::BasisKind;
 use crate::tessellate::Vertex;
 use crate::tessellate::plan::{Packed, Piece, Plan};
 
@@ -21,11 +21,11 @@ pub(super) fn fill<S: Simd>(
         let (packed, patch) = (&plan.packed, piece.patch as usize);
         let samples = cache.get(&plan.patterns, piece.pattern);
         match plan.patterns[piece.pattern as usize].kind {
-            Kind::Cubic => fill_quad::<S, Cubic>(simd, packed, patch, samples, out),
-            Kind::Quadratic => fill_quad::<S, Quadratic>(simd, packed, patch, samples, out),
-            Kind::Rational => fill_quad::<S, Rational>(simd, packed, patch, samples, out),
-            Kind::Bezier => fill_quad::<S, Bezier>(simd, packed, patch, samples, out),
-            Kind::Triangle => triangle::fill(simd, &packed.nets[patch], &samples.angles, out),
+            BasisKind::Cubic => fill_quad::<S, Cubic>(simd, packed, patch, samples, out),
+            BasisKind::Quadratic => fill_quad::<S, Quadratic>(simd, packed, patch, samples, out),
+            BasisKind::Rational => fill_quad::<S, Rational>(simd, packed, patch, samples, out),
+            BasisKind::Bezier => fill_quad::<S, Bezier>(simd, packed, patch, samples, out),
+            BasisKind::Triangle => triangle::fill(simd, &packed.nets[patch], &samples.angles, out),
         }
         out = &mut out[piece.count as usize..];
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::lanes::{Angle, Lanes, WIDEST};
 use crate::basis::Jet;
-use crate::surface::{Kind, Outline};
+use crate::surface::{BasisKind, Outline};
 use crate::tessellate::plan::{Blending, Pattern, Run};
 
 /// A model at one rate has a few dozen patterns. An adaptive one has too many for any cache.
@@ -135,8 +135,10 @@ impl SampleCache {
     fn build(&mut self, slot: usize, pattern: &Pattern) {
         let samples = &mut self.slots[slot].1;
         let tables = match pattern.kind {
-            Kind::Cubic | Kind::Quadratic | Kind::Rational | Kind::Triangle => &mut self.sines,
-            Kind::Bezier => &mut self.linear,
+            BasisKind::Cubic | BasisKind::Quadratic | BasisKind::Rational | BasisKind::Triangle => {
+                &mut self.sines
+            }
+            BasisKind::Bezier => &mut self.linear,
         };
         samples.angles.set(pattern, tables);
         samples.is_blended = pattern.blending != Blending::None;

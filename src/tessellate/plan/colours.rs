@@ -13,8 +13,9 @@ impl Plan {
             self.patterns[piece.pattern as usize].runs().flat_map(move |run| {
                 let rates = DVec2::from(run.rates.map(f64::from));
                 let at = move |k| DVec2::from(run.at(k).map(f64::from)) / rates;
-                (0..run.count)
-                    .map(move |k| self.dress.colour(piece.patch as usize, at(k)).unwrap_or(PLAIN))
+                (0..run.count).map(move |k| {
+                    self.attributes.colour(piece.patch as usize, at(k)).unwrap_or(PLAIN)
+                })
             })
         })
     }

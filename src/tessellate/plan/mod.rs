@@ -44,7 +44,7 @@ pub(crate) use strip::Strip;
 pub(crate) use tidy::{Tidy, tidy};
 
 use super::Options;
-use crate::surface::{Bounds, Dress, Model};
+use crate::surface::{Attributes, Bounds, Model};
 use crate::{Error, Result};
 use normals::Normals;
 use numbering::Numbering;
@@ -65,7 +65,7 @@ pub struct Plan {
     fingerprint: u64,
     choice: tidy::Choice,
     /// The parts and colours of the patches that are meshed, as they face here.
-    pub(crate) dress: Dress,
+    pub(crate) attributes: Attributes,
     pub(crate) packed: Packed,
     /// One for each patch.
     pub(crate) grids: Vec<Grid>,
@@ -130,7 +130,7 @@ impl Plan {
             remarks,
             fingerprint: whole.fingerprint(),
             choice,
-            dress: model.dress().clone(),
+            attributes: model.attributes().clone(),
             packed: Packed::room_for(&model),
             bands: grid::bands(&grids),
             grids,

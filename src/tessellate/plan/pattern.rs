@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Span;
-use crate::surface::{Kind, Model, Outline};
+use crate::surface::{BasisKind, Model, Outline};
 
 /// The parts of a pattern that come before its rows: four corners and four sides.
 const RIM_PARTS: u16 = 8;
@@ -49,7 +49,7 @@ impl Blending {
 /// share one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pattern {
-    pub kind: Kind,
+    pub kind: BasisKind,
     pub blending: Blending,
     /// The corners that the patch owns.
     pub corners: [bool; 4],

@@ -4,9 +4,9 @@
 use crate::Result;
 use crate::viewer::app::App;
 use crate::viewer::document::Subject;
-use crate::viewer::export::Kind;
-use crate::viewer::facts::Facts;
 use crate::viewer::task::{Latest, Task};
+use crate::viewer::tools::export::FileType;
+use crate::viewer::tools::facts::Facts;
 
 impl App {
     /// Starts on the surface of what the user has chosen of the scan, unless the last will do.
@@ -43,7 +43,7 @@ impl App {
     pub fn forecast(&mut self) -> Option<&Result<String>> {
         let editor = self.contents()?.editor.clone()?;
         let question = (self.showing(Subject::Model), self.export);
-        let latest = &mut self.forecasts[usize::from(self.export.kind != Kind::Step)];
+        let latest = &mut self.forecasts[usize::from(self.export.kind != FileType::Step)];
         latest.ask(question.clone(), |(showing, settings)| {
             let (hidden, settings) = (showing.hidden.clone(), *settings);
             Task::start("Measuring".into(), move |_| settings.forecast(&editor, &hidden))

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::viewer::app::App;
-use crate::viewer::command::{Command, Purpose};
 use crate::viewer::document::Document;
-use crate::viewer::question::Question;
+use crate::viewer::input::command::{Command, Purpose};
+use crate::viewer::input::question::Question;
 use crate::viewer::stage::Stage;
 use crate::viewer::task::Task;
 use crate::{Error, Result, io};

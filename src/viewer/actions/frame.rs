@@ -8,7 +8,7 @@ use crate::render::{Section, Style};
 use crate::viewer::app::App;
 use crate::viewer::document::Subject;
 use crate::viewer::stage::{Stage, View};
-use crate::viewer::tools::Cut;
+use crate::viewer::tools::measure::Cut;
 
 impl App {
     /// Moves to a new device.

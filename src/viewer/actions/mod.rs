@@ -1,7 +1,6 @@
 //! What changes the [`App`](super::app::App). Each file adds methods to it.
 
 // Each group calls only the groups above it.
-mod allowing;
 mod naming;
 mod rebuild;
 mod tasks;

@@ -4,17 +4,17 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf, is_separator};
 
 use crate::util::wording::with_flags;
 use crate::viewer::app::App;
-use crate::viewer::command::{Command, Purpose};
-use crate::viewer::export::Kind;
+use crate::viewer::input::command::{Command, Purpose};
+use crate::viewer::input::picker::Answer;
+use crate::viewer::input::question::{Naming, Objection, Question, expanded};
 use crate::viewer::launch::Flags;
-use crate::viewer::picker::Answer;
-use crate::viewer::question::{Naming, Objection, Question, expanded};
+use crate::viewer::tools::export::FileType;
 use crate::{Error, Result, io};
 
 impl App {
     pub fn choose(&mut self, purpose: Purpose, then: Option<Command>) {
         if self.editor().is_some_and(|editor| !self.export.kind.suits(editor)) {
-            self.export.kind = Kind::default();
+            self.export.kind = FileType::default();
         }
         let path = match (&self.document, purpose) {
             (Some(document), Purpose::Save) if document.is_new => document.sibling(".tsb"),

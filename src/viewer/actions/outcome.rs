@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::viewer::app::App;
+use crate::viewer::document::scan_file::ScanFile;
 use crate::viewer::document::{Document, Subject};
-use crate::viewer::export::ExportSettings;
-use crate::viewer::scan_file::ScanFile;
 use crate::viewer::stage::Stage;
 use crate::viewer::task::Latest;
+use crate::viewer::tools::export::ExportSettings;
 use crate::viewer::work::{Outcome, Uploaded};
 use crate::{Result, Tolerance};
 

@@ -12,7 +12,7 @@ use crate::render::{Scene, Shading};
 use crate::viewer::app::App;
 use crate::viewer::document::Document;
 use crate::viewer::stage::Stage;
-use crate::viewer::staged::Staged;
+use crate::viewer::stage::staged::Staged;
 use crate::viewer::task::Task;
 use crate::viewer::work::{Change, Rebuild, Rebuilt};
 

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use crate::design::Editor;
 use crate::viewer::app::App;
-use crate::viewer::command::Purpose;
+use crate::viewer::document::scan_file::ScanFile;
 use crate::viewer::document::{Contents, Document, Subject};
-use crate::viewer::fitting::FitSummary;
+use crate::viewer::input::command::Purpose;
 use crate::viewer::launch::{Flags, Launch};
-use crate::viewer::scan_file::ScanFile;
-use crate::viewer::staged::Staged;
+use crate::viewer::stage::staged::Staged;
 use crate::viewer::task::Task;
+use crate::viewer::tools::fitting::FitSummary;
 use crate::viewer::work::{Outcome, Uploaded};
 use crate::{Result, fit};
 

@@ -5,9 +5,9 @@ use egui::{Align, Button, Label, Layout, ProgressBar, RichText, Ui};
 use super::offers;
 use super::widgets::WARNING;
 use crate::viewer::app::App;
-use crate::viewer::command::{Command, Purpose};
 use crate::viewer::document::Subject;
-use crate::viewer::keys::{Binding, MENUS, TOOLS};
+use crate::viewer::input::command::{Command, Purpose};
+use crate::viewer::input::keys::{Binding, MENUS, TOOLS};
 
 pub(super) fn menus(ui: &mut Ui, app: &mut App) {
     egui::MenuBar::new().ui(ui, |ui| {

@@ -6,7 +6,7 @@ use super::listing::Listing;
 use super::naming;
 use super::widgets::choice;
 use crate::viewer::app::App;
-use crate::viewer::question::Question;
+use crate::viewer::input::question::Question;
 use crate::viewer::stage::Stage;
 
 pub(super) fn question(context: &Context, app: &mut App, stage: &mut Stage, listing: &mut Listing) {

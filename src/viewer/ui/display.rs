@@ -4,8 +4,8 @@ use egui::{Button, ComboBox, DragValue, Grid, Slider, SliderClamping, Ui};
 
 use crate::render::{Camera, Scene, Up};
 use crate::viewer::app::App;
-use crate::viewer::command::{Command, Switch};
-use crate::viewer::keys::LAYERS;
+use crate::viewer::input::command::{Command, Switch};
+use crate::viewer::input::keys::LAYERS;
 use crate::viewer::stage::Stage;
 
 pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage) {

@@ -5,9 +5,9 @@ use egui::{Grid, Label, RichText, Ui};
 use super::widgets::{WARNING, tolerance};
 use crate::util::wording::with_flags;
 use crate::viewer::app::App;
-use crate::viewer::export::{KINDS, Kind};
-use crate::viewer::question::expanded;
+use crate::viewer::input::question::expanded;
 use crate::viewer::stage::Stage;
+use crate::viewer::tools::export::{FILE_TYPES, FileType};
 
 /// The format and the file's `name` follow each other.
 pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, name: &mut String) {
@@ -25,9 +25,9 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, name: &mut String)
         ui.label("Tolerance").on_hover_text("The largest distance between the file and the model");
         let settings = &mut app.export;
         ui.horizontal(|ui| match settings.kind {
-            Kind::Cage => drop(ui.weak("none: the cage is exact")),
-            Kind::Step => tolerance(ui, &mut settings.step_tolerance, diagonal, units),
-            Kind::Mesh(_) => {
+            FileType::Cage => drop(ui.weak("none: the cage is exact")),
+            FileType::Step => tolerance(ui, &mut settings.step_tolerance, diagonal, units),
+            FileType::Mesh(_) => {
                 tolerance(ui, &mut settings.mesh_tolerance, diagonal, units);
                 if app.part_checks.contains(&false) {
                     ui.add_space(16.0);
@@ -49,7 +49,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, name: &mut String)
 }
 
 fn formats(ui: &mut Ui, app: &mut App, name: &mut String) {
-    for (kind, label, ..) in KINDS {
+    for (kind, label, ..) in FILE_TYPES {
         let button = egui::Button::new(label).selected(kind == app.export.kind);
         let is_suited = app.editor().is_some_and(|editor| kind.suits(editor));
         let response = ui.add_enabled(is_suited, button.min_size(egui::vec2(44.0, 0.0)));

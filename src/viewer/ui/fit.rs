@@ -6,11 +6,11 @@ use super::widgets::{length_field, optional, tolerance};
 use crate::Tolerance;
 use crate::fit::Kind;
 use crate::viewer::app::App;
-use crate::viewer::command::Command;
+use crate::viewer::document::selection::Source;
 use crate::viewer::figures::suffix;
-use crate::viewer::fitting::FitSettings;
-use crate::viewer::selection::Source;
+use crate::viewer::input::command::Command;
 use crate::viewer::stage::Stage;
+use crate::viewer::tools::fitting::FitSettings;
 
 const TOLERANCE: [&str; 2] = ["Tolerance", "The largest distance allowed between scan and model"];
 const PATCHES: [&str; 2] = ["Most patches", "With no tolerance, nearly all of them are used"];

@@ -8,7 +8,7 @@ use super::widgets::ACCENT;
 use crate::design::{Edit, Handle};
 use crate::surface::Model;
 use crate::viewer::app::App;
-use crate::viewer::command::Command;
+use crate::viewer::input::command::Command;
 
 /// With more handles than this, nearly every drag would catch one. A patch must be picked first.
 const MOST_HANDLES: usize = 600;

@@ -4,7 +4,7 @@ use egui::{Context, Grid, RichText, Ui};
 
 use super::widgets::ACCENT;
 use crate::viewer::app::App;
-use crate::viewer::keys::MENUS;
+use crate::viewer::input::keys::MENUS;
 
 const MOUSE: [(&str, &str); 8] = [
     ("Drag", "Orbit"),

@@ -6,11 +6,11 @@ use std::time::Duration;
 use egui::{ScrollArea, Ui};
 
 use crate::io;
-use crate::viewer::command::Purpose;
-use crate::viewer::export::Kind;
-use crate::viewer::picker::split_folder;
-use crate::viewer::question::expanded;
+use crate::viewer::input::command::Purpose;
+use crate::viewer::input::picker::split_folder;
+use crate::viewer::input::question::expanded;
 use crate::viewer::task::{Latest, Task};
+use crate::viewer::tools::export::FileType;
 
 /// The folder as typed, and its entries; those that are folders end in a separator.
 #[derive(Default)]
@@ -70,7 +70,7 @@ fn entries(folder: &Path, purpose: Purpose) -> Vec<String> {
         Purpose::OpenFolder => false,
         Purpose::Compare => io::scan::is_scan(path),
         Purpose::Save => io::model::is_model(path),
-        Purpose::Export => Kind::default().named_by(path).is_ok(),
+        Purpose::Export => FileType::default().named_by(path).is_ok(),
     };
     let all = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
     let mut entries: Vec<String> = all

@@ -27,8 +27,9 @@ mod dialogs;
 use egui::{Event, Key, Panel, Rect, Ui};
 
 use super::app::App;
-use super::keys;
+use super::input::keys;
 use super::stage::Stage;
+
 pub(super) use widgets::{PANEL_FILL, set_style};
 
 const PANEL_WIDTH: f32 = 272.0;

@@ -6,8 +6,8 @@ use super::export;
 use super::listing::Listing;
 use super::widgets::{ACCENT, WARNING, choice};
 use crate::viewer::app::App;
-use crate::viewer::command::Purpose;
-use crate::viewer::question::{Naming, Objection, expanded};
+use crate::viewer::input::command::Purpose;
+use crate::viewer::input::question::{Naming, Objection, expanded};
 use crate::viewer::stage::Stage;
 
 /// Returns whether the question is settled.

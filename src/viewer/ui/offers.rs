@@ -7,7 +7,7 @@ use egui::{Button, Grid, Rect, RichText, Ui, UiBuilder, vec2};
 use crate::error::Printable;
 use crate::io::model::EXAMPLES;
 use crate::viewer::app::App;
-use crate::viewer::command::{Command, Purpose};
+use crate::viewer::input::command::{Command, Purpose};
 use crate::viewer::launch::Flags;
 
 /// These show best what the program is for, so they come first.

@@ -7,8 +7,8 @@ use super::sliders::Sliders;
 use super::widgets::{group, table};
 use super::{display, fit, threshold};
 use crate::viewer::app::App;
-use crate::viewer::command::Command;
 use crate::viewer::document::Subject;
+use crate::viewer::input::command::Command;
 use crate::viewer::stage::Stage;
 
 #[derive(Default)]

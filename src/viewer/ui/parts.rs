@@ -9,9 +9,9 @@ use super::widgets::color;
 use crate::error::Printable;
 use crate::surface::colour::PLAIN;
 use crate::viewer::app::App;
-use crate::viewer::command::Checking;
+use crate::viewer::document::selection::Source;
 use crate::viewer::figures::grouped;
-use crate::viewer::selection::Source;
+use crate::viewer::input::command::Checking;
 
 const ROW_HEIGHT: f32 = 20.0;
 /// Half a row shows that there are more.

@@ -9,8 +9,8 @@ use crate::curve::Curve;
 use crate::design::{Continuity, Edit, Editor, Handle, ShapeChange};
 use crate::surface::Shape;
 use crate::viewer::app::App;
-use crate::viewer::command::Command;
 use crate::viewer::figures::grouped;
+use crate::viewer::input::command::Command;
 
 /// More joins than this are listed only for a picked patch.
 const MOST_JOINS: usize = 4;

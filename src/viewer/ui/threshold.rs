@@ -6,8 +6,8 @@ use super::widgets::{ACCENT, length_field};
 use crate::error::Printable;
 use crate::util::wording::significant;
 use crate::viewer::app::App;
-use crate::viewer::command::Command;
-use crate::viewer::selection::{Histogram, Selection, Source, Threshold};
+use crate::viewer::document::selection::{Histogram, Selection, Source, Threshold};
+use crate::viewer::input::command::Command;
 
 /// Usual levels of a CT, in Hounsfield units.
 const TISSUES: [(&str, f64); 2] = [("Skin", -300.0), ("Bone", 200.0)];

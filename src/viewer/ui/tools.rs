@@ -6,9 +6,9 @@ use super::lens::Lens;
 use super::widgets::{ACCENT, PLATE, length_field, plate};
 use crate::error::Printable;
 use crate::viewer::app::App;
-use crate::viewer::command::{Command, Switch};
 use crate::viewer::document::Subject;
 use crate::viewer::figures::{length, suffix};
+use crate::viewer::input::command::{Command, Switch};
 use crate::viewer::stage::Stage;
 
 pub(super) fn paint(painter: &Painter, app: &App, lens: &Lens) {

@@ -9,7 +9,7 @@ use super::{offers, overlays, tools};
 use crate::render::Hit;
 use crate::viewer::app::{App, Picked};
 use crate::viewer::document::Subject;
-use crate::viewer::navigate;
+use crate::viewer::input::navigate;
 use crate::viewer::stage::Stage;
 
 /// Points of scrolling or dragging that bring the camera e times closer.

@@ -11,13 +11,13 @@ use crate::{Tolerance, Units};
 pub(super) const ACCENT: Color32 = Color32::from_rgb(255, 196, 64);
 pub(super) const WARNING: Color32 = Color32::from_rgb(255, 120, 104);
 /// The window is cleared to this and the panels are left clear, which saves painting them.
-pub(in crate::viewer) const PANEL_FILL: Color32 = Color32::from_rgb(22, 24, 30);
+pub(crate) const PANEL_FILL: Color32 = Color32::from_rgb(22, 24, 30);
 
 /// What is written over the scene has a dark plate behind it, so that it can be read on any surface.
 pub(super) const PLATE: Color32 = Color32::from_rgba_premultiplied(17, 19, 24, 205);
 pub(super) const INK: Color32 = Color32::from_gray(228);
 
-pub(in crate::viewer) fn set_style(context: &egui::Context) {
+pub(crate) fn set_style(context: &egui::Context) {
     context.set_theme(egui::Theme::Dark);
     // A click is timed as it is handled, and a slow frame may come in the middle of it.
     context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);

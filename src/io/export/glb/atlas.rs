@@ -7,7 +7,7 @@ use flate2::write::ZlibEncoder;
 use flate2::{Compression, Crc};
 use glam::{DVec2, UVec2, Vec2};
 
-use crate::surface::Dress;
+use crate::surface::Attributes;
 use crate::surface::colour::PLAIN;
 
 pub(super) struct Atlas {
@@ -19,8 +19,9 @@ pub(super) struct Atlas {
 
 impl Atlas {
     /// Lays the tiles on shelves, the largest first. A patch with none gets one of its part's colour.
-    pub fn new(dress: &Dress, patches: impl Iterator<Item = usize>) -> io::Result<Self> {
-        let segments = |patch| dress.paint.as_ref().map_or(0, |paint| paint.segments(patch)).max(1);
+    pub fn new(attributes: &Attributes, patches: impl Iterator<Item = usize>) -> io::Result<Self> {
+        let segments =
+            |patch| attributes.paint.as_ref().map_or(0, |paint| paint.segments(patch)).max(1);
         let mut patches = Vec::from_iter(patches);
         let mut places = vec![(UVec2::ZERO, 0); patches.last().map_or(0, |last| last + 1)];
         patches.sort_by_key(|&patch| std::cmp::Reverse(segments(patch)));
@@ -43,7 +44,7 @@ impl Atlas {
                 let at = (UVec2::new(i, j).as_dvec2() - 1.0) / f64::from(n);
                 let pixel =
                     (first.y + j - 1) as usize * width as usize + (first.x + i - 1) as usize;
-                pixels[pixel] = dress.colour(patch, at).unwrap_or(PLAIN);
+                pixels[pixel] = attributes.colour(patch, at).unwrap_or(PLAIN);
             }
         }
         Ok(Self { size: UVec2::new(width, height), places, png: png(width, height, &pixels)? })

@@ -26,7 +26,7 @@ const HEADER_ROOM: u64 = 4096;
 
 /// About the size of the file. A painted pixel takes half of its three bytes.
 pub(super) fn expected_bytes(plan: &Plan) -> u64 {
-    let samples = plan.dress.paint.as_ref().map_or(0, |paint| paint.sample_count());
+    let samples = plan.attributes.paint.as_ref().map_or(0, |paint| paint.sample_count());
     view_lengths(&Section::all(plan), 3 * samples / 2).iter().sum()
 }
 
@@ -34,7 +34,8 @@ pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> 
     let sections = Section::all(stream.plan);
     let painted = || sections.iter().filter(|section| section.is_painted());
     let patches = painted().flat_map(|section| section.patches.clone());
-    let atlas = painted().next().map(|_| Atlas::new(&stream.plan.dress, patches)).transpose()?;
+    let atlas =
+        painted().next().map(|_| Atlas::new(&stream.plan.attributes, patches)).transpose()?;
     let lengths = view_lengths(&sections, atlas.as_ref().map_or(0, |atlas| atlas.png.len()));
     let binary_length = lengths.iter().sum::<u64>().next_multiple_of(4);
     check_length(binary_length + HEADER_ROOM)?;

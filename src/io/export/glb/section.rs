@@ -33,7 +33,7 @@ impl<'a> Section<'a> {
         let mut add = |part, patches: Range<usize>| {
             sections.extend((!patches.is_empty()).then(|| Self::new(plan, part, patches)));
         };
-        for part in &plan.dress.parts {
+        for part in &plan.attributes.parts {
             add(None, done..part.patches.start);
             add(Some(part), part.patches.clone());
             done = part.patches.end;
@@ -43,7 +43,7 @@ impl<'a> Section<'a> {
     }
 
     fn new(plan: &'a Plan, part: Option<&'a Part>, patches: Range<usize>) -> Self {
-        let (paint, grids) = (plan.dress.paint.as_deref(), &plan.grids[patches.clone()]);
+        let (paint, grids) = (plan.attributes.paint.as_deref(), &plan.grids[patches.clone()]);
         let is_painted = paint.is_some_and(|paint| patches.clone().any(|p| paint.segments(p) > 0));
         let numbering = if is_painted {
             let mut starts = vec![0];

@@ -14,7 +14,7 @@ use flate2::write::ZlibEncoder;
 use super::json::{self, Bulk};
 use super::{check_version, version_for};
 use crate::design::{Cage, Design, Faces, Offset};
-use crate::surface::{Kind, Patch, Shape};
+use crate::surface::{BasisKind, Patch, Shape};
 use crate::util::memory;
 use crate::{Error, Result};
 use columns::{Packer, Unpacker, collect, damaged};
@@ -95,7 +95,7 @@ fn unpack_shapes(stream: &mut Unpacker) -> Result<Vec<Shape>> {
     }
     let mut parameters = &parameters[..];
     let shape = |&code: &u8| {
-        let kind = Kind::all().nth(code.into()).ok_or_else(|| damaged("unknown basis"))?;
+        let kind = BasisKind::all().nth(code.into()).ok_or_else(|| damaged("unknown basis"))?;
         Shape::of_kind(kind, parameters.split_off(..kind.parameter_count()).unwrap_or_default())
     };
     collect(codes.iter().map(shape))

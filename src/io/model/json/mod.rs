@@ -1,7 +1,7 @@
 //! The JSON form of a design. With only `points` and `patches`, it is the plain patch list.
 
+mod attributes;
 mod blame;
-mod dress;
 mod records;
 mod relations;
 mod stand_ins;
@@ -44,7 +44,7 @@ pub(super) fn read(text: &str) -> Result<(Design, Vec<String>)> {
     Header { format: file.format.take(), version: file.version }.check()?;
     let (mut ignored, blended) = (file.unknown_fields(), file.blended.take());
     let mut design = file.into_design()?;
-    ignored.extend(dress::drop_outdated(&mut design));
+    ignored.extend(attributes::drop_outdated(&mut design));
     if let Some(blended) = blended {
         ignored.extend(blended.restore(&mut design)?);
     }

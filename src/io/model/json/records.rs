@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::dress::PartRecord;
+use super::attributes::PartRecord;
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
 use super::stand_ins::checksum;
 use super::values::{Exactly, Index};

@@ -6,7 +6,7 @@ use glam::DVec3;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::dress::PartRecord;
+use super::attributes::PartRecord;
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
 use super::stand_ins::checksum;
 use crate::Result;

@@ -25,6 +25,8 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each group imports only from the groups above it.
+mod message;
+
 mod error;
 
 mod util;
@@ -64,7 +66,7 @@ mod viewer;
 #[doc(hidden)]
 pub mod cli;
 
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Place, Result};
 pub use frame::{Frame, Space, Units, Up};
 pub use glam::{DVec2, DVec3};
 pub use tolerance::Tolerance;

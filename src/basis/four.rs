@@ -7,6 +7,7 @@
 //! subdivision: a segment cannot be split without refitting it.
 
 use super::{Jet, ShapeRange};
+use crate::message::{Setting, message};
 use crate::{Error, Result};
 
 /// Four blending functions on [0, 1], with their shape parameters.
@@ -114,11 +115,11 @@ fn check_parameter(
     /// Beyond this the weights cancel so strongly that single precision is left with nothing.
     const LARGEST: f64 = 1000.0;
     let cause = if !value.is_finite() || value.abs() > LARGEST {
-        format!("is not a number between -{LARGEST} and {LARGEST}")
+        message![format!("is not a number between -{LARGEST} and {LARGEST}")]
     } else if !is_standard && range == ShapeRange::Standard {
-        format!("is outside {standard}; `ShapeRange::Extended` accepts it")
+        message![format!("is outside {standard}; "), Setting::EXTENDED, " accepts it"]
     } else {
         return Ok(());
     };
-    Err(Error::invalid(format!("shape parameter {name} = {value} {cause}")))
+    Err(Error::invalid(message![format!("shape parameter {name} = {value} "), cause]))
 }

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use serde_json::{Value, json};
 
 use crate::error::Printable;
-use crate::util::wording::with_flags;
+use crate::message::Message;
 use crate::{Frame, Result};
 
 /// The result of a command that ran to its end.
@@ -52,17 +52,17 @@ impl Report {
 }
 
 /// Tells the user something that does not stop the command.
-pub(super) fn warn(message: impl Display) {
-    say(stderr(), format_args!("warning: {}", Printable(&with_flags(message))));
+pub(super) fn warn(message: impl Into<Message>) {
+    say(stderr(), format_args!("warning: {}", Printable(&message.into().with_flags())));
 }
 
 pub(super) fn print(result: Result<Report>, as_json: bool) -> ExitCode {
     match result {
         Ok(report) => {
             if as_json {
-                say(stdout(), with_flags(report.json));
+                say(stdout(), report.json);
             } else {
-                with_flags(report.text).lines().for_each(|line| say(stdout(), Printable(line)));
+                report.text.lines().for_each(|line| say(stdout(), Printable(line)));
             }
             report.missed.map_or(ExitCode::SUCCESS, |why| {
                 warn(why);
@@ -70,7 +70,7 @@ pub(super) fn print(result: Result<Report>, as_json: bool) -> ExitCode {
             })
         }
         Err(error) => {
-            let error = with_flags(error);
+            let error = Printable(&error.message().with_flags()).to_string();
             if as_json {
                 say(stdout(), json!({ "error": error }));
             }

@@ -88,7 +88,7 @@ impl ScanOptions {
         let options = self.read_options(stated);
         let scan =
             while_reading(path, |progress| scan::read_with_progress(path, &options, progress))?;
-        scan.notes().iter().for_each(|note| warn(format_args!("{}: {note}", path.display())));
+        scan.notes.of(path.display()).for_each(warn);
         Ok(scan)
     }
 }

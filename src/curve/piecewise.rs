@@ -29,7 +29,7 @@ impl Curve {
         let is_usable = |p: &DVec3| p.is_finite() && p.abs().max_element() <= LARGEST;
         if let Some(index) = points.iter().position(|point| !is_usable(point)) {
             let cause = format!("coordinates must be numbers between -{LARGEST:e} and {LARGEST:e}");
-            return Err(Error::invalid(cause).at(format_args!("point {index}")));
+            return Err(Error::invalid(cause).at_item("point", index));
         }
         scheme.check(ShapeRange::Extended)?;
         let segments = scheme.segments(&points, closed)?;

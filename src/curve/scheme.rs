@@ -9,6 +9,7 @@ use glam::DVec3;
 
 use super::Segment;
 use crate::basis::{Basis, ShapeRange};
+use crate::message::{Setting, message};
 use crate::{Error, Result};
 
 /// How a curve's control points are blended. Below, s = sin(πu/2) and c = cos(πu/2).
@@ -119,14 +120,14 @@ fn check_within(
     range: ShapeRange,
 ) -> Result<()> {
     let cause = if !(-1000.0..=1000.0).contains(&value) {
-        "is not a number between -1000 and 1000".to_owned()
+        message!["is not a number between -1000 and 1000"]
     } else if range == ShapeRange::Standard && !standard.contains(&value) {
         let (low, high) = standard.into_inner();
-        format!("is outside [{low}, {high}]; `ShapeRange::Extended` accepts it")
+        message![format!("is outside [{low}, {high}]; "), Setting::EXTENDED, " accepts it"]
     } else {
         return Ok(());
     };
-    Err(Error::invalid(format!("shape parameter {name} = {value} {cause}")))
+    Err(Error::invalid(message![format!("shape parameter {name} = {value} "), cause]))
 }
 
 /// The segment around corner `b` that starts a share `back` of the way to `a`, and ends a share

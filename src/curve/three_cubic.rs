@@ -30,7 +30,7 @@ impl Curve {
         for (index, (ends, &[gamma, start, end])) in points.windows(2).zip(parameters).enumerate() {
             if !(gamma > 0.0 && start > -2.0 && end > -2.0) {
                 let error = Error::invalid("a G¹ join needs γ above 0, and β1 and β2 above -2");
-                return Err(error.at(format_args!("segment {index}")));
+                return Err(error.at_item("segment", index));
             }
             let middle = ends[0] + gamma * derivative / (FRAC_PI_2 * (start + 2.0));
             derivative = FRAC_PI_2 * (end + 2.0) * (ends[1] - middle);

@@ -116,7 +116,7 @@ impl Design {
     /// If a shape parameter or an index is out of range, or the joins cannot hold.
     pub fn build_curves(&self) -> Result<Vec<Curve>> {
         for (index, curve) in self.curves.iter().enumerate() {
-            curve.check(self.range).map_err(|error| error.at(format_args!("curve {index}")))?;
+            curve.check(self.range).map_err(|error| error.at_item("curve", index))?;
         }
         join_curves(&self.curves, &self.curve_joins, &self.curve_fixed)
     }
@@ -183,7 +183,7 @@ impl Design {
         let mut starts = vec![Start::after(&contents)];
         let mut rules = Vec::new();
         for (index, cage) in self.cages.iter().enumerate() {
-            let rule = self.rule_of(cage).map_err(|e| e.at(format_args!("cage {index}")))?;
+            let rule = self.rule_of(cage).map_err(|e| e.at_item("cage", index))?;
             rule.append(cage.controls(&rule), &mut contents);
             starts.push(Start::after(&contents));
             rules.push(rule);
@@ -193,7 +193,7 @@ impl Design {
             sweep
                 .append(&curves, &mut contents.points, &mut contents.patches)
                 .and_then(|()| check_points(&contents.points[first..], "point"))
-                .map_err(|error| error.at(format_args!("sweep {index}")))?;
+                .map_err(|error| error.at_item("sweep", index))?;
             starts.push(Start::after(&contents));
         }
         contents.attributes = Attributes { parts: self.parts.clone(), paint: self.paint.clone() };

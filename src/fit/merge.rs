@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Distances, Fit, Report};
 use crate::design::Design;
 use crate::mesh::Repairs;
+use crate::message::{Setting, message};
 use crate::scan::Scan;
 use crate::surface::colour::for_number;
 use crate::surface::{Outline, Paint, Part, Patch, Turn};
@@ -20,9 +21,9 @@ pub(super) fn common_frame(scans: &[&Scan]) -> Result<Frame> {
         }
         let cause = format!(
             "it is in \"{own}\", but the scans before it are in \"{known}\", so they would not \
-             line up; if they do, state what they are in, as with `Frame::units`"
+             line up; if they do, state what they are in, as with "
         );
-        Err(Error::invalid(cause).in_file(&scan.path))
+        Err(Error::invalid(message![cause, Setting::UNITS]).in_file(&scan.path))
     })
 }
 

@@ -148,7 +148,7 @@ impl Job<'_> {
             let samples = (of_all * MOST_SAMPLES as f64) as usize;
             self.monitored(end, |monitor| dress(&mut fit, piece.scan, surface, samples, monitor))?;
             fit.report.notes.iter_mut().for_each(|note| note.insert_str(0, &prefix));
-            fit.report.notes.splice(..0, surface.notes.iter().cloned());
+            fit.report.notes.splice(..0, surface.messages.words().iter().cloned());
         }
         self.done = end;
         let used = fit.model.patches().len();

@@ -40,6 +40,7 @@ pub(crate) use texture::{Texture, Wrap};
 pub(crate) use volume::{Census, Encoding, Region, Segment, Series, Volume};
 
 use crate::mesh::Mesh;
+use crate::message::Notes;
 use crate::surface::{Bounds, check_point};
 use crate::{Error, Frame, Result};
 
@@ -47,7 +48,7 @@ use crate::{Error, Frame, Result};
 #[derive(Clone, Debug)]
 pub struct Scan {
     pub(crate) content: Content,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Notes,
     pub(crate) frame: Frame,
     /// Every file that it was read from.
     pub(crate) files: Vec<PathBuf>,
@@ -91,7 +92,7 @@ impl Scan {
 
     /// What reading assumed or left out, for the user to read.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        self.notes.words()
     }
 
     /// The box around the data. For a volume, that is all of its voxels.
@@ -129,13 +130,13 @@ impl Scan {
             return Err(Error::invalid("the scan has no points"));
         }
         self.positions().enumerate().try_for_each(|(index, point)| {
-            check_point(point).map_err(|error| error.at(format_args!("point {index}")))
+            check_point(point).map_err(|error| error.at_item("point", index))
         })
     }
 }
 
 impl Content {
-    pub fn into_scan(self, frame: Frame, notes: Vec<String>) -> Scan {
+    pub fn into_scan(self, frame: Frame, notes: Notes) -> Scan {
         let (files, path, shaping, is_separate, appearance) = Default::default();
         Scan { content: self, notes, frame, files, path, shaping, is_separate, appearance }
     }
@@ -168,7 +169,7 @@ impl Content {
 
 impl From<Content> for Scan {
     fn from(content: Content) -> Self {
-        content.into_scan(Frame::default(), Vec::new())
+        content.into_scan(Frame::default(), Notes::default())
     }
 }
 
@@ -178,7 +179,7 @@ impl From<Mesh> for Scan {
     }
 }
 
-fn note_handles(count: usize, notes: &mut Vec<String>) {
+fn note_handles(count: usize, notes: &mut Notes) {
     if count > 0 {
         let what = if count == 1 { "pinhole or thread" } else { "pinholes and threads" };
         notes.push(format!("removed {count} {what} at the limit of the resolution"));

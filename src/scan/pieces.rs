@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::defects::welded;
 use crate::mesh::{Mesh, area_vector};
+use crate::message::{Message, Notes, Setting, message};
 use crate::surface::Bounds;
 use crate::util::disjoint::DisjointSets;
 use crate::util::wording::counted;
@@ -29,7 +30,7 @@ fn pieces(mesh: &Mesh, names: impl Fn(u32) -> u32) -> Vec<Vec<usize>> {
 }
 
 /// The triangles of the `count` pieces with the most area, if there are other pieces.
-pub(super) fn largest(mesh: &Mesh, count: usize, notes: &mut Vec<String>) -> Option<Vec<usize>> {
+pub(super) fn largest(mesh: &Mesh, count: usize, notes: &mut Notes) -> Option<Vec<usize>> {
     let names = welded(mesh);
     let with_area = |piece: Vec<usize>| {
         (piece.iter().map(|&t| area_vector(mesh.corners(t)).length()).sum::<f64>(), piece)
@@ -50,7 +51,7 @@ pub(super) fn largest(mesh: &Mesh, count: usize, notes: &mut Vec<String>) -> Opt
 }
 
 /// A note if a shell lies inside another and faces the same way. A cavity's wall faces inward.
-pub(super) fn note_nested(mesh: &Mesh) -> Option<String> {
+pub(super) fn note_nested(mesh: &Mesh) -> Option<Message> {
     /// The work grows with the number of pieces times the size of the mesh.
     const MOST_PIECES: usize = 16;
     let mut pieces = pieces(mesh, |vertex| vertex);
@@ -72,11 +73,14 @@ pub(super) fn note_nested(mesh: &Mesh) -> Option<String> {
     };
     let count = (0..pieces.len()).filter(|&inner| is_doubled(inner)).count();
     (count > 0).then(|| {
-        format!(
-            "found {} inside another that faces the same way, so the volume there counts twice; \
-             `ReadOptions::solid` 0 keeps only the outside",
-            counted(count, "shell")
-        )
+        let found =
+            format!("found {} inside another that faces the same way", counted(count, "shell"));
+        message![
+            found,
+            ", so the volume there counts twice; ",
+            Setting::SOLID,
+            " 0 keeps only the outside"
+        ]
     })
 }
 

@@ -14,6 +14,7 @@ use super::isosurface::{Isosurface, place};
 use super::relax::relax;
 use super::{Defects, median};
 use crate::mesh::{Bvh, Mesh, area_vector};
+use crate::message::{Notes, Setting, message};
 use crate::surface::Bounds;
 use crate::util::memory;
 use crate::{Error, Result};
@@ -33,7 +34,7 @@ const SMALLEST_HANDLE: usize = 12;
 /// In cells: the ripples of a row of balls, and the knife edges where two rows meet.
 const WAVELENGTH: f32 = 8.0;
 
-pub(super) fn solid(mesh: &Mesh, radius: f64, notes: &mut Vec<String>) -> Result<Mesh> {
+pub(super) fn solid(mesh: &Mesh, radius: f64, notes: &mut Notes) -> Result<Mesh> {
     let bounds =
         Bounds::of(mesh.triangles.as_flattened().iter().map(|&v| mesh.vertices[v as usize]));
     if !bounds.diagonal().is_normal() {
@@ -148,7 +149,7 @@ fn rough_distances(mesh: &Mesh, size: [usize; 3]) -> Grid<f32> {
 }
 
 /// Where the ball has got to both sides of an open surface, the solid is only that surface's skin.
-fn check_enclosed(mesh: &Mesh, field: &Grid<f32>, notes: &mut Vec<String>) -> Result<()> {
+fn check_enclosed(mesh: &Mesh, field: &Grid<f32>, notes: &mut Notes) -> Result<()> {
     let strides = field.strides();
     let is_outside = |point: DVec3| {
         field.values[(0..3).map(|axis| point[axis].round() as usize * strides[axis]).sum::<usize>()]
@@ -167,10 +168,11 @@ fn check_enclosed(mesh: &Mesh, field: &Grid<f32>, notes: &mut Vec<String>) -> Re
     }
     let percent = 100.0 * bare / all;
     if percent >= 2.0 && Defects::of(mesh).holes > 0 {
-        let cause = format!(
-            "{percent:.0}% of the surface encloses nothing, since it has an opening wider than \
-             twice the radius of `ReadOptions::solid`"
-        );
+        let cause = message![
+            format!("{percent:.0}% of the surface encloses nothing, since it has an opening "),
+            "wider than twice the radius of ",
+            Setting::SOLID
+        ];
         if percent > 50.0 {
             return Err(Error::invalid(cause));
         }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::appearance::Appearance;
 use crate::mesh::Mesh;
+use crate::message::Notes;
 use crate::util::groups::Groups;
 
 /// The triangles that a [`Scan`](super::Scan) stands for.
@@ -16,12 +17,14 @@ pub struct Surface {
     pub mesh: Mesh,
     /// What was assumed or left out on the way, for the user to read.
     pub notes: Vec<String>,
+    /// What becomes `notes` as the surface leaves the crate.
+    pub(crate) messages: Notes,
     pub(crate) appearance: Arc<Appearance>,
 }
 
 impl Surface {
     pub(super) fn new(mesh: Mesh, appearance: impl Into<Arc<Appearance>>) -> Self {
-        Self { mesh, notes: Vec::new(), appearance: appearance.into() }
+        Self { mesh, notes: Vec::new(), messages: Notes::default(), appearance: appearance.into() }
     }
 
     pub(super) fn plain(mesh: Mesh) -> Self {
@@ -34,7 +37,7 @@ impl Surface {
             let first = all.mesh.vertices.len() as u32;
             all.mesh.vertices.extend(more.mesh.vertices);
             all.mesh.triangles.extend(more.mesh.triangles.iter().map(|t| t.map(|v| v + first)));
-            all.notes.extend(more.notes);
+            all.messages.extend(more.messages.iter());
             Arc::make_mut(&mut all.appearance).append(&more.appearance);
             all
         };
@@ -64,7 +67,7 @@ impl Surface {
         let parts = self.appearance.part_of.iter().map(|&part| part as usize);
         let triangles = Groups::new(count, parts.zip(0_usize..));
         let mut surfaces = Vec::from_iter((0..count).map(|part| self.select(triangles.of(part))));
-        surfaces[0].notes = self.notes;
+        surfaces[0].messages = self.messages;
         surfaces
     }
 }

@@ -10,6 +10,7 @@ use super::nearest::{Colours, NearestPoints, NearestTriangle};
 use super::{Content, Scan, Surface, median, pieces, solid};
 use crate::Result;
 use crate::mesh::{Bvh, Mesh};
+use crate::message::Notes;
 use crate::surface::colour::from_vector;
 use crate::util::wording::significant;
 
@@ -20,13 +21,14 @@ impl Scan {
     ///
     /// If the data outlines no surface, or if it holds several and none was chosen on reading.
     pub fn surface(&self) -> Result<Surface> {
-        self.surfaces().map(Surface::joined)
+        let surface = Surface::joined(self.surfaces()?);
+        Ok(Surface { notes: surface.messages.words().to_vec(), ..surface })
     }
 
     /// The surfaces to fit one by one: a surface for each part if they are separate, or else one.
     pub(crate) fn surfaces(&self) -> Result<Vec<Surface>> {
         self.check()?;
-        let mut notes = Vec::new();
+        let mut notes = Notes::default();
         let surface = match &self.content {
             Content::Mesh(mesh) => Surface::new(mesh.clone(), self.appearance.clone()),
             Content::Cloud(cloud) => Surface::plain(cloud.surface(&mut notes)?),
@@ -40,12 +42,12 @@ impl Scan {
         if matches!(self.content, Content::Mesh(_)) && !self.is_shaped() && !self.is_separate {
             notes.extend(pieces::note_nested(&surface.mesh));
         }
-        self.shaped(Surface { notes, ..surface })
+        self.shaped(Surface { messages: notes, ..surface })
     }
 
     /// What to draw: a cloud as points with no triangles, and a guess where a choice is missing.
     pub(crate) fn preview(&self) -> Result<Surface> {
-        let mut notes = Vec::new();
+        let mut notes = Notes::default();
         let surface = match &self.content {
             Content::Cloud(cloud) if !self.is_shaped() => {
                 Surface::new(Mesh::new(cloud.points.clone(), Vec::new()), self.appearance.clone())
@@ -55,7 +57,7 @@ impl Scan {
             Content::Mesh(mesh) => Surface::new(mesh.clone(), self.appearance.clone()),
             Content::Cloud(_) | Content::Heights(_) => return self.recoloured(self.surface()?),
         };
-        let surface = Surface { notes, ..surface };
+        let surface = Surface { messages: notes, ..surface };
         match self.is_shaped() {
             true => self.recoloured(Surface::joined(self.shaped(surface)?)),
             false => Ok(surface),
@@ -95,19 +97,21 @@ impl Scan {
         let shape = |mut surface: Surface| {
             let name = surface.appearance.parts.first().filter(|_| !is_alone);
             let place = name.map(|part| part.name.clone());
-            let (mut notes, mut own) = (std::mem::take(&mut surface.notes), Vec::new());
+            let (mut notes, mut own) = (std::mem::take(&mut surface.messages), Notes::default());
             let surface = self.shape(surface, &mut own).map_err(|error| match &place {
                 Some(place) => error.at(place),
                 None => error,
             })?;
-            let prefix = place.map_or(String::new(), |place| place + ": ");
-            notes.extend(own.into_iter().map(|note| format!("{prefix}{note}")));
-            Ok(Surface { notes, ..surface })
+            match place {
+                Some(place) => notes.extend(own.of(place)),
+                None => notes.extend(own.iter()),
+            }
+            Ok(Surface { messages: notes, ..surface })
         };
         surfaces.into_iter().map(shape).collect()
     }
 
-    fn shape(&self, mut surface: Surface, notes: &mut Vec<String>) -> Result<Surface> {
+    fn shape(&self, mut surface: Surface, notes: &mut Notes) -> Result<Surface> {
         if let Some(radius) = self.shaping.solid {
             surface = with_parts_of(solid::solid(&surface.mesh, radius, notes)?, &surface);
         }

@@ -63,7 +63,7 @@ impl Model {
         check_points(&points, "point")?;
         for (index, patch) in patches.iter().enumerate() {
             check_patch(patch, points.len(), range)
-                .map_err(|error| error.at(format_args!("patch {index}")))?;
+                .map_err(|error| error.at_item("patch", index))?;
         }
         Ok(Self::from_contents(Contents { points, patches, ..Contents::default() }))
     }
@@ -325,7 +325,7 @@ pub(crate) fn check_point(point: DVec3) -> Result<()> {
 }
 
 /// An error names the first point that is out of range, as `noun` and its index.
-pub(crate) fn check_points(points: &[DVec3], noun: &str) -> Result<()> {
+pub(crate) fn check_points(points: &[DVec3], noun: &'static str) -> Result<()> {
     // With no early exit, this pass is vectorised.
     let coordinates: &[f64] = bytemuck::cast_slice(points);
     let is_in_range = |all: bool, x: &f64| all & (x.abs() <= LARGEST_COORDINATE);
@@ -333,7 +333,7 @@ pub(crate) fn check_points(points: &[DVec3], noun: &str) -> Result<()> {
         return Ok(());
     }
     points.iter().enumerate().try_for_each(|(index, &point)| {
-        check_point(point).map_err(|error| error.at(format_args!("{noun} {index}")))
+        check_point(point).map_err(|error| error.at_item(noun, index))
     })
 }
 

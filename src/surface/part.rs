@@ -37,7 +37,7 @@ pub(super) fn check(parts: &[Part], count: usize) -> Result<()> {
             taken = *end;
             continue;
         };
-        return Err(Error::invalid(cause).at(format_args!("part {index}")));
+        return Err(Error::invalid(cause).at_item("part", index));
     }
     Ok(())
 }

@@ -32,27 +32,6 @@ pub(crate) fn place(point: DVec3, size: f64, digits: u8) -> String {
     format!("({x}, {y}, {z})")
 }
 
-/// The library's messages name its own options. Each is here with the program's flag for it.
-const FLAGS: [(&str, &str); 12] = [
-    ("`ReadOptions::labels`", "--label"),
-    ("`ReadOptions::iso`", "--iso"),
-    ("`ReadOptions::below`", "--below"),
-    ("`ReadOptions::roi`", "--roi"),
-    ("`ReadOptions::separate`", "--separate"),
-    ("`ReadOptions::series`", "--series"),
-    ("`ReadOptions::columns`", "--columns"),
-    ("`ReadOptions::solid`", "--solid"),
-    ("`ReadOptions::largest`", "--largest"),
-    ("`Frame::units`", "--units"),
-    ("`ShapeRange::Extended`", "--allow-out-of-range"),
-    ("`Shape::Bezier`", "--basis bezier"),
-];
-
-/// A message of the library's, as the program says it.
-pub(crate) fn with_flags(message: impl std::fmt::Display) -> String {
-    FLAGS.iter().fold(message.to_string(), |text, (option, flag)| text.replace(option, flag))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

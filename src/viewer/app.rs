@@ -1,6 +1,5 @@
 //! The viewer's state, and what can be read from it.
 
-use std::fmt::Display;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -23,8 +22,7 @@ use crate::design::Editor;
 use crate::gpu::Gpu;
 use crate::render::{Camera, Shading, Style};
 use crate::surface::Model;
-use crate::util::wording::with_flags;
-use crate::{ErrorKind, Result, Units};
+use crate::{ErrorKind, Result, Units, message};
 
 pub(super) struct App {
     pub launch: Launch,
@@ -202,21 +200,21 @@ impl App {
         self.commands.push(command);
     }
 
-    pub fn tell(&mut self, text: impl Display, is_warning: bool) {
-        self.message = Some(Message { text: with_flags(text), is_warning });
+    pub fn tell(&mut self, text: impl Into<message::Message>, is_warning: bool) {
+        self.message = Some(Message { text: text.into().with_flags(), is_warning });
     }
 
-    pub fn inform(&mut self, text: impl Display) {
+    pub fn inform(&mut self, text: impl Into<message::Message>) {
         self.tell(text, false);
     }
 
-    pub fn warn(&mut self, text: impl Display) {
+    pub fn warn(&mut self, text: impl Into<message::Message>) {
         self.tell(text, true);
     }
 
     pub fn warn_of(&mut self, result: Result<()>) {
         match result {
-            Err(error) if error.kind() != ErrorKind::Cancelled => self.warn(error),
+            Err(error) if error.kind() != ErrorKind::Cancelled => self.warn(error.message()),
             _ => {}
         }
     }

@@ -14,7 +14,7 @@ use crate::error::Printable;
 use crate::fit::{self, Distances, Fit};
 use crate::scan::Scan;
 use crate::surface::Seams;
-use crate::util::wording::{counted, significant, with_flags};
+use crate::util::wording::{counted, significant};
 
 /// A surface that is this share of the diagonal from its scan has another shape.
 const UNLIKE: f64 = 0.05;
@@ -54,11 +54,8 @@ pub(super) fn report(
         format!("rms {}, p99 {}, max {}", length(rms), length(p99), length(max))
     };
 
-    let mut rows: Vec<_> = report
-        .notes
-        .iter()
-        .map(|note| ("scan", Printable(&with_flags(note)).to_string()))
-        .collect();
+    let mut rows: Vec<_> =
+        report.notes.iter().map(|note| ("scan", Printable(note).to_string())).collect();
     rows.extend([
         ("repairs", report.repairs.to_string()),
         ("patches", format!("{patches}, stored as {points} points; {folded} folded")),

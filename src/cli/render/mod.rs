@@ -144,7 +144,7 @@ fn read_scan(args: &Args, path: &Path, stated: Frame) -> Result<(Scan, Surface)>
     let scan = args.scan_options.read(path, stated)?;
     io::spare_inputs(&args.output, &scan.files)?;
     let surface = scan.preview().map_err(|error| error.in_file(path))?;
-    surface.notes.iter().for_each(|note| warn(format_args!("{}: {note}", path.display())));
+    surface.messages.of(path.display()).for_each(warn);
     Ok((scan, surface))
 }
 

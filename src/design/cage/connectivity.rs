@@ -161,7 +161,7 @@ impl Connectivity {
         }
         for (index, &vertex) in corners.iter().enumerate() {
             check_index(vertex as usize, self.vertices.len(), "vertices")
-                .map_err(|error| error.at(format_args!("corner {index}")))?;
+                .map_err(|error| error.at_item("corner", index))?;
             self.vertices[vertex as usize] = Vertex::Corner;
         }
         Ok(())

@@ -191,7 +191,7 @@ impl Faces {
                     return Ok(());
                 }
                 let distinct = if quad[0] == quad[3] { &quad[..3] } else { quad };
-                check_face(distinct, vertex_count).map_err(|e| e.at(format_args!("quad {index}")))
+                check_face(distinct, vertex_count).map_err(|e| e.at_item("quad", index))
             }),
             Self::Grid { size, closed } => check_grid(size, closed, vertex_count),
         }

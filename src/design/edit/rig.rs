@@ -98,7 +98,7 @@ impl Rig {
     pub fn move_cage(&mut self, cage: usize, vertices: &[DVec3]) -> Result<()> {
         check_index(cage, self.design.cages.len(), "cages")?;
         check_moved(vertices, &self.design.cages[cage].vertices, "vertex")
-            .map_err(|error| error.at(format_args!("cage {cage}")))?;
+            .map_err(|error| error.at_item("cage", cage))?;
         self.forget_copy();
         self.design.cages[cage].vertices.copy_from_slice(vertices);
         self.follow_cage(cage);
@@ -167,7 +167,7 @@ impl std::fmt::Debug for Rig {
     }
 }
 
-fn check_moved(new: &[DVec3], old: &[DVec3], noun: &str) -> Result<()> {
+fn check_moved(new: &[DVec3], old: &[DVec3], noun: &'static str) -> Result<()> {
     if new.len() != old.len() {
         let (needed, given) = (old.len(), new.len());
         return Err(Error::invalid(format!("it takes {needed} positions, not {given}")));

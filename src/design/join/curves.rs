@@ -60,7 +60,7 @@ pub(in crate::design) fn join_curves(
             let mut meetings = chains.meetings(join.joint)?.into_iter();
             meetings.try_for_each(|rows| demands.continues(index, rows, join.continuity))
         };
-        demand().map_err(|error| error.at(format_args!("curve join {index}")))?;
+        demand().map_err(|error| error.at_item("curve join", index))?;
     }
     let solved = demands.finish()?.solve(&points, &fixed)?;
     let spans = chains.starts.windows(2).map(|span| solved[span[0]..span[1]].to_vec());

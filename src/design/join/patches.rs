@@ -32,7 +32,7 @@ pub(in crate::design) fn patch_system(model: &Model, joins: &[Join]) -> Result<S
     for (index, join) in joins.iter().enumerate() {
         Seam::of(model, join)
             .and_then(|seam| seam.demand(model, index, join, &mut demands))
-            .map_err(|error| error.at(format_args!("join {index}")))?;
+            .map_err(|error| error.at_item("join", index))?;
     }
     demands.finish()
 }

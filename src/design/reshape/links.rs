@@ -48,7 +48,7 @@ impl Links {
             }
         }
         for (index, join) in design.joins.iter().enumerate() {
-            let seam = Seam::of(&model, join).map_err(|e| e.at(format_args!("join {index}")))?;
+            let seam = Seam::of(&model, join).map_err(|e| e.at_item("join", index))?;
             builder.link(seam);
             match (patches[seam.patches[0]].shape().outline(), join.continuity.order()) {
                 (Outline::Quad, _) | (Outline::Triangle, 0) => {}

@@ -111,7 +111,7 @@ impl ShapeChange {
             return Ok(None);
         }
         let curve = remade(curve, scheme, curve.points().to_vec())
-            .map_err(|error| error.at(format_args!("curve {index}")))?;
+            .map_err(|error| error.at_item("curve", index))?;
         Ok(Some(Setting::Curve(index, Box::new(curve))))
     }
 
@@ -223,7 +223,7 @@ impl Design {
             if !is_done && (is_profile || matches!(curve.scheme(), Scheme::Chain(_))) {
                 *curve = Profile::of(curve)
                     .and_then(|net| remade(curve, Scheme::Chain(vec![basis]), net.points))
-                    .map_err(|error| error.at(format_args!("curve {index}")))?;
+                    .map_err(|error| error.at_item("curve", index))?;
             }
         }
         Ok(())

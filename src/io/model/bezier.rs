@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::write_numbers;
 use crate::design::Design;
 use crate::io::text::{self, Line};
+use crate::message::{Setting, message};
 use crate::surface::{Model, Outline, Patch, Shape};
 use crate::{Error, Result};
 
@@ -85,14 +86,12 @@ fn check_all_bezier(model: &Model) -> Result<()> {
     let Some((index, shape)) = shapes.find(|&(_, shape)| shape != Shape::Bezier) else {
         return Ok(());
     };
-    let advice = match shape.outline() {
-        Outline::Quad => "; `Shape::Bezier` reinterprets its net",
-        Outline::Triangle => "",
-    };
-    let name = shape.name();
-    Err(Error::invalid(format!(
-        "patch {index} is {name}, and this format holds only Bézier quads{advice}"
-    )))
+    let cause =
+        format!("patch {index} is {}, and this format holds only Bézier quads", shape.name());
+    Err(Error::invalid(match shape.outline() {
+        Outline::Quad => message![cause, "; ", Setting::BEZIER, " reinterprets its net"],
+        Outline::Triangle => cause.into(),
+    }))
 }
 
 /// The Bézier curve of degree 1, 2 or 3 on `points`, as a cubic.

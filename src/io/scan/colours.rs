@@ -7,6 +7,7 @@ use image::{DynamicImage, ImageDecoder, ImageReader};
 
 use super::guard::guarded;
 use super::limits::TEXELS;
+use crate::message::Notes;
 use crate::scan::{Appearance, Cloud, Texture, Wrap};
 use crate::surface::colour::{PLAIN, from_shares};
 use crate::util::memory;
@@ -52,7 +53,7 @@ pub(super) fn into_cloud(
     points: Vec<DVec3>,
     normals: Vec<DVec3>,
     mut vertex_colours: Vec<[u8; 3]>,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> (Cloud, Appearance) {
     let mut is_seen = points.iter().map(|point| !point.is_nan_mask().all());
     vertex_colours.retain(|_| is_seen.next() == Some(true));
@@ -92,11 +93,12 @@ impl Textures {
 
 /// The value; or else nothing, and a note that `what` was left out. A fault in a scan's colours
 /// does not stop it from being read.
-pub(super) fn or_note<T>(notes: &mut Vec<String>, what: &str, result: Result<T>) -> Option<T> {
+pub(super) fn or_note<T>(notes: &mut Notes, what: &str, result: Result<T>) -> Option<T> {
     /// A file with hundreds of materials could otherwise fill the screen.
     const MOST_NOTES: usize = 5;
     let note = result.as_ref().err().map(|error| format!("left out {what}: {error}"));
-    let note = note.filter(|note| notes.len() < MOST_NOTES && !notes.contains(note));
+    let note =
+        note.filter(|note| notes.words().len() < MOST_NOTES && !notes.words().contains(note));
     notes.extend(note);
     result.ok()
 }

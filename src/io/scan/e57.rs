@@ -9,6 +9,7 @@ use super::colours::{Channels, into_cloud};
 use super::guard::guarded;
 use super::limits::POINTS;
 use super::source::Source;
+use crate::message::Notes;
 use crate::scan::{Content, Scan};
 use crate::util::memory;
 use crate::util::wording::counted;
@@ -43,10 +44,10 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
             }
             Ok::<_, e57::Error>(())
         };
-        guarded("E57", read).map_err(|error| error.at(format_args!("scan {index}")))?;
+        guarded("E57", read).map_err(|error| error.at_item("scan", index))?;
     }
 
-    let mut notes = Vec::new();
+    let mut notes = Notes::default();
     if scans.len() > 1 {
         notes.push(format!("joined {} scans", scans.len()));
     }

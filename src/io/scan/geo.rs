@@ -5,6 +5,7 @@
 
 use glam::{DVec2, DVec3};
 
+use crate::message::Notes;
 use crate::scan::{Content, Scan};
 use crate::{Error, Frame, Result, Units};
 
@@ -66,12 +67,7 @@ impl Reference {
 
     /// A cloud or a height grid as a scan with z up, and one unit on all axes. `stated` is the
     /// user's unit.
-    pub fn place(
-        self,
-        mut content: Content,
-        stated: Frame,
-        mut notes: Vec<String>,
-    ) -> Result<Scan> {
+    pub fn place(self, mut content: Content, stated: Frame, mut notes: Notes) -> Result<Scan> {
         let mut units = self.plan;
         if self.in_degrees {
             let unit = stated.units.or(self.height).unwrap_or(Units::Metres);

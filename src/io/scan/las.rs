@@ -13,6 +13,7 @@ use super::geo::Reference;
 use super::guard::guarded;
 use super::limits::POINTS;
 use super::source::Source;
+use crate::message::Notes;
 use crate::scan::{Content, Scan};
 use crate::util::memory;
 use crate::util::wording::counted;
@@ -39,7 +40,7 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
         false => POINTS.check_claim(claimed, size, records.len())?,
     };
 
-    let (mut points, mut notes, mut seen) = (memory::with_capacity(count)?, Vec::new(), 0);
+    let (mut points, mut notes, mut seen) = (memory::with_capacity(count)?, Notes::default(), 0);
     let (mut colours, colour_start) = (Channels::default(), colour_start(&header));
     colours.are_whole = true;
     let mut add = |record: &[u8]| {

@@ -1,6 +1,7 @@
 //! What to take from a file that holds several things.
 
 use super::format::Format;
+use crate::message::{Setting, message};
 use crate::scan::{Content, Region, Scan, Shaping};
 use crate::{Error, Frame, Result};
 
@@ -38,10 +39,10 @@ impl ReadOptions {
     /// Refuses an option that is for another format.
     pub(super) fn check_for(&self, format: Format) -> Result<()> {
         if self.series.is_some() && format != Format::Dicom {
-            return Err(Error::invalid("`ReadOptions::series` is for DICOM images"));
+            return Err(Error::invalid(message![Setting::SERIES, " is for DICOM images"]));
         }
         if self.columns.is_some() && format != Format::Text {
-            return Err(Error::invalid("`ReadOptions::columns` is for tables of points"));
+            return Err(Error::invalid(message![Setting::COLUMNS, " is for tables of points"]));
         }
         Ok(())
     }
@@ -49,23 +50,26 @@ impl ReadOptions {
     /// Chooses the object.
     pub(super) fn apply(&self, scan: &mut Scan) -> Result<()> {
         let kind = scan.content.kind();
-        let unsuited = |option, wants| {
-            Err(Error::invalid(format!("`ReadOptions::{option}` is for {wants}, not for {kind}")))
+        let unsuited = |setting: Setting, wants: &str| {
+            Err(Error::invalid(message![setting, " is for ", wants, ", not for ", kind]))
         };
         if self.below && self.iso.is_none() {
-            return Err(Error::invalid("`ReadOptions::below` needs `ReadOptions::iso`"));
+            return Err(Error::invalid(message![Setting::BELOW, " needs ", Setting::ISO]));
         }
         if self.solid.is_some_and(|radius| !(0.0..f64::INFINITY).contains(&radius))
             || self.largest == Some(0)
         {
-            return Err(Error::invalid(
-                "`ReadOptions::solid` must be 0 or more, and `ReadOptions::largest` 1 or more",
-            ));
+            return Err(Error::invalid(message![
+                Setting::SOLID,
+                " must be 0 or more, and ",
+                Setting::LARGEST,
+                " 1 or more"
+            ]));
         }
         scan.shaping = Shaping { solid: self.solid, largest: self.largest };
         if scan.is_shaped() && scan.heights().is_some() {
             return unsuited(
-                if self.solid.is_some() { "solid" } else { "largest" },
+                if self.solid.is_some() { Setting::SOLID } else { Setting::LARGEST },
                 "meshes, clouds, volumes and contours",
             );
         }
@@ -78,11 +82,11 @@ impl ReadOptions {
             } else {
                 Region::AtLeast(level)
             }),
-            (_, [], Some(_), None) => unsuited("iso", "volumes"),
+            (_, [], Some(_), None) => unsuited(Setting::ISO, "volumes"),
             (Content::Volume(volume), labels, None, None) => {
                 volume.select(Region::Labels(labels.to_vec()))
             }
-            (_, _, None, None) => unsuited("labels", "volumes"),
+            (_, _, None, None) => unsuited(Setting::LABELS, "volumes"),
             (Content::Volume(volume), [], None, Some(_)) if !volume.segments().is_empty() => {
                 let places = names.iter().map(|name| volume.find_segment(name));
                 volume.select_listed(&places.collect::<Result<Vec<_>>>()?).map(drop)
@@ -91,12 +95,18 @@ impl ReadOptions {
                 let places = names.iter().map(|name| contours.find(name));
                 places.collect::<Result<Vec<_>>>().map(|places| contours.keep(&places))
             }
-            (_, [], None, Some(_)) => {
-                unsuited("roi", "DICOM RT structure sets, and other named structures or segments")
-            }
-            _ => Err(Error::invalid(
-                "give only one of `ReadOptions::labels`, `ReadOptions::iso` and `ReadOptions::roi`",
-            )),
+            (_, [], None, Some(_)) => unsuited(
+                Setting::ROI,
+                "DICOM RT structure sets, and other named structures or segments",
+            ),
+            _ => Err(Error::invalid(message![
+                "give only one of ",
+                Setting::LABELS,
+                ", ",
+                Setting::ISO,
+                " and ",
+                Setting::ROI
+            ])),
         }
     }
 }

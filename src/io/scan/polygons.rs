@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3, Vec2};
 
 use super::colours::into_cloud;
 use crate::mesh::Mesh;
+use crate::message::Notes;
 use crate::scan::{Appearance, Content, Material, Scan, Tag, area_vector};
 use crate::util::wording::counted;
 use crate::{Error, Frame, Result};
@@ -25,7 +26,7 @@ pub(crate) struct Polygons {
     /// What the header says.
     pub frame: Frame,
     /// What was left out.
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Notes,
     corners: Vec<u32>,
     sizes: Vec<u32>,
     /// How many faces had under three corners.

@@ -6,7 +6,7 @@
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, Result};
+use crate::{Error, Place, Result};
 
 /// The text in `bytes`, with no byte-order mark and with `\n` for every line end.
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
@@ -35,7 +35,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
     }
     match text.find('\0') {
         Some(at) => Err(Error::invalid("a zero byte: the file is damaged, or is not text")
-            .at(format_args!("line {}", text[..at].matches('\n').count() + 1))),
+            .within(Place::Line(text[..at].matches('\n').count() + 1))),
         None => Ok(text),
     }
 }

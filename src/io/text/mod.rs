@@ -17,8 +17,9 @@ pub(crate) use decode::{decode, is_wide};
 pub(crate) use number::{any_number, count, integer, number, point};
 pub(crate) use table::{Row, Table};
 
+use crate::message::Message;
 use crate::util::memory;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Place, Result};
 
 /// The largest input file, and the most that compressed data may expand to.
 pub(crate) const MAX_FILE_BYTES: u64 = 4 << 30;
@@ -33,7 +34,7 @@ pub(crate) fn read(path: &Path) -> Result<String> {
 /// The contents of a file that is neither empty nor above the limit. Errors name the file.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let read = || {
-        let unreadable = |e: std::io::Error| Error::new(ErrorKind::Io, format!("cannot read: {e}"));
+        let unreadable = |error| Error::io("cannot read: ", error);
         let too_large = || Error::limit(format!("the file is above {} GiB", MAX_FILE_BYTES >> 30));
         let file = File::open(path).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
@@ -68,11 +69,11 @@ pub(crate) struct Line<'a> {
 impl<'a> Line<'a> {
     /// Puts "line N" before an error.
     pub fn blame(self, error: Error) -> Error {
-        error.at(format_args!("line {}", self.number))
+        error.within(Place::Line(self.number))
     }
 
     /// An error about this line.
-    pub fn invalid(self, cause: impl std::fmt::Display) -> Error {
+    pub fn invalid(self, cause: impl Into<Message>) -> Error {
         self.blame(Error::invalid(cause))
     }
 

@@ -215,7 +215,7 @@ impl<'a> Row<'a> {
             ))),
             _ => number(cell),
         };
-        value.map_err(|error| self.line.blame(error.at(format_args!("column {}", column + 1))))
+        value.map_err(|error| self.line.blame(error.at_item("column", column + 1)))
     }
 
     /// A stray comma or a missing value would shift the later columns unseen.

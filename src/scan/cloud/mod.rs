@@ -23,6 +23,7 @@ use super::isosurface::place;
 use super::note_handles;
 use super::relax::relax;
 use crate::mesh::Mesh;
+use crate::message::Notes;
 use crate::util::wording::counted;
 use crate::{Error, Result};
 use neighbours::Neighbourhoods;
@@ -60,7 +61,7 @@ impl Cloud {
     pub fn without_gaps(
         mut points: Vec<DVec3>,
         mut normals: Vec<DVec3>,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Self {
         let is_seen = |point: &DVec3| !point.is_nan_mask().all();
         let mut seen = points.iter().map(is_seen);
@@ -73,7 +74,7 @@ impl Cloud {
         Self { points, normals }
     }
 
-    pub fn surface(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+    pub fn surface(&self, notes: &mut Notes) -> Result<Mesh> {
         let count = self.points.len();
         if ![0, count].contains(&self.normals.len()) {
             let normals = self.normals.len();
@@ -82,16 +83,15 @@ impl Cloud {
         match profiles::fill(self) {
             Some(filled) => {
                 notes.push(
-                    "the points are separate profiles: joined each to the next by straight lines"
-                        .into(),
+                    "the points are separate profiles: joined each to the next by straight lines",
                 );
-                filled.reconstruct(&mut Vec::new())
+                filled.reconstruct(&mut Notes::default())
             }
             None => self.reconstruct(notes),
         }
     }
 
-    fn reconstruct(&self, notes: &mut Vec<String>) -> Result<Mesh> {
+    fn reconstruct(&self, notes: &mut Notes) -> Result<Mesh> {
         let count = self.points.len();
         let thinned = thin::thin(self)?;
         if thinned.len() < count / 2 {
@@ -104,7 +104,7 @@ impl Cloud {
             notes.push(format!("left out {}", counted(strays, "stray point")));
         }
         if !orient::orient(&mut near) && !self.normals.is_empty() {
-            notes.push("estimated the normals: those in the file disagree with each other".into());
+            notes.push("estimated the normals: those in the file disagree with each other");
         }
 
         let area: f64 = (0..near.samples.len()).map(|sample| near.area(sample)).sum();

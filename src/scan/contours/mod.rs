@@ -13,6 +13,7 @@ use glam::DVec3;
 use super::appearance::{Appearance, Tag};
 use super::choice::{Choices, Named};
 use super::surface::Surface;
+use crate::message::{Notes, Setting, message};
 use crate::surface::{Bounds, colour};
 use crate::util::wording::counted;
 use crate::{Error, Result};
@@ -70,27 +71,37 @@ impl Contours {
     }
 
     /// The surface of the only structure; or, if `takes_all`, of every one as a part.
-    pub fn surface(&self, takes_all: bool, notes: &mut Vec<String>) -> Result<Surface> {
+    pub fn surface(&self, takes_all: bool, notes: &mut Notes) -> Result<Surface> {
         match self.drawn().collect::<Vec<_>>()[..] {
             [only] => only.surface(notes),
             ref all @ [_, ..] if takes_all => {
                 let surfaces = all.iter().map(|structure| structure.named_surface(notes));
                 surfaces.collect::<Result<_>>().map(Surface::joined)
             }
-            _ => Err(Error::invalid(format!(
-                "choose a structure with `ReadOptions::roi`; {}",
+            _ => Err(Error::invalid(message![
+                "choose a structure with ",
+                Setting::ROI,
+                "; ",
                 self.names()
-            ))),
+            ])),
         }
     }
 
     /// As [`Self::surface`], but with no choice it takes the structure with the most points.
-    pub fn preview(&self, takes_all: bool, notes: &mut Vec<String>) -> Result<Surface> {
+    pub fn preview(&self, takes_all: bool, notes: &mut Notes) -> Result<Surface> {
         let size = |structure: &&Structure| structure.loops.iter().map(Vec::len).sum::<usize>();
         match self.drawn().max_by_key(size).filter(|_| !takes_all && self.drawn().count() > 1) {
             Some(largest) => {
                 let (name, names) = (largest.name.as_deref().unwrap_or_default(), self.names());
-                notes.push(format!("showing \"{name}\"; choose with `ReadOptions::roi` ({names})"));
+                notes.push(message![
+                    "showing \"",
+                    name,
+                    "\"; choose with ",
+                    Setting::ROI,
+                    " (",
+                    names,
+                    ")"
+                ]);
                 largest.surface(notes)
             }
             None => self.surface(takes_all, notes),
@@ -148,14 +159,14 @@ impl Structure {
     }
 
     /// As [`Self::surface`], with its name before each note and error.
-    fn named_surface(&self, notes: &mut Vec<String>) -> Result<Surface> {
-        let (name, mut own) = (self.tag().unwrap_or_default().name, Vec::new());
+    fn named_surface(&self, notes: &mut Notes) -> Result<Surface> {
+        let (name, mut own) = (self.tag().unwrap_or_default().name, Notes::default());
         let surface = self.surface(&mut own).map_err(|error| error.at(&name))?;
-        notes.extend(own.into_iter().map(|note| format!("{name}: {note}")));
+        notes.extend(own.of(name));
         Ok(surface)
     }
 
-    fn surface(&self, notes: &mut Vec<String>) -> Result<Surface> {
+    fn surface(&self, notes: &mut Notes) -> Result<Surface> {
         let loops: Vec<&[DVec3]> = self.loops.iter().map(Vec::as_slice).collect();
         let too_short = self.open + loops.iter().filter(|points| points.len() < 3).count();
         if too_short > 0 {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::distance::signed_distances;
 use super::stack::Stack;
 use crate::mesh::Mesh;
+use crate::message::Notes;
 use crate::scan::handles::remove_small_handles;
 use crate::scan::isosurface::{Isosurface, place};
 use crate::scan::relax::relax;
@@ -24,7 +25,7 @@ const BREAK: f64 = 6.0;
 /// The edges round a hole about three cells wide, which is less than two slices.
 const SMALLEST_HANDLE: usize = 12;
 
-pub(super) fn surface(stack: &Stack, notes: &mut Vec<String>) -> Result<Mesh> {
+pub(super) fn surface(stack: &Stack, notes: &mut Notes) -> Result<Mesh> {
     let gaps: Vec<f64> = stack.slices.array_windows().map(|[a, b]| b.z - a.z).collect();
     let usual = median(gaps.iter().copied());
     let diagonal = stack.bounds.diagonal();

@@ -3,21 +3,27 @@
 use std::collections::BTreeSet;
 
 use super::{Region, Series, Volume, surface};
+use crate::message::{Message, Notes, Setting, message};
 use crate::scan::appearance::Appearance;
 use crate::scan::surface::Surface;
 use crate::{Error, Result};
 
-const CHOICES: &str = "`ReadOptions::labels` or `ReadOptions::iso`";
+fn choices() -> Message {
+    message![Setting::LABELS, " or ", Setting::ISO]
+}
 
 impl Volume {
     /// The surface of the chosen region. A mask needs no choice, and nor do separate labels: all
     /// are then taken.
-    pub fn surface(&self, is_separate: bool, notes: &mut Vec<String>) -> Result<Surface> {
+    pub fn surface(&self, is_separate: bool, notes: &mut Notes) -> Result<Surface> {
         if self.is_a_guess {
             let list = Series::list(&self.series);
-            return Err(Error::invalid(format!(
-                "choose a series with `ReadOptions::series`; {list}"
-            )));
+            return Err(Error::invalid(message![
+                "choose a series with ",
+                Setting::SERIES,
+                "; ",
+                list
+            ]));
         }
         if self.region.is_some() {
             return self.chosen_surface(is_separate, notes);
@@ -27,21 +33,23 @@ impl Volume {
             Some(_) if is_separate => self.with_every_label()?.chosen_surface(true, notes),
             _ if self.segments.len() > 1 => Err(self.choose_a_segment()),
             Some(labels) if labels.len() == 1 => self.guessed_labels(labels.keys(), notes),
-            _ => Err(Error::invalid(format!("choose the object with {CHOICES}; {census}"))),
+            _ => Err(Error::invalid(message!["choose the object with ", choices(), "; ", census])),
         }
     }
 
     /// As [`Self::surface`], but with no choice it takes every label, each as a surface of its own,
     /// or else the brighter voxels.
-    pub fn preview(&self, is_separate: bool, notes: &mut Vec<String>) -> Result<Surface> {
+    pub fn preview(&self, is_separate: bool, notes: &mut Notes) -> Result<Surface> {
         if self.region.is_some() {
             return self.chosen_surface(is_separate, notes);
         }
         let census = self.census();
         let mut note = |what: &str| {
             notes.push(match self.layers {
-                1 => format!("showing {what}; choose with {CHOICES} ({census})"),
-                _ => format!("showing the first layer; {}", self.choose_a_segment()),
+                1 => {
+                    message!["showing ", what, "; choose with ", choices(), format!(" ({census})")]
+                }
+                _ => message!["showing the first layer; ", self.choose_a_segment().message()],
             });
         };
         match &census.labels {
@@ -69,7 +77,7 @@ impl Volume {
     fn guessed_labels<'a>(
         &self,
         labels: impl Iterator<Item = &'a i64>,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Surface> {
         let labels = Vec::from_iter(labels.copied());
         let is_named = |label| self.label_tags.contains_key(label) || !self.segments.is_empty();
@@ -78,19 +86,14 @@ impl Volume {
         Ok(if is_mask { Surface::plain(surface.mesh) } else { surface })
     }
 
-    fn chosen_surface(&self, is_separate: bool, notes: &mut Vec<String>) -> Result<Surface> {
+    fn chosen_surface(&self, is_separate: bool, notes: &mut Notes) -> Result<Surface> {
         let traced = self.chosen_layers().filter_map(|layer| {
             layer.region.as_ref().map(|region| layer.trace(region, is_separate, notes))
         });
         traced.collect::<Result<_>>().map(Surface::joined)
     }
 
-    fn trace(
-        &self,
-        region: &Region,
-        is_separate: bool,
-        notes: &mut Vec<String>,
-    ) -> Result<Surface> {
+    fn trace(&self, region: &Region, is_separate: bool, notes: &mut Notes) -> Result<Surface> {
         let (mesh, label_of) = surface::surface(self, region, is_separate, notes)?;
         let runs = label_of.chunk_by(|a, b| a == b).map(|run| run[0]);
         let labels = Vec::from_iter(BTreeSet::from_iter(runs));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Region, Volume};
+use crate::message::{Setting, message};
 use crate::scan::appearance::Tag;
 use crate::scan::choice::{Choices, Named};
 use crate::surface::colour;
@@ -146,10 +147,12 @@ impl Volume {
     }
 
     pub(super) fn choose_a_segment(&self) -> Error {
-        Error::invalid(format!(
-            "choose a segment with `ReadOptions::roi`; {}",
+        Error::invalid(message![
+            "choose a segment with ",
+            Setting::ROI,
+            "; ",
             self.segment_choices()
-        ))
+        ])
     }
 
     fn segment_choices(&self) -> Choices<'_> {

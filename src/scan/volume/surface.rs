@@ -12,6 +12,7 @@ use super::labels::{self, Object};
 use super::thick::Slices;
 use super::{Region, Volume, small};
 use crate::mesh::Mesh;
+use crate::message::Notes;
 use crate::scan::handles::remove_small_handles;
 use crate::scan::isosurface::{Isosurface, check_layers, place_by};
 use crate::scan::note_handles;
@@ -32,7 +33,7 @@ pub(super) fn surface(
     volume: &Volume,
     region: &Region,
     is_separate: bool,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<(Mesh, Vec<i64>)> {
     let mut label_of = Vec::new();
     let mut builder = Builder { volume, mesh: Mesh::default(), handles: 0 };

@@ -69,7 +69,7 @@ impl App {
                 (self.revision, self.message) = (self.revision + 1, None);
                 notes.into_iter().for_each(|notes| self.inform(notes));
             }
-            (Some(Err(error)), _) => self.warn(error),
+            (Some(Err(error)), _) => self.warn(error.message()),
             _ => {}
         }
         has_any

@@ -2,7 +2,6 @@
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf, is_separator};
 
-use crate::util::wording::with_flags;
 use crate::viewer::app::App;
 use crate::viewer::input::command::{Command, Purpose};
 use crate::viewer::input::picker::Answer;
@@ -75,7 +74,7 @@ impl App {
         };
         let is_confirmed = !naming.purpose.is_writing() || (may_replace && path == given);
         let objection = match self.check_name(naming.purpose, &path) {
-            Err(error) => Some(Objection::Refused(with_flags(error))),
+            Err(error) => Some(Objection::Refused(error.message().with_flags())),
             Ok(()) => (!is_confirmed && path.exists()).then_some(Objection::Exists),
         };
         if let Some(objection) = objection {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::selection::{Selection, Source};
 use crate::io::scan::ReadOptions;
+use crate::message::{Setting, message};
 use crate::scan::{Scan, Series, Surface};
 use crate::viewer::launch::{Flags, Input, Reader};
 use crate::{Error, Result, io};
@@ -37,7 +38,9 @@ impl ScanFile {
         let file = of(source.first.clone()).or_else(|error| {
             let largest = source.largest_of_first().and_then(|selection| of(selection).ok());
             let mut file = largest.ok_or_else(|| error.clone())?;
-            file.surface.notes.push(format!("only the largest is shown, because of {error}"));
+            file.surface
+                .messages
+                .push(message!["only the largest is shown, because of ", error.message()]);
             Ok(file)
         });
         file.map(Arc::new)
@@ -113,8 +116,8 @@ impl ScanFile {
 
     /// What was assumed or left out, but for choices that the window offers.
     pub fn notes(&self) -> Option<String> {
-        let all = self.source.scan.notes().iter().chain(&self.surface.notes);
-        let kept = all.filter(|note| !note.contains("`ReadOptions::series`"));
-        kept.cloned().reduce(|all, note| format!("{all}; {note}"))
+        let all = self.source.scan.notes.iter().chain(self.surface.messages.iter());
+        let kept = all.filter(|note| !note.mentions(Setting::SERIES));
+        kept.map(|note| note.with_flags()).reduce(|all, note| format!("{all}; {note}"))
     }
 }

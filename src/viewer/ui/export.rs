@@ -3,7 +3,6 @@
 use egui::{Grid, Label, RichText, Ui};
 
 use super::widgets::{WARNING, tolerance};
-use crate::util::wording::with_flags;
 use crate::viewer::app::App;
 use crate::viewer::input::question::expanded;
 use crate::viewer::stage::Stage;
@@ -41,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, name: &mut String)
         let text = match app.forecast() {
             None => RichText::new("working it out…").weak(),
             Some(Ok(forecast)) => RichText::new(forecast).strong(),
-            Some(Err(error)) => RichText::new(with_flags(error)).color(WARNING),
+            Some(Err(error)) => RichText::new(error.message().with_flags()).color(WARNING),
         };
         ui.add(Label::new(text).wrap());
         ui.end_row();

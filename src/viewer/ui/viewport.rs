@@ -138,5 +138,5 @@ fn click(app: &mut App, stage: &Stage, hit: Option<Hit>) {
 }
 
 fn pick(app: &mut App, stage: &mut Stage, lens: &Lens, at: Pos2) -> Option<Hit> {
-    stage.pick(lens.pixel(at)).inspect_err(|error| app.warn(error)).ok()?
+    stage.pick(lens.pixel(at)).inspect_err(|error| app.warn(error.message())).ok()?
 }

@@ -57,7 +57,7 @@ impl CageRule {
         for (index, offset) in of.offsets.iter().enumerate() {
             check_index(offset.quad as usize, quad_count, "quads")
                 .and(check_index(offset.place.into(), 16, "places in a patch"))
-                .map_err(|error| error.at(format_args!("offset {index}")))?;
+                .map_err(|error| error.at_item("offset", index))?;
         }
         let fans = Fans::of(&cage);
         let is_weighed = of.weigh_valence && !of.blend;

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use serde_json::error::Category;
 
-use crate::Error;
+use crate::{Error, Place};
 
 pub(super) fn explain(text: &str, error: &serde_json::Error) -> Error {
     let (line, column) = (error.line(), error.column());
@@ -29,7 +29,7 @@ pub(super) fn explain(text: &str, error: &serde_json::Error) -> Error {
     let error = Error::invalid(cause);
     let path = path_at_end(before);
     let error = if path.is_empty() { error } else { error.at(path) };
-    error.at(format_args!("line {line}, column {column}"))
+    error.within(Place::LineAndColumn(line, column))
 }
 
 fn in_plain_words(message: &str) -> String {

@@ -173,9 +173,13 @@ impl FileRecord {
     }
 }
 
-fn each<R, T>(noun: &str, records: Vec<R>, build: impl Fn(R) -> Result<T>) -> Result<Vec<T>> {
+fn each<R, T>(
+    noun: &'static str,
+    records: Vec<R>,
+    build: impl Fn(R) -> Result<T>,
+) -> Result<Vec<T>> {
     let built = records.into_iter().map(build).enumerate();
-    built.map(|(index, item)| item.map_err(|e| e.at(format_args!("{noun} {index}")))).collect()
+    built.map(|(index, item)| item.map_err(|e| e.at_item(noun, index))).collect()
 }
 
 fn positions(points: Vec<Point>) -> Vec<DVec3> {

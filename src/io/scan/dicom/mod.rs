@@ -17,6 +17,7 @@ use walkdir::WalkDir;
 
 use super::source::{Source, start_of};
 use crate::io::text;
+use crate::message::{Notes, Setting, message};
 use crate::scan::{Content, Scan, Series};
 use crate::util::wording::counted;
 use crate::{Error, Frame, Result, Space, Units};
@@ -47,7 +48,7 @@ pub(super) fn parse(bytes: &[u8], source: &mut Source) -> Result<Scan> {
         return Survey::of(folder, usize::MAX, source).into_scan(None, source);
     }
     if !has_pixels {
-        return Ok(in_patient(Content::Contours(rtstruct::parse(&top)?), Vec::new()));
+        return Ok(in_patient(Content::Contours(rtstruct::parse(&top)?), Notes::default()));
     }
     let own = Image::new(source.path, &top);
     own.content.clone()?;
@@ -63,7 +64,7 @@ pub(super) fn read_folder(source: &mut Source) -> Result<Scan> {
     Survey::of(source.path, usize::MAX, source).into_scan(None, source)
 }
 
-fn in_patient(content: Content, notes: Vec<String>) -> Scan {
+fn in_patient(content: Content, notes: Notes) -> Scan {
     content.into_scan(Frame::anatomical(Some(Space::Lps), Some(Units::Millimetres)), notes)
 }
 
@@ -116,7 +117,7 @@ impl Survey {
                 let read = || rtstruct::parse(&File::open(&text::read_bytes(only)?)?.data_set()?);
                 return Ok(in_patient(
                     Content::Contours(read().map_err(|e| e.in_file(only))?),
-                    Vec::new(),
+                    Notes::default(),
                 ));
             }
             [first, _, ..] if source.options.roi.is_some() || stacks.is_empty() => {
@@ -144,15 +145,22 @@ impl Survey {
         let place = chosen.or_else(largest).unwrap_or(0);
         let stack = &stacks[place];
 
-        let mut notes = Vec::from_iter(self.left_out(stack));
+        let mut notes = Notes::default();
+        notes.extend(self.left_out(stack));
         if all.len() > 1
             && source.options.series.is_none()
             && (member.is_none() || chosen.is_none())
         {
             let (name, list) = (&stack.series.name, Series::list(&all));
-            notes.push(format!(
-                "read the series \"{name}\"; choose with `ReadOptions::series` ({list})"
-            ));
+            notes.push(message![
+                "read the series \"",
+                name,
+                "\"; choose with ",
+                Setting::SERIES,
+                " (",
+                list,
+                ")"
+            ]);
         }
         let report = source.progress;
         let progress = |done: f64| report(SURVEY_SHARE + (1.0 - SURVEY_SHARE) * done);

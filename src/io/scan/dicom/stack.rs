@@ -14,6 +14,7 @@ use super::pixels::{Layout, Pixels};
 use crate::io::scan::binary::{ByteOrder, Scalar};
 use crate::io::scan::limits::{VOXELS, product};
 use crate::io::text;
+use crate::message::Notes;
 use crate::scan::{Series, Volume, median};
 use crate::util::memory;
 use crate::util::wording::counted;
@@ -132,11 +133,7 @@ impl<'a> Stack<'a> {
         self.members.iter().map(|member| member.image)
     }
 
-    pub fn volume(
-        &self,
-        progress: &(dyn Fn(f64) + Sync),
-        notes: &mut Vec<String>,
-    ) -> Result<Volume> {
+    pub fn volume(&self, progress: &(dyn Fn(f64) + Sync), notes: &mut Notes) -> Result<Volume> {
         if let Some(at) = self.repeats() {
             let [a, b] = [at, at + 1].map(|at| self.members[at].image.path.display());
             return Err(Error::invalid(format!(
@@ -171,11 +168,11 @@ impl<'a> Stack<'a> {
     }
 
     /// The usual step from a slice to the next. A tilted gantry makes it lean from their normal.
-    fn step(&self, notes: &mut Vec<String>) -> DVec3 {
+    fn step(&self, notes: &mut Notes) -> DVec3 {
         let (first, last) = (self.members[0], self.members[self.members.len() - 1]);
         let gaps: Vec<f64> = self.gaps().collect();
         if gaps.is_empty() {
-            notes.push("the series has only one slice".into());
+            notes.push("the series has only one slice");
             return first.normal() * first.slice.thickness.filter(|&t| t > 0.0).unwrap_or(1.0);
         }
         // Of two middle gaps the lesser, since slices go missing but do not appear.

@@ -172,7 +172,7 @@ impl Document {
     /// The values of an accessor of `N` components.
     pub fn values<const N: usize>(&self, index: usize) -> Result<Vec<[f64; N]>> {
         let accessor = entry(&self.accessors, index, "accessor")?;
-        self.read(accessor).map_err(|error| error.at(format_args!("accessor {index}")))
+        self.read(accessor).map_err(|error| error.at_item("accessor", index))
     }
 
     fn read<const N: usize>(&self, accessor: &Accessor) -> Result<Vec<[f64; N]>> {

@@ -12,6 +12,7 @@ use super::document::{Document, Primitive, read_uri};
 use super::scene::per_vertex;
 use crate::io::scan::colours::{Textures, or_note};
 use crate::io::scan::source::Source;
+use crate::message::Notes;
 use crate::scan::{Material, Texture, Wrap};
 use crate::surface::colour::{from_linear, to_linear};
 use crate::{Error, Result};
@@ -20,7 +21,7 @@ use crate::{Error, Result};
 #[derive(Default)]
 pub(super) struct Materials {
     pub all: Vec<Material>,
-    pub notes: Vec<String>,
+    pub notes: Notes,
     /// By the material's index in the document, and whether its texture can be laid.
     known: FxHashMap<(Option<usize>, bool), u32>,
     /// By the texture's index, and the factor that it has been multiplied by.

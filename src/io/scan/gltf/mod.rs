@@ -61,7 +61,7 @@ pub(super) fn parse(bytes: Vec<u8>, source: &mut Source) -> Result<Polygons> {
         polygons.parts.clear();
     }
     polygons.materials = materials.all;
-    polygons.notes.extend(materials.notes);
+    polygons.notes.extend(materials.notes.iter());
     if left_out > 0 {
         polygons.notes.push(format!("left out {} of lines or points", counted(left_out, "set")));
     }
@@ -92,7 +92,7 @@ fn load(bytes: Vec<u8>, source: &mut Source) -> Result<Document> {
             None => Ok(own_buffer.take().unwrap_or_default()),
             Some(uri) => read_uri(uri, |name| source.read_beside(name)),
         };
-        document.data.push(data.map_err(|error| error.at(format_args!("buffer {index}")))?);
+        document.data.push(data.map_err(|error| error.at_item("buffer", index))?);
     }
     Ok(document)
 }

@@ -6,6 +6,7 @@ use super::{from_rows, into_scan, unless_gap};
 use crate::io::scan::limits::{CELLS, product};
 use crate::io::scan::source::Source;
 use crate::io::text::{self, Line, quoted};
+use crate::message::Notes;
 use crate::scan::Scan;
 use crate::util::memory;
 use crate::{Error, Result};
@@ -110,7 +111,7 @@ pub(in crate::io::scan) fn parse(text: &str, source: &mut Source) -> Result<Scan
     }
     let mut grid = from_rows(size, origin, step.with_y(-step.y), heights)?;
     grid.origin = origin;
-    into_scan(grid, None, source, Vec::new())
+    into_scan(grid, None, source, Notes::default())
 }
 
 /// NaN stands for no data, which GRASS writes as a star.

@@ -13,6 +13,7 @@ use crate::io::scan::guard::guarded;
 use crate::io::scan::limits::{CELLS, product};
 use crate::io::scan::source::Source;
 use crate::io::text;
+use crate::message::Notes;
 use crate::scan::Scan;
 use crate::util::memory;
 use crate::{Error, Result};
@@ -50,7 +51,7 @@ pub(in crate::io::scan) fn parse(bytes: &[u8], source: &mut Source) -> Result<Sc
         CELLS.check_claim(product(&tags.size), 1, bytes.len().saturating_mul(BEST_RATIO))?;
     memory::check(count, 16)?;
 
-    let mut notes = Vec::new();
+    let mut notes = Notes::default();
     let placement = match tags.placement.map_or_else(|| world_file(source), |own| Ok(Some(own)))? {
         Some(placement) => placement,
         None if tiff.more_images() => {
@@ -59,7 +60,7 @@ pub(in crate::io::scan) fn parse(bytes: &[u8], source: &mut Source) -> Result<Sc
             ));
         }
         None => {
-            notes.push("the file does not place its pixels: took them as 1 apart".into());
+            notes.push("the file does not place its pixels: took them as 1 apart");
             let top = DVec2::Y * (tags.size[1] as f64 - 1.0);
             DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, top)
         }

@@ -7,6 +7,7 @@ use glam::DVec2;
 
 use super::geo::{Reference, is_on_earth};
 use super::source::Source;
+use crate::message::{Notes, Setting, message};
 use crate::scan::{Content, HeightGrid, Scan};
 use crate::{Error, Result};
 
@@ -42,7 +43,7 @@ fn into_scan(
     grid: HeightGrid,
     reference: Option<Reference>,
     source: &mut Source,
-    notes: Vec<String>,
+    notes: Notes,
 ) -> Result<Scan> {
     let beside = source.companion_text(&["prj"])?.map(|text| Reference::of_text(&text));
     let (step, content) = (grid.step, Content::Heights(grid));
@@ -68,10 +69,12 @@ fn guess_degrees(content: &Content, step: DVec2, source: &Source) -> Result<bool
     let is_needle = size.z > 5.0 * size.x.max(size.y);
     let starts_at_zero = least.abs().cmple(step).all();
     if is_needle && !is_arc && !starts_at_zero && source.options.frame.units.is_none() {
-        return Err(Error::invalid(
+        return Err(Error::invalid(message![
             "x and y look like degrees, and the heights like lengths; put the grid's .prj file \
-             beside it, or give `Frame::units` if all three are lengths",
-        ));
+             beside it, or give ",
+            Setting::UNITS,
+            " if all three are lengths"
+        ]));
     }
     Ok(is_arc && !starts_at_zero && size.z > size.x.max(size.y))
 }

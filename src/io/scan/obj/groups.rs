@@ -97,7 +97,7 @@ impl Groups {
             }
             first += size;
         }
-        polygons.notes.append(&mut library.notes);
+        polygons.notes.extend(library.notes.iter());
         (polygons.runs, polygons.coordinates) = (runs, coordinates);
         (polygons.parts, polygons.materials) = (tags, library.materials);
     }

@@ -11,6 +11,7 @@ use crate::Error;
 use crate::io::scan::colours::{Textures, or_note};
 use crate::io::scan::source::Source;
 use crate::io::text::quoted;
+use crate::message::Notes;
 use crate::scan::{Material, Texture, Wrap};
 
 #[derive(Default)]
@@ -25,7 +26,7 @@ pub(super) struct Library {
     pub materials: Vec<Material>,
     pictures: FxHashMap<(PathBuf, Wrap), Option<Arc<Texture>>>,
     textures: Textures,
-    pub notes: Vec<String>,
+    pub notes: Notes,
 }
 
 impl Library {

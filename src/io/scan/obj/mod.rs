@@ -21,7 +21,7 @@ use super::source::Source;
 use crate::io::text::{self, Line, quoted};
 use crate::scan::{Content, Contours, Scan};
 use crate::util::wording::counted;
-use crate::{Error, Result};
+use crate::{Error, Place, Result};
 use groups::Groups;
 use polylines::chain;
 
@@ -135,7 +135,7 @@ impl Plain {
         let (highest, line) = self.highest;
         if highest > self.vertex_count {
             let error = out_of_range(&highest.to_string(), self.vertex_count);
-            return Err(error.at(format_args!("line {line}")));
+            return Err(error.within(Place::Line(line)));
         }
         if self.vertex_count == 0 {
             return Err(Error::invalid("there are no vertices (lines that start with \"v\")"));

@@ -11,7 +11,7 @@ use super::limits::{FACES, POINTS};
 use super::polygons::vertex_index;
 use crate::io::text::{self, Line};
 use crate::util::wording::counted;
-use crate::{Error, Result};
+use crate::{Error, Place, Result};
 use header::{Element, Header};
 
 /// The values of one row: for each property, one number or a list.
@@ -123,7 +123,7 @@ fn read_body(
                 colours.set(polygons.vertices.len(), channels.map(|at| row[at][0]));
             }
             add_row(&mut polygons, &role, &row, vertex_count).map_err(|error| match line {
-                Some(line) => error.at(format_args!("line {line}")),
+                Some(line) => error.within(Place::Line(line)),
                 None => place(error),
             })?;
         }

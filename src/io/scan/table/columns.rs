@@ -8,9 +8,12 @@ use glam::DVec3;
 use super::vector;
 use crate::io::text::names::{AxisKind, Meaning, meaning, units_in};
 use crate::io::text::{Row, Table};
+use crate::message::{Message, Setting, message};
 use crate::{Error, Frame, Result, Space, Up};
 
-const REMEDY: &str = "name the columns of x, y and z with `ReadOptions::columns`";
+pub(super) fn ask_for_columns(cause: String) -> Error {
+    Error::invalid(message![cause, " name the columns of x, y and z with ", Setting::COLUMNS])
+}
 
 /// The columns of x, y and z, and what their names say of them.
 pub(super) struct Position {
@@ -18,7 +21,7 @@ pub(super) struct Position {
     pub frame: Frame,
     pub in_degrees: bool,
     /// A guess that the user should know of.
-    pub note: Option<String>,
+    pub note: Option<Message>,
 }
 
 /// A table with what is needed to choose among its columns.
@@ -76,10 +79,8 @@ impl<'a> Columns<'a> {
             frame: Frame { units: known.first().copied(), space, up: is_upright.then_some(Up::Z) },
             in_degrees,
             note: is_guess.then(|| {
-                format!(
-                    "took {} as x, y and z; `ReadOptions::columns` chooses others",
-                    self.describe(columns)
-                )
+                let taken = self.describe(columns);
+                message!["took ", taken, " as x, y and z; ", Setting::COLUMNS, " chooses others"]
             }),
         })
     }
@@ -125,7 +126,7 @@ impl<'a> Columns<'a> {
             match ranked[..] {
                 [(a, first), (b, second), ..] if a == b => {
                     let (both, axis) = (self.describe([first, second]), ["x", "y", "z"][wanted]);
-                    Err(Error::invalid(format!("{both} could each be {axis}; {REMEDY}")))
+                    Err(ask_for_columns(format!("{both} could each be {axis};")))
                 }
                 _ => Ok(ranked.first().copied()),
             }
@@ -158,7 +159,7 @@ impl<'a> Columns<'a> {
             ([None, None, Some(z)], &[x, y]) if y < z => Ok(([x, y, z], true)),
             _ => {
                 let axis = ["x", "y", "z"][columns.iter().position(Option::is_none).unwrap_or(0)];
-                Err(Error::invalid(format!("the header has no {axis} column; {REMEDY}")))
+                Err(ask_for_columns(format!("the header has no {axis} column;")))
             }
         }
     }
@@ -260,7 +261,7 @@ impl<'a> Columns<'a> {
 
     fn ambiguous(&self, first: [usize; 3], second: [usize; 3]) -> Error {
         let (first, second) = (self.describe(first), self.describe(second));
-        Error::invalid(format!("the points could be {first}, or {second}; {REMEDY}"))
+        ask_for_columns(format!("the points could be {first}, or {second};"))
     }
 
     /// Such as `columns 2, 3, 4`, or by name.

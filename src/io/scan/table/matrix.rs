@@ -5,11 +5,13 @@
 
 use glam::DVec2;
 
+use super::columns::ask_for_columns;
 use crate::io::scan::grid::from_rows;
 use crate::io::scan::limits::CELLS;
 use crate::io::text::{self, Row, Table};
+use crate::message::{Notes, Setting, message};
 use crate::scan::{Content, Scan};
-use crate::{Error, Frame, Result};
+use crate::{Frame, Result};
 
 /// With fewer columns, x, y, z and a few more could be smooth by chance.
 const NARROWEST: usize = 6;
@@ -61,14 +63,11 @@ pub(super) fn parse(table: &Table) -> Result<Option<Scan>> {
             "1 apart, with the first row at the greatest y",
         ),
     };
-    let note = format!(
-        "took the table as {} by {} heights, {placing}; `ReadOptions::columns` takes points instead",
-        size[0], size[1]
-    );
-    Ok(Some(
-        Content::Heights(from_rows(size, first, step, heights)?)
-            .into_scan(Frame::z_up(None), vec![note]),
-    ))
+    let mut notes = Notes::default();
+    let taken = format!("took the table as {} by {} heights, {placing}; ", size[0], size[1]);
+    notes.push(message![taken, Setting::COLUMNS, " takes points instead"]);
+    let grid = Content::Heights(from_rows(size, first, step, heights)?);
+    Ok(Some(grid.into_scan(Frame::z_up(None), notes)))
 }
 
 /// An empty cell and NaN are gaps.
@@ -99,9 +98,8 @@ fn is_matrix(rows: &[Vec<f64>], table: &Table) -> Result<bool> {
         _ if table.column(&["x"]).is_some() => Ok(false),
         _ if is_smooth || along <= 3.0 * down => Ok(true),
         _ if table.has_header() => Ok(false),
-        width => Err(Error::invalid(format!(
-            "these {width} columns are too jagged for a matrix of heights; if they are points, \
-             name the columns of x, y and z with `ReadOptions::columns`"
+        width => Err(ask_for_columns(format!(
+            "these {width} columns are too jagged for a matrix of heights; if they are points,"
         ))),
     }
 }

@@ -11,6 +11,7 @@ use super::geo::{Reference, is_on_earth};
 use super::limits::POINTS;
 use super::source::Source;
 use crate::io::text::{self, Line, Row, Table};
+use crate::message::Notes;
 use crate::scan::{Content, Contours, Scan, Structure};
 use crate::surface::Bounds;
 use crate::{Frame, Result};
@@ -54,7 +55,9 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
     let position = columns.position(asked)?;
     let layout = Layout::new(&table, &columns, position.columns);
     let rows = read_rows(&table, &layout, text, source)?;
-    let mut notes: Vec<String> = table.note().into_iter().chain(position.note).collect();
+    let mut notes = Notes::default();
+    notes.extend(table.note());
+    notes.extend(position.note);
     if let Some(contours) =
         rows.contours(table.column(CONTOUR).is_some()).filter(|_| !position.in_degrees)
     {
@@ -75,7 +78,7 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
         && width > 0.0
         && max.z - min.z > 100.0 * (max - min).truncate().length()
     {
-        notes.push("if x and y are degrees, call their columns longitude and latitude to have them converted".into());
+        notes.push("if x and y are degrees, call their columns longitude and latitude to have them converted");
     }
     Ok(Content::Cloud(cloud).into_scan(position.frame, notes).looking(appearance))
 }

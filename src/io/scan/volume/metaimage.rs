@@ -8,6 +8,7 @@ use crate::io::scan::binary::{ByteOrder, Scalar};
 use crate::io::scan::limits::{VOXELS, product};
 use crate::io::scan::source::Source;
 use crate::io::text::{self, quoted};
+use crate::message::Notes;
 use crate::scan::{Content, Scan, Volume};
 use crate::{Error, Frame, Result, Space, Units};
 
@@ -28,7 +29,7 @@ pub(in crate::io::scan) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Res
     };
     let count = product(&size);
     VOXELS.check(count).map_err(|error| error.at("the header"))?;
-    let (storage, mut notes) = (storage(&header)?, Vec::new());
+    let (storage, mut notes) = (storage(&header)?, Notes::default());
     let voxels = if header.require(DATA_FILE, |name| Ok(name.eq_ignore_ascii_case("local")))? {
         storage.voxels(bytes, count, &mut notes)?
     } else {

@@ -10,6 +10,7 @@ use super::gzip;
 use super::limits::VOXELS;
 use super::source::Source;
 use crate::io::text::{self, quoted};
+use crate::message::Notes;
 use crate::scan::Encoding;
 use crate::util::memory;
 use crate::util::wording::counted;
@@ -49,7 +50,7 @@ impl Storage {
         names: &[String],
         count: u64,
         source: &mut Source,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Vec<u8>> {
         if names.is_empty() || !count.is_multiple_of(names.len() as u64) {
             let files = counted(names.len(), "data file");
@@ -59,6 +60,7 @@ impl Storage {
         for (index, name) in names.iter().enumerate() {
             (source.progress)(index as f64 / names.len() as f64);
             let part = self.voxels(source.read_beside(name)?, count / names.len() as u64, notes);
+
             let part = part.map_err(|error| error.at(quoted(name)))?;
             if index == 0 {
                 let more = part.len() * (names.len() - 1);
@@ -68,12 +70,11 @@ impl Storage {
                 all.extend(part);
             }
         }
-        notes.dedup();
         Ok(all)
     }
 
     /// The `count` voxels in `data`, as [`Self::encoding`] reads them.
-    fn voxels(self, mut data: Vec<u8>, count: u64, notes: &mut Vec<String>) -> Result<Vec<u8>> {
+    fn voxels(self, mut data: Vec<u8>, count: u64, notes: &mut Notes) -> Result<Vec<u8>> {
         let lines = data.split_inclusive(|&byte| byte == b'\n').take(self.lines);
         data.drain(..lines.map(<[u8]>::len).sum::<usize>());
         let each = self.scalar.size();
@@ -202,7 +203,7 @@ impl<'a> Fields<'a> {
         name: &str,
         (storage, count): (Storage, u64),
         source: &mut Source,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Option<Vec<u8>>> {
         let after = self.find(&[name]).map_or(0, |(place, _)| place + 1);
         self.get(&[name], |field| {

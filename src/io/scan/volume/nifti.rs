@@ -11,6 +11,7 @@ use crate::io::scan::binary::{ByteOrder, Scalar, cut_short};
 use crate::io::scan::gzip;
 use crate::io::scan::limits::product;
 use crate::io::scan::source::Source;
+use crate::message::Notes;
 use crate::scan::{Content, Scan, Volume};
 use crate::{Error, Frame, Result, Space, Units};
 
@@ -23,7 +24,7 @@ pub(in crate::io::scan) fn parse(bytes: Vec<u8>, source: &mut Source) -> Result<
         Some(path) => source.read(&path),
         None => Err(Error::invalid(format!("there is no .{} file beside it", extensions[0]))),
     };
-    let mut notes = Vec::new();
+    let mut notes = Notes::default();
     let (header, data) = if name.trim_end_matches(".gz").ends_with(".img") {
         (read_header(&other_half(["hdr", "hdr.gz"])?, &mut notes)?, bytes)
     } else {
@@ -69,7 +70,7 @@ fn extensions(file: &[u8], Range { start, end }: Range<usize>) -> Vec<u8> {
     bytes.get(start..).unwrap_or_default().to_vec()
 }
 
-fn read_header(file: &[u8], notes: &mut Vec<String>) -> Result<NiftiHeader> {
+fn read_header(file: &[u8], notes: &mut Notes) -> Result<NiftiHeader> {
     let mut bytes = if gzip::is_gzip(file) {
         gzip::inflate_start(file, SECOND_HEADER_BYTES)?
     } else {
@@ -80,9 +81,8 @@ fn read_header(file: &[u8], notes: &mut Vec<String>) -> Result<NiftiHeader> {
     }
     let states_its_size = matches!(bytes[..], [0x5C, 1, 0, 0, ..] | [0, 0, 1, 0x5C, ..]);
     if states_its_size && bytes.get(344..FIRST_HEADER_BYTES).is_some_and(|magic| magic[0] != b'n') {
-        notes.push(
-            "Analyze 7.5 does not say how the patient lay, so left and right may be swapped".into(),
-        );
+        notes
+            .push("Analyze 7.5 does not say how the patient lay, so left and right may be swapped");
         // NIfTI-1 took over its layout, and gave other meanings to these bytes.
         bytes[116..124].fill(0);
         bytes[252..256].fill(0);

@@ -10,6 +10,7 @@ use crate::io::scan::binary::{ByteOrder, Scalar};
 use crate::io::scan::limits::{VOXELS, product};
 use crate::io::scan::source::Source;
 use crate::io::text::{self, quoted};
+use crate::message::Notes;
 use crate::scan::{Content, Scan, Segment, Volume};
 use crate::surface::colour;
 use crate::{Error, Frame, Result, Space, Units};
@@ -35,7 +36,7 @@ pub(in crate::io::scan) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Res
         return Err(not_one_volume(&sizes));
     }
 
-    let (storage, mut notes) = (storage(&header)?, Vec::new());
+    let (storage, mut notes) = (storage(&header)?, Notes::default());
     let voxels = match header.read_files("datafile", (storage, count), source, &mut notes)? {
         Some(voxels) => voxels,
         None => storage.voxels(bytes, count, &mut notes)?,

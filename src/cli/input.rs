@@ -1,14 +1,13 @@
-//! The INPUT of every command that takes a model, and the flags that reshape it.
+//! The INPUT of every command that takes a model, the flags that reshape it, and those that state
+//! what its coordinates mean.
 
 use std::path::{Path, PathBuf};
 
-use super::frame::FrameOptions;
 use super::report::warn;
 use crate::basis::ShapeRange;
 use crate::design::{Cage, Continuity, Design, ShapeChange};
-use crate::io;
 use crate::surface::{Model, Shape};
-use crate::{Error, Frame, Result};
+use crate::{Error, Frame, Result, Space, Units, Up, io};
 
 #[derive(Clone, clap::Args)]
 pub(super) struct ModelInput {
@@ -65,7 +64,7 @@ const SHAPE: &str = "Shape";
 const QUIET_M: f64 = 0.2;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum BasisName {
+pub(super) enum BasisName {
     Cubic,
     Quadratic,
     Rational,
@@ -243,4 +242,37 @@ fn parse_m(text: &str) -> Result<[f64; 2], &'static str> {
     let (u, v) = text.split_once(',').unwrap_or((text, text));
     let numbers = u.trim().parse().ok().zip(v.trim().parse().ok());
     numbers.map(<[f64; 2]>::from).ok_or("expected a number such as 0.2, or two such as 0.2,0.5")
+}
+
+#[derive(Clone, Default, clap::Args)]
+pub(super) struct FrameOptions {
+    /// The units that the coordinates are in: um, mm, cm, m, km, in or ft. Nothing is rescaled.
+    #[arg(long, value_name = "U", help_heading = HEADING)]
+    units: Option<Units>,
+    /// The axis that points up [default: what the file says].
+    #[arg(long, value_enum, value_name = "AXIS", help_heading = HEADING)]
+    #[arg(allow_hyphen_values = true, ignore_case = true)]
+    up: Option<Up>,
+    /// The anatomical space that the coordinates are in: LPS or RAS. Nothing is turned.
+    #[arg(long, help_heading = HEADING)]
+    space: Option<Space>,
+}
+
+const HEADING: &str = "Coordinates";
+
+impl FrameOptions {
+    /// What the flags state.
+    pub fn stated(&self) -> Frame {
+        Frame { units: self.units, space: self.space, up: self.up }
+    }
+}
+
+/// Warns if a scan and a model that are shown together cannot line up.
+pub(super) fn warn_if_apart(model: Frame, scan: Frame) {
+    let [units, space, _] = scan.parts();
+    for ((_, of_scan), (_, of_model)) in [units, space].into_iter().zip(model.parts()) {
+        if let Some((of_scan, of_model)) = of_scan.zip(of_model).filter(|(a, b)| a != b) {
+            warn(format_args!("the scan is in {of_scan} but the model in {of_model}"));
+        }
+    }
 }

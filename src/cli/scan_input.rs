@@ -1,10 +1,16 @@
-//! The flags that choose what to take from a scan file.
+//! The flags that choose what to take from a scan file, and reading it with a sign of progress.
 
+use std::io::{IsTerminal, Write, stderr};
 use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
-use super::progress::while_reading;
+use indicatif::{ProgressBar, ProgressStyle};
+
 use super::report::warn;
+use crate::error::Printable;
 use crate::io::scan::{self, ReadOptions};
 use crate::scan::Scan;
 use crate::{Frame, Result};
@@ -64,21 +70,17 @@ fn columns(text: &str) -> Result<[String; 3], &'static str> {
 
 impl ScanOptions {
     pub fn read_options(&self, frame: Frame) -> ReadOptions {
-        let Self { label, iso, below, mut roi, separate, series, columns, solid, largest } =
-            self.clone();
-        let (more_rois, roi) = (roi.split_off(roi.len().min(1)), roi.pop());
-        let largest = largest.map(NonZeroUsize::get);
         ReadOptions {
-            labels: label,
-            iso,
-            below,
-            roi,
-            more_rois,
-            separate,
-            series,
-            columns,
-            solid,
-            largest,
+            labels: self.label.clone(),
+            iso: self.iso,
+            below: self.below,
+            roi: self.roi.first().cloned(),
+            more_rois: self.roi.iter().skip(1).cloned().collect(),
+            separate: self.separate,
+            series: self.series.clone(),
+            columns: self.columns.clone(),
+            solid: self.solid,
+            largest: self.largest.map(NonZeroUsize::get),
             frame,
         }
     }
@@ -91,4 +93,44 @@ impl ScanOptions {
         scan.notes.of(path.display()).for_each(warn);
         Ok(scan)
     }
+}
+
+/// Runs `read`, which may report the share that it has done. Once that has taken a while, a
+/// terminal shows a line that is kept up to date, and a log gets a line now and then.
+fn while_reading<T>(path: &Path, read: impl FnOnce(&(dyn Fn(f64) + Sync)) -> T) -> T {
+    let percent = AtomicU64::new(0);
+    let (running, ended) = mpsc::channel::<()>();
+    let status = || {
+        let name = path.to_string_lossy();
+        let share = Some(percent.load(Relaxed)).filter(|&done| done > 0);
+        format!(
+            "reading {}{}",
+            Printable(&name),
+            share.map_or(String::new(), |done| format!(": {done}%"))
+        )
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let goes_on = |ms| {
+                ended.recv_timeout(Duration::from_millis(ms)) == Err(RecvTimeoutError::Timeout)
+            };
+            if !stderr().is_terminal() {
+                while goes_on(3000) {
+                    let _ = writeln!(stderr(), "{}", status());
+                }
+            } else if goes_on(200) {
+                let style = ProgressStyle::with_template("{spinner} {elapsed:>4} {wide_msg}");
+                let line = ProgressBar::new_spinner()
+                    .with_style(style.expect("the template is well formed"));
+                while goes_on(100) {
+                    line.set_message(status());
+                    line.tick();
+                }
+                line.finish_and_clear();
+            }
+        });
+        // Dropped on a panic too, which ends the thread above.
+        let _running = running;
+        read(&|done| _ = percent.fetch_max((100.0 * done) as u64, Relaxed))
+    })
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::frame::FrameOptions;
-use super::input::ModelOptions;
+use super::input::{FrameOptions, ModelOptions};
 use super::render::look::{self, LookOptions};
 use super::report::Report;
 use super::scan_input::ScanOptions;

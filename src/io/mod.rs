@@ -1,6 +1,5 @@
 //! Files: one module a format.
 
-mod atomic;
 #[cfg(feature = "images")]
 pub(crate) mod bitmap;
 pub(crate) mod cage_obj;
@@ -20,8 +19,7 @@ pub(crate) mod svg;
 mod tags;
 pub(crate) mod text;
 
-pub(crate) use atomic::{discard_unfinished_files, write_atomically, write_bytes};
-pub(crate) use output::spare_inputs;
+pub(crate) use output::{discard_unfinished_files, spare_inputs, write_atomically, write_bytes};
 
 /// The extension of `path` in lower case, or nothing.
 pub(crate) fn extension(path: &std::path::Path) -> String {

@@ -7,20 +7,16 @@ mod appearance;
 mod choice;
 mod cloud;
 mod contours;
-mod defects;
 mod distance;
 mod handles;
 mod heights;
 mod isosurface;
-mod listing;
 mod nearest;
 mod pieces;
 mod relax;
 mod rings;
 mod solid;
 mod surface;
-mod texture;
-mod tracing;
 mod volume;
 
 use std::path::PathBuf;
@@ -28,15 +24,14 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-pub(crate) use appearance::{Appearance, Material, Tag};
+pub(crate) use appearance::{Appearance, Material, Tag, Texture, Wrap};
+pub(crate) use choice::Choice;
 pub(crate) use cloud::Cloud;
 pub(crate) use contours::{Contours, Structure, area_vector};
-pub(crate) use defects::Defects;
 pub(crate) use heights::HeightGrid;
-pub(crate) use listing::Choice;
 pub(crate) use nearest::{Colours, NearestTriangle};
+pub(crate) use pieces::Defects;
 pub use surface::Surface;
-pub(crate) use texture::{Texture, Wrap};
 pub(crate) use volume::{Census, Encoding, Region, Segment, Series, Volume};
 
 use crate::mesh::Mesh;

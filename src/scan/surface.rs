@@ -1,13 +1,20 @@
-//! The triangles that a scan stands for, with their parts and colours.
+//! From a scan to the triangles that it stands for, with their parts and colours.
 
 use std::sync::Arc;
 
+use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::appearance::Appearance;
-use crate::mesh::Mesh;
+use super::nearest::{Colours, NearestPoints, NearestTriangle};
+use super::{Content, Scan, median, pieces, solid};
+use crate::Result;
+use crate::mesh::{Bvh, Mesh};
 use crate::message::Notes;
+use crate::surface::colour::from_vector;
 use crate::util::groups::Groups;
+use crate::util::wording::significant;
 
 /// The triangles that a [`Scan`](super::Scan) stands for.
 #[derive(Clone, Debug)]
@@ -70,4 +77,137 @@ impl Surface {
         surfaces[0].messages = self.messages;
         surfaces
     }
+}
+
+impl Scan {
+    /// A mesh as it is; for anything else, a manifold surface reconstructed from it.
+    ///
+    /// # Errors
+    ///
+    /// If the data outlines no surface, or if it holds several and none was chosen on reading.
+    pub fn surface(&self) -> Result<Surface> {
+        let surface = Surface::joined(self.surfaces()?);
+        Ok(Surface { notes: surface.messages.words().to_vec(), ..surface })
+    }
+
+    /// The surfaces to fit one by one: a surface for each part if they are separate, or else one.
+    pub(crate) fn surfaces(&self) -> Result<Vec<Surface>> {
+        self.check()?;
+        let mut notes = Notes::default();
+        let surface = match &self.content {
+            Content::Mesh(mesh) => Surface::new(mesh.clone(), self.appearance.clone()),
+            Content::Cloud(cloud) => Surface::plain(cloud.surface(&mut notes)?),
+            Content::Volume(volume) => volume.surface(self.is_separate, &mut notes)?,
+            Content::Contours(contours) => contours.surface(self.is_separate, &mut notes)?,
+            Content::Heights(grid) => Surface::plain(grid.surface()?),
+        };
+        if matches!(self.content, Content::Cloud(_) | Content::Contours(_)) {
+            notes.push(self.agreement_with(&surface.mesh));
+        }
+        if matches!(self.content, Content::Mesh(_)) && !self.is_shaped() && !self.is_separate {
+            notes.extend(pieces::note_nested(&surface.mesh));
+        }
+        self.shaped(Surface { messages: notes, ..surface })
+    }
+
+    /// What to draw: a cloud as points with no triangles, and a guess where a choice is missing.
+    pub(crate) fn preview(&self) -> Result<Surface> {
+        let mut notes = Notes::default();
+        let surface = match &self.content {
+            Content::Cloud(cloud) if !self.is_shaped() => {
+                Surface::new(Mesh::new(cloud.points.clone(), Vec::new()), self.appearance.clone())
+            }
+            Content::Volume(volume) => volume.preview(self.is_separate, &mut notes)?,
+            Content::Contours(contours) => contours.preview(self.is_separate, &mut notes)?,
+            Content::Mesh(mesh) => Surface::new(mesh.clone(), self.appearance.clone()),
+            Content::Cloud(_) | Content::Heights(_) => return self.recoloured(self.surface()?),
+        };
+        let surface = Surface { messages: notes, ..surface };
+        match self.is_shaped() {
+            true => self.recoloured(Surface::joined(self.shaped(surface)?)),
+            false => Ok(surface),
+        }
+    }
+
+    /// The colours for a fit to `surface`, which is one of this scan's, if there are any besides
+    /// those of its parts. A surface that was remade has lost them, so they are the scan's own.
+    pub(crate) fn colours<'a>(&'a self, surface: &'a Surface) -> Result<Option<Colours<'a>>> {
+        let of_mesh = |mesh, appearance| Colours::Mesh(NearestTriangle::new(mesh, appearance));
+        Ok(Some(match &self.content {
+            _ if surface.appearance.has_paint() => of_mesh(&surface.mesh, &surface.appearance),
+            _ if !self.appearance.has_paint() => return Ok(None),
+            Content::Mesh(mesh) => of_mesh(mesh, &self.appearance),
+            Content::Cloud(cloud) => {
+                Colours::Cloud(NearestPoints::new(&cloud.points, &self.appearance.vertex_colours)?)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Gives the vertices of a surface that was remade the colours that the scan has there.
+    fn recoloured(&self, mut surface: Surface) -> Result<Surface> {
+        if !surface.appearance.has_paint()
+            && let Some(colours) = self.colours(&surface)?
+        {
+            let vertices = surface.mesh.vertices.par_iter();
+            let colours = vertices.map(|&at| from_vector(colours.at(at, DVec3::ZERO))).collect();
+            Arc::make_mut(&mut surface.appearance).vertex_colours = colours;
+        }
+        Ok(surface)
+    }
+
+    fn shaped(&self, surface: Surface) -> Result<Vec<Surface>> {
+        let surfaces = if self.is_separate { surface.split() } else { vec![surface] };
+        let is_alone = surfaces.len() == 1;
+        let shape = |mut surface: Surface| {
+            let name = surface.appearance.parts.first().filter(|_| !is_alone);
+            let place = name.map(|part| part.name.clone());
+            let (mut notes, mut own) = (std::mem::take(&mut surface.messages), Notes::default());
+            let surface = self.shape(surface, &mut own).map_err(|error| match &place {
+                Some(place) => error.at(place),
+                None => error,
+            })?;
+            match place {
+                Some(place) => notes.extend(own.of(place)),
+                None => notes.extend(own.iter()),
+            }
+            Ok(Surface { messages: notes, ..surface })
+        };
+        surfaces.into_iter().map(shape).collect()
+    }
+
+    fn shape(&self, mut surface: Surface, notes: &mut Notes) -> Result<Surface> {
+        if let Some(radius) = self.shaping.solid {
+            surface = with_parts_of(solid::solid(&surface.mesh, radius, notes)?, &surface);
+        }
+        let kept =
+            self.shaping.largest.and_then(|count| pieces::largest(&surface.mesh, count, notes));
+        Ok(kept.map(|triangles| surface.select(&triangles)).unwrap_or(surface))
+    }
+
+    /// A fit measures itself against the mesh, so the user must know how far that is from the data.
+    fn agreement_with(&self, mesh: &Mesh) -> String {
+        let (bvh, stride) = (Bvh::new(mesh), (self.positions().count() / 10_000) | 1);
+        let hits = self.positions().step_by(stride).filter_map(|point| bvh.closest(point));
+        let distance = significant(median(hits.map(|hit| hit.distance)), 2);
+        format!("made a surface whose median distance from the points is {distance}")
+    }
+}
+
+/// Puts each triangle of `mesh` in the part of `source` that is nearest to it.
+fn with_parts_of(mesh: Mesh, source: &Surface) -> Surface {
+    let (parts, count) = (source.appearance.parts.clone(), mesh.triangles.len());
+    let part_of = match parts.len() {
+        0 => Vec::new(),
+        1 => vec![0; count],
+        _ => {
+            let nearest = NearestTriangle::new(&source.mesh, &source.appearance);
+            let centre = |triangle| mesh.corners(triangle).into_iter().sum::<DVec3>() / 3.0;
+            let part = |triangle| nearest.part(centre(triangle), DVec3::ZERO).unwrap_or(0) as u32;
+            (0..count).into_par_iter().map(part).collect()
+        }
+    };
+    let mut appearance = Appearance { parts, part_of, ..Appearance::default() };
+    appearance.drop_empty_parts();
+    Surface::new(mesh, appearance)
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::frame::FrameOptions;
+use super::input::FrameOptions;
 use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
 use crate::fit::{self, Fit, Options};

@@ -1,6 +1,5 @@
 //! `trigsurf inspect`.
 
-mod attributes;
 mod scan;
 
 use std::collections::BTreeMap;
@@ -16,10 +15,11 @@ use crate::design::{
     Edge, Extent, NearMiss, SeamClass, SeamMeasure, SeamSummary, Spread, Topology, count_folded,
     joint_classes, measure_seams, near_misses,
 };
-use crate::surface::{Bounds, Model, Seams, Side};
+use crate::error::Printable;
+use crate::surface::colour::to_hex;
+use crate::surface::{Bounds, Model, Part, Seams, Side};
 use crate::util::wording::{self, counted, significant};
 use crate::{Error, Result};
-pub(super) use attributes::{attribute_rows, parts_json};
 
 #[derive(clap::Args)]
 #[command(mut_arg("input", |input| input.help("A model file, example:NAME, or a scan")))]
@@ -257,4 +257,20 @@ fn place(model: &Model, sides: [Side; 2]) -> (String, Value) {
 fn spread(Spread { mean, p99, max }: Spread, scale: f64, unit: &str) -> String {
     let [mean, p99, max] = [mean, p99, max].map(|value| significant(scale * value, 3));
     format!("mean {mean}{unit}, p99 {p99}{unit}, max {max}{unit}")
+}
+
+/// Lines for a person, each with its label.
+pub(super) fn attribute_rows(model: &Model) -> Vec<(&'static str, String)> {
+    let row = |(index, Part { name, colour, patches }): (usize, &Part)| {
+        let colour = colour.map_or(String::new(), |colour| format!(", {}", to_hex(colour)));
+        let text = format!("{}: {}{colour}", Printable(name), counted(patches.len(), "patch"));
+        (if index == 0 { "parts" } else { "" }, text)
+    };
+    let paint = model.paint().map(|paint| ("paint", counted(paint.sample_count(), "sample")));
+    model.parts().iter().enumerate().map(row).chain(paint).collect()
+}
+
+pub(super) fn parts_json(model: &Model) -> Value {
+    let entry = |Part { name, colour, patches }: &Part| json!({ "name": name, "patches": patches.len(), "first": patches.start, "colour": colour.map(to_hex) });
+    model.parts().iter().map(entry).collect()
 }

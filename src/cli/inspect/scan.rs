@@ -9,28 +9,28 @@ use crate::scan::{Census, Choice, Content, Contours, Defects, Scan, Segment, Ser
 use crate::surface::Bounds;
 
 pub(super) fn report(scan: &Scan) -> Result<Report> {
-    let mut facts = Facts::default();
+    let mut facts = json!({});
     let (kind, made) = match &scan.content {
         Content::Mesh(_) => ("mesh", None),
         Content::Cloud(cloud) => {
-            facts.add("normals", json!(!cloud.normals.is_empty()));
+            facts["normals"] = json!(!cloud.normals.is_empty());
             ("cloud", None)
         }
         Content::Contours(contours) => {
-            facts.add_contours(contours);
+            add_contours(&mut facts, contours);
             ("contours", None)
         }
         Content::Heights(grid) => {
-            facts.add("size", json!(grid.size));
-            facts.add("spacing", json!(grid.step.to_array()));
+            facts["size"] = json!(grid.size);
+            facts["spacing"] = json!(grid.step.to_array());
             ("heights", grid.surface().ok())
         }
         Content::Volume(volume) => {
-            facts.add_volume(volume);
+            add_volume(&mut facts, volume);
             ("volume", None)
         }
     };
-    facts.add_appearance(scan);
+    add_appearance(&mut facts, scan);
     let is_chosen = matches!(&scan.content, Content::Volume(volume) if volume.region.is_some());
     let made = if is_chosen || scan.is_shaped() { Some(scan.surface()?.mesh) } else { made };
     let stored = if let Content::Mesh(mesh) = &scan.content { Some(mesh) } else { None };
@@ -42,91 +42,73 @@ pub(super) fn report(scan: &Scan) -> Result<Report> {
         None if kind == "volume" => (0, 0, scan.bounds()),
         None => (scan.positions().count(), 0, scan.bounds()),
     };
-    let mut all = Facts::default();
-    all.add("kind", json!(kind));
-    all.add("vertices", json!(vertices));
-    all.add("triangles", json!(triangles));
-    all.add("bounds", json!([bounds.min.to_array(), bounds.max.to_array()]));
-    scan.frame().parts().into_iter().for_each(|(name, value)| all.add(name, json!(value)));
+    let bounds = [bounds.min.to_array(), bounds.max.to_array()];
+    let mut all =
+        json!({ "kind": kind, "vertices": vertices, "triangles": triangles, "bounds": bounds });
+    scan.frame().parts().into_iter().for_each(|(name, value)| all[name] = json!(value));
     if let Some(defects) = mesh.filter(|_| kind != "heights").map(Defects::of) {
-        all.add("pieces", json!(defects.pieces));
-        all.add("holes", json!(defects.holes));
-        all.add("non_manifold_edges", json!(defects.non_manifold_edges));
+        all["pieces"] = json!(defects.pieces);
+        all["holes"] = json!(defects.holes);
+        all["non_manifold_edges"] = json!(defects.non_manifold_edges);
     }
-    all.0.append(&mut facts.0);
-    Ok(all.into_report())
+    fields(&facts).for_each(|(name, value)| all[name] = value.clone());
+    let known = fields(&all).filter(|(_, value)| !value.is_null());
+    let lines = known.map(|(name, value)| format!("{:<WIDTH$}{}\n", label(name), plain(value)));
+    Ok(Report::new(String::from_iter(lines), all))
+}
+
+fn fields(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    object.as_object().into_iter().flatten()
 }
 
 /// Of the column of names.
 const WIDTH: usize = 20;
 
-/// Named values, for a person and for JSON alike.
-#[derive(Default)]
-struct Facts(serde_json::Map<String, Value>);
-
-impl Facts {
-    fn add(&mut self, name: &str, value: Value) {
-        self.0.insert(name.to_owned(), value);
+fn add_appearance(facts: &mut Value, scan: &Scan) {
+    let appearance = &scan.appearance;
+    if !appearance.parts.is_empty() {
+        let entry = |part: Choice| json!({ "name": part.name, "triangles": part.size });
+        facts["parts"] = scan.choices().into_iter().map(entry).collect();
     }
+    let colours = match () {
+        () if !appearance.coordinates.is_empty() => "texture",
+        () if !appearance.vertex_colours.is_empty() => "vertices",
+        () if appearance.has_paint() => "materials",
+        () => return,
+    };
+    facts["colours"] = json!(colours);
+}
 
-    fn add_appearance(&mut self, scan: &Scan) {
-        let appearance = &scan.appearance;
-        if !appearance.parts.is_empty() {
-            let entry = |part: Choice| json!({ "name": part.name, "triangles": part.size });
-            self.add("parts", scan.choices().into_iter().map(entry).collect());
-        }
-        let colours = match () {
-            () if !appearance.coordinates.is_empty() => "texture",
-            () if !appearance.vertex_colours.is_empty() => "vertices",
-            () if appearance.has_paint() => "materials",
-            () => return,
+fn add_volume(facts: &mut Value, volume: &Volume) {
+    let Census { least, greatest, labels } = volume.census();
+    facts["size"] = json!(volume.size);
+    facts["spacing"] = json!([0, 1, 2].map(|axis| volume.to_world.matrix3.col(axis).length()));
+    facts["values"] = json!([least, greatest]);
+    if let Some(labels) = labels {
+        let entry = |(label, voxels)| match volume.label_tags.get(&label) {
+            Some(tag) => json!({ "label": label, "voxels": voxels, "name": tag.name }),
+            None => json!({ "label": label, "voxels": voxels }),
         };
-        self.add("colours", json!(colours));
+        facts["labels"] = labels.into_iter().map(entry).collect();
     }
-
-    fn add_volume(&mut self, volume: &Volume) {
-        let Census { least, greatest, labels } = volume.census();
-        self.add("size", json!(volume.size));
-        self.add(
-            "spacing",
-            json!([0, 1, 2].map(|axis| volume.to_world.matrix3.col(axis).length())),
-        );
-        self.add("values", json!([least, greatest]));
-        if let Some(labels) = labels {
-            let entry = |(label, voxels)| match volume.label_tags.get(&label) {
-                Some(tag) => json!({ "label": label, "voxels": voxels, "name": tag.name }),
-                None => json!({ "label": label, "voxels": voxels }),
-            };
-            self.add("labels", labels.into_iter().map(entry).collect());
-        }
-        volume.chosen_voxels().into_iter().for_each(|count| self.add("voxels", json!(count)));
-        if !volume.segments().is_empty() {
-            let entry = |(Segment { name, label, layer, .. }, voxels): (&Segment, usize)| json!({ "name": name, "label": label, "layer": layer, "voxels": voxels });
-            self.add("segments", volume.segment_sizes().map(entry).collect());
-        }
-        if !volume.series.is_empty() {
-            let entry = |Series { name, number, uid, size }: &Series| json!({ "name": name, "number": number, "size": size, "uid": uid });
-            self.add("series", volume.series.iter().map(entry).collect());
-        }
+    volume.chosen_voxels().into_iter().for_each(|count| facts["voxels"] = json!(count));
+    if !volume.segments().is_empty() {
+        let entry = |(Segment { name, label, layer, .. }, voxels): (&Segment, usize)| json!({ "name": name, "label": label, "layer": layer, "voxels": voxels });
+        facts["segments"] = volume.segment_sizes().map(entry).collect();
     }
-
-    fn add_contours(&mut self, contours: &Contours) {
-        self.add("contours", json!(contours.loops().count()));
-        if contours.is_named() {
-            let entries = contours.structures.iter();
-            let entries = entries
-                .map(|s| json!({ "name": s.name, "contours": s.loops.len(), "number": s.number }));
-            self.add("structures", entries.collect());
-        }
+    if !volume.series.is_empty() {
+        let entry = |Series { name, number, uid, size }: &Series| json!({ "name": name, "number": number, "size": size, "uid": uid });
+        facts["series"] = volume.series.iter().map(entry).collect();
     }
+}
 
-    fn into_report(self) -> Report {
-        let lines = self
-            .0
-            .iter()
-            .filter(|(_, value)| !value.is_null())
-            .map(|(name, value)| format!("{:<WIDTH$}{}\n", label(name), plain(value)));
-        Report::new(lines.collect::<String>(), self.0.into())
+fn add_contours(facts: &mut Value, contours: &Contours) {
+    facts["contours"] = json!(contours.loops().count());
+    if contours.is_named() {
+        let entries = contours.structures.iter();
+        let entries = entries
+            .map(|s| json!({ "name": s.name, "contours": s.loops.len(), "number": s.number }));
+        facts["structures"] = entries.collect();
     }
 }
 
@@ -135,18 +117,15 @@ fn label(name: &str) -> String {
 }
 
 fn plain(value: &Value) -> String {
-    let join = |parts: Vec<String>, by: &str| parts.join(by);
     match value {
-        Value::Array(items) => match items.first() {
-            Some(Value::Object(_)) => {
-                join(items.iter().map(plain).collect(), &format!("\n{:WIDTH$}", ""))
-            }
-            Some(Value::Array(_)) => join(items.iter().map(plain).collect(), "  to  "),
-            _ => join(items.iter().map(plain).collect(), " "),
-        },
+        Value::Array(items) => Vec::from_iter(items.iter().map(plain)).join(&match items.first() {
+            Some(Value::Object(_)) => format!("\n{:WIDTH$}", ""),
+            Some(Value::Array(_)) => "  to  ".into(),
+            _ => " ".into(),
+        }),
         // As JSON, so that a name from the file is quoted and stays on its line.
-        Value::Object(fields) => {
-            join(fields.iter().map(|(name, v)| format!("{name} {v}")).collect(), ", ")
+        Value::Object(all) => {
+            Vec::from_iter(all.iter().map(|(k, v)| format!("{k} {v}"))).join(", ")
         }
         Value::String(word) => word.clone(),
         Value::Number(number) => {

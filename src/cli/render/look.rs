@@ -1,10 +1,12 @@
-//! The flags that `render` and `view` share: the camera, and what is shown.
+//! The flags that say how a model is drawn: the camera, what is shown, and what is cut away.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::Result;
-use crate::render::{Camera, Renderer, Shading, Style};
+use glam::DVec3;
+
+use crate::render::{Camera, Renderer, Section, Shading, Style};
 use crate::surface::colour::from_hex;
+use crate::{Error, Result};
 
 const CAMERA: &str = "Camera";
 pub(super) const LOOK: &str = "Look";
@@ -41,7 +43,7 @@ pub(in crate::cli) struct LookOptions {
     /// A colour, or white, black or transparent.
     #[arg(long, value_name = "RRGGBB", value_parser = color, help_heading = LOOK)]
     background: Option<[u8; 4]>,
-    /// How far the triangles may stray from the surface.
+    /// How far the triangles may lie from the surface.
     #[arg(long, value_name = "PIXELS", help_heading = LOOK)]
     pixel_error: Option<f32>,
     /// The memory for a frame's triangles. A view that needs more gets less detail.
@@ -126,4 +128,56 @@ fn color(text: &str) -> Result<[u8; 4], &'static str> {
     from_hex(&format!("#{digits}"))
         .map(|[red, green, blue]| [red, green, blue, 255])
         .ok_or("expected six hex digits, such as e8d6bc")
+}
+
+/// The most names that a message lists.
+const MOST_NAMED: usize = 12;
+
+#[derive(clap::Args)]
+pub(super) struct OpeningOptions {
+    /// Leave out the parts of this name. It may be given several times.
+    #[arg(long, value_name = "PART", help_heading = LOOK)]
+    hide: Vec<String>,
+    /// Cut away all beyond a plane: x=5 where x is above 5, -x=5 where it is below. A,B,C,D cuts
+    /// where Ax + By + Cz is above D.
+    #[arg(long, value_name = "PLANE", value_parser = section, allow_hyphen_values = true)]
+    #[arg(help_heading = LOOK)]
+    pub section: Option<Section>,
+}
+
+impl OpeningOptions {
+    /// A mark for each of the parts of `input`, which have these `names`.
+    pub fn hidden<'a>(
+        &self,
+        names: impl Iterator<Item = &'a str>,
+        input: &Path,
+    ) -> Result<Vec<bool>> {
+        let names: Vec<_> = names.collect();
+        if let Some(unknown) = self.hide.iter().find(|name| !names.contains(&name.as_str())) {
+            let known = match names.len() {
+                0 => "it has no parts".into(),
+                1..=MOST_NAMED => format!("it has {}", names.join(", ")),
+                all => format!("it has {all}, starting with {}", names[..MOST_NAMED].join(", ")),
+            };
+            let cause = format!("there is no part called {unknown} to hide: {known}");
+            return Err(Error::invalid(cause).in_file(input));
+        }
+        Ok(names.iter().map(|name| self.hide.iter().any(|hidden| hidden == name)).collect())
+    }
+}
+
+fn section(text: &str) -> Result<Section, &'static str> {
+    let across_axis = |(axis, value): (&str, &str)| {
+        let (sign, letter) = axis.strip_prefix('-').map_or((1.0, axis), |letter| (-1.0, letter));
+        let axis =
+            DVec3::AXES[["x", "y", "z"].iter().position(|x| x.eq_ignore_ascii_case(letter))?];
+        Some(Section { point: numbers::<1>(value).ok()?[0] * axis, normal: sign * axis })
+    };
+    let oblique = |[a, b, c, d]: [f64; 4]| {
+        let normal = DVec3::new(a, b, c);
+        Some(Section { point: normal.try_normalize()? * d / normal.length(), normal })
+    };
+    (text.split_once('=').and_then(across_axis))
+        .or_else(|| numbers(text).ok().and_then(oblique))
+        .ok_or("expected a plane such as x=5, -z=0.2 or 1,1,0,5")
 }

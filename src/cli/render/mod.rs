@@ -1,23 +1,20 @@
 //! `trigsurf render`.
 
 pub(super) mod look;
-mod opening;
 
 use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 use serde_json::json;
 
-use super::frame::warn_if_apart;
-use super::input::ModelInput;
+use super::input::{ModelInput, warn_if_apart};
 use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
 use crate::gpu::Gpu;
 use crate::render::{Camera, Renderer, Scene, Shading, Style};
 use crate::scan::{Scan, Surface};
 use crate::{Error, Frame, Result, io};
-use look::LookOptions;
-use opening::OpeningOptions;
+use look::{LookOptions, OpeningOptions};
 
 /// Finer than the viewer's: a picture is looked at for longer than a frame.
 const PIXEL_ERROR: f32 = 0.125;

@@ -1,6 +1,5 @@
 //! Meshes to OBJ, PLY, STL and GLB files, streamed in little memory.
 
-mod faces;
 mod glb;
 mod obj;
 mod ply;
@@ -8,10 +7,10 @@ mod stl;
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::tessellate::{Options, Plan, Stream, Tessellator};
 use crate::{Error, Frame, Result};
-pub(crate) use faces::Faces;
 pub(super) use obj::object_lines;
 
 // PLY and GLB take vertices and indices as they lie in memory.
@@ -125,4 +124,43 @@ fn reserve(file: &File, bytes: u64) -> std::io::Result<()> {
 #[cfg(not(target_os = "linux"))]
 fn reserve(_: &File, _: u64) -> std::io::Result<()> {
     Ok(())
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Faces {
+    Triangles,
+    Quads,
+}
+
+impl Faces {
+    /// Calls `face` with the corners of each face of `triangles`.
+    #[inline]
+    fn each(self, mut triangles: &[[u32; 3]], mut face: impl FnMut(&[u32])) {
+        while let Some(&[a, b, c]) = triangles.split_off_first() {
+            // A strip gives a cell's two halves one after the other, either of them first.
+            match (self, triangles.first()) {
+                (Self::Quads, Some(&[d, e, f])) if [e, f] == [c, b] => face(&[a, b, d, c]),
+                (Self::Quads, Some(&[d, e, f])) if [d, f] == [c, a] => face(&[a, b, c, e]),
+                _ => {
+                    face(&[a, b, c]);
+                    continue;
+                }
+            }
+            triangles = &triangles[1..];
+        }
+    }
+
+    /// The number of faces in the whole mesh.
+    pub(crate) fn count(self, stream: Stream) -> Result<usize> {
+        if self == Self::Triangles {
+            return Ok(stream.plan.triangle_count());
+        }
+        let total = AtomicUsize::new(0);
+        stream.triangles(&mut std::io::sink(), |triangles, _| {
+            let mut count = 0;
+            self.each(triangles, |_| count += 1);
+            total.fetch_add(count, Ordering::Relaxed);
+        })?;
+        Ok(total.into_inner())
+    }
 }

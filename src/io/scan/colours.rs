@@ -5,8 +5,7 @@ use std::io::Cursor;
 use glam::DVec3;
 use image::{DynamicImage, ImageDecoder, ImageReader};
 
-use super::guard::guarded;
-use super::limits::TEXELS;
+use super::limits::{TEXELS, guarded};
 use crate::message::Notes;
 use crate::scan::{Appearance, Cloud, Texture, Wrap};
 use crate::surface::colour::{PLAIN, from_shares};

@@ -6,8 +6,7 @@ use e57::{CartesianCoordinate, Color, E57Reader};
 use glam::DVec3;
 
 use super::colours::{Channels, into_cloud};
-use super::guard::guarded;
-use super::limits::POINTS;
+use super::limits::{POINTS, guarded};
 use super::source::Source;
 use crate::message::Notes;
 use crate::scan::{Content, Scan};

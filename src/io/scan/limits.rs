@@ -1,4 +1,9 @@
-//! How much a scan may hold, and the check of a header's claim.
+//! What keeps a damaged file from doing harm: limits on its counts, and a guard round the
+//! decoders of other crates, some of which panic.
+
+use std::cell::Cell;
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::{Error, Result};
 
@@ -44,4 +49,29 @@ impl Limit {
 /// The number of cells in a grid; beyond every limit if that overflows.
 pub(super) fn product(sizes: &[usize]) -> u64 {
     sizes.iter().fold(1, |all, &size| all.saturating_mul(size as u64))
+}
+
+thread_local! {
+    static IS_GUARDING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether a panic on this thread is about to become an error, and so needs no report.
+pub(crate) fn is_guarding() -> bool {
+    IS_GUARDING.get()
+}
+
+/// Runs `decode`, and turns its error or its panic into ours. `what` names the format.
+pub(super) fn guarded<T, E: Display>(
+    what: &str,
+    decode: impl FnOnce() -> Result<T, E>,
+) -> Result<T> {
+    let before = IS_GUARDING.replace(true);
+    // Whatever `decode` has half changed is dropped with the failed read.
+    let result = catch_unwind(AssertUnwindSafe(decode));
+    IS_GUARDING.set(before);
+    match result {
+        Ok(Ok(value)) => Ok(value),
+        Ok(Err(cause)) => Err(Error::invalid(format!("cannot decode the {what} data: {cause}"))),
+        Err(_) => Err(Error::invalid(format!("the {what} data is damaged"))),
+    }
 }

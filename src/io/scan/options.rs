@@ -1,6 +1,6 @@
 //! What to take from a file that holds several things.
 
-use super::format::Format;
+use super::Format;
 use crate::message::{Setting, message};
 use crate::scan::{Content, Region, Scan, Shaping};
 use crate::{Error, Frame, Result};

@@ -3,8 +3,9 @@
 //! The commonest row of a sample shows which columns hold numbers. The data starts at the first
 //! row like it. From there on nothing is skipped but blank rows and comments.
 
-use super::dialect::{Separator, doubtful_mark};
-use super::header::{axes_named, is_numeric_header, is_summary, plain_name};
+use super::dialect::{
+    Separator, axes_named, doubtful_mark, is_numeric_header, is_summary, plain_name,
+};
 use super::number::{any_number, could_group, is_meant_as_number, number};
 use super::{Line, quoted, without_comment};
 use crate::{Error, Result};
@@ -218,7 +219,7 @@ impl<'a> Row<'a> {
         value.map_err(|error| self.line.blame(error.at_item("column", column + 1)))
     }
 
-    /// A stray comma or a missing value would shift the later columns unseen.
+    /// An extra comma or a missing value would shift the later columns unseen.
     fn check_width(&self) -> Result<()> {
         let (found, usual) = (self.cells.len(), self.table.numeric.len());
         let extra_number = self.cells.get(usual).is_some_and(|cell| any_number(cell).is_some());

@@ -1,18 +1,16 @@
 //! Point clouds, and the surface that they sample.
 //!
-//! The points are averaged down until neighbourhoods are flat (`thin`), cleared of strays
-//! (`strays`), evened out (`grade`) and given consistent normals (`orient`). They then define a moving least squares
+//! The points are averaged down until neighbourhoods are flat (`thin`), cleared of outliers
+//! (`clean`) and given consistent normals (`orient`). They then define a moving least squares
 //! field, whose zero set is followed only near them (`field`) and cut back to their edge (`trim`).
 //! So an open scan stays open, unlike with Poisson reconstruction. The price is that two sheets
 //! closer than the points' spacing cannot be told apart.
 
+mod clean;
 mod field;
-mod grade;
 mod neighbours;
 mod orient;
-mod plane;
 mod profiles;
-mod strays;
 mod thin;
 mod trim;
 
@@ -97,11 +95,11 @@ impl Cloud {
         if thinned.len() < count / 2 {
             notes.push(format!("averaged {count} points down to {}", thinned.len()));
         }
-        let mut near = grade::grade(strays::remove(Neighbourhoods::new(thinned)?)?);
-        let strays =
+        let mut near = clean::even_out(clean::remove_outliers(Neighbourhoods::new(thinned)?)?);
+        let outliers =
             count - near.samples.iter().map(|sample| sample.weight as usize).sum::<usize>();
-        if strays > 0 {
-            notes.push(format!("left out {}", counted(strays, "stray point")));
+        if outliers > 0 {
+            notes.push(format!("left out {}", counted(outliers, "stray point")));
         }
         if !orient::orient(&mut near) && !self.normals.is_empty() {
             notes.push("estimated the normals: those in the file disagree with each other");

@@ -10,8 +10,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Sample;
-use super::neighbours::{NEIGHBOURS, Neighbourhoods};
-use super::plane::Plane;
+use super::neighbours::{NEIGHBOURS, Neighbourhoods, Plane};
 
 /// Returns whether the normals that came with the samples were good enough to keep.
 pub(super) fn orient(near: &mut Neighbourhoods) -> bool {

@@ -6,8 +6,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::neighbours::Neighbourhoods;
-use super::plane::Plane;
+use super::neighbours::{Neighbourhoods, Plane};
 use super::thin::{average, scattered};
 use super::{Cloud, Sample};
 use crate::scan::median;

@@ -6,8 +6,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::neighbours::{NEIGHBOURS, Tree};
-use super::plane::Plane;
+use super::neighbours::{NEIGHBOURS, Plane, Tree};
 use super::{Cloud, Sample, no_surface};
 use crate::Result;
 use crate::scan::median;
@@ -69,7 +68,7 @@ pub(super) fn scattered(count: usize, most: usize) -> impl Iterator<Item = usize
     (0..count / stride).map(move |k| k * stride + jitter(k))
 }
 
-/// Taken from the points, since averaging leaves the strays a far larger share of the samples.
+/// Taken from the points, since averaging leaves the outliers a far larger share of the samples.
 fn probes(cloud: &Cloud) -> impl Iterator<Item = DVec3> {
     scattered(cloud.points.len(), PROBES).map(|index| cloud.points[index])
 }

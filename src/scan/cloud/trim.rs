@@ -67,7 +67,7 @@ fn close_tears(mesh: &mut Mesh, has_samples: impl Fn(DVec3) -> bool) {
         let rim: Vec<u32> = std::iter::successors(first, |&v| ahead[v as usize].take()).collect();
         let centre =
             rim.iter().map(|&v| mesh.vertices[v as usize]).sum::<DVec3>() / rim.len() as f64;
-        // The outline of a whole sheet is longer than the root of its size.
+        // A sheet's own rim has more edges than the square root of its vertices; a hole has fewer.
         if (3..=LONGEST_TEAR.min(count.isqrt())).contains(&rim.len()) && has_samples(centre) {
             let hub = mesh.vertices.len() as u32;
             mesh.vertices.push(centre);
@@ -77,7 +77,7 @@ fn close_tears(mesh: &mut Mesh, has_samples: impl Fn(DVec3) -> bool) {
     }
 }
 
-/// Cuts away the pieces that a chance clump of strays or a fold leaves beside the surface.
+/// Cuts away the pieces that a chance clump of outliers or a fold leaves beside the surface.
 fn cut_scraps(mesh: &Mesh, is_cut: &mut [bool]) {
     let mut pieces = DisjointSets::new(is_cut.len());
     for [a, b] in mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]) {

@@ -4,7 +4,6 @@
 //! blended from slice to slice and the zero set is extracted. Nothing is stitched, so branches,
 //! holes and winding need no rules. Parts join only where they overlap on neighbouring slices.
 
-mod distance;
 mod solid;
 mod stack;
 
@@ -39,7 +38,7 @@ pub(crate) struct Contours {
 
 impl Contours {
     pub fn unnamed(loops: Vec<Vec<DVec3>>) -> Self {
-        Self { structures: vec![Structure { name: None, number: 1, colour: None, loops, open: 0 }] }
+        Self { structures: vec![Structure { loops, ..Structure::new(None, 1) }] }
     }
 
     pub fn is_named(&self) -> bool {
@@ -150,6 +149,10 @@ impl Contours {
 }
 
 impl Structure {
+    pub fn new(name: Option<String>, number: i64) -> Self {
+        Self { name, number, colour: None, loops: Vec::new(), open: 0 }
+    }
+
     pub(super) fn tag(&self) -> Option<Tag> {
         let name = match self.name.as_deref()? {
             "" => format!("structure {}", self.number),

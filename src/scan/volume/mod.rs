@@ -1,7 +1,6 @@
 //! Voxel volumes, and the choice of an object in one.
 
 mod labels;
-mod levels;
 mod object;
 mod parts;
 mod small;

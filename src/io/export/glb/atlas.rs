@@ -1,10 +1,8 @@
 //! One picture that holds the tiles of many patches, each with a copy of its rim around it so that
 //! a filter does not mix in its neighbour.
 
-use std::io::{self, Write};
+use std::io;
 
-use flate2::write::ZlibEncoder;
-use flate2::{Compression, Crc};
 use glam::{DVec2, UVec2, Vec2};
 
 use crate::surface::Attributes;
@@ -58,26 +56,12 @@ impl Atlas {
     }
 }
 
-/// Written here, since exporting needs no Cargo feature.
 fn png(width: u32, height: u32, pixels: &[[u8; 3]]) -> io::Result<Vec<u8>> {
-    const LESS_THE_LEFT: u8 = 1;
-    let mut zlib = ZlibEncoder::new(Vec::new(), Compression::new(4));
-    for row in pixels.chunks(width as usize) {
-        let (bytes, left) = (row.as_flattened(), [0; 3].iter().chain(row.as_flattened()));
-        let filtered = bytes.iter().zip(left).map(|(byte, left)| byte.wrapping_sub(*left));
-        zlib.write_all(&Vec::from_iter([LESS_THE_LEFT].into_iter().chain(filtered)))?;
-    }
-    // Eight bits for each of red, green and blue.
-    let header = [&width.to_be_bytes()[..], &height.to_be_bytes(), &[8, 2, 0, 0, 0]].concat();
-    let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
-    for (kind, data) in [(b"IHDR", header), (b"IDAT", zlib.finish()?), (b"IEND", Vec::new())] {
-        let mut crc = Crc::new();
-        crc.update(kind);
-        crc.update(&data);
-        file.extend(
-            [&(data.len() as u32).to_be_bytes(), kind, &data[..], &crc.sum().to_be_bytes()]
-                .concat(),
-        );
-    }
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(4));
+    encoder.set_filter(png::Filter::Sub);
+    encoder.write_header()?.write_image_data(pixels.as_flattened())?;
     Ok(file)
 }

@@ -1,23 +1,23 @@
-//! A JSON file's fields as they are read: the top level, patches and cages.
+//! A JSON file's fields as they are read: the top level, patches, cages and parts.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use flate2::Crc;
 use glam::DVec3;
-use serde::Deserialize;
 use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::attributes::PartRecord;
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
-use super::stand_ins::checksum;
 use super::values::{Exactly, Index};
 use crate::basis::ShapeRange;
 use crate::curve::CurveRecord;
 use crate::design::{Cage, Design, Offset};
 use crate::io::paint;
 use crate::io::text::quoted;
-use crate::surface::{Patch, Shape};
+use crate::surface::colour::{from_hex, to_hex};
+use crate::surface::{Attributes, Part, Patch, Shape};
 use crate::{Error, Frame, Result};
 
 type Unknown = BTreeMap<String, IgnoredAny>;
@@ -234,4 +234,71 @@ impl CageRecord {
         cage.blend = self.blend;
         Ok(cage)
     }
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a part: an object with \"name\", \"first\" and \"patches\""
+)]
+pub(super) struct PartRecord<Number = Index> {
+    name: String,
+    #[serde(alias = "color")]
+    colour: Option<String>,
+    first: Number,
+    patches: Number,
+}
+
+impl PartRecord {
+    pub fn build(self) -> Result<Part> {
+        let colour = self.colour.map(|text| {
+            let cause = format!("{} is not a colour such as \"#e8d6bc\"", quoted(&text));
+            from_hex(&text).ok_or_else(|| Error::invalid(cause))
+        });
+        let [first, count] = [self.first, self.patches].map(|number| u32::from(number) as usize);
+        Ok(Part { name: self.name, colour: colour.transpose()?, patches: first..first + count })
+    }
+}
+
+impl From<&Part> for PartRecord<usize> {
+    fn from(Part { name, colour, patches }: &Part) -> Self {
+        let (name, colour) = (name.clone(), colour.map(to_hex));
+        Self { name, colour, first: patches.start, patches: patches.len() }
+    }
+}
+
+/// A program that knows only plain lists may have removed patches and kept the other fields. Drops
+/// what then no longer suits the list, and says so.
+pub(super) fn drop_outdated(design: &mut Design) -> Vec<String> {
+    let (count, mut lines) = (design.patches.len(), Vec::new());
+    if count == 0 || !design.cages.is_empty() || !design.sweeps.is_empty() {
+        return lines;
+    }
+    if let Err(error) = (Attributes { parts: design.parts.clone(), paint: None }).check(count) {
+        lines.push(format!("ignored the field \"parts\": {error}"));
+        design.parts.clear();
+    }
+    if let Err(error) = (Attributes { parts: Vec::new(), paint: design.paint.clone() }).check(count)
+    {
+        lines.push(format!("ignored the field \"paint\": {error}"));
+        design.paint = None;
+    }
+    lines
+}
+
+/// Shows whether another program has changed the plain patches that stand in for blended cages.
+///
+/// The CRC-32 of the points' coordinates as little-endian doubles, then of each patch's shape
+/// parameters likewise and its indices as little-endian `u32`.
+pub(super) fn checksum(plain: &Design) -> u32 {
+    let mut crc = Crc::new();
+    // Adding zero drops the sign of −0, as the file does.
+    let reals =
+        |crc: &mut Crc, all: &[f64]| all.iter().for_each(|x| crc.update(&(x + 0.0).to_le_bytes()));
+    plain.points.iter().for_each(|point| reals(&mut crc, &point.to_array()));
+    for patch in &plain.patches {
+        reals(&mut crc, patch.shape().parameters());
+        patch.indices().iter().for_each(|index| crc.update(&index.to_le_bytes()));
+    }
+    crc.sum()
 }

@@ -6,9 +6,9 @@ use glam::DVec3;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::attributes::PartRecord;
+use super::records::PartRecord;
+use super::records::checksum;
 use super::relations::{CurveJoinRecord, JoinRecord, SweepRecord};
-use super::stand_ins::checksum;
 use crate::Result;
 use crate::curve::CurveRecord;
 use crate::design::{Cage, Design, Faces, Offset};

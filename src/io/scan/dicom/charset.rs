@@ -32,10 +32,7 @@ const LOWER_SETS: [(&[u8], Option<&[u8]>); 4] =
 
 /// The text of `tag` in `set`, which is the file's `top` data set or an item in it.
 pub(super) fn name(set: &DataSet, tag: Tag, top: &DataSet) -> String {
-    decode(set.bytes(tag), &top.text(tags::SPECIFIC_CHARACTER_SET))
-}
-
-fn decode(bytes: &[u8], declared: &str) -> String {
+    let (bytes, declared) = (set.bytes(tag), &*top.text(tags::SPECIFIC_CHARACTER_SET));
     let by_number = |term: &str| {
         let number = term.trim().rsplit([' ', '_']).next()?;
         UPPER_SETS.iter().find(|set| set.0 == number).map(|set| set.2)

@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use super::charset;
 use super::data_set::DataSet;
-use super::pixels::Layout;
+use super::pixels::PixelFormat;
 use crate::scan::Series;
 use crate::{Error, Result};
 
@@ -30,7 +30,7 @@ pub(super) struct Image {
     /// The value of each of [`PASSES`].
     pub pass: [String; PASSES.len()],
     /// Or why this image can be no part of a volume.
-    pub content: Result<(Layout, Vec<Slice>)>,
+    pub content: Result<(PixelFormat, Vec<Slice>)>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ impl Image {
             series,
             uid: top.text(tags::SOP_INSTANCE_UID).into_owned(),
             pass: PASSES.map(|(tag, _)| top.text(tag).into_owned()),
-            content: Layout::of(top).and_then(|layout| Ok((layout, slices(top)?))),
+            content: PixelFormat::of(top).and_then(|format| Ok((format, slices(top)?))),
         }
     }
 }

@@ -115,10 +115,8 @@ impl Survey {
         match &self.structure_sets[..] {
             [only] if source.options.roi.is_some() || stacks.is_empty() => {
                 let read = || rtstruct::parse(&File::open(&text::read_bytes(only)?)?.data_set()?);
-                return Ok(in_patient(
-                    Content::Contours(read().map_err(|e| e.in_file(only))?),
-                    Notes::default(),
-                ));
+                let contours = read().map_err(|error| error.in_file(only))?;
+                return Ok(in_patient(Content::Contours(contours), Notes::default()));
             }
             [first, _, ..] if source.options.roi.is_some() || stacks.is_empty() => {
                 let (count, first) = (self.structure_sets.len(), first.display());

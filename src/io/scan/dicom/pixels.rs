@@ -8,13 +8,13 @@ use dicom_dictionary_std::{tags, uids};
 
 use super::data_set::{DataSet, File, syntax_name};
 use crate::io::scan::binary::{ByteOrder, cut_short};
-use crate::io::scan::guard::guarded;
+use crate::io::scan::limits::guarded;
 use crate::util::memory;
 use crate::{Error, Result};
 
 /// How one slice's pixels are stored.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Layout {
+pub(super) struct PixelFormat {
     /// Columns and rows.
     pub size: [usize; 2],
     pub bytes: usize,
@@ -26,7 +26,7 @@ pub(super) struct Layout {
 
 /// The pixels of every slice in a file, not yet decoded.
 pub(super) struct Pixels<'a> {
-    layout: Layout,
+    format: PixelFormat,
     codec: Codec,
     frames: Vec<Cow<'a, [u8]>>,
 }
@@ -41,7 +41,7 @@ enum Codec {
 
 const CODESTREAM_START: &[u8] = b"\xFF\x4F\xFF\x51";
 
-impl Layout {
+impl PixelFormat {
     pub fn of(top: &DataSet) -> Result<Self> {
         let short = |tag| top.short(tag).unwrap_or(0);
         let (size, allocated) =
@@ -86,7 +86,7 @@ impl Layout {
 }
 
 impl<'a> Pixels<'a> {
-    pub fn new(file: &File, top: &DataSet<'a>, layout: Layout, count: usize) -> Result<Self> {
+    pub fn new(file: &File, top: &DataSet<'a>, format: PixelFormat, count: usize) -> Result<Self> {
         let codec = match file.syntax.as_str() {
             uids::RLE_LOSSLESS => Codec::RunLength,
             uids::JPEG_BASELINE8_BIT
@@ -108,7 +108,7 @@ impl<'a> Pixels<'a> {
         };
         let frames: Vec<_> = match codec {
             Codec::Plain(_) => {
-                let frames = top.raw(tags::PIXEL_DATA).chunks_exact(layout.count() * layout.bytes);
+                let frames = top.raw(tags::PIXEL_DATA).chunks_exact(format.count() * format.bytes);
                 frames.take(count).map(Cow::from).collect()
             }
             _ => join_fragments(top.fragments()?.get(1..).unwrap_or_default(), count),
@@ -118,23 +118,23 @@ impl<'a> Pixels<'a> {
                 "there are fewer pixels than the header claims: the file is cut short or damaged",
             ));
         }
-        Ok(Self { layout, codec, frames })
+        Ok(Self { format, codec, frames })
     }
 
     /// The stored numbers of one slice, row by row.
     pub fn numbers(&self, frame: usize) -> Result<impl Iterator<Item = i64>> {
-        let (layout, data) = (self.layout, &self.frames[frame]);
-        memory::check(layout.count(), 16)?;
+        let (format, data) = (self.format, &self.frames[frame]);
+        memory::check(format.count(), 16)?;
         let (words, shift) = match self.codec {
-            Codec::Plain(order) => (words(data, layout.bytes, order), layout.shift),
-            Codec::RunLength => (run_length(data, layout).ok_or_else(cut_short)?, layout.shift),
-            Codec::Jpeg => (jpeg(data, layout)?, 0),
-            Codec::Jpeg2000 => (jpeg_2000(data, layout)?, 0),
+            Codec::Plain(order) => (words(data, format.bytes, order), format.shift),
+            Codec::RunLength => (run_length(data, format).ok_or_else(cut_short)?, format.shift),
+            Codec::Jpeg => (jpeg(data, format)?, 0),
+            Codec::Jpeg2000 => (jpeg_2000(data, format)?, 0),
         };
-        if words.len() != layout.count() {
+        if words.len() != format.count() {
             return Err(cut_short());
         }
-        Ok(words.into_iter().map(move |word| layout.number(word >> shift)))
+        Ok(words.into_iter().map(move |word| format.number(word >> shift)))
     }
 }
 
@@ -160,14 +160,14 @@ fn words(data: &[u8], size: usize, order: ByteOrder) -> Vec<u32> {
 
 /// One PackBits segment for each byte of a pixel, the highest first. dicom-rs has this codec too,
 /// but allocates as many offsets as the data claims.
-fn run_length(data: &[u8], layout: Layout) -> Option<Vec<u32>> {
+fn run_length(data: &[u8], format: PixelFormat) -> Option<Vec<u32>> {
     let header = words(data.get(..64)?, 4, ByteOrder::Little);
     // A run of 128 takes two bytes.
-    if header[0] as usize != layout.bytes || layout.count() > 64 * data.len() {
+    if header[0] as usize != format.bytes || format.count() > 64 * data.len() {
         return None;
     }
-    let mut pixels = vec![0; layout.count()];
-    for &offset in &header[1..=layout.bytes] {
+    let mut pixels = vec![0; format.count()];
+    for &offset in &header[1..=format.bytes] {
         let (mut rest, mut plane) =
             (data.get(offset as usize..)?, Vec::with_capacity(pixels.len()));
         while plane.len() < pixels.len() {
@@ -185,19 +185,20 @@ fn run_length(data: &[u8], layout: Layout) -> Option<Vec<u32>> {
     Some(pixels)
 }
 
-fn jpeg(data: &[u8], layout: Layout) -> Result<Vec<u32>> {
-    use jpeg_decoder::{Decoder, PixelFormat};
+fn jpeg(data: &[u8], format: PixelFormat) -> Result<Vec<u32>> {
+    use jpeg_decoder::Decoder;
+    use jpeg_decoder::PixelFormat::{L8, L16};
     let mut decoder = Decoder::new(data);
     let info =
         guarded("JPEG", || decoder.read_info().map(|()| decoder.info()))?.ok_or_else(cut_short)?;
-    let is_grey = matches!(info.pixel_format, PixelFormat::L8 | PixelFormat::L16);
-    layout.check_size([info.width.into(), info.height.into()], is_grey)?;
+    let is_grey = matches!(info.pixel_format, L8 | L16);
+    format.check_size([info.width.into(), info.height.into()], is_grey)?;
     let bytes = guarded("JPEG", || decoder.decode())?;
     // The crate gives the machine's byte order, and export has asserted that to be little.
-    Ok(words(&bytes, (bytes.len() / layout.count()).max(1), ByteOrder::Little))
+    Ok(words(&bytes, (bytes.len() / format.count()).max(1), ByteOrder::Little))
 }
 
-fn jpeg_2000(data: &[u8], layout: Layout) -> Result<Vec<u32>> {
+fn jpeg_2000(data: &[u8], format: PixelFormat) -> Result<Vec<u32>> {
     use hayro_jpeg2000::{DecodeError, DecodeSettings, DecoderContext, Image};
     // Some writers put the boxes of a JP2 file around it, which add nothing.
     let start = data.windows(4).position(|bytes| bytes == CODESTREAM_START);
@@ -206,7 +207,7 @@ fn jpeg_2000(data: &[u8], layout: Layout) -> Result<Vec<u32>> {
     let settings = DecodeSettings { strict: true, ..DecodeSettings::default() };
     let image = guarded("JPEG 2000", || Image::new(data, &settings))?;
     let is_grey = image.color_space().num_channels() == 1 && image.original_bit_depth() <= 24;
-    layout.check_size([image.width(), image.height()], is_grey)?;
+    format.check_size([image.width(), image.height()], is_grey)?;
     // The crate shifts signed samples up as if they were not. The SIZ segment says which they are.
     let is_signed = data.get(42).is_some_and(|&kind| kind >= 0x80);
     let half = 1_i32 << image.original_bit_depth().saturating_sub(1);

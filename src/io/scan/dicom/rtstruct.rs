@@ -26,7 +26,7 @@ pub(super) fn parse(top: &DataSet) -> Result<Contours> {
         let number = roi.integer(tags::ROI_NUMBER)?;
         numbered.insert(number, structures.len());
         let name = Some(charset::name(roi, tags::ROI_NAME, top));
-        structures.push(Structure { name, number, colour: None, loops: Vec::new(), open: 0 });
+        structures.push(Structure::new(name, number));
     }
     for drawing in &drawings {
         let number = drawing.integer(tags::REFERENCED_ROI_NUMBER)?;

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::data_set::File;
 use super::image::{Image, PASSES, Slice};
-use super::pixels::{Layout, Pixels};
+use super::pixels::{PixelFormat, Pixels};
 use crate::io::scan::binary::{ByteOrder, Scalar};
 use crate::io::scan::limits::{VOXELS, product};
 use crate::io::text;
@@ -28,21 +28,21 @@ pub(super) struct Stack<'a> {
     pub series: Series,
     members: Vec<Member<'a>>,
     /// How many images of the series do not belong to it.
-    strays: usize,
+    misfits: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Member<'a> {
     image: &'a Image,
     frame: usize,
-    layout: Layout,
+    format: PixelFormat,
     slice: Slice,
 }
 
 impl Member<'_> {
     fn is_like(&self, other: &Self) -> bool {
         let mut steps = self.slice.steps.into_iter().zip(other.slice.steps);
-        self.layout.size == other.layout.size
+        self.format.size == other.format.size
             && steps.all(|(a, b)| a.distance(b) <= 1e-3 * a.length())
     }
 
@@ -55,10 +55,10 @@ impl Member<'_> {
 pub(super) fn stacks(images: &[Image]) -> Vec<Stack<'_>> {
     let mut by_series: BTreeMap<_, Vec<Vec<Member>>> = BTreeMap::new();
     for image in images {
-        let Ok((layout, slices)) = &image.content else { continue };
+        let Ok((format, slices)) = &image.content else { continue };
         let groups = by_series.entry((image.series.number, &image.series.uid)).or_default();
         for (frame, &slice) in slices.iter().enumerate() {
-            let member = Member { image, frame, layout: *layout, slice };
+            let member = Member { image, frame, format: *format, slice };
             match groups.iter_mut().find(|group| group[0].is_like(&member)) {
                 Some(group) => group.push(member),
                 None => groups.push(vec![member]),
@@ -69,19 +69,19 @@ pub(super) fn stacks(images: &[Image]) -> Vec<Stack<'_>> {
     for mut groups in by_series.into_values() {
         // A series often has a picture across the others, which shows where they are.
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
-        let strays =
+        let misfits =
             groups.split_off(1.max(groups.partition_point(|group| group.len() > 2))).concat().len();
         let is_parted = groups.len() > 1;
         for (part, members) in (1..).zip(groups) {
             let ending = if is_parted { format!(" (part {part})") } else { String::new() };
-            stacks.extend(Stack::new(members, &ending, strays).into_passes());
+            stacks.extend(Stack::new(members, &ending, misfits).into_passes());
         }
     }
     stacks
 }
 
 impl<'a> Stack<'a> {
-    fn new(mut members: Vec<Member<'a>>, name_ending: &str, strays: usize) -> Self {
+    fn new(mut members: Vec<Member<'a>>, name_ending: &str, misfits: usize) -> Self {
         let normal = members[0].normal();
         let height = |member: &Member| member.slice.position.dot(normal);
         members.sort_by(|a, b| height(a).total_cmp(&height(b)).then(a.image.uid.cmp(&b.image.uid)));
@@ -92,10 +92,10 @@ impl<'a> Stack<'a> {
                     == (&b.image.uid, b.frame, b.slice.position)
         });
         let (mut series, [columns, rows]) =
-            (members[0].image.series.clone(), members[0].layout.size);
+            (members[0].image.series.clone(), members[0].format.size);
         series.name += name_ending;
         series.size = [columns, rows, members.len()];
-        Self { series, members, strays }
+        Self { series, members, misfits }
     }
 
     /// The distance from each slice to the next.
@@ -118,7 +118,7 @@ impl<'a> Stack<'a> {
                 .iter()
                 .for_each(|&m| passes.entry(&m.image.pass[tag]).or_default().push(m));
             let stack = |(value, members)| {
-                Self::new(members, &format!(" ({} {value})", PASSES[tag].1), self.strays)
+                Self::new(members, &format!(" ({} {value})", PASSES[tag].1), self.misfits)
             };
             let stacks: Vec<Self> = passes.into_iter().map(stack).collect();
             let are_volumes =
@@ -142,14 +142,14 @@ impl<'a> Stack<'a> {
         }
         let first = self.members[0];
         let step = self.step(notes);
-        if self.strays > 0 {
+        if self.misfits > 0 {
             notes.push(format!(
                 "left out {} of another size or direction",
-                counted(self.strays, "image")
+                counted(self.misfits, "image")
             ));
         }
         // Numbers stay as they are stored, unless the slices differ in what they mean.
-        let kind = |m: &Member| (m.slice.rescale, m.layout.is_signed, m.layout.bytes <= 2);
+        let kind = |m: &Member| (m.slice.rescale, m.format.is_signed, m.format.bytes <= 2);
         let scalar = match kind(&first) {
             own if !own.2 || self.members.iter().any(|member| kind(member) != own) => Scalar::F32,
             (_, true, _) => Scalar::I16,
@@ -205,11 +205,11 @@ impl<'a> Stack<'a> {
         work.sort_by_key(|(member, _)| &member.image.path);
         let done = AtomicUsize::new(0);
         let fill_from_file = |work: &mut [(&Member, &mut [u8])]| {
-            let Member { image, layout, .. } = *work[0].0;
+            let Member { image, format, .. } = *work[0].0;
             let bytes = text::read_bytes(&image.path)?;
             let file = File::open(&bytes)?;
             let frames = image.content.as_ref().map_or(0, |content| content.1.len());
-            let pixels = Pixels::new(&file, &file.data_set()?, layout, frames)?;
+            let pixels = Pixels::new(&file, &file.data_set()?, format, frames)?;
             work.par_iter_mut().try_for_each(|(member, place)| {
                 store(pixels.numbers(member.frame)?, member.slice.rescale, scalar, place);
                 progress((done.fetch_add(1, Relaxed) + 1) as f64 / self.members.len() as f64);

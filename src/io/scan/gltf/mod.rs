@@ -116,12 +116,8 @@ fn primitives<'a>(document: &'a Document, scene: &Scene<'a>) -> Result<Vec<Use<'
             corners =
                 corners.saturating_add(document.count(primitive.indices.unwrap_or(positions))?);
             POINTS.check(points).and(FACES.check(corners / 3))?;
-            uses.push(Use {
-                placed,
-                primitive,
-                positions,
-                mode: primitive.mode.unwrap_or(TRIANGLE_LIST),
-            });
+            let mode = primitive.mode.unwrap_or(TRIANGLE_LIST);
+            uses.push(Use { placed, primitive, positions, mode });
             PARTS.check(uses.len() as u64)?;
         }
     }

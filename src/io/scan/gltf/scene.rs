@@ -84,33 +84,19 @@ impl<'a> Scene<'a> {
         let document = self.document;
         let mut vertices: Vec<DVec3> =
             document.values(positions)?.into_iter().map(DVec3::from_array).collect();
-        let weights = placed
-            .node
-            .and_then(|node| node.weights.as_ref())
-            .unwrap_or(&document.meshes[placed.mesh].weights);
-        for (target, &weight) in
-            primitive.targets.iter().zip(weights).filter(|(_, weight)| **weight != 0.0)
-        {
-            let moves =
-                per_vertex(document, target, "POSITION", vertices.len())?.unwrap_or_default();
-            vertices
-                .iter_mut()
-                .zip(moves)
-                .for_each(|(vertex, by)| *vertex += weight * DVec3::from_array(by));
+        let weights = placed.node.and_then(|node| node.weights.as_ref());
+        let weights = weights.unwrap_or(&document.meshes[placed.mesh].weights);
+        for (target, &weight) in primitive.targets.iter().zip(weights).filter(|(_, w)| **w != 0.0) {
+            let moves = per_vertex(document, target, "POSITION", vertices.len())?;
+            let moved = vertices.iter_mut().zip(moves.unwrap_or_default());
+            moved.for_each(|(vertex, by)| *vertex += weight * DVec3::from_array(by));
         }
-        match placed
-            .node
-            .and_then(|node| node.skin)
-            .filter(|_| primitive.attributes.contains_key("JOINTS_0"))
-        {
-            Some(skin) => self.skinned(&vertices, &primitive.attributes, skin),
-            None => {
-                vertices
-                    .iter_mut()
-                    .for_each(|vertex| *vertex = placed.transform.transform_point3(*vertex));
-                Ok((vertices, placed.transform.matrix3.determinant() < 0.0))
-            }
+        let skin = placed.node.and_then(|node| node.skin);
+        if let Some(skin) = skin.filter(|_| primitive.attributes.contains_key("JOINTS_0")) {
+            return self.skinned(&vertices, &primitive.attributes, skin);
         }
+        vertices.iter_mut().for_each(|vertex| *vertex = placed.transform.transform_point3(*vertex));
+        Ok((vertices, placed.transform.matrix3.determinant() < 0.0))
     }
 
     /// Joints alone place a skinned mesh: its own node has no say.
@@ -182,11 +168,8 @@ fn instances(document: &Document, attributes: &Attributes) -> Result<Vec<DAffine
     let scales = per_vertex(document, attributes, "SCALE", count)?;
     let instance = |at: usize| {
         let translation = translations.as_ref().map_or([0.0; 3], |all| all[at]);
-        compose(
-            scales.as_ref().map(|all| all[at]),
-            rotations.as_ref().map(|all| all[at]),
-            translation,
-        )
+        let scale = scales.as_ref().map(|all| all[at]);
+        compose(scale, rotations.as_ref().map(|all| all[at]), translation)
     };
     Ok((0..count).map(instance).collect())
 }

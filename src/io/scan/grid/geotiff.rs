@@ -9,8 +9,7 @@ use tiff::{ColorType, TiffError, TiffResult};
 
 use super::{from_rows, into_scan, unless_gap};
 use crate::io::scan::geo::{Reference, geo_key};
-use crate::io::scan::guard::guarded;
-use crate::io::scan::limits::{CELLS, product};
+use crate::io::scan::limits::{CELLS, guarded, product};
 use crate::io::scan::source::Source;
 use crate::io::text;
 use crate::message::Notes;

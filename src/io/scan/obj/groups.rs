@@ -4,7 +4,7 @@
 use glam::Vec2;
 use rustc_hash::FxHashMap;
 
-use super::library::Library;
+use super::materials::Library;
 use crate::io::scan::Polygons;
 use crate::io::scan::source::Source;
 use crate::io::text;
@@ -72,7 +72,7 @@ impl Groups {
     }
 
     /// Gives `polygons`, which has these faces, its parts, materials and texture coordinates.
-    pub fn dress(self, polygons: &mut Polygons, source: &mut Source) {
+    pub fn apply(self, polygons: &mut Polygons, source: &mut Source) {
         let (part_kind, tags) = self.parts();
         let material_names = self.names_of(MATERIAL);
         let mut library = Library::read(&self.libraries, &self.coordinates, source);

@@ -2,28 +2,27 @@
 //!
 //! tobj misreads or refuses much that exporters write (a fourth number on `v`, RGBA, trailing
 //! comments, continued lines), and its errors have no line. So each statement is checked here
-//! and passed on in one plain form.
+//! and passed on in one plain form. Numbers go as they are written, unless tobj could not read them.
 
 mod groups;
-mod library;
-mod mtl;
-mod polylines;
+mod materials;
 
 use std::fmt::Write;
 use std::io::Read;
 
 use glam::DVec3;
+use rustc_hash::FxHashMap;
 
 use super::Polygons;
 use super::colours::Channels;
 use super::limits::{FACES, POINTS};
 use super::source::Source;
 use crate::io::text::{self, Line, quoted};
-use crate::scan::{Content, Contours, Scan};
+use crate::scan::{Content, Contours, Scan, position_key};
 use crate::util::wording::counted;
 use crate::{Error, Place, Result};
 use groups::Groups;
-use polylines::chain;
+use materials::{has_name, split, statements};
 
 /// The faces and polylines of a file.
 pub(super) struct Obj {
@@ -34,11 +33,11 @@ pub(super) struct Obj {
 
 pub(super) fn parse(text: &str) -> Result<Obj> {
     let mut plain = Plain::default();
-    let mut lines = mtl::statements(text);
+    let mut lines = statements(text);
     let mut joined = String::new();
     while let Some(mut line) = lines.next() {
         // A name may end in a backslash because it is a Windows path.
-        if line.text.ends_with('\\') && !mtl::has_name(line.text) {
+        if line.text.ends_with('\\') && !has_name(line.text) {
             joined.replace_range(.., line.text);
             while joined.ends_with('\\') {
                 joined.pop();
@@ -70,13 +69,16 @@ struct Plain {
 
 impl Plain {
     fn add(&mut self, line: Line) -> Result<()> {
-        let (keyword, text) = mtl::split(line.text);
+        let (keyword, text) = split(line.text);
         let mut words = Line { text, ..line }.words();
         match keyword {
             "v" | "V" => {
                 self.vertices.push('v');
-                for coordinate in text::point(words.by_ref())?.to_array() {
-                    self.vertices.extend([" ", zmij::Buffer::new().format(coordinate)]);
+                for _axis in 0..3 {
+                    match words.next().unwrap_or_default() {
+                        word if is_plain(word) => self.vertices.extend([" ", word]),
+                        word => self.vertices += &format!(" {:e}", text::number(word)?),
+                    }
                 }
                 self.vertices.push('\n');
                 let mut channel = || text::any_number(words.next()?);
@@ -113,7 +115,8 @@ impl Plain {
         }
         for corner in corners {
             let mut indices = corner.split('/');
-            let given = text::integer(indices.next().unwrap_or(corner))?;
+            let word = indices.next().unwrap_or(corner);
+            let given = text::integer(word)?;
             if !is_polyline {
                 self.groups.add_corner(indices.next().unwrap_or_default());
             }
@@ -124,7 +127,10 @@ impl Plain {
             if index as usize > self.highest.0 {
                 self.highest = (index as usize, line);
             }
-            self.elements.extend([" ", itoa::Buffer::new().format(index)]);
+            match word.bytes().all(|byte| byte.is_ascii_digit()) {
+                true => self.elements.extend([" ", word]),
+                false => self.elements += &format!(" {index}"),
+            }
         }
         self.elements.push('\n');
         self.is_polyline.push(is_polyline);
@@ -181,6 +187,20 @@ impl Plain {
     }
 }
 
+/// Whether a word is a decimal, with an exponent of up to two digits. Any such word is finite.
+#[inline]
+fn is_plain(word: &str) -> bool {
+    let digits = |part: &str, most| part.len() <= most && part.bytes().all(|b| b.is_ascii_digit());
+    let (decimal, power) = word.split_once(['e', 'E']).unwrap_or((word, "0"));
+    let [decimal, power] = [decimal, power].map(|n| n.strip_prefix(['-', '+']).unwrap_or(n));
+    let (whole, fraction) = decimal.split_once('.').unwrap_or((decimal, ""));
+    !whole.is_empty()
+        && !power.is_empty()
+        && digits(whole, 99)
+        && digits(fraction, 99)
+        && digits(power, 2)
+}
+
 fn out_of_range(index: &str, count: usize) -> Error {
     Error::invalid(format!(
         "vertex index {} is out of range: there are {count} vertices, counted from 1",
@@ -207,8 +227,37 @@ impl Obj {
             ));
         }
         if polygons.faces().next().is_some() {
-            groups.dress(&mut polygons, source);
+            groups.apply(&mut polygons, source);
         }
         polygons.into_scan()
     }
+}
+
+/// Joins polylines whose ends meet: many exporters write one statement for each segment.
+fn chain(mut pieces: Vec<Vec<u32>>, vertices: &[DVec3]) -> Vec<Vec<u32>> {
+    let place = |index: u32| position_key(vertices[index as usize]);
+    let ends = |piece: &[u32]| [place(piece[0]), place(piece[piece.len() - 1])];
+    let is_closed = |piece: &[u32]| ends(piece)[0] == ends(piece)[1];
+    let mut ending_at: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    for (index, piece) in pieces.iter().enumerate().filter(|(_, piece)| !is_closed(piece)) {
+        ends(piece).into_iter().for_each(|end| ending_at.entry(end).or_default().push(index));
+    }
+    for index in 0..pieces.len() {
+        let mut chain = std::mem::take(&mut pieces[index]);
+        for _each_end in 0..2 {
+            while !chain.is_empty() && !is_closed(&chain) {
+                let end = ends(&chain)[1];
+                let Some(next) = ending_at.get_mut(&end).and_then(Vec::pop) else { break };
+                let mut piece = std::mem::take(&mut pieces[next]);
+                if piece.first().is_some_and(|&first| place(first) != end) {
+                    piece.reverse();
+                }
+                chain.extend(piece.into_iter().skip(1));
+            }
+            chain.reverse();
+        }
+        pieces[index] = chain;
+    }
+    pieces.retain(|piece| !piece.is_empty());
+    pieces
 }

@@ -1,6 +1,5 @@
 //! Tables as XYZ, CSV and PTS hold them: a point cloud, slice contours, or a matrix of heights.
 
-mod colour;
 mod columns;
 mod matrix;
 
@@ -53,8 +52,8 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
     }
     let columns = Columns::new(&table);
     let position = columns.position(asked)?;
-    let layout = Layout::new(&table, &columns, position.columns);
-    let rows = read_rows(&table, &layout, text, source)?;
+    let roles = Roles::new(&table, &columns, position.columns);
+    let rows = read_rows(&table, &roles, text, source)?;
     let mut notes = Notes::default();
     notes.extend(table.note());
     notes.extend(position.note);
@@ -83,8 +82,8 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
     Ok(Content::Cloud(cloud).into_scan(position.frame, notes).looking(appearance))
 }
 
-/// Where each quantity is.
-struct Layout {
+/// Which columns hold each quantity.
+struct Roles {
     position: [usize; 3],
     normal: Option<[usize; 3]>,
     colour: Option<[usize; 3]>,
@@ -93,7 +92,7 @@ struct Layout {
     structure: Option<usize>,
 }
 
-impl Layout {
+impl Roles {
     fn new(table: &Table, columns: &Columns, position: [usize; 3]) -> Self {
         let contour = table.column(CONTOUR);
         // These may as well name each point, or each contour.
@@ -111,7 +110,7 @@ impl Layout {
                 .collect(),
         };
         let normal = columns.normal(position);
-        let colour = colour::columns(table, &columns.sample, position, normal);
+        let colour = columns::colour_columns(table, &columns.sample, position, normal);
         Self { position, normal, colour, groups, structure }
     }
 }
@@ -158,14 +157,8 @@ impl Rows<'_> {
                 &self.structures[..self.structures.partition_point(|&(start, _)| start <= point)];
             let name = started.last().map(|&(_, name)| name);
             let place = *places.entry(name).or_insert_with(|| {
-                let number = structures.len() as i64 + 1;
-                structures.push(Structure {
-                    name: name.map(str::to_owned),
-                    number,
-                    colour: None,
-                    loops: Vec::new(),
-                    open: 0,
-                });
+                structures
+                    .push(Structure::new(name.map(str::to_owned), structures.len() as i64 + 1));
                 structures.len() - 1
             });
             structures[place].loops.push(points.to_vec());
@@ -176,7 +169,7 @@ impl Rows<'_> {
 
 fn read_rows<'a>(
     table: &'a Table,
-    columns: &Layout,
+    columns: &Roles,
     text: &str,
     source: &Source,
 ) -> Result<Rows<'a>> {

@@ -1,6 +1,5 @@
 //! Volumes that are a header and an array of voxels, and the ways in which that array is stored.
 
-mod label_table;
 pub(super) mod metaimage;
 pub(super) mod nifti;
 pub(super) mod nrrd;
@@ -42,35 +41,6 @@ impl Storage {
             Packing::Text => Scalar::F64.encoding(ByteOrder::Little),
             _ => self.scalar.encoding(self.order),
         }
-    }
-
-    /// `count` voxels, shared evenly among files beside the header.
-    fn read_files(
-        self,
-        names: &[String],
-        count: u64,
-        source: &mut Source,
-        notes: &mut Notes,
-    ) -> Result<Vec<u8>> {
-        if names.is_empty() || !count.is_multiple_of(names.len() as u64) {
-            let files = counted(names.len(), "data file");
-            return Err(Error::invalid(format!("{count} voxels cannot be shared among {files}")));
-        }
-        let mut all = Vec::new();
-        for (index, name) in names.iter().enumerate() {
-            (source.progress)(index as f64 / names.len() as f64);
-            let part = self.voxels(source.read_beside(name)?, count / names.len() as u64, notes);
-
-            let part = part.map_err(|error| error.at(quoted(name)))?;
-            if index == 0 {
-                let more = part.len() * (names.len() - 1);
-                all = part;
-                memory::reserve(&mut all, more)?;
-            } else {
-                all.extend(part);
-            }
-        }
-        Ok(all)
     }
 
     /// The `count` voxels in `data`, as [`Self::encoding`] reads them.
@@ -197,7 +167,7 @@ impl<'a> Fields<'a> {
         self.get(&[name], parse)?.ok_or_else(missing)
     }
 
-    /// The voxels in the files that the field `name` stands for.
+    /// `count` voxels, shared evenly among the files that the field `name` stands for.
     fn read_files(
         &self,
         name: &str,
@@ -208,7 +178,26 @@ impl<'a> Fields<'a> {
         let after = self.find(&[name]).map_or(0, |(place, _)| place + 1);
         self.get(&[name], |field| {
             let names = file_names(field, self.lines[after..].iter().map(|line| line.text))?;
-            storage.read_files(&names, count, source, notes)
+            if names.is_empty() || !count.is_multiple_of(names.len() as u64) {
+                let files = counted(names.len(), "data file");
+                return Err(Error::invalid(format!(
+                    "{count} voxels cannot be shared among {files}"
+                )));
+            }
+            let (mut all, each) = (Vec::new(), count / names.len() as u64);
+            for (index, name) in names.iter().enumerate() {
+                (source.progress)(index as f64 / names.len() as f64);
+                let part = storage.voxels(source.read_beside(name)?, each, notes);
+                let part = part.map_err(|error| error.at(quoted(name)))?;
+                let more = part.len() * (names.len() - 1 - index);
+                if index == 0 {
+                    all = part
+                } else {
+                    all.extend(part)
+                }
+                memory::reserve(&mut all, more)?;
+            }
+            Ok(all)
         })
     }
 }

@@ -1,18 +1,20 @@
 //! NIfTI-1, NIfTI-2 and Analyze 7.5 volumes: one `.nii` file, or a `.hdr` beside its `.img`. Any
 //! of them may be gzipped.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 use nifti::{Endianness, NiftiHeader, NiftiType};
 
-use super::{Packing, Storage, label_table, not_one_volume};
+use super::{Packing, Storage, not_one_volume};
 use crate::io::scan::binary::{ByteOrder, Scalar, cut_short};
 use crate::io::scan::gzip;
 use crate::io::scan::limits::product;
 use crate::io::scan::source::Source;
 use crate::message::Notes;
-use crate::scan::{Content, Scan, Volume};
+use crate::scan::{Content, Scan, Tag, Volume};
+use crate::surface::colour::from_shares;
 use crate::{Error, Frame, Result, Space, Units};
 
 const FIRST_HEADER_BYTES: usize = 348;
@@ -35,20 +37,16 @@ pub(in crate::io::scan) fn parse(bytes: Vec<u8>, source: &mut Source) -> Result<
     };
     // In one file, four bytes that flag extensions follow the header.
     let least_offset = if header.magic[1] == b'+' { header.sizeof_hdr as usize + 4 } else { 0 };
+    let is_big = header.endianness == Endianness::Big;
     let storage = Storage {
         packing: if gzip::is_gzip(&data) { Packing::Deflated } else { Packing::Raw },
         scalar: scalar(&header)?,
-        order: if header.endianness == Endianness::Big {
-            ByteOrder::Big
-        } else {
-            ByteOrder::Little
-        },
+        order: if is_big { ByteOrder::Big } else { ByteOrder::Little },
         lines: 0,
         skip: Some((header.vox_offset as usize).max(least_offset)),
     };
     let size = size(&header)?;
-    let label_tags =
-        label_table::parse(&extensions(&data, least_offset..header.vox_offset as usize));
+    let label_tags = label_table(&extensions(&data, least_offset..header.vox_offset as usize));
     let voxels = storage.voxels(data, product(&size), &mut notes)?;
     let mut volume = Volume::new(size, voxels, storage.encoding(), placement(&header))?;
     volume.label_tags = label_tags;
@@ -192,3 +190,27 @@ fn placement(header: &NiftiHeader) -> DAffine3 {
     let origin = vector(header.quatern_x, header.quatern_y, header.quatern_z);
     DAffine3::from_mat3_translation(rotation * DMat3::from_diagonal(spacing), origin)
 }
+
+/// The names and colours of labels, as Connectome Workbench and TotalSegmentator write them in an
+/// extension: `<Label Key="1" Red="0" Green="1" Blue="0">spleen</Label>`.
+fn label_table(extensions: &[u8]) -> BTreeMap<i64, Tag> {
+    String::from_utf8_lossy(extensions).split("<Label ").skip(1).filter_map(label).collect()
+}
+
+fn label(element: &str) -> Option<(i64, Tag)> {
+    let (attributes, content) = element.split_once("</Label>")?.0.split_once('>')?;
+    let attribute = |name: &str| {
+        let (_, value) = attributes.split_once(&format!("{name}="))?;
+        value.split(['"', '\'']).nth(1)
+    };
+    let name = match content.trim().strip_prefix("<![CDATA[") {
+        Some(literal) => literal.strip_suffix("]]>")?.to_owned(),
+        None => ENTITIES.iter().fold(content.to_owned(), |text, (code, c)| text.replace(code, c)),
+    };
+    let share = |name| attribute(name)?.parse().ok();
+    let colour = || Some(from_shares([share("Red")?, share("Green")?, share("Blue")?]));
+    Some((attribute("Key")?.parse().ok()?, Tag { name: name.trim().to_owned(), colour: colour() }))
+}
+
+const ENTITIES: [(&str, &str); 5] =
+    [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&apos;", "'"), ("&amp;", "&")];

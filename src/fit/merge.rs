@@ -3,9 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Distances, Fit, Report};
+use super::report::{Fit, joined_report};
 use crate::design::Design;
-use crate::mesh::Repairs;
 use crate::message::{Setting, message};
 use crate::scan::Scan;
 use crate::surface::colour::for_number;
@@ -108,45 +107,4 @@ fn stem(path: &Path) -> String {
     let name = name.strip_suffix(".gz").unwrap_or(&name);
     let name = name.rsplit_once('.').filter(|_| !path.is_dir()).map_or(name, |(stem, _)| stem);
     name.strip_suffix(".seg").unwrap_or(name).to_owned()
-}
-
-/// The rms counts each fit by its patches, and the 99th percentile is the largest of any.
-fn joined_report(fits: &[Fit], diagonal: f64) -> Report {
-    let reports = || fits.iter().map(|fit| &fit.report);
-    let weights = || fits.iter().map(|fit| fit.model.patches().len() as f64);
-    let joined = |of: fn(&Report) -> Distances| {
-        let squares =
-            reports().zip(weights()).map(|(report, weight)| weight * of(report).rms.powi(2));
-        Distances {
-            rms: (squares.sum::<f64>() / weights().sum::<f64>()).sqrt(),
-            p99: reports().map(|report| of(report).p99).fold(0.0, f64::max),
-            max: reports().map(|report| of(report).max).fold(0.0, f64::max),
-        }
-    };
-    Report {
-        diagonal,
-        tolerance: fits[0].report.tolerance,
-        to_surface: joined(|report| report.to_surface),
-        to_scan: joined(|report| report.to_scan),
-        folded_patches: reports().map(|report| report.folded_patches).sum(),
-        has_crossing_sheets: reports().any(|report| report.has_crossing_sheets),
-        repairs: reports().map(|report| report.repairs).fold(Repairs::default(), sum),
-        notes: reports().flat_map(|report| report.notes.clone()).collect(),
-        is_of_samples: reports().all(|report| report.is_of_samples),
-    }
-}
-
-fn sum(a: Repairs, b: Repairs) -> Repairs {
-    Repairs {
-        merged_vertices: a.merged_vertices + b.merged_vertices,
-        degenerate_triangles: a.degenerate_triangles + b.degenerate_triangles,
-        duplicate_triangles: a.duplicate_triangles + b.duplicate_triangles,
-        wall_triangles: a.wall_triangles + b.wall_triangles,
-        fin_triangles: a.fin_triangles + b.fin_triangles,
-        flipped_triangles: a.flipped_triangles + b.flipped_triangles,
-        cut_edges: a.cut_edges + b.cut_edges,
-        split_vertices: a.split_vertices + b.split_vertices,
-        removed_specks: a.removed_specks + b.removed_specks,
-        filled_holes: a.filled_holes + b.filled_holes,
-    }
 }

@@ -54,6 +54,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The tolerance in the units of a scan with this diagonal.
+    pub(super) fn distance_allowed(&self, diagonal: f64) -> Result<Option<f64>> {
+        self.tolerance.map(|tolerance| tolerance.distance(diagonal)).transpose()
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if self.patches == Some(0) {
             return Err(Error::invalid("the budget must be at least 1 patch"));
@@ -63,64 +68,5 @@ impl Options {
             return Err(Error::invalid(cause));
         }
         self.shape.check(ShapeRange::Standard)
-    }
-}
-
-/// When a fit is done, with distances as shares of the scan's diagonal.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Goal {
-    /// Stop as soon as every distance is within this. With none, spend the budget.
-    pub tolerance: Option<f64>,
-    /// The most patches.
-    pub budget: usize,
-    /// Whether the caller set the budget. If not, it gives way to the scan's topology.
-    pub is_budget_firm: bool,
-    /// Whether the caller set the tolerance. If not, a few stray points may miss it.
-    pub is_tolerance_firm: bool,
-}
-
-impl Goal {
-    const DEFAULT_TOLERANCE: f64 = 0.002;
-    const DEFAULT_BUDGET: usize = 10_000;
-    /// Keeps a tolerance below the scan's noise from taking hours.
-    const TOLERANCE_BUDGET: usize = 50_000;
-    /// A fit takes under 12 kB a patch.
-    const LARGEST_BUDGET: usize = 500_000;
-
-    pub fn new(options: &Options, diagonal: f64) -> Result<Self> {
-        let distance = options.tolerance.map(|t| t.distance(diagonal)).transpose()?;
-        let (tolerance, budget) = match (distance.map(|d| d / diagonal), options.patches) {
-            (tolerance, Some(budget)) => (tolerance, budget.min(Self::LARGEST_BUDGET)),
-            (Some(tolerance), None) => (Some(tolerance), Self::TOLERANCE_BUDGET),
-            (None, None) => (Some(Self::DEFAULT_TOLERANCE), Self::DEFAULT_BUDGET),
-        };
-        Ok(Self {
-            tolerance,
-            budget,
-            is_budget_firm: options.patches.is_some(),
-            is_tolerance_firm: options.tolerance.is_some(),
-        })
-    }
-
-    /// The goal for one piece of a model that is `ratio` times its size. The default tolerance is the
-    /// whole model's, unless that would lose the piece's shape.
-    pub fn in_larger(self, ratio: f64) -> Self {
-        const LOOSEST: f64 = 5.0;
-        let factor = if self.is_tolerance_firm { 1.0 } else { ratio.clamp(1.0, LOOSEST) };
-        Self { tolerance: self.tolerance.map(|tolerance| factor * tolerance), ..self }
-    }
-
-    /// The largest distance to accept. The margin covers rounding, and peaks between samples.
-    pub fn allowed(&self) -> f64 {
-        self.tolerance.map_or(f64::INFINITY, |tolerance| 0.97 * tolerance)
-    }
-
-    /// The error for a scan whose topology takes `fewest` patches, more than a firm budget.
-    pub fn too_few_patches(&self, fewest: usize) -> Error {
-        Error::limit(format!(
-            "{} patches are too few for this scan's pieces, holes and handles; \
-             the smallest layout found has {fewest}",
-            self.budget
-        ))
     }
 }

@@ -2,10 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use super::dress::dress;
-use super::merge::merge;
-use super::progress::Monitor;
-use super::{Fit, Kind, Options, Progress, fit_mesh, height};
+use super::appearance::transfer;
+use super::driver::fit_mesh;
+use super::height;
+use super::merge::{common_frame, merge};
+use super::options::{Kind, Options};
+use super::progress::{Monitor, Progress};
+use super::report::Fit;
 use crate::mesh::area_vector;
 use crate::scan::{HeightGrid, Scan, Surface};
 use crate::surface::Bounds;
@@ -43,7 +46,7 @@ pub(crate) fn fit_scans(
     mut listener: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Fit> {
     options.check()?;
-    let frame = super::merge::common_frame(scans)?;
+    let frame = common_frame(scans)?;
     let mut pieces = Vec::new();
     for (source, &scan) in scans.iter().enumerate() {
         Monitor::new(&mut listener).step("finding the surface", 0.0)?;
@@ -146,7 +149,9 @@ impl Job<'_> {
         let prefix = piece.name().map_or(String::new(), |name| format!("{name}: "));
         if let Data::Surface(surface) = &piece.data {
             let samples = (of_all * MOST_SAMPLES as f64) as usize;
-            self.monitored(end, |monitor| dress(&mut fit, piece.scan, surface, samples, monitor))?;
+            self.monitored(end, |monitor| {
+                transfer(&mut fit, piece.scan, surface, samples, monitor)
+            })?;
             fit.report.notes.iter_mut().for_each(|note| note.insert_str(0, &prefix));
             fit.report.notes.splice(..0, surface.messages.words().iter().cloned());
         }

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::stand_in::{StandIn, Table, Tilts};
 use super::{Contents, Corner, Model, Net, Outline, place_from};
+use crate::util::conjugate_gradients::{conjugate_gradients, dot};
 
 /// Conjugate gradients take this many steps. Each point has few neighbours that move.
 const STEPS: usize = 60;
@@ -163,34 +164,16 @@ impl<'a> Problem<'a> {
 
     /// The moves whose stiffness is `residual`, by conjugate gradients. A point is far stiffer along the normal
     /// than across it, so each step is scaled by the point's own compliance.
-    fn solve(&self, mut residual: Vec<DVec3>) -> Vec<DVec3> {
+    fn solve(&self, residual: Vec<DVec3>) -> Vec<DVec3> {
         let blocks =
             self.elements.par_iter().map(|own| own.stand_in.own_stiffness(&self.tables[own.table]));
         let mut compliances = self.gather(&blocks.collect::<Vec<_>>());
         compliances.iter_mut().for_each(|block| *block = block.inverse_or_zero());
-        let scaled = |residual: &[DVec3]| {
-            Vec::from_iter(compliances.iter().zip(residual).map(|(c, r)| *c * *r))
+        let multiply = |moves: &[DVec3], forces: &mut [DVec3]| {
+            forces.copy_from_slice(&self.stiffness(moves));
+            dot(moves, forces)
         };
-        let dot = |a: &[DVec3], b: &[DVec3]| a.iter().zip(b).map(|(a, b)| a.dot(*b)).sum::<f64>();
-
-        let (mut moves, mut direction) = (vec![DVec3::ZERO; residual.len()], scaled(&residual));
-        let mut size = dot(&residual, &direction);
-        for _ in 0..STEPS {
-            let response = self.stiffness(&direction);
-            let step = size / dot(&direction, &response);
-            if !step.is_finite() {
-                break;
-            }
-            moves.iter_mut().zip(&direction).for_each(|(x, d)| *x += step * d);
-            residual.iter_mut().zip(&response).for_each(|(r, change)| *r -= step * change);
-            let downhill = scaled(&residual);
-            let last_size = std::mem::replace(&mut size, dot(&residual, &downhill));
-            direction
-                .iter_mut()
-                .zip(downhill)
-                .for_each(|(d, down)| *d = down + size / last_size * *d);
-        }
-        moves
+        conjugate_gradients(residual, (STEPS, 0.0), multiply, |row, r| compliances[row] * r)
     }
 }
 

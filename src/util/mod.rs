@@ -1,6 +1,7 @@
 //! Containers, solvers, memory and wording that know nothing of surfaces.
 
 pub(crate) mod cholesky;
+pub(crate) mod conjugate_gradients;
 pub(crate) mod disjoint;
 pub(crate) mod groups;
 pub(crate) mod memory;

@@ -70,3 +70,16 @@ fn nor_does_one_of_the_viewer_or_the_renderer() {
     assert!(check("src/viewer/ui", "mod.rs", &["super::"]) > 20);
     assert!(check("src/render", "mod.rs", &["super::", "crate::render::"]) > 40);
 }
+
+#[test]
+fn nor_does_a_file_of_the_fitter() {
+    let prefix = |file: &Path| {
+        let folder = file.parent().unwrap();
+        let is_index = file.ends_with("mod.rs") && folder.parent().unwrap().ends_with("fit");
+        if folder.ends_with("fit") || is_index { "super::" } else { "crate::fit::" }
+    };
+    assert!(check("src/fit", "mod.rs", prefix) > 50);
+    for folder in ["distance", "height", "quad/layout", "target", "triangle"] {
+        assert!(check(&format!("src/fit/{folder}"), "mod.rs", |_| "super::") > 2);
+    }
+}

@@ -46,7 +46,7 @@ pub(super) struct Args {
     /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
     #[arg(long, conflicts_with = "sharp")]
     smooth: bool,
-    /// Keep specks, pinholes and flaps, which are otherwise mended.
+    /// Keep specks, pinholes and flaps, which are otherwise repaired.
     #[arg(long)]
     no_tidy: bool,
     /// Blend the quads at irregular vertices, so that every seam is G². This is the default.

@@ -7,19 +7,21 @@
 
 mod axis;
 mod facets;
-mod net;
-mod refine;
 mod samples;
+
+mod net;
+
 mod solve;
-mod spacing;
+
+mod refine;
 
 use glam::DVec3;
 
-use super::deviation::Distances;
-use super::options::Goal;
+use super::goal::Goal;
+use super::options::Options;
 use super::progress::Monitor;
-use super::{Fit, Options, Report};
-use crate::design::{Cage, CageRule, count_folded};
+use super::report::{Distances, Fit};
+use crate::design::{Cage, CageRule};
 use crate::scan::HeightGrid;
 use crate::surface::{Bounds, Domain, Shape};
 use crate::{Error, Result};
@@ -33,6 +35,9 @@ const DEFAULT_SHARE: f64 = 0.01;
 const OVERHANG: f64 = 0.005;
 /// Far more than a mesh's budget, since this solve is linear in time.
 const MOST_PATCHES: usize = 1_000_000;
+/// The share of the tolerance that the net may use. The rest is for rounding, and for the chords of
+/// a tessellation.
+const USABLE: f64 = 0.94;
 
 pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -> Result<Fit> {
     options.check()?;
@@ -41,15 +46,14 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
     let bounds = Bounds::of(samples.grid.points());
     let diagonal = bounds.diagonal();
     let goal = Goal::new(options, diagonal)?;
-    let asked = options.tolerance.map(|tolerance| tolerance.distance(diagonal)).transpose()?;
+    let asked = options.distance_allowed(diagonal)?;
     let by_relief = (DEFAULT_SHARE * (bounds.max.z - bounds.min.z)).max(1e-9 * diagonal);
     let aim = asked.or(goal.tolerance.map(|share| by_relief.min(share * diagonal)));
     let default_budget = if asked.is_some() { MOST_PATCHES } else { goal.budget };
     let search = Search {
         samples: &samples,
         rules: rules(options.shape)?,
-        // The rest is for rounding, and for the chords of a tessellation.
-        tolerance: aim.map(|tolerance| 0.94 * tolerance),
+        tolerance: aim.map(|tolerance| USABLE * tolerance),
         overhang: (OVERHANG * diagonal).max(1.5 * grid.step.max_element()),
         budget: options.patches.unwrap_or(default_budget).min(MOST_PATCHES),
     };
@@ -57,9 +61,9 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
 
     monitor.step("measuring", 1.0)?;
     let precision = aim.map_or(f64::INFINITY, |tolerance| 1e-3 * tolerance).min(1e-7 * diagonal);
-    let design = net.design(&heights, options.shape, precision)?;
+    let design = net.design(&heights.values, options.shape, precision)?;
     let model = design.build()?;
-    let to_surface = Distances::of(net.errors(&heights, &model));
+    let to_surface = Distances::of(net.errors(&heights.values, &model));
     let to_scan = Distances::of(facets::distances_from(&model, grid));
     let mut notes =
         vec!["one regular net; distances are from the grid's samples, and to its triangles".into()];
@@ -73,19 +77,9 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
     if overhang > 0.0 {
         notes.push(format!("the surface covers cells with no data up to {overhang:.2} from any"));
     }
-    let (folded_patches, repairs) = (count_folded(&model), Default::default());
-    let report = Report {
-        diagonal,
-        tolerance: asked,
-        to_surface,
-        to_scan,
-        folded_patches,
-        has_crossing_sheets: false,
-        is_of_samples: true,
-        repairs,
-        notes,
-    };
-    Ok(Fit { design, model, report })
+    let mut fit = Fit::new((design, model), diagonal, options, [to_surface, to_scan])?;
+    (fit.report.notes, fit.report.is_of_samples) = (notes, true);
+    Ok(fit)
 }
 
 fn rules(shape: Shape) -> Result<[Rule; 2]> {

@@ -1,20 +1,18 @@
 //! A regular net over a height grid, less the patches with no data, and the model that it makes.
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 
 use super::axis::{Axis, Site, transpose};
 use super::samples::Samples;
-use super::solve::Heights;
 use crate::Result;
 use crate::design::{Cage, CageRule, Design};
-use crate::surface::{Model, Shape};
+use crate::surface::Shape;
 
 pub(super) struct Net<'a> {
     pub samples: &'a Samples,
     pub axes: [Axis; 2],
     /// Whether each patch is part of the model, in rows of rising x.
-    is_kept: Vec<bool>,
+    pub is_kept: Vec<bool>,
 }
 
 impl<'a> Net<'a> {
@@ -69,12 +67,12 @@ impl<'a> Net<'a> {
     }
 
     /// The kept patches as a cage, with coordinates rounded to `precision`.
-    pub fn design(&self, heights: &Heights, shape: Shape, precision: f64) -> Result<Design> {
+    pub fn design(&self, heights: &[f64], shape: Shape, precision: f64) -> Result<Design> {
         let ([x, y], grid) = (&self.axes, &self.samples.grid);
         let (columns, rows) = (x.lines.len(), y.lines.len());
         let vertex = |i: usize, j: usize| {
             let place = grid.origin + grid.step * DVec2::new(x.lines[i], y.lines[j]);
-            place.extend(heights.values[j * columns + i])
+            place.extend(heights[j * columns + i])
         };
         let lines: Vec<Vec<DVec3>> =
             (0..columns).map(|i| (0..rows).map(|j| vertex(i, j)).collect()).collect();
@@ -87,21 +85,7 @@ impl<'a> Net<'a> {
         Ok(design)
     }
 
-    /// The distance from each sample to the model of these heights.
-    pub fn errors(&self, heights: &Heights, model: &Model) -> Vec<f64> {
-        let mut numbers = vec![0; self.is_kept.len()];
-        self.kept_in_cage_order().enumerate().for_each(|(number, (_, at))| numbers[at] = number);
-        let grid = &self.samples.grid;
-        let samples: Vec<_> = grid.valid_cells().zip(grid.points()).collect();
-        let error = |&([x, y], point): &([usize; 2], DVec3)| {
-            let (_, [u, v]) = self.nearest(&heights.values, y * grid.size[0] + x);
-            let patch = numbers[self.patch_at([u, v])];
-            model.evaluate(patch, u.parameter, v.parameter).position.distance(point)
-        };
-        samples.par_iter().map(error).collect()
-    }
-
-    fn patch_at(&self, [u, v]: [Site; 2]) -> usize {
+    pub fn patch_at(&self, [u, v]: [Site; 2]) -> usize {
         v.span * self.axes[0].spans() + u.span
     }
 
@@ -120,7 +104,7 @@ impl<'a> Net<'a> {
     }
 
     /// Each kept patch's number in a full grid cage, and its place in `is_kept`.
-    fn kept_in_cage_order(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn kept_in_cage_order(&self) -> impl Iterator<Item = (usize, usize)> {
         let [columns, rows] = [0, 1].map(|axis| self.axes[axis].spans());
         let places = (0..columns).flat_map(move |i| (0..rows).map(move |j| j * columns + i));
         places.enumerate().filter(|&(_, at)| self.is_kept[at])

@@ -8,16 +8,21 @@ use rayon::prelude::*;
 
 use super::axis::Site;
 use super::net::Net;
-use crate::fit::descent::{Tangents, descend};
+use crate::fit::distance::{Tangents, descend};
+use crate::surface::Model;
 
-/// Rounds in which the surface over the gaps settles.
-const SETTLING: usize = 4;
+/// Rounds in which the surface over the gaps converges.
+const GAP_ROUNDS: usize = 4;
 /// Rounds between checks of progress.
 const ROUNDS: usize = 4;
 /// Trading the mean error for the largest seldom gains this factor.
 const HOPELESS: f64 = 2.0;
 /// How much more the tolerance weighs than the mean error, from 0 to 1.
 const STIFFNESS: f64 = 0.9;
+/// The share of the tolerance that samples are pulled to, since ADMM nears its bounds from outside.
+const INSIDE: f64 = 0.93;
+/// The share of a miss that may be left after a few rounds, for more to be worth while.
+const PROGRESS: f64 = 0.6;
 
 pub(super) struct Heights {
     /// Of the cage, in rows of rising x.
@@ -34,19 +39,19 @@ impl Net<'_> {
         let heights = &self.samples.grid.heights;
         let mut target = self.samples.filled.clone();
         let has_gaps = heights.iter().any(|height| height.is_nan());
-        for _ in 0..if has_gaps { SETTLING } else { 0 } {
+        for _ in 0..if has_gaps { GAP_ROUNDS } else { 0 } {
             let surface = y.evaluate(&x.evaluate(&y.fit(&x.fit(&target))));
             let gaps = target.iter_mut().zip(surface).zip(heights).filter(|(_, z)| z.is_nan());
             gaps.for_each(|((target, surface), _)| *target = surface);
         }
         let mut excess = vec![0.0; heights.len()];
-        let bound = tolerance.map_or(f64::INFINITY, |tolerance| 0.93 * tolerance);
+        let bound = tolerance.map_or(f64::INFINITY, |tolerance| INSIDE * tolerance);
         let mut best = self.round(&mut target, &mut excess, bound);
         let Some(tolerance) = tolerance else { return best };
         let mut miss = (HOPELESS - 1.0) * tolerance;
         // Goes on while a few rounds cut the miss well; otherwise a finer net is the quicker way.
         while (f64::MIN_POSITIVE..miss).contains(&(best.largest_error - tolerance)) {
-            miss = 0.6 * (best.largest_error - tolerance);
+            miss = PROGRESS * (best.largest_error - tolerance);
             for _ in 0..ROUNDS {
                 let next = self.round(&mut target, &mut excess, bound);
                 if next.largest_error < best.largest_error {
@@ -55,6 +60,20 @@ impl Net<'_> {
             }
         }
         best
+    }
+
+    /// The distance from each sample to the model of these heights.
+    pub fn errors(&self, heights: &[f64], model: &Model) -> Vec<f64> {
+        let mut numbers = vec![0; self.is_kept.len()];
+        self.kept_in_cage_order().enumerate().for_each(|(number, (_, at))| numbers[at] = number);
+        let grid = &self.samples.grid;
+        let samples: Vec<_> = grid.valid_cells().zip(grid.points()).collect();
+        let error = |&([x, y], point): &([usize; 2], DVec3)| {
+            let (_, [u, v]) = self.nearest(heights, y * grid.size[0] + x);
+            let patch = numbers[self.patch_at([u, v])];
+            model.evaluate(patch, u.parameter, v.parameter).position.distance(point)
+        };
+        samples.par_iter().map(error).collect()
     }
 
     /// Fits `target`, then moves it for the next round. `excess` is the scaled dual variable.
@@ -112,7 +131,7 @@ impl Net<'_> {
 
     /// A sample's distance to the surface, and where that is. It is measured to a point of the
     /// surface, so it is never too small.
-    pub fn nearest(&self, cage: &[f64], sample: usize) -> (f64, [Site; 2]) {
+    fn nearest(&self, cage: &[f64], sample: usize) -> (f64, [Site; 2]) {
         let start = self.sites(sample);
         let point = self.position(cage, start).with_z(self.samples.grid.heights[sample]);
         let surface = |at| {

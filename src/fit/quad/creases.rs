@@ -5,16 +5,13 @@ use rayon::prelude::*;
 
 use super::network::Network;
 use crate::design::FoldGrid;
-use crate::fit::features::Stretch;
+use crate::fit::distance::side_direction;
 use crate::fit::solver::{Element, Symmetric};
-use crate::fit::target::Target;
-use crate::fit::terms::side_direction;
+use crate::fit::target::{Stretch, Target};
 use crate::surface::Net;
 
-/// For each node. At this, a slope costs about five times the distance that it would make.
-const WEIGHT: f64 = 0.01;
-
-/// Adds the squared slope of a patch against the scan, along each of its sharp sides.
+/// Adds the squared slope of a patch against the scan, along each of its sharp sides. With a
+/// `weight` of 0.01 for each node, a slope costs about five times the distance that it would make.
 pub(super) fn add_creases(
     element: &mut Element,
     target: &Target,
@@ -26,7 +23,7 @@ pub(super) fn add_creases(
     let wanted = wanted_normals(target, network, patch, net);
     let tangents = if wanted.is_empty() { return } else { network.tangents(patch) };
     for (node, normal) in wanted {
-        let stiffness = Symmetric::outer(normal) * (WEIGHT * weight);
+        let stiffness = Symmetric::outer(normal) * weight;
         for (weights, tangent) in
             network.tables[patch].at_node(node).into_iter().zip(tangents[node])
         {

@@ -15,38 +15,23 @@ use super::network::Network;
 use super::ripples::add_ripples;
 use super::tables::{KNOTS, Table, knots_round};
 use crate::design::FoldGrid;
-use crate::fit::barrier::{ONSET, add_barrier, floor};
-use crate::fit::matches::{Match, Samples};
+use crate::fit::distance::{Match, Pull, Samples};
+use crate::fit::goal::Weights;
 use crate::fit::solver::{Element, Symmetric, System};
+use crate::fit::steps::{ONSET, add_barrier, limit_step, nearly_folds};
 use crate::fit::target::Target;
-use crate::fit::terms::Pull;
+use crate::scan::median;
 use crate::surface::{Blend, Net};
 
-/// The resistance to sliding, for each unit of roughness; and the least, for an exact fit.
-const DAMPING: f64 = 0.1;
+/// The resistance to sliding on an exact fit.
 const LEAST_DAMPING: f64 = 3e-5;
 
-/// The weight of bending, for each unit of squared roughness: with a budget, and with a tolerance,
-/// within which closeness can be traded for a fairer surface.
-const BENDING: [f64; 2] = [0.02, 0.25];
-
-/// The power of its area by which a patch counts: with a budget, whose aim is the rms over the
-/// whole area, and with a tolerance, which holds for every patch alike.
-const AREA_POWER: [f64; 2] = [0.8, 0.5];
-
-/// Where distances start to count for more than their squares: in a budget's usual rms, and in
-/// tolerances.
-const FAR: [f64; 2] = [5.0, 0.55];
-
-/// The weight of the barrier, for a patch of unit area.
-const BARRIER: f64 = 3e-3;
-
-/// Of conjugate gradients. The error of a spline's least squares falls by e in about ten.
-const ITERATIONS: usize = 24;
+/// No point stands out as far off unless it is this many times its patch's rms.
+const STANDS_OUT: f64 = 1.5;
 
 pub(super) struct Fitter<'a> {
     pub samples: Samples<'a>,
-    tolerance: Option<f64>,
+    weights: Weights,
     /// Those that can move; each is an element of the system.
     patches: Vec<usize>,
     system: System,
@@ -62,7 +47,7 @@ impl<'a> Fitter<'a> {
         network: &Network,
         is_free: &[bool],
         density: usize,
-        tolerance: Option<f64>,
+        weights: Weights,
     ) -> Self {
         let near = network.layout.widened(is_free.to_vec(), 2);
         let near: Vec<_> = network.layout.quads_at(&near).collect();
@@ -74,7 +59,7 @@ impl<'a> Fitter<'a> {
             system: System::new(is_free.len(), supports),
             caution: vec![1.0; patches.len()],
             patches,
-            tolerance,
+            weights,
         }
     }
 
@@ -91,70 +76,65 @@ impl<'a> Fitter<'a> {
         let usual_square = median(measures.iter().map(|&(square, _)| square));
         let usual_roughness = median(measures.iter().map(|&(square, area)| square / area));
         let usual_area = median(measures.iter().map(|&(_, area)| area));
-        let (target, aim) = (self.samples.target, usize::from(self.tolerance.is_some()));
-        let far = FAR[aim] * self.tolerance.unwrap_or(usual_square.sqrt());
+        let (target, weights) = (self.samples.target, self.weights);
+        let far = weights.far.max(weights.far_in_rms * usual_square.sqrt());
 
-        let moves = self.system.solve(ITERATIONS, |index, element| {
+        let moves = self.system.solve(weights.iterations, |index, element| {
             let (patch, (square, area)) = (self.patches[index], measures[index]);
             let (net, table, caution) =
                 (model.net(patch), &network.tables[patch], self.caution[index]);
-            let weight = (area / usual_area).powf(AREA_POWER[aim]);
+            let weight = (area / usual_area).powf(weights.area_power);
             let roughness = usual_roughness.midpoint(square / area).sqrt().min(1.0);
             let pull = Pull {
-                damping: caution * (DAMPING * roughness).max(LEAST_DAMPING),
-                // Where a whole patch is far off, none of its points stands out.
-                far: far.max(1.5 * square.sqrt()).max(1e-9),
+                damping: caution * (weights.damping * roughness).max(LEAST_DAMPING),
+                far: far.max(STANDS_OUT * square.sqrt()).max(1e-9),
             };
             add_matches(element, table, &matches[patch], pull, weight);
-            add_bending(element, network, patch, &net, weight * BENDING[aim] * roughness.powi(2));
-            add_ripples(element, network, patch, weight);
-            add_creases(element, target, network, patch, &net, weight);
+            add_bending(
+                element,
+                network,
+                patch,
+                &net,
+                weight * weights.bending * roughness.powi(2),
+            );
+            add_ripples(element, network, patch, weight * weights.fairness);
+            add_creases(element, target, network, patch, &net, weights.angles * weight);
             if network.soundness[patch] < ONSET {
                 let (grid, tangents) = (FoldGrid::of(net.shape), network.tangents(patch));
-                let weight = weight * BARRIER * caution * area;
+                let weight = weight * weights.barrier * caution * area;
                 add_barrier(element, grid, &tangents, |node| table.at_node(node), weight);
             }
         });
-        self.advance(network, moves);
+        self.advance(network, &moves);
     }
 
     /// Makes the `moves`, or less of them where a patch would lose most of its soundness.
-    fn advance(&mut self, network: &mut Network, mut moves: Vec<DVec3>) {
-        const HALVINGS: usize = 4;
+    fn advance(&mut self, network: &mut Network, moves: &[DVec3]) {
+        /// Caution grows quickly where a step is cut short, up to a limit, and wears off slowly.
+        const GROWTH: f64 = 3.0;
         const MOST_CAUTION: f64 = 100.0;
-        let start = network.layout.vertices.clone();
-        let floors: Vec<f64> = self.patches.iter().map(|&p| floor(network.soundness[p])).collect();
-        self.caution.iter_mut().for_each(|caution| *caution = (0.7 * *caution).max(1.0));
-        for attempt in 0.. {
-            network.place(start.iter().zip(&moves).map(|(from, by)| from + by).collect());
+        const DECAY: f64 = 0.7;
+        let (start, before) = (network.layout.vertices.clone(), network.soundness.clone());
+        self.caution.iter_mut().for_each(|caution| *caution = (DECAY * *caution).max(1.0));
+        let shares = moves.iter().map(|&by| f64::from(by != DVec3::ZERO)).collect();
+        let factors = [0.5; 4].into_iter().chain(std::iter::repeat(0.0));
+        limit_step(shares, vec![true; moves.len()], factors, |shares, _| {
+            network.place((0..start.len()).map(|v| start[v] + shares[v] * moves[v]).collect());
             let mut held = Vec::new();
             for (index, &patch) in self.patches.iter().enumerate() {
-                if network.soundness[patch] < floors[index] {
+                if nearly_folds(before[patch], network.soundness[patch]) {
                     held.extend_from_slice(self.system.supports[index].unknowns());
-                    self.caution[index] = (3.0 * self.caution[index]).min(MOST_CAUTION);
+                    self.caution[index] = (GROWTH * self.caution[index]).min(MOST_CAUTION);
                 }
             }
-            held.retain(|&vertex| moves[vertex as usize] != DVec3::ZERO);
-            if held.is_empty() {
-                return;
-            }
-            held.sort_unstable();
-            held.dedup();
-            let kept = if attempt < HALVINGS { 0.5 } else { 0.0 };
-            held.into_iter().for_each(|vertex| moves[vertex as usize] *= kept);
-        }
+            held
+        });
     }
 }
 
 fn mean_square(matches: &[Match]) -> f64 {
     let squares = matches.iter().map(|found| found.weight * found.gap.as_dvec3().length_squared());
     squares.sum::<f64>() / matches.iter().map(|found| found.weight).sum::<f64>()
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
 }
 
 fn add_matches(element: &mut Element, table: &Table, matches: &[Match], pull: Pull, weight: f64) {

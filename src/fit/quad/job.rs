@@ -1,6 +1,7 @@
-//! The stages of a fit of quads: laying out, unfolding, fitting and mending.
+//! The stages of a fit of quads: laying out, unfolding, fitting and refining.
 
 use std::f64::consts::FRAC_PI_2;
+use std::rc::Rc;
 
 use glam::DVec3;
 use rustc_hash::FxHashMap;
@@ -13,9 +14,9 @@ use super::tables::Tables;
 use super::trial::{Draft, Trial};
 use super::untangle::{AT_ANY_COST, BRIEFLY, untangle};
 use crate::Result;
-use crate::fit::barrier::SAFE;
-use crate::fit::options::Goal;
+use crate::fit::goal::{Goal, Weights};
 use crate::fit::progress::Monitor;
+use crate::fit::steps::{Round, SAFE, refine};
 use crate::fit::target::{Probe, Target};
 
 /// A new cage is laid out again where it has less soundness than this.
@@ -31,9 +32,9 @@ pub(super) struct Effort {
 
 /// Enough to tell where the errors are.
 const ROUGH: Effort = Effort { steps: 3, density: 10 };
-/// For one round of mending.
+/// For one round of refinement.
 const CLOSE: Effort = Effort { steps: 6, density: 26 };
-/// For a budget, which gets no mending. Half as many steps leave up to a fifth more rms.
+/// For a budget, which is not refined. Half as many steps leave up to a fifth more rms.
 pub(super) const CLOSEST: Effort = Effort { steps: 8, ..CLOSE };
 /// For quads that have been cut in four, and will be again.
 pub(super) const BETWEEN_CUTS: Effort = Effort { steps: 4, ..CLOSE };
@@ -41,9 +42,10 @@ pub(super) const BETWEEN_CUTS: Effort = Effort { steps: 4, ..CLOSE };
 pub(super) struct Job<'a, 'b, 'c> {
     pub target: &'a Target,
     pub goal: Goal,
+    pub weights: Weights,
     pub tables: Tables,
     /// Points of the scan that a surface has been found far from. Every later fit includes them.
-    pub strays: Vec<Probe>,
+    pub outliers: Vec<Probe>,
     pub monitor: &'b mut Monitor<'c>,
 }
 
@@ -59,7 +61,8 @@ impl Job<'_, '_, '_> {
         Scale::new(self.goal, self.target.area)
     }
 
-    /// The better of two layouts, roughly fitted; or one that the topology takes over the budget.
+    /// The better of two layouts, roughly fitted. If the scan has too many pieces, holes and handles
+    /// for the budget, the result is the smallest layout found, and is not fitted.
     pub fn best_layout(&mut self) -> Result<Draft> {
         /// A layout this large that meets its tolerance is slow to make again, and gains little.
         const WORTH_KEEPING: usize = 5000;
@@ -70,8 +73,7 @@ impl Job<'_, '_, '_> {
             return Ok(first);
         }
         let first = self.try_out(first)?;
-        if self.goal.tolerance.is_some() && first.is_close_enough() && first.count() > WORTH_KEEPING
-        {
+        if !self.goal.spends_budget() && first.is_close_enough() && first.count() > WORTH_KEEPING {
             return Ok(first.draft);
         }
         let second = self.sound_layout(first.resized_guide())?;
@@ -85,14 +87,20 @@ impl Job<'_, '_, '_> {
         self.goal.is_budget_firm && draft.network.count() > self.goal.budget
     }
 
-    /// A whole new layout, with no fold unless a firm budget leaves no room to mend it.
+    pub fn check_budget(&self, draft: &Draft) -> Result<()> {
+        match self.is_over_budget(draft) {
+            true => Err(self.goal.too_few_patches(draft.network.count())),
+            false => Ok(()),
+        }
+    }
+
+    /// A whole new layout, with no fold unless a firm budget leaves no room to unfold it.
     fn sound_layout(&mut self, mut guide: Guide) -> Result<Draft> {
         const MOST_TRIES: usize = 4;
         let (mut aim, mut least_folded) = (self.goal.budget, None::<Draft>);
         for _ in 0..MOST_TRIES {
             self.monitor.step("laying out the cage", 0.05)?;
-            let layout =
-                guide.lay_out(aim, self.goal.tolerance.is_none(), self.goal.is_budget_firm);
+            let layout = guide.lay_out(Goal { budget: aim, ..self.goal });
             let mut first = self.draft(guide, layout, &Fitted::default())?;
             if self.is_over_budget(&first) {
                 return Ok(least_folded.unwrap_or(first));
@@ -153,9 +161,8 @@ impl Job<'_, '_, '_> {
         effort: Effort,
     ) -> Result<()> {
         let is_free = is_free.unwrap_or_else(|| vec![true; network.layout.vertices.len()]);
-        let mut fitter =
-            Fitter::new(self.target, network, &is_free, effort.density, self.goal.tolerance);
-        self.strays.iter().for_each(|&probe| fitter.samples.add(probe));
+        let mut fitter = Fitter::new(self.target, network, &is_free, effort.density, self.weights);
+        self.outliers.iter().for_each(|&probe| fitter.samples.add(probe));
         for _ in 0..effort.steps {
             self.monitor.step("fitting", 0.03)?;
             fitter.step(network);
@@ -177,36 +184,34 @@ impl Job<'_, '_, '_> {
 
     fn fit_roughly(&mut self, mut draft: Draft) -> Result<Trial> {
         self.fit(&mut draft.network, None, ROUGH)?;
-        Ok(self.noting_strays(Trial::estimate(self.target, draft, self.goal, ROUGH.density)))
+        Ok(self.noting_outliers(Trial::estimate(self.target, draft, self.goal, ROUGH.density)))
     }
 
     fn fit_closely(&mut self, mut draft: Draft, is_free: Option<Vec<bool>>) -> Result<Trial> {
         self.fit(&mut draft.network, is_free, CLOSE)?;
-        Ok(self.noting_strays(Trial::measure(self.target, draft, self.goal)))
+        Ok(self.noting_outliers(Trial::measure(self.target, draft, self.goal)))
     }
 
-    fn noting_strays(&mut self, trial: Trial) -> Trial {
-        self.strays.extend(trial.deviation.strays().filter(|_| self.goal.tolerance.is_some()));
+    fn noting_outliers(&mut self, trial: Trial) -> Trial {
+        self.outliers.extend(trial.deviation.outliers().filter(|_| !self.goal.spends_budget()));
         trial
     }
 
     /// Fits the layout closely, and makes it finer where it has faults while that helps.
-    pub fn mend(&mut self, draft: Draft) -> Result<Network> {
+    pub fn refine(&mut self, draft: Draft) -> Result<Network> {
         const MOST_ROUNDS: usize = 12;
         const PATIENCE: usize = 3;
-        let mut best = self.fit_closely(draft, None)?;
-        let (mut latest, mut idle_rounds) = (None, 0);
-        for _ in 0..MOST_ROUNDS {
-            let Some(trial) = self.finer(latest.as_ref().unwrap_or(&best))? else { break };
-            (best, latest, idle_rounds) = match trial.faults() < best.faults() {
-                true => (trial, None, 0),
-                false => (best, Some(trial), idle_rounds + 1),
-            };
-            if idle_rounds + usize::from(best.is_close_enough()) >= PATIENCE {
-                break;
+        let first = Rc::new(self.fit_closely(draft, None)?);
+        let [best, _] = refine([Rc::clone(&first), first], MOST_ROUNDS, |[best, latest], idle| {
+            if idle + usize::from(best.is_close_enough()) >= PATIENCE {
+                return Ok(None);
             }
-        }
-        Ok(best.draft.network)
+            Ok(self.finer(latest)?.map(|trial| {
+                let is_best = trial.faults() < best.faults();
+                Round { trial, is_best, is_progress: is_best }
+            }))
+        })?;
+        Ok(best.draft.network.clone())
     }
 
     /// The trial made finer at its faults, if it has any and there is room.
@@ -214,7 +219,7 @@ impl Job<'_, '_, '_> {
         let Draft { guide, network, origins } = &trial.draft;
         let mut wanting = trial.misshapen.clone();
         if !trial.is_close_enough() && trial.count() < self.goal.budget {
-            wanting.extend(trial.beyond(0.9));
+            wanting.extend(trial.beyond(self.goal.worth_refining()));
         }
         if wanting.is_empty() {
             return Ok(None);

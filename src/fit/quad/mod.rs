@@ -4,17 +4,21 @@
 //! second layout. Wherever the better of the two is too far off or passes through itself, it is
 //! laid out again finer, and the rest stays as it is.
 
-mod creases;
-mod fitter;
-mod job;
 mod layout;
-mod network;
-mod ripples;
 mod tables;
-mod trial;
+
+mod network;
+
+mod creases;
+mod ripples;
 mod untangle;
 
-use super::options::Goal;
+mod fitter;
+mod trial;
+
+mod job;
+
+use super::goal::{Goal, Weights};
 use super::progress::Monitor;
 use super::target::Target;
 use crate::Result;
@@ -32,25 +36,36 @@ const LARGEST_LAYOUT: usize = 16_000;
 pub(super) fn fit(
     target: &Target,
     goal: Goal,
+    weights: Weights,
     shape: Shape,
     monitor: &mut Monitor,
 ) -> Result<Design> {
-    let is_large =
-        |cuts: &usize| goal.tolerance.is_none() && goal.budget >> (2 * cuts) > LARGEST_LAYOUT;
-    let mut cuts = (0..).take_while(is_large).count();
-    let mut job = Job { target, goal, tables: Tables::new(shape), strays: Vec::new(), monitor };
+    let mut job =
+        Job { target, goal, weights, tables: Tables::new(shape), outliers: Vec::new(), monitor };
+    let network = match goal.spends_budget() {
+        true => spend_budget(&mut job)?,
+        false => {
+            let draft = job.best_layout()?;
+            job.check_budget(&draft)?;
+            job.refine(draft)?
+        }
+    };
+    Ok(Design { cages: vec![network.to_cage()], ..Design::default() })
+}
+
+fn spend_budget(job: &mut Job) -> Result<Network> {
+    let budget = job.goal.budget;
+    let mut cuts = (0..).take_while(|cuts| budget >> (2 * cuts) > LARGEST_LAYOUT).count();
     let draft = loop {
-        job.goal.budget = goal.budget >> (2 * cuts);
+        job.goal.budget = budget >> (2 * cuts);
         match job.best_layout()? {
             draft if cuts > 0 && (job.is_over_budget(&draft) || draft.folded() > 0) => cuts -= 1,
-            draft if job.is_over_budget(&draft) => {
-                return Err(goal.too_few_patches(draft.network.count()));
-            }
             draft => break draft,
         }
     };
-    let mut network = if goal.tolerance.is_some() { job.mend(draft)? } else { draft.network };
-    if goal.tolerance.is_none() && cuts == 0 {
+    job.check_budget(&draft)?;
+    let mut network = draft.network;
+    if cuts == 0 {
         job.fit(&mut network, None, CLOSEST)?;
     }
     for left in (0..cuts).rev() {
@@ -58,5 +73,5 @@ pub(super) fn fit(
         untangle(&mut network, AT_ANY_COST);
         job.fit(&mut network, None, if left > 0 { BETWEEN_CUTS } else { CLOSEST })?;
     }
-    Ok(Design { cages: vec![network.to_cage()], ..Design::default() })
+    Ok(network)
 }

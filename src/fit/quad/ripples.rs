@@ -10,13 +10,14 @@ use super::network::Network;
 use super::tables::BENDS;
 use crate::fit::solver::Element;
 
-/// The weight of the squared variation, for a patch of unit area. At this, a wave as long as the
-/// patch costs about four times as much for its curvature as for its height.
-const WEIGHT: f64 = 0.01;
-
 /// The variation, times the patch's width, at which the weight has fallen to a quarter.
 const SLIGHT: f64 = 0.02;
 
+/// A weight that has faded to less is not worth its time.
+const NEGLIGIBLE: f64 = 0.02;
+
+/// With a `weight` of 0.01, a wave as long as the patch costs about four times as much for its
+/// curvature as for its height.
 pub(super) fn add_ripples(element: &mut Element, network: &Network, patch: usize, weight: f64) {
     let (table, area) = (&network.tables[patch], network.extent(patch));
     if table.is_plain() {
@@ -28,13 +29,13 @@ pub(super) fn add_ripples(element: &mut Element, network: &Network, patch: usize
     let variance =
         forms.iter().map(|at| (at.mean_curvature() - mean).powi(2)).sum::<f64>() / BENDS as f64;
     let fade = (1.0 + variance * area / SLIGHT.powi(2)).powi(-2);
-    if fade.is_nan() || fade < 0.02 {
+    if fade.is_nan() || fade < NEGLIGIBLE {
         return;
     }
     let gradients: Vec<_> = forms.iter().map(Forms::gradient).collect();
     let of_mean = |term: usize| gradients.iter().map(|of| of[term]).sum::<DVec3>() / BENDS as f64;
     let of_mean: Vec<_> = (0..terms.len()).map(of_mean).collect();
-    let stiffness = weight * WEIGHT * fade * area * area / BENDS as f64;
+    let stiffness = weight * fade * area * area / BENDS as f64;
     for (at, mut gradient) in forms.iter().zip(gradients) {
         gradient.iter_mut().zip(&of_mean).for_each(|(own, mean)| *own -= mean);
         element.add_scalar(&gradient, stiffness, stiffness * (mean - at.mean_curvature()));

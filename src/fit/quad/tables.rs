@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::design::FoldGrid;
-use crate::fit::terms::basis_weights;
+use crate::fit::distance::basis_weights;
 use crate::surface::{Blend, Shape};
 
 /// The *knots* along each side of a patch. Matches pull on the four knots round them, so a patch

@@ -5,14 +5,16 @@ use glam::DVec3;
 use super::creases::leaning;
 use super::layout::Guide;
 use super::network::Network;
-use crate::fit::deviation::Deviation;
-use crate::fit::options::Goal;
-use crate::fit::project::Projector;
+use crate::fit::distance::{Deviation, Projector};
+use crate::fit::goal::Goal;
 use crate::fit::target::{Probe, Target};
 use crate::surface::Model;
 
 /// The angle in radians by which a patch may lean from the scan at a crease.
 const MOST_LEAN: f64 = 0.1;
+
+/// The most by which one layout's errors widen the patches of the next.
+const MOST_GROWTH: f64 = 1.5;
 
 /// A cage, with what is needed to lay out a part of it again.
 #[derive(Clone)]
@@ -56,9 +58,8 @@ impl Trial {
         self.deviation.patches.len()
     }
 
-    /// The patches that are further off than this share of the tolerance.
-    pub fn beyond(&self, share: f64) -> Vec<usize> {
-        let limit = share * self.goal.allowed();
+    /// The patches that are further off than `limit`.
+    pub fn beyond(&self, limit: f64) -> Vec<usize> {
         (0..self.count()).filter(|&patch| self.deviation.patches[patch].max > limit).collect()
     }
 
@@ -69,7 +70,8 @@ impl Trial {
 
     /// Whether the tolerance is met, or one that is not firm is met by all but a few patches.
     pub fn is_close_enough(&self) -> bool {
-        self.beyond(1.0).len() <= if self.goal.is_tolerance_firm { 0 } else { self.count() / 1000 }
+        self.beyond(self.goal.allowed()).len()
+            <= if self.goal.is_tolerance_firm { 0 } else { self.count() / 1000 }
     }
 
     /// Ranks finished surfaces, the best first.
@@ -98,10 +100,10 @@ impl Trial {
 
     /// Ranks layouts: by their error if the budget is spent, or else by the patches they will take.
     fn cost(&self) -> (usize, f64) {
-        /// About how many patches it takes to mend one.
-        const MENDING: usize = 20;
+        /// About how many patches refinement adds for each that is too far off.
+        const REFINEMENT: usize = 20;
         let budget = self.goal.budget as f64;
-        let needed = (self.count() + MENDING * self.beyond(1.0).len()) as f64;
+        let needed = (self.count() + REFINEMENT * self.beyond(self.goal.allowed()).len()) as f64;
         let error = self.deviation.to_surface.rms + self.deviation.max() / 20.0;
         let cost = match self.goal.tolerance {
             None => error,
@@ -123,6 +125,12 @@ impl Trial {
     }
 
     fn factors_within(&self, tolerance: f64) -> Vec<f64> {
+        /// The share of the tolerance to aim at.
+        const AIM: f64 = 0.55;
+        /// The error grows as about the size to the power 2.5.
+        const POWER: f64 = 0.4;
+        /// A patch with less soundness turns so sharply that it may not grow, however close it lies.
+        const GENTLE: f64 = 0.9;
         // The next patches will lie differently, so each answers for its neighbours' errors too.
         let Network { layout, soundness, .. } = &self.draft.network;
         let mut at_vertex = vec![0f64; layout.vertices.len()];
@@ -131,22 +139,23 @@ impl Trial {
         }
         let factor = |(quad, &soundness): (&[u32; 4], &f64)| {
             let error = quad.iter().map(|&vertex| at_vertex[vertex as usize]).fold(0.0, f64::max);
-            // A patch that turns sharply is as large as it can be, however close it lies.
-            let most = if soundness > 0.9 { 1.5 } else { 1.0 };
-            // Aim well inside the tolerance; the error grows as about the size to the power 2.5.
-            (0.55 * tolerance / error).powf(0.4).clamp(0.4, most)
+            let most = if soundness > GENTLE { MOST_GROWTH } else { 1.0 };
+            (AIM * tolerance / error).powf(POWER).clamp(0.4, most)
         };
         layout.quads.iter().zip(soundness).map(factor).collect()
     }
 
     /// The rms is least when every patch has the same share of the squared error.
     fn factors_for_least_error(&self) -> Vec<f64> {
+        /// A share is an area times a squared error, so it grows as about the size to the power 7.
+        const POWER: f64 = 0.15;
         let errors = self.deviation.patches.iter().enumerate();
         let shares: Vec<f64> = errors
-            .map(|(n, error)| (error.rms + error.max / 3.0).powi(2) * self.draft.network.extent(n))
+            .map(|(n, error)| error.typical().powi(2) * self.draft.network.extent(n))
             .collect();
         let mean = shares.iter().sum::<f64>() / shares.len() as f64;
-        let factor = |share: &f64| ((mean + 1e-40) / (share + 1e-40)).powf(0.15).clamp(0.5, 1.5);
+        let factor =
+            |share: &f64| ((mean + 1e-40) / (share + 1e-40)).powf(POWER).clamp(0.5, MOST_GROWTH);
         shares.iter().map(factor).collect()
     }
 }

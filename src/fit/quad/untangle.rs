@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::layout::Fan;
 use super::network::Network;
-use crate::fit::barrier::SAFE;
+use crate::fit::steps::SAFE;
 
-/// Passes that mend what is within a few quads, and that smooth over whatever it takes.
+/// The passes that remove a tangle of a few quads, and those that smooth over one of any size.
 pub(super) const BRIEFLY: usize = 24;
 pub(super) const AT_ANY_COST: usize = 96;
 
@@ -72,12 +72,11 @@ fn relax(vertices: &mut [DVec3], fans: &[&Fan], picked: &[bool]) {
 fn nearest_regular(points: &[DVec3]) -> impl Iterator<Item = DVec3> + use<> {
     /// How far from conformal the fan may be: this allows quads of 7 by 3.
     const MOST_STRETCH: f64 = 0.4;
+    /// In radians: a third of a turn, so that a fan of two quads is not flat.
+    const WIDEST_CORNER: f64 = 2.1;
     let (quads, is_closed) = ((points.len() - 1) / 2, points.len() % 2 == 1);
-    let angle = (if is_closed { TAU } else { PI } / quads as f64).min(if is_closed {
-        2.1
-    } else {
-        FRAC_PI_2
-    });
+    let (turn, widest) = if is_closed { (TAU, WIDEST_CORNER) } else { (PI, FRAC_PI_2) };
+    let angle = (turn / quads as f64).min(widest);
     let on_ring = |n: usize| {
         let radius = if n.is_multiple_of(2) { 1.0 } else { 2.0 * (angle / 2.0).cos() };
         radius * DVec2::from_angle(angle * n as f64 / 2.0)

@@ -6,7 +6,8 @@ use std::ops::Range;
 use glam::{DMat3, Mat3A, Vec3A};
 use rayon::prelude::*;
 
-use super::Element;
+use super::element::Element;
+use crate::util::conjugate_gradients::{conjugate_gradients, dot};
 
 /// The rows that one thread takes at a time.
 const CHUNK: usize = 256;
@@ -106,30 +107,8 @@ impl Matrix {
         /// The share of the squared residual that may remain.
         const ENOUGH: f64 = 1e-6;
         let inverses = self.invert_diagonal();
-        let mut residual = self.forces.clone();
-        let mut smoothed: Vec<_> = inverses.iter().zip(&residual).map(|(m, r)| *m * *r).collect();
-        let mut solution = vec![Vec3A::ZERO; residual.len()];
-        let (mut product, mut direction) = (solution.clone(), smoothed.clone());
-        let mut remaining = dot(&residual, &smoothed);
-        let goal = ENOUGH * remaining;
-        for _ in 0..iterations {
-            let step = (remaining / self.multiply(&direction, &mut product)) as f32;
-            if remaining <= goal || !(step > 0.0 && step.is_finite()) {
-                break;
-            }
-            for row in 0..solution.len() {
-                solution[row] += step * direction[row];
-                residual[row] -= step * product[row];
-                smoothed[row] = inverses[row] * residual[row];
-            }
-            let previous = std::mem::replace(&mut remaining, dot(&residual, &smoothed));
-            let kept = (remaining / previous) as f32;
-            direction.iter_mut().zip(&smoothed).for_each(|(d, s)| *d = *s + kept * *d);
-        }
-        solution
+        let multiply = |vector: &[Vec3A], product: &mut [Vec3A]| self.multiply(vector, product);
+        let precondition = |row: usize, residual| inverses[row] * residual;
+        conjugate_gradients(self.forces.clone(), (iterations, ENOUGH), multiply, precondition)
     }
-}
-
-fn dot(a: &[Vec3A], b: &[Vec3A]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| f64::from(a.dot(*b))).sum()
 }

@@ -6,17 +6,16 @@
 //! order: the result does not depend on the number of threads.
 
 mod element;
+
 mod matrix;
-mod symmetric;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
-pub(super) use element::{Element, Part, Support};
+pub(super) use element::{Element, Part, Support, Symmetric};
 use matrix::Matrix;
-pub(super) use symmetric::Symmetric;
 
-/// The layout of a problem, which holds while its elements keep their supports.
+/// The sparsity pattern of a problem, which holds while its elements keep their supports.
 pub(super) struct System {
     pub supports: Vec<Support>,
     unknown_count: usize,

@@ -7,17 +7,16 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::energy::{Energy, Weights};
-use super::layout::Layout;
+use super::edits::{picked, widened};
+use super::energy::{Energy, seam_angles};
 use super::network::Network;
-use super::seams::seam_angles;
 use super::shapes::better_shape;
-use super::untangle::{picked, widened};
+use super::triangulation::Triangulation;
 use crate::Result;
 use crate::design::soundness;
-use crate::fit::barrier::floor;
-use crate::fit::deviation::Deviation;
-use crate::fit::matches::Samples;
+use crate::fit::distance::{Deviation, Samples};
+use crate::fit::goal::Weights;
+use crate::fit::steps::{limit_step, nearly_folds};
 use crate::fit::target::{Probe, Target};
 use crate::surface::{Model, Side};
 
@@ -41,11 +40,11 @@ pub(super) struct Fitter<'a> {
     region: Vec<bool>,
     samples: Samples<'a>,
     /// Points of the scan that the surface has been found far from.
-    strays: Vec<Probe>,
+    outliers: Vec<Probe>,
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(target: &'a Target, layout: &Layout) -> Result<Self> {
+    pub fn new(target: &'a Target, layout: &Triangulation) -> Result<Self> {
         const PROBES_A_PATCH: usize = 10;
         let network = Network::new(layout);
         let count = network.patch_count();
@@ -55,7 +54,7 @@ impl<'a> Fitter<'a> {
             soundness: soundness_of(&network),
             kinks: vec![0.0; 3 * count],
             samples: Samples::new(target, count, PROBES_A_PATCH, network.features()),
-            strays: Vec::new(),
+            outliers: Vec::new(),
             network,
         };
         fitter.measure_kinks(&fitter.region.clone());
@@ -64,12 +63,12 @@ impl<'a> Fitter<'a> {
 
     /// Carries on with the layout that `edit` makes of the present one: with all of it, or if the
     /// edit `is_local`, only near the patches that are new.
-    pub fn edit(&mut self, is_local: bool, edit: impl FnOnce(&mut Layout)) -> Result<()> {
-        let mut layout = self.network.to_layout();
+    pub fn edit(&mut self, is_local: bool, edit: impl FnOnce(&mut Triangulation)) -> Result<()> {
+        let mut layout = self.network.to_triangulation();
         edit(&mut layout);
-        let strays = std::mem::take(&mut self.strays);
-        *self = Self { strays, ..Self::new(self.samples.target, &layout)? };
-        self.strays.iter().for_each(|&probe| self.samples.add(probe));
+        let outliers = std::mem::take(&mut self.outliers);
+        *self = Self { outliers, ..Self::new(self.samples.target, &layout)? };
+        self.outliers.iter().for_each(|&probe| self.samples.add(probe));
         if is_local {
             let mesh = &layout.mesh;
             let is_new = |edge: u32| !layout.centres.contains_key(&mesh.triangle(edge / 3));
@@ -115,8 +114,8 @@ impl<'a> Fitter<'a> {
     /// Measures the surface, and from now on fits it to the points furthest from it as well.
     pub fn measure(&mut self) -> Deviation {
         let deviation = Deviation::measure(self.samples.target, &self.model);
-        for probe in deviation.strays() {
-            self.strays.push(probe);
+        for probe in deviation.outliers() {
+            self.outliers.push(probe);
             self.samples.add(probe);
         }
         deviation
@@ -154,26 +153,23 @@ impl<'a> Fitter<'a> {
     /// This is a last resort after the barrier: holding back one vertex kinks the seams round it.
     fn advance(&mut self, moves: &[DVec3], is_free: &[bool]) {
         let (start, before) = (self.network.clone(), self.soundness.clone());
-        let mut shares = start.trusted_shares(moves);
-        let mut is_moving = is_free.to_vec();
-        for kept in [0.65; 6].into_iter().chain([0.0; 4]) {
-            self.network = start.moved(moves, &shares);
+        let factors = [0.65; 6].into_iter().chain([0.0; 4]);
+        limit_step(start.trusted_shares(moves), is_free.to_vec(), factors, |shares, is_changed| {
+            self.network = start.moved(moves, shares);
             let measure = |patch| (patch, soundness(&self.network.net(patch)));
-            let after: Vec<_> = start.patches_at(&is_moving).into_par_iter().map(measure).collect();
-            is_moving.fill(false);
+            let after: Vec<_> = start.patches_at(is_changed).into_par_iter().map(measure).collect();
+            let mut held = Vec::new();
             for (patch, after) in after {
                 self.soundness[patch as usize] = after;
-                if after < floor(before[patch as usize]) {
-                    start.mesh.triangle(patch).iter().for_each(|&v| is_moving[v as usize] = true);
+                if nearly_folds(before[patch as usize], after) {
+                    held.extend(start.mesh.triangle(patch));
                 }
             }
-            if !is_moving.contains(&true) {
-                break;
-            }
-            picked(&is_moving).for_each(|vertex| shares[vertex as usize] *= kept);
-        }
+            held
+        });
     }
 
+    /// Bending counts for more where a patch is near folding, and slowly for less elsewhere.
     fn stiffen(&mut self, is_free: &[bool]) {
         for vertex in picked(is_free) {
             let factor = match self.least_soundness(vertex) {
@@ -186,6 +182,7 @@ impl<'a> Fitter<'a> {
         }
     }
 
+    /// A seam counts for more while it stays kinked, unless it is past help.
     fn weigh_kinks(&mut self, is_free: &[bool]) {
         for vertex in picked(is_free) {
             let kink = self.largest_kink(vertex);

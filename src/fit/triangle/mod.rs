@@ -1,75 +1,73 @@
 //! Fits ten-function triangles: simplifies the scan, fits a patch to each triangle, and splits
 //! the patches that fit worst.
 
-mod bending;
-mod energy;
-mod fitter;
-mod layout;
-mod network;
 mod planes;
-mod seams;
-mod shapes;
-mod simplify;
-mod split;
-mod survey;
-mod untangle;
+mod triangulation;
 
-use super::options::Goal;
+mod edits;
+mod network;
+
+mod energy;
+
+mod shapes;
+
+mod fitter;
+
+mod survey;
+
+use std::rc::Rc;
+
+use super::goal::{Goal, Weights};
 use super::progress::Monitor;
+use super::steps::{Round, refine};
 use super::target::Target;
-use super::terms::Pull;
 use crate::Result;
 use crate::design::Design;
 use crate::surface::Model;
-use energy::Weights;
 use fitter::Fitter;
-use layout::Layout;
 use survey::Survey;
+use triangulation::Triangulation;
 
-/// Plain patches, in the target's frame.
-pub(super) fn fit(target: &Target, goal: Goal, monitor: &mut Monitor) -> Result<Design> {
+/// Plain patches, in the target's coordinates.
+pub(super) fn fit(
+    target: &Target,
+    goal: Goal,
+    weights: Weights,
+    monitor: &mut Monitor,
+) -> Result<Design> {
     monitor.step("simplifying the scan", 0.1)?;
-    let fitter = Fitter::new(target, &Layout::coarse(target, goal)?)?;
-    let spacing = (target.area / goal.budget as f64).sqrt();
-    let far = goal.tolerance.map_or(spacing / 10.0, |tolerance| 0.6 * tolerance);
-    let mut job = Job { fitter, goal, far, monitor };
+    let fitter = Fitter::new(target, &Triangulation::coarse(target, goal)?)?;
+    let mut job = Job { fitter, goal, weights, monitor };
+    // While the surface is far off, steps are shorter and it is stiffer.
     for caution in [3, 2, 1] {
+        let (damping, far) =
+            (weights.damping * 2f64.powi(caution), weights.far * 2f64.powi(caution));
+        let bending = weights.bending * 3f64.powi(caution);
         job.monitor.step("fitting", 0.04)?;
-        job.fitter.approach(job.weights(caution))?;
+        job.fitter.approach(Weights { damping, far, bending, ..weights })?;
     }
-    if goal.tolerance.is_none() {
+    if goal.spends_budget() {
         job.spend_budget()?;
     }
     job.polish("smoothing the seams")?;
-    job.mend().map(Design::from)
+    job.refine().map(Design::from)
 }
 
 struct Job<'a, 'b, 'c> {
     fitter: Fitter<'a>,
     goal: Goal,
-    /// See [`Pull::far`].
-    far: f64,
+    weights: Weights,
     monitor: &'b mut Monitor<'c>,
 }
 
 impl Job<'_, '_, '_> {
-    /// With more `caution`, steps are shorter and the surface is stiffer.
-    fn weights(&self, caution: i32) -> Weights {
-        let factor = 2f64.powi(caution);
-        Weights {
-            pull: Pull { damping: 0.005 * factor, far: self.far * factor },
-            bending: 2e-5 * 3f64.powi(caution),
-            area_power: if self.goal.tolerance.is_some() { 0.3 } else { 0.8 },
-        }
-    }
-
     fn polish(&mut self, stage: &'static str) -> Result<()> {
         self.monitor.step(stage, 0.1)?;
-        self.fitter.polish(self.weights(0))?;
+        self.fitter.polish(self.weights)?;
         self.monitor.step("choosing shape parameters", 0.04)?;
-        self.fitter.reshape(self.weights(0))?;
+        self.fitter.reshape(self.weights)?;
         self.monitor.step(stage, 0.1)?;
-        self.fitter.polish(self.weights(0))
+        self.fitter.polish(self.weights)
     }
 
     /// Splits what `survey` finds wanting while there are at most `allowed` patches, untangles
@@ -103,41 +101,37 @@ impl Job<'_, '_, '_> {
     }
 
     /// Reworks the surface until it has no faults or stops improving. Returns the best one seen.
-    fn mend(&mut self) -> Result<Model> {
+    fn refine(&mut self) -> Result<Model> {
         const MOST_ROUNDS: usize = 18;
         const PATIENCE: usize = 4;
-        let mut survey = Survey::of(&mut self.fitter, self.goal);
-        let (mut best, mut least) = (self.fitter.model.clone(), survey.faults());
-        let (mut fewest, mut idle_rounds) = (least.count(), 0);
-        for _ in 0..MOST_ROUNDS {
-            if fewest == 0 || idle_rounds == PATIENCE {
-                break;
+        /// What is still folded then is smoothed over, with one more ring after so many rounds.
+        const ROUNDS_A_RING: usize = 6;
+        let first = Rc::new(Survey::of(&mut self.fitter, self.goal));
+        let mut fewest = first.faults().count();
+        let trials = refine([Rc::clone(&first), first], MOST_ROUNDS, |[best, latest], idle| {
+            if fewest == 0 || idle == PATIENCE {
+                return Ok(None);
             }
             let count = self.fitter.network.patch_count();
-            self.rework(&survey, self.goal.budget, true)?;
-            survey = Survey::of(&mut self.fitter, self.goal);
-            let faults = survey.faults();
-            if faults <= least {
-                (best, least) = (self.fitter.model.clone(), faults);
-            }
-            let has_grown = 10 * self.fitter.network.patch_count() > 11 * count;
-            let has_improved = 10 * faults.count() < 9 * fewest;
-            idle_rounds = if has_grown || has_improved { 0 } else { idle_rounds + 1 };
+            self.rework(latest, self.goal.budget, true)?;
+            let trial = Survey::of(&mut self.fitter, self.goal);
+            let faults = trial.faults();
+            // A tenth more patches, or a tenth fewer faults.
+            let is_progress = 10 * self.fitter.network.patch_count() > 11 * count
+                || 10 * faults.count() < 9 * fewest;
             fewest = fewest.min(faults.count());
-        }
-        // What is still folded is smoothed over, ever more widely.
-        for round in 0..MOST_ROUNDS {
-            if least.folded == 0 {
-                break;
+            Ok(Some(Round { trial, is_best: faults <= best.faults(), is_progress }))
+        })?;
+        let [best, _] = refine(trials, MOST_ROUNDS, |[best, latest], round| {
+            if best.faults().folded == 0 {
+                return Ok(None);
             }
-            let knots = self.corners_of(survey.folded());
-            self.fitter.edit(true, |layout| layout.untangle(&knots, 1 + round / 6))?;
+            let knots = self.corners_of(latest.folded());
+            self.fitter.edit(true, |layout| layout.untangle(&knots, 1 + round / ROUNDS_A_RING))?;
             self.polish("unfolding")?;
-            survey = Survey::of(&mut self.fitter, self.goal);
-            if survey.faults() <= least {
-                (best, least) = (self.fitter.model.clone(), survey.faults());
-            }
-        }
-        Ok(best)
+            let trial = Survey::of(&mut self.fitter, self.goal);
+            Ok(Some(Round { is_best: trial.faults() <= best.faults(), is_progress: false, trial }))
+        })?;
+        Ok(best.model.clone())
     }
 }

@@ -5,8 +5,8 @@
 
 use glam::DVec3;
 
-use super::layout::{Layout, Vertex, fair_centre, hermite_net, reach};
-use super::planes::{Blend, Spoke, blend_spokes};
+use super::planes::{Spoke, Tangent, blend_spokes};
+use super::triangulation::{Triangulation, Vertex, fair_centre, hermite_net, reach};
 use crate::Result;
 use crate::mesh::Manifold;
 use crate::surface::{Model, Net, Patch, Shape, Side};
@@ -27,11 +27,11 @@ pub(super) struct Network {
 #[derive(Clone, Copy)]
 struct Handle {
     vertex: u32,
-    tangent: Blend,
+    tangent: Tangent,
 }
 
 impl Network {
-    pub fn new(layout: &Layout) -> Self {
+    pub fn new(layout: &Triangulation) -> Self {
         let mesh = &layout.mesh;
         let mut network = Self {
             mesh: mesh.clone(),
@@ -51,7 +51,7 @@ impl Network {
         network
     }
 
-    fn add_handles(&mut self, layout: &Layout, vertex: u32) {
+    fn add_handles(&mut self, layout: &Triangulation, vertex: u32) {
         let mesh = &layout.mesh;
         let spoke = |(to, edge)| Spoke {
             wanted: layout.tangent(vertex, to),
@@ -69,14 +69,14 @@ impl Network {
         }
     }
 
-    pub fn to_layout(&self) -> Layout {
+    pub fn to_triangulation(&self) -> Triangulation {
         let mesh = &self.mesh;
         let tangents = mesh.edges().flat_map(|edge| {
             let ([from, to], [start, end]) = (mesh.ends(edge), self.tangents_of(edge));
             [([from, to], start), ([to, from], end)]
         });
         let corners = mesh.triangles().map(|triangle| mesh.triangle(triangle));
-        Layout {
+        Triangulation {
             mesh: mesh.clone(),
             vertices: self.vertices.clone(),
             tangents: tangents.collect(),

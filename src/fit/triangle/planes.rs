@@ -21,12 +21,12 @@ pub(super) struct Spoke {
 
 /// A tangent as a blend of two axes.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Blend {
+pub(super) struct Tangent {
     pub axes: [u32; 2],
     pub weights: DVec2,
 }
 
-impl Blend {
+impl Tangent {
     pub fn of(self, axes: &[DVec3]) -> DVec3 {
         let [u, v] = self.axes.map(|axis| axes[axis as usize]);
         self.weights.x * u + self.weights.y * v
@@ -35,7 +35,7 @@ impl Blend {
 
 /// The blend for each of a vertex's `spokes`, which run anticlockwise, over new `axes`. Tangents
 /// that already lie in their planes stay as they are.
-pub(super) fn blend_spokes(spokes: &[Spoke], is_open: bool, axes: &mut Vec<DVec3>) -> Vec<Blend> {
+pub(super) fn blend_spokes(spokes: &[Spoke], is_open: bool, axes: &mut Vec<DVec3>) -> Vec<Tangent> {
     let cuts: Vec<usize> = (0..spokes.len()).filter(|&n| spokes[n].is_feature).collect();
     let sector_count = cuts.len() - usize::from(is_open);
     if sector_count <= 1 {
@@ -79,7 +79,7 @@ impl Sector {
     }
 }
 
-fn one_plane(spokes: &[Spoke], is_open: bool, axes: &mut Vec<DVec3>) -> Vec<Blend> {
+fn one_plane(spokes: &[Spoke], is_open: bool, axes: &mut Vec<DVec3>) -> Vec<Tangent> {
     let sector = Sector::new(spokes, 0, spokes.len() - usize::from(is_open));
     let angle = match is_open {
         false => TAU,
@@ -96,7 +96,7 @@ fn one_plane(spokes: &[Spoke], is_open: bool, axes: &mut Vec<DVec3>) -> Vec<Blen
     let normal = u.cross(v).normalize_or(DVec3::Z);
     let u = (u + v.cross(normal)).normalize_or(DVec3::X);
     let axes = [u, normal.cross(u)].map(|axis| push(axes, axis));
-    weights.into_iter().map(|weights| Blend { axes, weights }).collect()
+    weights.into_iter().map(|weights| Tangent { axes, weights }).collect()
 }
 
 /// Moves `shares` towards even spacing, as far as it takes to keep each corner well below a half
@@ -111,7 +111,7 @@ fn even_out(mut shares: Vec<f64>, angle: f64) -> Vec<f64> {
     shares
 }
 
-fn several_planes(spokes: &[Spoke], sectors: &[Sector], axes: &mut Vec<DVec3>) -> Vec<Blend> {
+fn several_planes(spokes: &[Spoke], sectors: &[Sector], axes: &mut Vec<DVec3>) -> Vec<Tangent> {
     let count = spokes.len();
     let bounds = |sector: &Sector| [sector.first, sector.last % count];
     let direction = |n: usize| spokes[n].wanted.normalize_or_zero();
@@ -124,11 +124,11 @@ fn several_planes(spokes: &[Spoke], sectors: &[Sector], axes: &mut Vec<DVec3>) -
         let axis = push(axes, (direction(ahead) - direction(back)).normalize_or_zero());
         (rays[ahead], rays[back]) = (Some((axis, 1.0)), Some((axis, -1.0)));
     }
-    let mut blends = vec![Blend::default(); count];
+    let mut blends = vec![Tangent::default(); count];
     for sector in sectors {
         let [(u, u_sign), (v, v_sign)] = bounds(sector).map(|n| {
             let (axis, sign) = *rays[n].get_or_insert_with(|| (push(axes, direction(n)), 1.0));
-            blends[n] = Blend { axes: [axis; 2], weights: DVec2::X * sign };
+            blends[n] = Tangent { axes: [axis; 2], weights: DVec2::X * sign };
             (axis, sign)
         });
         let (pair, signs, angle, between) = if u == v {
@@ -143,7 +143,7 @@ fn several_planes(spokes: &[Spoke], sectors: &[Sector], axes: &mut Vec<DVec3>) -
         };
         for (n, share) in sector.inner(count) {
             let oblique = DVec2::new((between - share * angle).sin(), (share * angle).sin());
-            blends[n] = Blend { axes: pair, weights: signs * oblique / between.sin() };
+            blends[n] = Tangent { axes: pair, weights: signs * oblique / between.sin() };
         }
     }
     blends.iter_mut().zip(spokes).for_each(|(blend, s)| blend.weights *= s.wanted.length());

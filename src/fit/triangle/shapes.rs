@@ -3,15 +3,11 @@
 //! With the corners and tangents held, a parameter changes how the patches curve as they leave
 //! its vertex. Each is moved down the same distances and seam angles as the control points are.
 
-use super::energy::Energy;
+use super::energy::{Energy, seam_angles};
 use super::network::Network;
-use super::seams::seam_angles;
-use crate::fit::matches::Match;
+use crate::fit::distance::{Match, side_direction};
 use crate::mesh::next;
 use crate::surface::{Net, Sample};
-
-/// The weight of curvature. Without it, a parameter would buy a little distance with ripples.
-const RIPPLES: f64 = 3e-4;
 
 /// A step towards the lowest point of a parabola through three trials.
 pub(super) fn better_shape(network: &Network, energy: &Energy, vertex: u32) -> f64 {
@@ -34,7 +30,8 @@ fn energy_round(network: &Network, energy: &Energy, vertex: u32, shape: f64) -> 
     let net = |patch: u32| network.net_shaped(patch, mesh.triangle(patch).map(shape_at));
     let distances = mesh.outgoing(vertex).map(|edge| {
         let (net, patch) = (net(edge / 3), edge as usize / 3);
-        let squares = energy.matches[patch].iter().map(|m| m.weight * cost(&net, m));
+        let squares =
+            energy.matches[patch].iter().map(|m| m.weight * cost(&net, m, energy.weights.fairness));
         energy.shares[patch] * squares.sum::<f64>()
     });
     let edges = mesh.outgoing(vertex).flat_map(|edge| [edge, next(edge)]);
@@ -47,14 +44,14 @@ fn energy_round(network: &Network, energy: &Energy, vertex: u32, shape: f64) -> 
 }
 
 /// The squared distance from a matched point to the tangent plane, or to the tangent of an open or
-/// sharp side; and the ripple there.
-fn cost(net: &Net, found: &Match) -> f64 {
+/// sharp side; and the curvature there, or a parameter would buy a little distance with ripples.
+fn cost(net: &Net, found: &Match, fairness: f64) -> f64 {
     let Sample { position, du, dv, duu, duv, dvv } = net.sample(found.at);
     let (gap, normal) = (found.point - position, du.cross(dv).normalize_or_zero());
-    let distance = found.side.map(usize::from).map_or(gap.dot(normal), |side| {
-        let step = net.shape.on_side(side, 1.0) - net.shape.on_side(side, 0.0);
+    let distance = found.side.map_or(gap.dot(normal), |side| {
+        let step = side_direction(net.shape, side);
         gap.cross((step.x * du + step.y * dv).normalize_or_zero()).length()
     });
     let along_sides = [duu, dvv, duu - 2.0 * duv + dvv];
-    distance * distance + RIPPLES * along_sides.iter().map(|d| d.dot(normal).powi(2)).sum::<f64>()
+    distance * distance + fairness * along_sides.iter().map(|d| d.dot(normal).powi(2)).sum::<f64>()
 }

@@ -2,12 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::bending::extent;
+use super::energy::extent;
 use super::fitter::{Fitter, KINKED, PLEATED};
-use crate::fit::deviation::PatchError;
-use crate::fit::options::Goal;
+use crate::fit::distance::PatchError;
+use crate::fit::goal::{Goal, NEARLY_TOO_FAR};
+use crate::surface::Model;
 
 pub(super) struct Survey {
+    pub model: Model,
     goal: Goal,
     patches: Vec<Condition>,
 }
@@ -45,19 +47,20 @@ impl Survey {
             is_folded: fitter.soundness[patch] <= 0.0,
             kink: fitter.kinks[3 * patch..][..3].iter().copied().fold(0.0, f64::max),
         };
-        Self { goal, patches: errors.into_iter().enumerate().map(condition).collect() }
+        let patches = errors.into_iter().enumerate().map(condition).collect();
+        Self { model: fitter.model.clone(), goal, patches }
     }
 
-    /// A few stray patches may be a little kinked, and may miss a tolerance that is not firm.
+    /// A few patches may be a little kinked, and may miss a tolerance that is not firm.
     pub fn faults(&self) -> Faults {
         let too_far = self.count(|patch| patch.error.max > self.goal.allowed());
         let largest = self.patches.iter().map(|patch| patch.error.max).fold(0.0, f64::max);
-        let (is_firm, strays) = (self.goal.is_tolerance_firm, self.patches.len() / 100);
+        let (is_firm, few) = (self.goal.is_tolerance_firm, self.patches.len() / 100);
         Faults {
             miss: if is_firm && too_far > 0 { largest } else { 0.0 },
             folded: self.count(|patch| patch.is_folded),
-            too_far: too_far.saturating_sub(if is_firm { 0 } else { strays / 2 }),
-            kinked: self.count(|patch| patch.kink > KINKED).saturating_sub(strays)
+            too_far: too_far.saturating_sub(if is_firm { 0 } else { few / 2 }),
+            kinked: self.count(|patch| patch.kink > KINKED).saturating_sub(few)
                 + self.count(|patch| patch.kink > PLEATED / 2.0),
         }
     }
@@ -70,7 +73,7 @@ impl Survey {
         (0..self.patches.len()).filter(|&patch| self.patches[patch].is_folded)
     }
 
-    /// The patches that small steps will not mend.
+    /// The patches that small steps will not undo.
     pub fn tangled(&self) -> impl Iterator<Item = usize> {
         let is_tangled = |patch: &Condition| patch.is_folded || patch.kink > PLEATED;
         (0..self.patches.len()).filter(move |&patch| is_tangled(&self.patches[patch]))
@@ -91,14 +94,14 @@ impl Survey {
 impl Condition {
     /// The rms distance is least when every patch has the same share of this. Never zero.
     fn squared_error(&self) -> f64 {
-        let distance = (self.error.rms + self.error.max / 3.0).max(1e-9);
+        let distance = self.error.typical().max(1e-9);
         distance * distance * self.area * (1.0 + (self.kink / 10.0).powi(2))
     }
 
     /// Zero for a patch that is good enough, or too small for a split to help.
     fn shortfall(&self, tolerance: f64) -> f64 {
         let (share, width) = (self.error.max / tolerance, self.area.sqrt() / tolerance);
-        if share > 0.9 && width > 0.7 {
+        if share > NEARLY_TOO_FAR && width > 0.7 {
             share
         } else if (1.5 * KINKED..PLEATED).contains(&self.kink) && width > 2.0 {
             0.5

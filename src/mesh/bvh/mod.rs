@@ -40,13 +40,13 @@ impl Bvh {
         let centre = |t| (mesh.corners(t).into_iter().sum::<DVec3>() / 3.0 - origin).as_vec3();
         let mut order: Vec<_> = (0..mesh.triangles.len()).map(|t| (centre(t), t as u32)).collect();
         let leaves = order.len().div_ceil(LEAF_SIZE).next_power_of_two();
-        let layout = Layout { leaves, triangles: order.len() };
-        layout.partition(&mut order, 0..leaves);
+        let tree = Leaves { leaves, triangles: order.len() };
+        tree.partition(&mut order, 0..leaves);
 
         let triangles = order.iter().map(|&(_, t)| (mesh.triangles[t as usize], t)).collect();
         let mut boxes = vec![Bounds::EMPTY; 2 * leaves];
         for leaf in 0..leaves {
-            let members = order[layout.of_leaf(leaf)].iter();
+            let members = order[tree.of_leaf(leaf)].iter();
             boxes[leaves + leaf] = Bounds::of(members.flat_map(|&(_, t)| mesh.corners(t as usize)));
         }
         for node in (1..leaves).rev() {
@@ -55,8 +55,8 @@ impl Bvh {
         Self { vertices: mesh.vertices.clone(), triangles, boxes }
     }
 
-    fn layout(&self) -> Layout {
-        Layout { leaves: self.boxes.len() / 2, triangles: self.triangles.len() }
+    fn tree(&self) -> Leaves {
+        Leaves { leaves: self.boxes.len() / 2, triangles: self.triangles.len() }
     }
 
     /// The closest point, unless the mesh is empty.
@@ -67,7 +67,7 @@ impl Bvh {
     /// The point with the least squared distance plus its triangle's `penalty`, which must not
     /// be negative.
     pub fn closest_by(&self, point: DVec3, penalty: impl Fn(usize) -> f64) -> Option<Hit> {
-        let layout @ Layout { leaves, .. } = self.layout();
+        let tree @ Leaves { leaves, .. } = self.tree();
         let to_box = |node: usize| {
             let Bounds { min, max } = self.boxes[node];
             (node, (min - point).max(point - max).max(DVec3::ZERO).length_squared())
@@ -86,7 +86,7 @@ impl Bvh {
                 depth += 2;
                 continue;
             }
-            for &(indices, triangle) in &self.triangles[layout.of_leaf(node - leaves)] {
+            for &(indices, triangle) in &self.triangles[tree.of_leaf(node - leaves)] {
                 let [a, b, c] = indices.map(|vertex| self.vertices[vertex as usize]);
                 let outside = (a.min(b).min(c) - point).max(point - a.max(b).max(c));
                 if outside.max(DVec3::ZERO).length_squared() >= least {
@@ -109,12 +109,12 @@ impl Bvh {
 }
 
 #[derive(Clone, Copy)]
-struct Layout {
+struct Leaves {
     leaves: usize,
     triangles: usize,
 }
 
-impl Layout {
+impl Leaves {
     #[inline]
     fn start(self, leaf: usize) -> usize {
         ((leaf as u64 * self.triangles as u64) >> self.leaves.trailing_zeros()) as usize

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 pub(super) use connect::connect;
 pub(crate) use tidy::Tidying;
 
-/// What was mended in a mesh. Displays as a list of the counts that are not zero.
+/// What was repaired in a mesh. Displays as a list of the counts that are not zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Repairs {
@@ -37,6 +37,23 @@ pub struct Repairs {
     pub removed_specks: usize,
     /// Tiny holes closed.
     pub filled_holes: usize,
+}
+
+impl Repairs {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            merged_vertices: self.merged_vertices + other.merged_vertices,
+            degenerate_triangles: self.degenerate_triangles + other.degenerate_triangles,
+            duplicate_triangles: self.duplicate_triangles + other.duplicate_triangles,
+            wall_triangles: self.wall_triangles + other.wall_triangles,
+            fin_triangles: self.fin_triangles + other.fin_triangles,
+            flipped_triangles: self.flipped_triangles + other.flipped_triangles,
+            cut_edges: self.cut_edges + other.cut_edges,
+            split_vertices: self.split_vertices + other.split_vertices,
+            removed_specks: self.removed_specks + other.removed_specks,
+            filled_holes: self.filled_holes + other.filled_holes,
+        }
+    }
 }
 
 impl Display for Repairs {

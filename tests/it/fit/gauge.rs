@@ -2,7 +2,7 @@
 
 use trigsurf::DVec3;
 use trigsurf::mesh::Mesh;
-use trigsurf::surface::Model;
+use trigsurf::surface::{Model, Shape};
 
 use super::shapes::{sheet, union};
 
@@ -10,6 +10,32 @@ use super::shapes::{sheet, union};
 pub fn tessellated(model: &Model, cells: u32) -> Mesh {
     let patches = 0..model.patches().len();
     union(patches.map(|patch| sheet([cells; 2], |u, v| model.evaluate(patch, u, v).position)))
+}
+
+/// The patches in which neighbouring cells of a grid face opposite ways. It uses positions alone,
+/// and shares no inner node with the grid of eighths that a fit keeps sound.
+pub fn turned_over(model: &Model) -> Vec<usize> {
+    const CELLS: u32 = 21;
+    let has_fold = |&patch: &usize| {
+        let is_triangle = matches!(model.patches()[patch].shape(), Shape::Triangle(_));
+        let at = |i: u32, j: u32| {
+            let [u, v] = [i, j].map(|k| f64::from(k) / f64::from(CELLS));
+            model.evaluate(patch, u, v).position
+        };
+        let area = |i: u32, j: u32| {
+            let is_inside = if is_triangle { i + j < CELLS } else { i.max(j) < CELLS };
+            is_inside.then(|| (at(i + 1, j) - at(i, j)).cross(at(i, j + 1) - at(i, j)))
+        };
+        let areas =
+            Vec::from_iter((0..=CELLS).map(|i| Vec::from_iter((0..=CELLS).map(|j| area(i, j)))));
+        let oppose =
+            |a: Option<DVec3>, b: Option<DVec3>| a.zip(b).is_some_and(|(a, b)| a.dot(b) < 0.0);
+        areas.windows(2).any(|rows| {
+            (0..CELLS as usize)
+                .any(|j| oppose(rows[0][j], rows[1][j]) || oppose(rows[0][j], rows[0][j + 1]))
+        })
+    };
+    (0..model.patches().len()).filter(has_fold).collect()
 }
 
 pub fn triangles(mesh: &Mesh) -> impl Iterator<Item = [DVec3; 3]> {

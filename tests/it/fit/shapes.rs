@@ -9,6 +9,7 @@ use trigsurf::mesh::Mesh;
 use trigsurf::surface::Model;
 use trigsurf::{DVec3, Tolerance};
 
+use super::gauge::turned_over;
 use crate::support::Scratch;
 
 /// The surface `at` (u, v) in the unit square, without the cells that `keeps` rejects by their
@@ -131,6 +132,7 @@ pub fn assert_sound(fit: &Fit, topology: [u64; 3]) {
         ["components", "genus", "boundary_loops"].map(|name| facts["topology"][name].as_u64());
     assert_eq!(found, topology.map(Some), "{facts}");
     assert_eq!(facts["folded_patches"], 0, "{facts}");
+    assert_eq!(turned_over(&fit.model), [0; 0], "{facts}");
 }
 
 /// The triangles of a scan file.

@@ -8,7 +8,7 @@ use trigsurf::fit::{Options, fit};
 use trigsurf::mesh::Mesh;
 use trigsurf::{DVec3, Tolerance};
 
-use super::gauge::{has_crossing, hausdorff, tessellated, triangles};
+use super::gauge::{has_crossing, hausdorff, tessellated, triangles, turned_over};
 use super::shapes::*;
 use crate::support::{Scratch, data, seeded};
 
@@ -22,6 +22,7 @@ fn fitted(name: &str, flags: &[&str]) -> (Value, Mesh) {
     assert!(report["folded_patches"] == 0 && facts["folded_patches"] == 0, "{facts}");
     facts["fit"] = report;
     let model = trigsurf::io::model::read(scratch.path("m.tsb")).unwrap().build().unwrap();
+    assert_eq!(turned_over(&model), [0; 0]);
     (facts, tessellated(&model, 4))
 }
 

@@ -8,9 +8,9 @@ use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::atlas::Atlas;
-use super::bending::Line;
-use super::key;
+use super::curvature::Line;
 use super::lattice::Lattice;
+use super::quads::key;
 use super::sectors::{FLAT, Sectors, corner_angle};
 use crate::mesh::{Manifold, previous};
 use crate::util::disjoint::DisjointSets;
@@ -87,9 +87,11 @@ const CORNER: f64 = -2.0;
 
 /// The lowest in a cell survives: a corner of a feature line, or else the most central.
 fn rank(mesh: &Manifold, vertex: u32, offset: DVec2, size: DVec2) -> f64 {
+    /// In radians. A line that turns by less is no more important than a straight one.
+    const STRAIGHT: f64 = 0.7;
     let is_free = mesh.feature_neighbours(vertex).next().is_none();
     let importance = match Line::at(mesh, vertex, 0.5 * size.min_element()) {
-        Some(line) => 1.0 + 2.0 * (line.turn() - 0.7).max(0.0),
+        Some(line) => 1.0 + 2.0 * (line.turn() - STRAIGHT).max(0.0),
         None if is_free => 0.0,
         None => 10.0,
     };
@@ -179,7 +181,9 @@ impl Merger {
 
 /// A weight that falls off away from a line or a point of the lattice, but never to zero.
 fn nearness(squared_distance: f64) -> f64 {
-    (-squared_distance / 0.06).exp()
+    /// In cells, squared: the weight is 1/e a quarter of a cell away.
+    const REACH: f64 = 0.06;
+    (-squared_distance / REACH).exp()
 }
 
 fn find_borders(fine: &Manifold, atlas: &Atlas, lattice: &Lattice, owners: &[u32]) -> Borders {

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::Layout;
 use super::atlas::Atlas;
-use super::bending::{Tensor, squared_curvature};
+use super::curvature::{Tensor, squared_curvature};
 use super::fields::{Fields, Placement, Request};
-use super::sizes::{Scale, grade};
-use crate::fit::crumples::iron;
-use crate::fit::target::Target;
+use super::quads::Layout;
+use super::sizes::{Scale, WIDER_IF_FLAT, grade};
+use crate::fit::goal::Goal;
+use crate::fit::target::{Target, flatten_flaps};
 use crate::mesh::{Decimation, Manifold, decimate, decimate_to_scale, refine};
 
 /// What the size of the patches is multiplied by where they have a fault.
@@ -18,7 +18,7 @@ const FINER: f64 = 0.6;
 const LONGEST_EDGE: f64 = 1.4;
 
 /// An edge that bends by more than this, 120° in radians, is part of a flap.
-const CRUMPLED: f64 = 2.1;
+const FLAP: f64 = 2.1;
 
 /// The limits for a mesh with even triangles, whose edges are at most 1 long.
 const EVEN: Decimation = Decimation {
@@ -62,8 +62,8 @@ impl Guide {
         let spot = |area| Spot { zoom: 1.0, limit: limit(area), placement: None };
         let spots = piece_areas(&mesh).into_iter().map(spot).collect();
         let mut guide = Self { mesh, scale, spots, stretch: 1.0 };
-        guide.refine(vec![scale.largest / 2.5; guide.spots.len()]);
-        guide.iron(|_| true);
+        guide.refine(vec![scale.largest / WIDER_IF_FLAT; guide.spots.len()]);
+        guide.flatten_flaps();
         for (tensor, vertex) in guide.bending().1.into_iter().zip(0..) {
             let limit = &mut guide.spots[vertex].limit;
             *limit = limit.min(scale.round_a_tube(tensor.greatest()));
@@ -71,12 +71,12 @@ impl Guide {
         guide
     }
 
-    fn iron(&mut self, is_wanted: impl Fn(usize) -> bool) {
-        // All of a tiny piece is sharply bent, and ironing would shrink it to a point.
+    fn flatten_flaps(&mut self) {
+        // All of a tiny piece is sharply bent, and flattening would shrink it to a point.
         let (most, areas) = (self.scale.moderate / 4.0, piece_areas(&self.mesh));
-        let is_allowed = |vertex: usize| is_wanted(vertex) && areas[vertex] > 30.0 * most * most;
+        let is_allowed = |vertex: usize| areas[vertex] > 30.0 * most * most;
         let reach = |vertex: u32| if is_allowed(vertex as usize) { most } else { 0.0 };
-        iron(&mut self.mesh, CRUMPLED, reach);
+        flatten_flaps(&mut self.mesh, FLAP, reach);
     }
 
     /// Multiplies the sizes under each quad of the last layout by its factor, for the next.
@@ -92,11 +92,14 @@ impl Guide {
         }
     }
 
-    /// A new layout of at most `budget` quads, as far as the topology allows. It has nearly that
-    /// many if it `must_spend` them. Unless the budget `is_firm`, thin parts may take more.
-    pub fn lay_out(&mut self, budget: usize, must_spend: bool, is_firm: bool) -> Layout {
+    /// A new layout within the budget, as far as the topology allows. Unless the budget is firm,
+    /// thin parts may take more.
+    pub fn lay_out(&mut self, goal: Goal) -> Layout {
         const MOST_TRIES: u8 = 12;
-        let budget = budget as f64;
+        /// The share of a budget that counts as spending it, in the first tries.
+        const SPENT: f64 = 0.97;
+        let (budget, must_spend, is_firm) =
+            (goal.budget as f64, goal.spends_budget(), goal.is_budget_firm);
         self.spots.iter_mut().for_each(|spot| spot.placement = None);
         self.zoom_to(budget, must_spend, is_firm);
         let fields = self.fields();
@@ -113,6 +116,7 @@ impl Guide {
             let tries: Vec<_> = spread.par_iter().map(lay_out).collect();
             let squares =
                 tries.iter().map(|(stretch, laid)| stretch * stretch * laid.0.quads.len() as f64);
+            // Each try aims lower than the last, by 0.2%, 1%, 4% and so on, so that one must fit.
             let wanted = aim * (1.0 - 0.01 * f64::from(attempt - 1).powi(2).max(0.2)).max(0.3);
             stretch = (squares.sum::<f64>() / spread.len() as f64 / wanted).sqrt();
             for (stretch, laid) in tries {
@@ -121,7 +125,7 @@ impl Guide {
                     best = (merit, stretch, laid);
                 }
             }
-            if best.0 > if must_spend && attempt < 3 { 0.97 * aim } else { 0.0 } {
+            if best.0 > if must_spend && attempt < 3 { SPENT * aim } else { 0.0 } {
                 break;
             }
         }
@@ -182,7 +186,7 @@ impl Guide {
             if must_spend || factor > 1.0 {
                 self.spots.iter_mut().for_each(|spot| spot.zoom *= factor);
             }
-            // What zooming has not saved is in the thin parts, which a firm budget takes too.
+            // If zooming has not met a firm budget, the thin parts must get wider patches too.
             if round == 2 && is_firm && factor > 1.2 {
                 self.spots.iter_mut().for_each(|spot| spot.limit *= factor);
             }
@@ -193,8 +197,8 @@ impl Guide {
         self.spots = kept.into_iter().map(|vertex| self.spots[vertex as usize]).collect();
     }
 
-    /// Splits the edges that are longer than these lengths, and returns those of all the vertices. A placement is in the chart of its
-    /// vertex, so one whose neighbours change loses it.
+    /// Splits the edges that are longer than their vertices' `lengths`, and returns those with the new
+    /// vertices' added. A placement is in its vertex's chart, so it is lost if the neighbours change.
     fn refine(&mut self, lengths: Vec<f64>) -> Vec<f64> {
         let before = self.mesh.clone();
         let mut values: Vec<_> = lengths.into_iter().zip(self.spots.drain(..)).collect();

@@ -5,8 +5,8 @@
 
 use glam::DVec3;
 
-use super::Layout;
 use super::cells::{Cells, Mean};
+use super::quads::Layout;
 use super::sectors::{corner_angle, fewest_quads, ideal_quads};
 use crate::mesh::{Manifold, NONE, next};
 use crate::util::disjoint::DisjointSets;

@@ -7,11 +7,14 @@
 use glam::DVec2;
 
 use super::atlas::{Aligned, Atlas};
-use crate::fit::options::Goal;
+use crate::fit::goal::Goal;
 
 /// The most that a patch turns round a tube, in radians: eight patches to the turn. With six, the
 /// lattice has only three cells, and tears.
 const TUBE_TURN: f64 = 0.8;
+
+/// How much wider a flat patch is than one that curves moderately.
+pub(super) const WIDER_IF_FLAT: f64 = 2.5;
 
 /// The range of patch sizes that suits a goal.
 #[derive(Clone, Copy, Debug)]
@@ -30,11 +33,9 @@ impl Scale {
         let by_budget = (area / goal.budget as f64).sqrt();
         let by_tolerance = goal.tolerance.map_or(0.0, |tolerance| PER_TOLERANCE * tolerance);
         let moderate = by_tolerance.max(by_budget).min(COARSEST);
-        let largest = 2.5 * moderate;
-        Self {
-            moderate,
-            largest: if goal.tolerance.is_some() { largest.max(COARSEST) } else { largest },
-        }
+        // Within a tolerance, a flat part needs no small patches however fine the rest is.
+        let least = if goal.spends_budget() { 0.0 } else { COARSEST };
+        Self { moderate, largest: (WIDER_IF_FLAT * moderate).max(least) }
     }
 
     /// The size at a sharp edge or corner, whose curvature has no bound.

@@ -1,20 +1,20 @@
-//! The repaired scan as every kind of fit sees it: centred, with a diagonal of 1.
+//! Points of the scan, and the closest one to any other.
 
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::features::Features;
-use crate::mesh::{Bvh, Crossing, Hit, Manifold, Mesh};
+use super::features::{Features, polyline};
+use crate::mesh::{Bvh, Crossing, Hit, Manifold};
 use crate::util::disjoint::DisjointSets;
 
 /// A point of the scan.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Probe {
+pub(in crate::fit) struct Probe {
     pub position: DVec3,
     pub normal: Vec3,
 }
 
-pub(super) struct Target {
+pub(in crate::fit) struct Target {
     /// Compact, with the edges that are to stay sharp marked.
     pub mesh: Manifold,
     pub area: f64,
@@ -124,16 +124,10 @@ impl Target {
 
 /// The squared distance to add for a surface whose `normal` opposes the `wanted` one.
 #[inline]
-pub(super) fn facing_penalty(normal: Vec3, wanted: Vec3, detour: f64) -> f64 {
-    if normal.dot(wanted) < -0.2 { detour * detour } else { 0.0 }
-}
-
-/// Segments prepared for closest-point queries. A hit's second and third weights add up to the
-/// share of the way along.
-pub(super) fn polyline(segments: impl Iterator<Item = [DVec3; 2]>) -> Bvh {
-    let ends: Vec<DVec3> = segments.flatten().collect();
-    let triangles = (0..ends.len() as u32).step_by(2).map(|a| [a, a + 1, a + 1]).collect();
-    Bvh::new(&Mesh::new(ends, triangles))
+pub(in crate::fit) fn facing_penalty(normal: Vec3, wanted: Vec3, detour: f64) -> f64 {
+    /// The cosine of 102°: the two sides of a right-angled edge do not yet oppose each other.
+    const OPPOSED: f32 = -0.2;
+    if normal.dot(wanted) < OPPOSED { detour * detour } else { 0.0 }
 }
 
 /// Point `index` of a sequence that covers the unit square evenly (Roberts's R2).

@@ -6,7 +6,7 @@ use crate::surface::Sample;
 
 /// A point of a surface, and its derivatives along u and v.
 #[derive(Clone, Copy)]
-pub(super) struct Tangents {
+pub(in crate::fit) struct Tangents {
     pub position: DVec3,
     pub du: DVec3,
     pub dv: DVec3,
@@ -34,15 +34,18 @@ impl Tangents {
 /// Gauss-Newton steps toward `point`, each shortened until it comes nearer. `moved` gives the
 /// place that a step leads to, and as much of the step as the domain had room for.
 #[inline]
-pub(super) fn descend<Place: Copy>(
+pub(in crate::fit) fn descend<Place: Copy>(
     start: Place,
     point: DVec3,
     surface: impl Fn(Place) -> Tangents,
     moved: impl Fn(Place, DVec2) -> (Place, DVec2),
 ) -> (Place, Tangents) {
+    const MOST_STEPS: usize = 7;
+    /// What is left of a step that came no nearer.
+    const SHORTER: f64 = 0.4;
     let (mut place, mut best) = (start, surface(start));
     let mut step = best.in_parameters(point - best.position);
-    for _ in 0..7 {
+    for _ in 0..MOST_STEPS {
         let (trial, taken) = moved(place, step);
         // Where the surface is very near, even a short step can be most of the distance.
         let slide = (taken.x * best.du + taken.y * best.dv).length_squared();
@@ -55,7 +58,7 @@ pub(super) fn descend<Place: Copy>(
             (place, best) = (trial, found);
             best.in_parameters(point - best.position)
         } else {
-            0.4 * taken
+            SHORTER * taken
         };
     }
     (place, best)

@@ -4,13 +4,14 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::descent::{Tangents, descend};
-use super::target::{Probe, facing_penalty};
+use super::domain::{Grid, clamp, is_on_side};
+use crate::fit::target::{Probe, facing_penalty};
 use crate::mesh::{Bvh, Hit, Mesh, area_vector};
-use crate::surface::{Model, Outline, Shape};
+use crate::surface::Model;
 
 /// A point of a model.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Foot {
+pub(in crate::fit) struct Foot {
     pub patch: usize,
     pub at: DVec2,
     /// To the point that it is the foot of.
@@ -25,7 +26,7 @@ impl Foot {
 }
 
 /// A model of all quads or all triangles, prepared for closest-point queries.
-pub(super) struct Projector<'a> {
+pub(in crate::fit) struct Projector<'a> {
     model: &'a Model,
     /// The same for every patch.
     grid: Grid,
@@ -63,12 +64,14 @@ impl<'a> Projector<'a> {
     /// Where a probe's `foot` on a slightly different surface has gone, unless that is another
     /// patch or faces away.
     pub fn follow(&self, foot: Foot, probe: Probe) -> Option<Foot> {
+        /// In the domain, squared. Any further, and one linear step is too rough.
+        const LONGEST_STEP: f64 = 0.04;
         let net = self.model.net(foot.patch);
         let sample = net.sample(foot.at);
         let (gap, normal) = (probe.position - sample.position, sample.du.cross(sample.dv));
         let step = Tangents::from(sample).in_parameters(gap);
         let (at, normal) = (foot.at + step, normal.normalize_or_zero());
-        let is_near = step.length_squared() < 0.04 && !is_on_side(net.shape, at);
+        let is_near = step.length_squared() < LONGEST_STEP && !is_on_side(net.shape, at);
         (is_near && facing_penalty(normal.as_vec3(), probe.normal, 1.0) == 0.0).then(|| Foot {
             at,
             gap: (normal * gap.dot(normal)).as_vec3(),
@@ -88,13 +91,16 @@ impl<'a> Projector<'a> {
     }
 
     fn closest_by(&self, point: DVec3, penalty: impl Fn(usize) -> f64) -> Option<Foot> {
+        /// In the domain.
+        const NEAR_CORNER: f64 = 0.1;
         let mut best = self.correct(self.bvh.closest_by(point, &penalty)?, point);
         // Seams curve and the tessellation's edges do not: a foot on one may belong across it.
         // At a vertex, it may belong to any of the patches there.
         let mut tried = [best.patch; 6];
         for attempt in 1..tried.len() {
             let shape = self.model.patches()[best.patch].shape();
-            let is_at_corner = shape.corners().iter().any(|corner| corner.distance(best.at) < 0.1);
+            let is_at_corner =
+                shape.corners().iter().any(|corner| corner.distance(best.at) < NEAR_CORNER);
             if !is_on_side(shape, best.at) || attempt > 2 && !is_at_corner {
                 break;
             }
@@ -125,51 +131,5 @@ impl<'a> Projector<'a> {
             descend(start, point, |at| net.sample(at).into(), moved);
         let normal = du.cross(dv).normalize_or_zero().as_vec3();
         Foot { patch, at, gap: (point - position).as_vec3(), normal }
-    }
-}
-
-fn is_on_side(shape: Shape, at: DVec2) -> bool {
-    let furthest = match shape.outline() {
-        Outline::Quad => at.max_element(),
-        Outline::Triangle => at.element_sum(),
-    };
-    at.min_element() < 1e-9 || furthest > 1.0 - 1e-9
-}
-
-fn clamp(shape: Shape, at: DVec2) -> DVec2 {
-    let excess = match shape.outline() {
-        Outline::Quad => 0.0,
-        Outline::Triangle => (at.element_sum() - 1.0).max(0.0),
-    };
-    (at - excess / 2.0).clamp(DVec2::ZERO, DVec2::ONE)
-}
-
-/// A regular tessellation of a patch's domain.
-pub(super) struct Grid {
-    pub nodes: Vec<DVec2>,
-    pub cells: Vec<[u32; 3]>,
-}
-
-impl Grid {
-    pub fn new(shape: Shape, segments: u32) -> Self {
-        let places: Vec<_> = shape.outline().nodes(segments).map(|[i, j]| (i, j)).collect();
-        let node = |place| places.binary_search(&place).ok().map(|node| node as u32);
-        let halves = places.iter().flat_map(|&(i, j)| {
-            [[(i, j), (i + 1, j), (i, j + 1)], [(i + 1, j), (i + 1, j + 1), (i, j + 1)]]
-        });
-        Self {
-            nodes: shape.outline().grid(segments).collect(),
-            cells: halves.filter_map(|[a, b, c]| Some([node(a)?, node(b)?, node(c)?])).collect(),
-        }
-    }
-
-    /// Points that cover the inside of the domain evenly.
-    pub fn centres(shape: Shape, segments: u32) -> Vec<DVec2> {
-        let Self { nodes, cells } = Self::new(shape, segments);
-        let corners = cells.iter().map(|cell| cell.map(|node| nodes[node as usize]));
-        match shape.outline() {
-            Outline::Quad => corners.step_by(2).map(|[_, b, c]| b.midpoint(c)).collect(),
-            Outline::Triangle => corners.map(|[a, b, c]| (a + b + c) / 3.0).collect(),
-        }
     }
 }

@@ -1,13 +1,16 @@
-//! Refines a layout by splitting edges, then flips the edges that this leaves facing a wide angle.
+//! Changes a triangulation where its patches fit badly.
 //!
-//! A patch cannot be split exactly, but its halves start from its position and tangents.
+//! Edges are split, and flipped where that leaves them facing a wide angle. A patch cannot be split
+//! exactly, but its halves start from its position and tangents. Small steps cannot get past a
+//! twist, so twisted patches start afresh.
 
 use glam::DVec3;
 
-use super::layout::Layout;
-use crate::mesh::{next, previous};
+use super::triangulation::Triangulation;
+use crate::fit::target::middle_of_ring;
+use crate::mesh::{Manifold, NONE, next, previous};
 
-impl Layout {
+impl Triangulation {
     /// Splits each patch in turn at its longest side, unless a split has already reached it,
     /// while there are at most `budget` patches.
     pub fn split_patches(&mut self, patches: &[usize], budget: usize) {
@@ -34,11 +37,13 @@ impl Layout {
     /// The longest side of a half-edge's patch; but if that is a short side of the patch beyond,
     /// which would be cut into slivers, that patch goes first (after Rivara).
     fn edge_to_split(&self, edge: u32) -> u32 {
+        /// A side is short beside one that is this many times as long.
+        const MUCH_LONGER: f64 = 1.4;
         let longer = |a, b| if self.length(b) > self.length(a) { b } else { a };
         let longest = |edge| longer(longer(edge, next(edge)), previous(edge));
         let onward = |&edge: &u32| {
             let beyond = longest(self.mesh.twin(edge)?);
-            (self.length(beyond) > 1.4 * self.length(edge)).then_some(beyond)
+            (self.length(beyond) > MUCH_LONGER * self.length(edge)).then_some(beyond)
         };
         std::iter::successors(Some(longest(edge)), onward).last().unwrap_or(edge)
     }
@@ -92,13 +97,16 @@ impl Layout {
 
     /// Flips an edge if that narrows the widest angle of its two patches, as measured on them.
     fn flip_if_better(&mut self, edge: u32) {
+        /// In radians: the least gain, and the bend from which an edge runs along a ridge, which is
+        /// worth more than round triangles.
+        const GAIN: f64 = 0.1;
+        const RIDGE: f64 = 0.6;
         let Some(twin) = self.mesh.twin(edge) else { return };
         let widest = self.angle(previous(edge)).max(self.angle(previous(twin)));
         let joined = |from, other| self.angle(from) + self.angle(next(other));
         let widest_after = joined(edge, twin).max(joined(twin, edge));
-        // An edge that runs along a ridge is worth more than round triangles.
-        let is_flat = self.mesh.bend(edge).abs() < 0.6;
-        if widest_after + 0.1 < widest && is_flat && self.mesh.can_flip(edge) {
+        let is_flat = self.mesh.bend(edge).abs() < RIDGE;
+        if widest_after + GAIN < widest && is_flat && self.mesh.can_flip(edge) {
             let [c, d] = [edge, twin].map(|half| self.mesh.apex(half));
             let chord = self.mesh.point(d) - self.mesh.point(c);
             let aim = |half, chord| self.aim_between_sides(half, chord);
@@ -119,4 +127,69 @@ impl Layout {
         });
         (a * to_b + b * to_a).normalize_or_zero() * chord.length()
     }
+
+    /// Simplifies the mesh at the triangles with these corners, relaxes it there and for some
+    /// `rings` further, and forgets the patches round that.
+    pub fn untangle(&mut self, knots: &[[u32; 3]], rings: usize) {
+        let mesh = &mut self.mesh;
+        let mut is_knot = vec![false; mesh.points.len()];
+        let mut is_merged = is_knot.clone();
+        for corners in knots {
+            let kept = merge_nearest(mesh, *corners, &mut is_merged);
+            corners.iter().chain(&kept).for_each(|&vertex| is_knot[vertex as usize] = true);
+        }
+        let is_knot = (0..rings).fold(is_knot, |is_knot, _| widened(mesh, is_knot));
+        let live = mesh.vertices().filter(|&vertex| is_knot[vertex as usize]);
+        let free: Vec<_> =
+            live.filter(|&v| rings > 0 || mesh.feature_neighbours(v).next().is_none()).collect();
+        for _ in 0..=3 * rings {
+            let middles: Vec<_> = free.iter().map(|&vertex| middle_of_ring(mesh, vertex)).collect();
+            for (&vertex, middle) in free.iter().zip(middles) {
+                mesh.points[vertex as usize] = mesh.point(vertex).midpoint(middle);
+            }
+        }
+        let is_knot = widened(mesh, is_knot);
+        self.tangents.retain(|[from, _], _| !is_knot[*from as usize]);
+        self.centres.retain(|corners, _| !corners.iter().any(|&v| is_knot[v as usize]));
+        self.compact();
+    }
+
+    fn compact(&mut self) {
+        let mut numbers = vec![NONE; self.mesh.points.len()];
+        self.mesh.vertices().zip(0..).for_each(|(old, new)| numbers[old as usize] = new);
+        let number = |old: u32| numbers[old as usize];
+        self.tangents = self.tangents.drain().map(|(ends, t)| (ends.map(number), t)).collect();
+        self.centres = self.centres.drain().map(|(corners, c)| (corners.map(number), c)).collect();
+        self.vertices = self.mesh.vertices().map(|old| self.vertices[old as usize]).collect();
+        self.mesh.compact();
+    }
+}
+
+pub(super) fn picked(is_picked: &[bool]) -> impl Iterator<Item = u32> {
+    (0..is_picked.len() as u32).filter(|&vertex| is_picked[vertex as usize])
+}
+
+/// The picked vertices and their neighbours.
+pub(super) fn widened(mesh: &Manifold, is_picked: Vec<bool>) -> Vec<bool> {
+    let mut wider = is_picked.clone();
+    picked(&is_picked).flat_map(|v| mesh.neighbours(v)).for_each(|v| wider[v as usize] = true);
+    wider
+}
+
+/// Collapses the shortest edge at `corners` that can go, and returns the vertex that stays. No
+/// vertex is merged twice.
+fn merge_nearest(mesh: &mut Manifold, corners: [u32; 3], is_merged: &mut [bool]) -> Option<u32> {
+    if corners.iter().any(|&corner| is_merged[corner as usize]) {
+        return None;
+    }
+    let (kept, edge) = (corners.iter().flat_map(|&corner| mesh.spokes(corner)))
+        .filter(|&(kept, edge)| !is_merged[kept as usize] && mesh.can_collapse(edge, kept))
+        .min_by_key(|&(_, edge)| mesh.vector(edge).length().to_bits())?;
+    let [a, b] = mesh.ends(edge);
+    if mesh.feature_neighbours(kept).next().is_none() {
+        mesh.points[kept as usize] = mesh.point(a).midpoint(mesh.point(b));
+    }
+    mesh.collapse(edge, kept);
+    (is_merged[a as usize], is_merged[b as usize]) = (true, true);
+    Some(kept)
 }

@@ -6,14 +6,13 @@ use std::f64::consts::PI;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::simplify::simplify;
 use crate::Result;
-use crate::fit::options::Goal;
-use crate::fit::target::Target;
-use crate::mesh::Manifold;
+use crate::fit::goal::Goal;
+use crate::fit::target::{Target, flatten_flaps};
+use crate::mesh::{Decimation, Manifold, decimate, refine};
 use crate::surface::{Net, Shape};
 
-pub(super) struct Layout {
+pub(super) struct Triangulation {
     /// Compact.
     pub mesh: Manifold,
     pub vertices: Vec<Vertex>,
@@ -48,7 +47,7 @@ impl Vertex {
     }
 }
 
-impl Layout {
+impl Triangulation {
     /// A simplified scan, with room left in the budget to refine it.
     pub fn coarse(target: &Target, goal: Goal) -> Result<Self> {
         let mesh = simplify(target, goal);
@@ -123,4 +122,64 @@ fn feature_tangent(target: &Target, [from, to]: [DVec3; 2]) -> DVec3 {
     let ahead = target.features.closest(from + 0.2 * chord);
     let tangent = ahead.map(|hit| (hit.position - from).normalize_or_zero() * chord.length());
     tangent.filter(|tangent| tangent.dot(chord) > 0.6 * chord.length_squared()).unwrap_or(chord)
+}
+
+/// The share of the budget that the first layout takes. Splits spend the rest.
+const FIRST_SHARE: f64 = 0.75;
+
+/// The bend in radians from which an edge is a knife edge.
+const KNIFE: f64 = 1.2;
+
+const LIMITS: Decimation = Decimation {
+    vertices: 0,
+    error: f64::INFINITY,
+    longest_edge: f64::INFINITY,
+    evenness: 3e-4,
+    roundness: 0.4,
+    sharpest: KNIFE,
+};
+
+/// The scan, simplified as far as smooth patches can follow. It has more triangles than the budget
+/// only if no way was found to fewer.
+///
+/// A patch can bend far more than a flat triangle, but not round a knife edge. And where two sheets
+/// lie close, plain decimation lets them cross, which leaves a twist that no fit can undo. So
+/// knife edges are worn down first, and no collapse may make a new one.
+fn simplify(target: &Target, goal: Goal) -> Manifold {
+    let wanted = FIRST_SHARE * goal.budget as f64;
+    let spacing = (2.0 * target.area / wanted).sqrt().max(1.0 / wanted);
+    // The longest edge, and how far a knife edge may be worn down.
+    let (longest, depth) = match goal.tolerance {
+        None => (spacing.min(0.05), spacing / 10.0),
+        Some(tolerance) => (0.025, 1.5 * tolerance),
+    };
+    let mut mesh = target.mesh.clone();
+    // A modeller's mesh has long, thin triangles, which collapses alone would never make round.
+    refine(&mut mesh, &mut vec![(); target.mesh.points.len()], |()| longest, |_, _, _| ());
+    flatten_flaps(&mut mesh, KNIFE, |_| depth.min(0.01));
+
+    if let Some(tolerance) = goal.tolerance {
+        // As triangles shrink, a patch's error falls faster than theirs.
+        let error = tolerance.max(0.15 * tolerance.powf(2.0 / 3.0));
+        // Evenness counts as error too, and must not keep flat parts fine.
+        let evenness = LIMITS.evenness.min((error / 0.1).powi(2));
+        decimate(&mut mesh, Decimation { error, evenness, longest_edge: 0.25, ..LIMITS });
+    }
+    reduce_to_budget(&mut mesh, wanted as usize, goal.budget);
+    mesh
+}
+
+/// Aims at `wanted` triangles, and accepts ever worse ones while there are over `budget`.
+fn reduce_to_budget(mesh: &mut Manifold, wanted: usize, budget: usize) {
+    for attempt in 0..8 {
+        let count = mesh.triangles().count();
+        if count <= if attempt == 0 { wanted } else { budget } {
+            return;
+        }
+        // Each vertex that goes takes two triangles with it, or one on an open edge.
+        let vertices = mesh.points.len().saturating_sub((count - wanted).div_ceil(2));
+        let roundness = LIMITS.roundness * 0.5f64.powi(attempt);
+        let sharpest = (KNIFE * 1.25f64.powi(attempt)).min(PI);
+        decimate(mesh, Decimation { vertices, roundness, sharpest, ..LIMITS });
+    }
 }

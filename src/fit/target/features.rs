@@ -5,12 +5,11 @@
 
 use glam::{DVec3, Vec3};
 
-use super::target::polyline;
-use crate::mesh::{Bvh, Hit, Manifold};
+use crate::mesh::{Bvh, Hit, Manifold, Mesh};
 
 /// A short piece of one side of an edge.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stretch {
+pub(in crate::fit) struct Stretch {
     pub ends: [DVec3; 2],
     /// Of the surface on its left.
     pub normal: Vec3,
@@ -28,7 +27,7 @@ impl Stretch {
     }
 }
 
-pub(super) struct Features {
+pub(in crate::fit) struct Features {
     pub stretches: Vec<Stretch>,
     lines: Bvh,
 }
@@ -68,4 +67,12 @@ impl Features {
         };
         self.stretches.iter().flat_map(pieces).collect()
     }
+}
+
+/// Segments prepared for closest-point queries. A hit's second and third weights add up to the
+/// share of the way along.
+pub(in crate::fit) fn polyline(segments: impl Iterator<Item = [DVec3; 2]>) -> Bvh {
+    let ends: Vec<DVec3> = segments.flatten().collect();
+    let triangles = (0..ends.len() as u32).step_by(2).map(|a| [a, a + 1, a + 1]).collect();
+    Bvh::new(&Mesh::new(ends, triangles))
 }

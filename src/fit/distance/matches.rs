@@ -6,15 +6,15 @@
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::features::{Features, Stretch};
-use super::project::{Foot, Grid, Projector};
-use super::target::{Probe, Target};
-use super::terms::side_direction;
+use super::domain::{Grid, side_direction};
+use super::project::{Foot, Projector};
+use crate::fit::solver::Symmetric;
+use crate::fit::target::{Features, Probe, Stretch, Target};
 use crate::surface::{Model, Net, Sample, Side};
 
 /// A place on a patch, and the point of the scan that it should lie on.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Match {
+pub(in crate::fit) struct Match {
     pub at: DVec2,
     pub point: DVec3,
     /// The matches of each sort share a weight of about 1 on each patch.
@@ -41,8 +41,40 @@ impl Match {
     }
 }
 
+/// How matches pull on a patch.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::fit) struct Pull {
+    /// The resistance to sliding along the scan, against 1 for leaving it.
+    pub damping: f64,
+    /// A distance d costs d² + d⁶ / (3·far⁴): beyond `far`, the largest distances count most.
+    pub far: f64,
+}
+
+impl Pull {
+    /// The stiffness and the force at a match's place on its patch.
+    #[inline]
+    pub fn linearise(self, found: &Match) -> (Symmetric, DVec3) {
+        /// Keeps a point that no patch can reach from tearing at the surface.
+        const MOST_EXCESS: f64 = 100.0;
+        let (gap, axis) = (found.gap.as_dvec3(), found.axis.as_dvec3());
+        let direction = gap.normalize_or_zero();
+        // Sliding is free, except towards a point that lies beyond an edge or a corner.
+        let metric = match found.side {
+            Some(_) => {
+                Symmetric::IDENTITY + Symmetric::outer(axis) * (axis.dot(direction).powi(2) - 1.0)
+            }
+            None => {
+                Symmetric::outer(axis) + Symmetric::outer(direction - axis * axis.dot(direction))
+            }
+        };
+        let excess = (gap.length_squared() / (self.far * self.far)).powi(2).min(MOST_EXCESS);
+        let stiffness = (metric + Symmetric::IDENTITY * self.damping) * (1.0 + 3.0 * excess);
+        (stiffness * found.weight, metric * gap * ((1.0 + excess) * found.weight))
+    }
+}
+
 /// What a model is fitted to.
-pub(super) struct Samples<'a> {
+pub(in crate::fit) struct Samples<'a> {
     pub target: &'a Target,
     /// Each with where it was last matched.
     probes: Vec<(Probe, Option<Foot>)>,

@@ -3,18 +3,18 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::Options;
-use super::pinches::{Mended, mend_pinches};
-use super::target::Target;
+use super::pinches::{Untangled, untangle_pinches};
+use super::scan::Target;
+use crate::fit::options::Options;
 use crate::mesh::{Manifold, Mesh, Repairs, Tidying, repair, subdivide};
 use crate::surface::Bounds;
 use crate::util::wording::{counted, place};
 use crate::{Error, Result};
 
 /// A mesh made ready to fit.
-pub(super) struct Prepared {
+pub(in crate::fit) struct Prepared {
     pub target: Target,
-    pub frame: Frame,
+    pub unit: Normalisation,
     pub repairs: Repairs,
     pub notes: Vec<String>,
 }
@@ -27,13 +27,13 @@ impl Prepared {
             mesh.triangles.as_flattened().iter().filter_map(|&v| mesh.vertices.get(v as usize));
         let stored = Bounds::of(used.copied().filter(|vertex| vertex.is_finite()));
         if stored.diagonal() > 0.0 {
-            Frame::around(stored)?;
+            Normalisation::around(stored)?;
         }
-        let tolerance = options.tolerance.map(|t| t.distance(stored.diagonal())).transpose()?;
+        let tolerance = options.distance_allowed(stored.diagonal())?;
         let tidying = Tidying { deepest_fill: tolerance.map_or(f64::INFINITY, |t| t / 2.0) };
         let (mut mesh, mut repairs) = repair(mesh, options.tidy.then_some(tidying))?;
-        let frame = Frame::around(Bounds::of(mesh.points.iter().copied()))?;
-        mesh.points.iter_mut().for_each(|point| *point = frame.to_unit(*point));
+        let unit = Normalisation::around(Bounds::of(mesh.points.iter().copied()))?;
+        mesh.points.iter_mut().for_each(|point| *point = unit.to_unit(*point));
         check_width(&mesh)?;
         let mut notes = Vec::new();
         if options.smooth {
@@ -42,8 +42,8 @@ impl Prepared {
         }
         let mut target = Target::new(mesh, options.sharp_angle.map(f64::to_radians));
         if options.tidy && !target.crossings.is_empty() {
-            let Mended { places, filled_holes, furthest: (distance, from) } =
-                mend_pinches(&mut target.mesh, &target.crossings);
+            let Untangled { places, filled_holes, furthest: (distance, from) } =
+                untangle_pinches(&mut target.mesh, &target.crossings);
             repairs.filled_holes += filled_holes;
             if places + filled_holes > 0 {
                 target = Target::new(target.mesh, None);
@@ -54,15 +54,15 @@ impl Prepared {
                      {:.2}% of the diagonal, at {}; distances are to the result",
                     counted(places, "place"),
                     100.0 * distance,
-                    frame.describe(from)
+                    unit.describe(from)
                 ));
             }
         }
         if let Some(crossing) = target.crossings.first() {
-            let place = frame.describe(crossing.position);
+            let place = unit.describe(crossing.position);
             notes.push(format!("sheets cross, as at {place}, and are fitted as they lie"));
         }
-        Ok(Self { target, frame, repairs, notes })
+        Ok(Self { target, unit, repairs, notes })
     }
 }
 
@@ -87,12 +87,12 @@ fn check_width(mesh: &Manifold) -> Result<()> {
 
 /// Centres a scan and gives it a diagonal of 1, so that no constant depends on its units.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(in crate::fit) struct Normalisation {
     centre: DVec3,
     pub diagonal: f64,
 }
 
-impl Frame {
+impl Normalisation {
     fn around(bounds: Bounds) -> Result<Self> {
         let diagonal = bounds.diagonal();
         if !(1e-25..1e25).contains(&diagonal) {
@@ -101,7 +101,7 @@ impl Frame {
         Ok(Self { centre: bounds.centre(), diagonal })
     }
 
-    /// A point of the unit frame as a person would look it up in the scan.
+    /// A normalised point as a person would look it up in the scan.
     fn describe(self, point: DVec3) -> String {
         place(self.to_scan(point), self.diagonal, 4)
     }

@@ -1,4 +1,4 @@
-//! Mends the places where a sheet of the scan passes through itself.
+//! Repairs the places where a sheet of the scan passes through itself.
 //!
 //! Two sheets can cross and each be smooth. But where a line of crossing ends, at a *pinch*, the
 //! normal turns right round a single point, and any surface that follows the scan must fold. The
@@ -11,7 +11,7 @@ use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::crumples::middle_of_ring;
+use super::flaps::middle_of_ring;
 use crate::mesh::{Bvh, Crossing, Manifold};
 use crate::surface::Bounds;
 use crate::util::disjoint::DisjointSets;
@@ -21,7 +21,7 @@ const FLAP: f64 = 0.04;
 
 /// What was done.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Mended {
+pub(in crate::fit) struct Untangled {
     pub places: usize,
     pub filled_holes: usize,
     /// The furthest that a vertex has moved, and where it was.
@@ -29,7 +29,7 @@ pub(super) struct Mended {
 }
 
 /// The mesh must be compact, with a diagonal of 1. `crossings` are its own.
-pub(super) fn mend_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Mended {
+pub(in crate::fit) fn untangle_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Untangled {
     /// Reflecting can leave flaps, and so can smoothing too small a part.
     const ROUNDS: usize = 4;
     let mut tangles = find_tangles(mesh, crossings);
@@ -64,7 +64,7 @@ pub(super) fn mend_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Mende
     }
     let moves = before.iter().zip(&mesh.points).map(|(&from, &to)| (from.distance(to), from));
     let furthest = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-    Mended { places: if furthest.0 > 0.0 { places } else { 0 }, filled_holes, furthest }
+    Untangled { places: if furthest.0 > 0.0 { places } else { 0 }, filled_holes, furthest }
 }
 
 /// Closes the small holes in flaps, which would hold a membrane open, and counts them.

@@ -14,7 +14,7 @@ pub(super) fn assign(model: &Model, nearest: &NearestTriangle) -> Vec<usize> {
         let net = model.net(patch);
         let votes =
             Vec::from_iter(spread(&net).filter_map(|[at, normal]| nearest.part(at, normal)));
-        // The middle comes first, and settles a tie.
+        // The middle comes first, and wins a tie.
         let count = |part: &&usize| votes.iter().filter(|other| other == part).count();
         votes.iter().rev().max_by_key(count).copied().unwrap_or(0)
     };

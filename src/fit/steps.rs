@@ -1,11 +1,15 @@
-//! Keeps patches of any kind from folding, as [`FoldGrid`] defines it.
+//! What the fits of quads and of triangles share: steps that fold no patch, and rounds of
+//! refinement that keep the best surface.
 //!
-//! As in an interior-point method, a barrier steers each step away from a soundness of 0, and a
+//! [`FoldGrid`] defines a fold. As in an interior-point method, a barrier steers each step away from a soundness of 0, and a
 //! step that would still come too near is cut short. So a sound patch stays sound.
+
+use std::rc::Rc;
 
 use glam::DVec3;
 
 use super::solver::Element;
+use crate::Result;
 use crate::design::FoldGrid;
 
 /// The barrier starts at this agreement: a turn of 37° between nodes, or half the area. Any
@@ -15,10 +19,61 @@ pub(super) const ONSET: f64 = 0.8;
 /// The soundness that a fit keeps to. Below it, a patch can fold between the nodes.
 pub(super) const SAFE: f64 = 0.15;
 
-/// The least soundness that a step may leave to a patch that has `now`. A folded patch is free to
-/// move until it is not.
-pub(super) fn floor(now: f64) -> f64 {
-    if now <= 0.0 { -2.0 } else { (0.4 * now).max(now.min(SAFE)) }
+/// Whether a step takes too much of a patch's soundness. A folded patch is free to move until it
+/// is not.
+pub(super) fn nearly_folds(before: f64, after: f64) -> bool {
+    const LEAST_KEPT: f64 = 0.4;
+    before > 0.0 && after < (LEAST_KEPT * before).max(before.min(SAFE))
+}
+
+/// Backtracks vertex by vertex. `take` makes a step of which each vertex takes its share, given
+/// those whose shares have changed, and lists the vertices that it must hold back. Their shares are
+/// multiplied by the next of `factors`.
+pub(super) fn limit_step(
+    mut shares: Vec<f64>,
+    mut is_changed: Vec<bool>,
+    factors: impl IntoIterator<Item = f64>,
+    mut take: impl FnMut(&[f64], &[bool]) -> Vec<u32>,
+) {
+    for factor in factors {
+        let held = take(&shares, &is_changed);
+        is_changed.fill(false);
+        for vertex in held.into_iter().map(|vertex| vertex as usize) {
+            if shares[vertex] > 0.0 && !std::mem::replace(&mut is_changed[vertex], true) {
+                shares[vertex] *= factor;
+            }
+        }
+        if !is_changed.contains(&true) {
+            return;
+        }
+    }
+}
+
+/// What a round of refinement made, and what that says of going on.
+pub(super) struct Round<T> {
+    pub trial: T,
+    pub is_best: bool,
+    pub is_progress: bool,
+}
+
+/// Makes each trial from the latest, which may be worse than the best: the way on can lead uphill.
+/// `next` gets both, and the rounds since there was progress, and gives none to stop. Returns the
+/// best and the latest.
+pub(super) fn refine<T>(
+    [mut best, mut latest]: [Rc<T>; 2],
+    most_rounds: usize,
+    mut next: impl FnMut([&T; 2], usize) -> Result<Option<Round<T>>>,
+) -> Result<[Rc<T>; 2]> {
+    let mut idle_rounds = 0;
+    for _ in 0..most_rounds {
+        let Some(round) = next([&best, &latest], idle_rounds)? else { break };
+        latest = Rc::new(round.trial);
+        if round.is_best {
+            best = Rc::clone(&latest);
+        }
+        idle_rounds = if round.is_progress { 0 } else { idle_rounds + 1 };
+    }
+    Ok([best, latest])
 }
 
 /// Adds `weight` · (ONSET − q)² / q for the lowest agreements q of a patch. `weights` gives the

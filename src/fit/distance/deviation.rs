@@ -2,41 +2,17 @@
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
-use serde::Serialize;
 
-use super::project::{Foot, Grid, Projector};
-use super::target::{Probe, Target};
+use super::domain::Grid;
+use super::project::{Foot, Projector};
+use crate::fit::report::Distances;
+use crate::fit::target::{Probe, Target};
 use crate::surface::Model;
 
-/// A summary of distances from one surface to another.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Distances {
-    /// The root mean square.
-    pub rms: f64,
-    /// The 99th percentile.
-    pub p99: f64,
-    /// The largest.
-    pub max: f64,
-}
+/// About the fewest points that are measured on a surface, however few its patches.
+const FEWEST_POINTS: usize = 20_000;
 
-impl Distances {
-    pub(super) fn of(mut distances: Vec<f64>) -> Self {
-        let Some(last) = distances.len().checked_sub(1) else { return Self::default() };
-        let squares: f64 = distances.iter().map(|d| d * d).sum();
-        Self {
-            rms: (squares / distances.len() as f64).sqrt(),
-            max: distances.iter().copied().fold(0.0, f64::max),
-            p99: *distances.select_nth_unstable_by((99 * last).div_ceil(100), f64::total_cmp).1,
-        }
-    }
-
-    pub(super) fn scaled(self, factor: f64) -> Self {
-        Self { rms: self.rms * factor, p99: self.p99 * factor, max: self.max * factor }
-    }
-}
-
-pub(super) struct Deviation {
+pub(in crate::fit) struct Deviation {
     /// From the scan's vertices; the largest is also sought inside large triangles.
     pub to_surface: Distances,
     /// From a grid on each patch; the largest is sought on a finer one.
@@ -46,13 +22,20 @@ pub(super) struct Deviation {
 
 /// The distances at one patch.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct PatchError {
+pub(in crate::fit) struct PatchError {
     /// The largest either way.
     pub max: f64,
     /// The rms from the patch to the scan.
     pub rms: f64,
     /// Of the scan's points that are nearest to this patch, the furthest, and its distance.
     pub worst: Option<(Probe, f64)>,
+}
+
+impl PatchError {
+    /// Between the rms and the largest, so that a narrow peak counts too.
+    pub fn typical(&self) -> f64 {
+        self.rms + self.max / 3.0
+    }
 }
 
 impl Deviation {
@@ -70,7 +53,7 @@ impl Deviation {
     fn with_probes(target: &Target, model: &Model, stride: usize, inner: usize) -> Self {
         let mut patches = vec![PatchError::default(); model.patches().len()];
         let to_scan = measure_to_scan(target, model, &mut patches);
-        let count = (inner * patches.len()).max(20_000);
+        let count = (inner * patches.len()).max(FEWEST_POINTS);
         let mut inner = target.inner_probes(count);
         inner.extend(target.ridge_probes(count));
         let to_surface = measure_to_surface(target, model, stride, &inner, &mut patches);
@@ -78,7 +61,7 @@ impl Deviation {
     }
 
     /// The points of the scan that are furthest from the surface, at most one a patch.
-    pub fn strays(&self) -> impl Iterator<Item = Probe> {
+    pub fn outliers(&self) -> impl Iterator<Item = Probe> {
         let worst = self.patches.iter().filter_map(|patch| patch.worst);
         worst.filter(|&(_, distance)| distance > self.to_surface.p99).map(|(probe, _)| probe)
     }
@@ -96,7 +79,8 @@ fn measure_to_surface(
     inner: &[Probe],
     patches: &mut [PatchError],
 ) -> Distances {
-    let projector = Projector::new(model, (20_000 / patches.len()).isqrt().clamp(3, 16) as u32);
+    let projector =
+        Projector::new(model, (FEWEST_POINTS / patches.len()).isqrt().clamp(3, 16) as u32);
     let vertices = target.mesh.points.par_iter().step_by(stride);
     let vertex_count = vertices.len();
     let points = vertices.chain(inner.par_iter().map(|probe| &probe.position));
@@ -128,7 +112,7 @@ fn measure_to_scan(target: &Target, model: &Model, patches: &mut [PatchError]) -
         let net = model.net(patch);
         places.iter().map(|&at| distance(net.position(at))).collect()
     };
-    let segments = (10_000 / patches.len()).isqrt().clamp(4, 32) as u32;
+    let segments = (FEWEST_POINTS / 2 / patches.len()).isqrt().clamp(4, 32) as u32;
     let coarse = Grid::new(shape, segments).nodes;
     let all: Vec<_> = (0..patches.len()).into_par_iter().map(|p| on_patch(p, &coarse)).collect();
     let summary = Distances::of(all.concat());

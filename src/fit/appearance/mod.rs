@@ -1,21 +1,20 @@
 //! Gives a fitted surface the parts and the colours of its scan.
 
 mod parts;
-mod rounding;
 mod tiles;
 
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::Fit;
 use super::progress::Monitor;
+use super::report::Fit;
 use crate::Result;
 use crate::scan::{Colours, NearestTriangle, Scan, Surface};
 use crate::surface::Net;
 
 /// `fit` is of `surface`, which is one of those of `scan`. It gets about `most_samples` at most.
-pub(super) fn dress(
+pub(super) fn transfer(
     fit: &mut Fit,
     scan: &Scan,
     surface: &Surface,

@@ -23,7 +23,7 @@ pub(super) fn fit_mesh(
     monitor: &mut Monitor,
 ) -> Result<Fit> {
     monitor.step("repairing the scan", 0.04)?;
-    let Prepared { target, unit, repairs, notes } = Prepared::new(mesh, options)?;
+    let Prepared { target, unit, repairs, largest_repair, notes } = Prepared::new(mesh, options)?;
     let goal =
         Goal::new(options, unit.diagonal)?.in_larger(whole.map_or(1.0, |d| d / unit.diagonal));
     let weights = Weights::new(options.kind, goal, target.area);
@@ -46,7 +46,8 @@ pub(super) fn fit_mesh(
     let model = design.build()?;
     let mut fit = Fit::new((design, model), unit.diagonal, options, distances)?;
     fit.report.has_crossing_sheets = !target.crossings.is_empty();
-    (fit.report.repairs, fit.report.notes) = (repairs, notes);
+    fit.report.largest_repair = largest_repair * unit.diagonal;
+    (fit.report.repairs, fit.report.messages) = (repairs, notes);
     Ok(fit)
 }
 

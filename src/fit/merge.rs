@@ -82,7 +82,8 @@ fn name_after_files(fits: &mut [(usize, Fit)], scans: &[&Scan]) {
         let name =
             if is_shared { format!("{} {number}", stems[source]) } else { stems[source].clone() };
         for (_, fit) in of_scan.iter_mut() {
-            fit.report.notes.iter_mut().for_each(|note| *note = format!("{name}: {note}"));
+            let own = std::mem::take(&mut fit.report.messages);
+            fit.report.messages.extend(own.of(&name));
         }
         match of_scan {
             [(_, Fit { design, model, .. })] if design.parts.len() < 2 => {

@@ -62,6 +62,7 @@ pub use report::{Distances, Fit, Report};
 pub fn fit(mesh: &Mesh, options: &Options) -> Result<Fit> {
     options.check()?;
     fit_mesh(mesh, options, None, &mut Monitor::new(&mut |_| ControlFlow::Continue(())))
+        .map(Fit::worded)
 }
 
 /// As [`fit`], for any kind of scan. The model gets the scan's parts and colours. `listener` is

@@ -75,7 +75,7 @@ pub(crate) fn fit_scans(
         fits[index] = Some((piece.source, fit.map_err(|error| piece.blame(error))?));
         weight_left -= piece.weight;
     }
-    merge(fits.into_iter().flatten().collect(), scans, frame, whole.diagonal())
+    merge(fits.into_iter().flatten().collect(), scans, frame, whole.diagonal()).map(Fit::worded)
 }
 
 fn blame(error: Error, scan: &Scan) -> Error {
@@ -146,14 +146,16 @@ impl Job<'_> {
         let colouring = if piece.scan.appearance.has_paint() { COLOURING * work } else { 0.0 };
         let end = self.done + work;
         let mut fit = self.fit_shape(piece, of_rest, end - colouring)?;
-        let prefix = piece.name().map_or(String::new(), |name| format!("{name}: "));
         if let Data::Surface(surface) = &piece.data {
             let samples = (of_all * MOST_SAMPLES as f64) as usize;
             self.monitored(end, |monitor| {
                 transfer(&mut fit, piece.scan, surface, samples, monitor)
             })?;
-            fit.report.notes.iter_mut().for_each(|note| note.insert_str(0, &prefix));
-            fit.report.notes.splice(..0, surface.messages.words().iter().cloned());
+            let own = std::mem::replace(&mut fit.report.messages, surface.messages.clone());
+            match piece.name() {
+                Some(name) => fit.report.messages.extend(own.of(name)),
+                None => fit.report.messages.extend(own.iter()),
+            }
         }
         self.done = end;
         let used = fit.model.patches().len();

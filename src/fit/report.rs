@@ -6,6 +6,7 @@ use super::options::Options;
 use crate::Result;
 use crate::design::{Design, count_folded};
 use crate::mesh::Repairs;
+use crate::message::Notes;
 use crate::surface::Model;
 
 /// A fitted surface, and how good it is.
@@ -37,10 +38,18 @@ impl Fit {
             folded_patches: count_folded(&model),
             has_crossing_sheets: false,
             repairs: Repairs::default(),
+            largest_repair: 0.0,
             notes: Vec::new(),
+            messages: Notes::default(),
             is_of_samples: false,
         };
         Ok(Self { design, model, report })
+    }
+
+    /// With its notes put into words, for the caller.
+    pub(super) fn worded(mut self) -> Self {
+        self.report.notes = self.report.messages.words().to_vec();
+        self
     }
 }
 
@@ -65,8 +74,12 @@ pub struct Report {
     pub has_crossing_sheets: bool,
     /// What was repaired first.
     pub repairs: Repairs,
+    /// The furthest that a point was moved to untangle a sheet that passed through itself.
+    pub largest_repair: f64,
     /// What was assumed of the scan or done to it, for a person to read.
     pub notes: Vec<String>,
+    /// The same notes, before they are put into words.
+    pub(crate) messages: Notes,
     /// Whether the scan is a height grid, which says nothing of the ground between its samples.
     pub(crate) is_of_samples: bool,
 }
@@ -102,6 +115,9 @@ pub(super) fn joined_report(fits: &[Fit], diagonal: f64) -> Report {
             max: reports().map(|report| of(report).max).fold(0.0, f64::max),
         }
     };
+    let largest = |of: fn(&Report) -> f64| reports().map(of).fold(0.0, f64::max);
+    let mut messages = Notes::default();
+    messages.extend(reports().flat_map(|report| report.messages.iter()));
     Report {
         diagonal,
         tolerance: fits[0].report.tolerance,
@@ -110,7 +126,9 @@ pub(super) fn joined_report(fits: &[Fit], diagonal: f64) -> Report {
         folded_patches: reports().map(|report| report.folded_patches).sum(),
         has_crossing_sheets: reports().any(|report| report.has_crossing_sheets),
         repairs: reports().map(|report| report.repairs).fold(Repairs::default(), Repairs::plus),
-        notes: reports().flat_map(|report| report.notes.clone()).collect(),
+        largest_repair: largest(|report| report.largest_repair),
+        notes: Vec::new(),
+        messages,
         is_of_samples: reports().all(|report| report.is_of_samples),
     }
 }

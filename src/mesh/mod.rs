@@ -2,19 +2,23 @@
 
 mod bvh;
 mod decimate;
+mod handles;
 mod manifold;
 mod refine;
 mod repair;
+mod rings;
 mod subdivide;
 
 use glam::DVec3;
 
 pub(crate) use bvh::{Bvh, Crossing, Hit, distance_to_triangle};
 pub(crate) use decimate::{Decimation, decimate, decimate_to_scale};
+pub(crate) use handles::{remove_handles_unless, remove_small_handles};
 pub(crate) use manifold::{Manifold, NONE, next, previous};
 pub(crate) use refine::refine;
 pub use repair::Repairs;
 pub(crate) use repair::{Tidying, check, repair};
+pub(crate) use rings::Rings;
 pub(crate) use subdivide::subdivide;
 
 /// Triangles over shared vertices, as a scanner or a modeller gives them.

@@ -10,7 +10,7 @@ use std::f32::consts::TAU;
 use glam::Vec3A;
 use rayon::prelude::*;
 
-use super::rings::Rings;
+use crate::mesh::Rings;
 use crate::mesh::{Mesh, next};
 
 /// A bound on the eigenvalues of the umbrella operator applied twice.

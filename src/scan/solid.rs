@@ -9,10 +9,10 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::distance::Grid;
-use super::handles::remove_small_handles;
 use super::isosurface::{Isosurface, place};
 use super::relax::relax;
 use super::{Defects, median};
+use crate::mesh::remove_small_handles;
 use crate::mesh::{Bvh, Mesh, area_vector};
 use crate::message::{Notes, Setting, message};
 use crate::surface::Bounds;

@@ -54,8 +54,8 @@ pub(super) fn report(
         format!("rms {}, p99 {}, max {}", length(rms), length(p99), length(max))
     };
 
-    let mut rows: Vec<_> =
-        report.notes.iter().map(|note| ("scan", Printable(note).to_string())).collect();
+    let notes = Vec::from_iter(report.messages.iter().map(|note| note.with_flags()));
+    let mut rows: Vec<_> = notes.iter().map(|note| ("scan", Printable(note).to_string())).collect();
     rows.extend([
         ("repairs", report.repairs.to_string()),
         ("patches", format!("{patches}, stored as {points} points; {folded} folded")),
@@ -87,7 +87,7 @@ pub(super) fn report(
         "seams": seams,
         "topology": topology,
         "repairs": report.repairs,
-        "notes": report.notes,
+        "notes": notes,
         "input_bytes": input_bytes,
         "output_bytes": output_bytes,
         "seconds": time.as_secs_f64(),

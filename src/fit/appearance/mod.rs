@@ -32,7 +32,7 @@ pub(super) fn transfer(
             let nearest = NearestTriangle::new(&surface.mesh, &surface.appearance);
             part_of = parts::assign(&fit.model, &nearest.facing(flipped, leeway));
         }
-        fit.report.notes.extend(parts::gather(&mut fit.design, tags, &part_of));
+        fit.report.messages.extend(parts::gather(&mut fit.design, tags, &part_of));
         fit.model = fit.design.build()?;
     }
     if let Some(colours) = scan.colours(surface)? {
@@ -46,7 +46,7 @@ pub(super) fn transfer(
         };
         let (paint, note) = tiles::paint(&fit.model, &colours, fit.report.diagonal, most_samples);
         fit.design.paint = (paint.sample_count() > 0).then(|| Arc::new(paint));
-        fit.report.notes.extend(note);
+        fit.report.messages.extend(note);
         fit.model = fit.design.build()?;
     }
     Ok(())

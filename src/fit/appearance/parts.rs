@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::spread;
 use crate::design::{Design, Faces};
+use crate::message::{Message, Setting, message};
 use crate::scan::{NearestTriangle, Tag};
 use crate::surface::{Model, Part};
 use crate::util::wording::counted;
@@ -23,7 +24,7 @@ pub(super) fn assign(model: &Model, nearest: &NearestTriangle) -> Vec<usize> {
 
 /// Reorders the patches of `design`, which are plain or of one cage, so that each part's come
 /// together, and lists the parts. Gives a note if some part has no patch.
-pub(super) fn gather(design: &mut Design, tags: &[Tag], part_of: &[usize]) -> Option<String> {
+pub(super) fn gather(design: &mut Design, tags: &[Tag], part_of: &[usize]) -> Option<Message> {
     let mut order = Vec::from_iter(0..part_of.len());
     order.sort_by_key(|&patch| part_of[patch]);
     reorder(design, &order);
@@ -36,11 +37,9 @@ pub(super) fn gather(design: &mut Design, tags: &[Tag], part_of: &[usize]) -> Op
         }
     }
     missing.first().map(|first| {
-        format!(
-            "left out {} that no patch lies on, such as \"{first}\"; `ReadOptions::separate` fits \
-             each part by itself",
-            counted(missing.len(), "part")
-        )
+        let count = counted(missing.len(), "part");
+        let left_out = format!("left out {count} that no patch lies on, such as \"{first}\"; ");
+        message![left_out, Setting::SEPARATE, " fits each part by itself"]
     })
 }
 

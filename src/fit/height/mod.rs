@@ -22,6 +22,7 @@ use super::options::Options;
 use super::progress::Monitor;
 use super::report::{Distances, Fit};
 use crate::design::{Cage, CageRule};
+use crate::message::Notes;
 use crate::scan::HeightGrid;
 use crate::surface::{Bounds, Domain, Shape};
 use crate::{Error, Result};
@@ -65,8 +66,8 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
     let model = design.build()?;
     let to_surface = Distances::of(net.errors(&heights.values, &model));
     let to_scan = Distances::of(facets::distances_from(&model, grid));
-    let mut notes =
-        vec!["one regular net; distances are from the grid's samples, and to its triangles".into()];
+    let mut notes = Notes::default();
+    notes.push("one regular net; distances are from the grid's samples, and to its triangles");
     if asked.is_some_and(|allowed| to_scan.max > allowed) {
         notes.push(format!(
             "the tolerance is for the samples; between them the surface is up to {:.2} from the triangles",
@@ -78,7 +79,7 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
         notes.push(format!("the surface covers cells with no data up to {overhang:.2} from any"));
     }
     let mut fit = Fit::new((design, model), diagonal, options, [to_surface, to_scan])?;
-    (fit.report.notes, fit.report.is_of_samples) = (notes, true);
+    (fit.report.messages, fit.report.is_of_samples) = (notes, true);
     Ok(fit)
 }
 

@@ -7,6 +7,7 @@ use super::pinches::{Untangled, untangle_pinches};
 use super::scan::Target;
 use crate::fit::options::Options;
 use crate::mesh::{Manifold, Mesh, Repairs, Tidying, repair, subdivide};
+use crate::message::Notes;
 use crate::surface::Bounds;
 use crate::util::wording::{counted, place};
 use crate::{Error, Result};
@@ -16,7 +17,8 @@ pub(in crate::fit) struct Prepared {
     pub target: Target,
     pub unit: Normalisation,
     pub repairs: Repairs,
-    pub notes: Vec<String>,
+    pub largest_repair: f64,
+    pub notes: Notes,
 }
 
 impl Prepared {
@@ -35,15 +37,16 @@ impl Prepared {
         let unit = Normalisation::around(Bounds::of(mesh.points.iter().copied()))?;
         mesh.points.iter_mut().for_each(|point| *point = unit.to_unit(*point));
         check_width(&mesh)?;
-        let mut notes = Vec::new();
+        let (mut notes, mut largest_repair) = (Notes::default(), 0.0);
         if options.smooth {
             mesh = subdivide(mesh, SMOOTH_TRIANGLES);
-            notes.push("smoothed by subdivision; distances are to the result".to_owned());
+            notes.push("smoothed by subdivision; distances are to the result");
         }
         let mut target = Target::new(mesh, options.sharp_angle.map(f64::to_radians));
         if options.tidy && !target.crossings.is_empty() {
             let Untangled { places, filled_holes, furthest: (distance, from) } =
                 untangle_pinches(&mut target.mesh, &target.crossings);
+            largest_repair = distance;
             repairs.filled_holes += filled_holes;
             if places + filled_holes > 0 {
                 target = Target::new(target.mesh, None);
@@ -62,7 +65,7 @@ impl Prepared {
             let place = unit.describe(crossing.position);
             notes.push(format!("sheets cross, as at {place}, and are fitted as they lie"));
         }
-        Ok(Self { target, unit, repairs, notes })
+        Ok(Self { target, unit, repairs, largest_repair, notes })
     }
 }
 

@@ -18,15 +18,15 @@ pub(crate) struct Crossing {
 impl Bvh {
     /// Every crossing. A side that only touches a triangle does not count.
     pub fn crossings(&self) -> Vec<Crossing> {
-        let leaves = (0..self.layout().leaves).into_par_iter().with_min_len(256);
+        let leaves = (0..self.tree().leaves).into_par_iter().with_min_len(256);
         leaves.flat_map_iter(|leaf| self.crossings_from(leaf)).collect()
     }
 
     /// Those of a leaf's triangles with later ones.
     fn crossings_from(&self, leaf: usize) -> Vec<Crossing> {
-        let (layout, mut found) = (self.layout(), Vec::new());
+        let (tree, mut found) = (self.tree(), Vec::new());
         let corners = |at: usize| self.triangles[at].0.map(|v| self.vertices[v as usize]);
-        let own = layout.leaves + leaf;
+        let own = tree.leaves + leaf;
         let path = std::iter::successors(Some(own), |node| Some(node / 2).filter(|&n| n > 1));
         let later_siblings = path.filter(|node| node % 2 == 0).map(|node| node + 1);
         let mut stack: Vec<usize> = later_siblings.chain([own]).collect();
@@ -34,13 +34,13 @@ impl Bvh {
             if !overlap(self.boxes[node], self.boxes[own]) {
                 continue;
             }
-            let Some(other) = node.checked_sub(layout.leaves) else {
+            let Some(other) = node.checked_sub(tree.leaves) else {
                 stack.extend([2 * node, 2 * node + 1]);
                 continue;
             };
-            for first in layout.of_leaf(leaf) {
+            for first in tree.of_leaf(leaf) {
                 let (a, around) = (corners(first), Bounds::of(corners(first)));
-                for second in layout.of_leaf(other).filter(|&second| second > first) {
+                for second in tree.of_leaf(other).filter(|&second| second > first) {
                     let b = corners(second);
                     if !overlap(around, Bounds::of(b)) {
                         continue;

@@ -16,11 +16,11 @@ mod trim;
 
 use glam::{DAffine3, DVec3};
 
-use super::handles::remove_handles_unless;
 use super::isosurface::place;
 use super::note_handles;
 use super::relax::relax;
 use crate::mesh::Mesh;
+use crate::mesh::remove_handles_unless;
 use crate::message::Notes;
 use crate::util::wording::counted;
 use crate::{Error, Result};

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::neighbours::Neighbourhoods;
 use crate::mesh::Mesh;
-use crate::scan::rings::Rings;
+use crate::mesh::Rings;
 use crate::util::disjoint::DisjointSets;
 
 /// Enough samples for a random sampling to move the centroid by only 0.07 of their radius.

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::stack::Stack;
 use crate::mesh::Mesh;
+use crate::mesh::remove_small_handles;
 use crate::message::Notes;
-use crate::scan::handles::remove_small_handles;
 use crate::scan::isosurface::{Isosurface, place};
 use crate::scan::relax::relax;
 use crate::scan::{median, note_handles};

@@ -58,7 +58,12 @@ impl FitSummary {
                 ("Distance, most", largest),
                 ("Folded patches", grouped(report.folded_patches)),
             ],
-            notes: [&report.notes[..], &[format!("repairs: {}", report.repairs)]].concat(),
+            notes: report
+                .messages
+                .iter()
+                .map(|note| note.with_flags())
+                .chain([format!("repairs: {}", report.repairs)])
+                .collect(),
         }
     }
 }

@@ -133,10 +133,8 @@ proptest! {
         let fit = fit(&scan, &options).unwrap();
         prop_assert_eq!(&inspect(&fit)["folded_patches"], 0);
         let found = hausdorff(&scan, &tessellated(&fit.model, 4), 500) / fit.report.diagonal;
-        // The tolerance is to the repaired scan, and a note says how far that has moved.
-        let notes = fit.report.notes.concat();
-        let moved = notes.split_once("by at most ").and_then(|(_, rest)| rest.split('%').next());
-        let moved = moved.map_or(0.0, |percent| percent.parse::<f64>().unwrap() / 100.0);
+        // The tolerance is to the repaired scan.
+        let moved = fit.report.largest_repair / fit.report.diagonal;
         // Only sheets that still cross may cost the tolerance, and the report must then say so.
         prop_assert!(fit.report.meets_tolerance() || fit.report.has_crossing_sheets, "{:?}", fit.report);
         let claimed = (fit.report.largest_distance() / fit.report.diagonal).max(0.01);

@@ -2,10 +2,10 @@
 //!
 //! Half-edge 3t + k runs from corner k of triangle t to the next corner.
 
-use crate::mesh::{Mesh, next, previous};
+use super::{Mesh, next, previous};
 use crate::util::groups::Groups;
 
-pub(super) struct Rings<'a> {
+pub(crate) struct Rings<'a> {
     corners: &'a [u32],
     /// The half-edges that leave each vertex, and where they lead.
     leaving: Groups,

@@ -10,19 +10,19 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rings::Rings;
-use crate::mesh::{Mesh, area_vector, next, previous};
+use super::{Mesh, area_vector, next, previous};
 use crate::util::disjoint::DisjointSets;
 
 /// Loops that touch are cut in different rounds.
 const ROUNDS: usize = 5;
 
 /// Cuts the loops of at most `longest` edges, and returns how many there were.
-pub(super) fn remove_small_handles(mesh: &mut Mesh, longest: usize) -> usize {
+pub(crate) fn remove_small_handles(mesh: &mut Mesh, longest: usize) -> usize {
     remove_handles_unless(mesh, longest, |_, _| false)
 }
 
 /// The same, but spares a handle if the position and normal of every vertex round it `is_real`.
-pub(super) fn remove_handles_unless(
+pub(crate) fn remove_handles_unless(
     mesh: &mut Mesh,
     longest: usize,
     is_real: impl Fn(DVec3, DVec3) -> bool,

@@ -73,13 +73,8 @@ fn nor_does_one_of_the_viewer_or_the_renderer() {
 
 #[test]
 fn nor_does_a_file_of_the_fitter() {
-    let prefix = |file: &Path| {
-        let folder = file.parent().unwrap();
-        let is_index = file.ends_with("mod.rs") && folder.parent().unwrap().ends_with("fit");
-        if folder.ends_with("fit") || is_index { "super::" } else { "crate::fit::" }
-    };
-    assert!(check("src/fit", "mod.rs", prefix) > 50);
+    assert!(check("src/fit", "mod.rs", &["super::", "crate::fit::"]) > 50);
     for folder in ["distance", "height", "quad/layout", "target", "triangle"] {
-        assert!(check(&format!("src/fit/{folder}"), "mod.rs", |_| "super::") > 2);
+        assert!(check(&format!("src/fit/{folder}"), "mod.rs", &["super::"]) > 2);
     }
 }

@@ -65,13 +65,28 @@ fn step_weights(kind: u32, shape: vec2f, t: vec2f) -> mat3x4f {
     );
 }
 
-// From the weights of a row's steps to those of its four points.
-fn point_weights(steps: mat3x4f) -> mat3x4f {
-    return steps - mat3x4(vec4(steps[0].yzw, 0.0), vec4(steps[1].yzw, 0.0), vec4(steps[2].yzw, 0.0));
+// The twin of its namesake in src/surface/packed.rs. Entry 4i + j of a net is in column i, row j.
+struct PackedNet {
+    x: mat4x4f,
+    y: mat4x4f,
+    z: mat4x4f,
+    origin: vec3f,
+    size: f32,
+    fallback: vec3f,
+    kind: u32,
+    shape: vec4f,
 }
 
-// Sixteen control points, four to a matrix. A triangle uses the first ten.
+// The same sixteen entries, four to a matrix. A triangle uses the first ten.
 alias Net = array<mat4x3f, 4>;
+
+fn rows_of(net: PackedNet) -> Net {
+    return Net(row_of(net, 0u), row_of(net, 1u), row_of(net, 2u), row_of(net, 3u));
+}
+
+fn row_of(net: PackedNet, column: u32) -> mat4x3f {
+    return transpose(mat3x4(net.x[column], net.y[column], net.z[column]));
+}
 
 struct Sample {
     // The position, ∂/∂u and ∂/∂v.
@@ -83,7 +98,7 @@ struct Sample {
 fn sample_quad(net: Net, kind: u32, shape: vec4f, at: vec2f) -> Sample {
     let u = step_weights(kind, shape.xy, vec2(at.x, 1.0 - at.x));
     let v = step_weights(kind, shape.zw, vec2(at.y, 1.0 - at.y));
-    return tensor_product(net, point_weights(u), point_weights(v));
+    return tensor_product(net, u, v);
 }
 
 fn tensor_product(net: Net, u: mat3x4f, v: mat3x4f) -> Sample {

@@ -1,6 +1,6 @@
 // Blended patches: the twin of src/surface/blend/, whose `packed.rs` lays out their records.
 //
-// The shader that includes this defines `fn blend_texel(index: u32) -> vec4f` to read them. With
+// The shader that includes this defines `fn record_texel(index: u32) -> vec4f` to read them. With
 // `BLENDS_HAVE_EDGES` false, the code for sharp vertices, rims and poles is left out.
 //
 // At an irregular vertex itself the derivatives are those of its quadric, so they give its normal
@@ -135,19 +135,19 @@ fn quadric(linear: mat3x3f, square: mat3x3f, chart: ChartPoint) -> Sample {
 }
 
 fn three_vectors(first: u32) -> mat3x3f {
-    return mat3x3(blend_texel(first).xyz, blend_texel(first + 1u).xyz, blend_texel(first + 2u).xyz);
+    return mat3x3(record_texel(first).xyz, record_texel(first + 1u).xyz, record_texel(first + 2u).xyz);
 }
 
 // The blended patch whose record starts at texel `record`, from its plain patch. `u` and `v` are
 // the parameters, each with its complement, and the steps are their `step_weights`.
 fn blended(plain: Sample, record: u32, u: vec2f, u_steps: mat3x4f, v: vec2f, v_steps: mat3x4f) -> Sample {
-    let counts = vec2u(blend_texel(record).xy);
+    let counts = vec2u(record_texel(record).xy);
     var sum = plain;
     var next = record + 1u;
     for (var fan = 0u; fan < counts.x; fan++) {
         let q = array(
-            blend_texel(next), blend_texel(next + 1u), blend_texel(next + 2u),
-            blend_texel(next + 3u), blend_texel(next + 4u), blend_texel(next + 5u),
+            record_texel(next), record_texel(next + 1u), record_texel(next + 2u),
+            record_texel(next + 3u), record_texel(next + 4u), record_texel(next + 5u),
         );
         next += 6u;
         let flags = u32(q[0].w);
@@ -167,16 +167,16 @@ fn blended(plain: Sample, record: u32, u: vec2f, u_steps: mat3x4f, v: vec2f, v_s
             let along_v = (flags & BLEND_ALONG_V) != 0u;
             let along = either_axis(a, b, along_v);
             let powers = transpose(mat2x3(along.t, times(along.t, along.t)));
-            let replaced = mat2x3(blend_texel(next + 3u).xyz, blend_texel(next + 4u).xyz) * powers;
+            let replaced = mat2x3(record_texel(next + 3u).xyz, record_texel(next + 4u).xyz) * powers;
             let rim = extruded(three_vectors(next) * along.steps - replaced, along_v);
             own = Sample(own.first + rim.first, own.second + rim.second);
             next += 5u;
         }
         sum = add_product(sum, outer(a.fade, b.fade), Sample(own.first - plain.first, own.second - plain.second));
     }
-    for (var mend = 0u; mend < counts.y; mend++) {
-        let first = blend_texel(next);
-        let second = blend_texel(next + 1u).xyz;
+    for (var shift = 0u; shift < counts.y; shift++) {
+        let first = record_texel(next);
+        let second = record_texel(next + 1u).xyz;
         next += 2u;
         let flags = u32(first.w);
         let along_v = (flags & BLEND_ALONG_V) != 0u;
@@ -197,6 +197,6 @@ fn sample_blended(net: Net, kind: u32, shape: vec4f, at: vec2f, record: u32) -> 
     let v = vec2(at.y, 1.0 - at.y);
     let u_steps = step_weights(kind, shape.xy, u);
     let v_steps = step_weights(kind, shape.zw, v);
-    let plain = tensor_product(net, point_weights(u_steps), point_weights(v_steps));
+    let plain = tensor_product(net, u_steps, v_steps);
     return blended(plain, record, u, u_steps, v, v_steps);
 }

@@ -1,4 +1,4 @@
-// What every pass knows of the frame. The twin of `Uniforms` in src/render/view.rs.
+// What every pass knows of the frame. The twin of `Uniforms` in src/render/view/uniforms.rs.
 //
 // Scene space puts the scene in a unit ball at the origin. View space looks along -z.
 

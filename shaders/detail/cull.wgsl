@@ -3,7 +3,7 @@
 @compute @workgroup_size(WORKGROUP)
 fn cull(@builtin(global_invocation_id) invocation: vec3u) {
     let cluster = view.first_slot / CLUSTER + invocation.x;
-    if tally.is_settled != 0u || cluster * CLUSTER >= view.end_slot {
+    if tally.is_accepted != 0u || cluster * CLUSTER >= view.end_slot {
         return;
     }
     clusters.meshes[cluster].index_count = 0u;

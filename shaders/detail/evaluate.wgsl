@@ -13,6 +13,7 @@ fn evaluate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     let i = rows[row] % ROW_STRIDE;
     let own = load_patch(job.id);
     let is_triangle = own.is_triangle;
+    let has_pole = (load_summary(job.id).flags & HAS_POLE) != 0u;
 
     let start = row_start(job.cells, is_triangle, i);
     let count = row_start(job.cells, is_triangle, i + 1u).x - start.x;
@@ -20,7 +21,7 @@ fn evaluate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     for (var j = member % LANES; j < count; j += LANES) {
         let vertex = job.first_vertex + start.x + j;
         let at = parameters(job, is_triangle, vec2(i, j));
-        vertices[vertex] = vertex_at(job.id, own, at);
+        vertices[vertex] = vertex_at(job.id, own, has_pole, at);
 
         let index = first_index + 3u * (start.y + 2u * j);
         if i < job.cells.x && j + 1u < count {
@@ -54,19 +55,17 @@ fn snapped(k: u32, steps: u32, rate: u32) -> f32 {
     return f32(snap(k, steps, rate)) / f32(rate);
 }
 
-fn vertex_at(id: u32, own: Patch, at: vec2f) -> Vertex {
-    let record = own.record;
-    let inside = select(at, off_border(at, own.is_triangle), (record.flags & HAS_POLE) != 0u);
+fn vertex_at(id: u32, own: Patch, has_pole: bool, at: vec2f) -> Vertex {
+    let inside = select(at, off_border(at, own.is_triangle), has_pole);
     let found = sample_patch(own, inside);
-    // In units of the patch, so that no product below leaves the range of a float.
-    let size = record.sphere.w;
-    let du = found.first[1] / size;
-    let dv = found.first[2] / size;
+    let size = own.net.size;
+    let du = found.first[1];
+    let dv = found.first[2];
     let area = max(length(cross(du, dv)), 1e-18);
     let normal = cross(du, dv) / area;
 
     var value = 0.0;
-    let bending = normal * found.second / size;
+    let bending = normal * found.second;
     if MEAN_CURVATURE {
         let metric = vec3(dot(dv, dv), -2.0 * dot(du, dv), dot(du, du));
         value = dot(bending, metric) / (2.0 * area * area) / size;
@@ -75,8 +74,7 @@ fn vertex_at(id: u32, own: Patch, at: vec2f) -> Vertex {
     } else if DISTANCE {
         value = distance_at(id, at);
     }
-    let position = record.sphere.xyz + found.first[0];
-    return Vertex(position, bitcast<u32>(value), pack_normal(normal), pack2x16unorm(at), tag_of(id, own.is_triangle));
+    return Vertex(in_scene(own, found), bitcast<u32>(value), pack_normal(normal), pack2x16unorm(at), tag_of(id, own.is_triangle));
 }
 
 // A pole has no tangent plane of its own, so take the one just inside. Only border vertices move,

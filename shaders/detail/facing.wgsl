@@ -1,24 +1,24 @@
 // Whether a patch is on the far side of a solid, where the near side hides it.
 
 // `corners` are the stand-ins of the patch's own, and a flat patch is drawn as their polygon.
-fn faces_away(record: Record, corners: vec4u, is_flat: bool) -> bool {
-    let outward = f32((record.flags & FRONT_IS_OUTSIDE) != 0u) - f32((record.flags & BACK_IS_OUTSIDE) != 0u);
+fn faces_away(summary: Summary, corners: vec4u, is_flat: bool) -> bool {
+    let outward = f32((summary.flags & FRONT_IS_OUTSIDE) != 0u) - f32((summary.flags & BACK_IS_OUTSIDE) != 0u);
     // An edit may have pushed one side through the other.
-    if outward == 0.0 || is_edited(record.sphere) {
+    if outward == 0.0 || is_edited(summary.sphere) {
         return false;
     }
     if is_flat {
         return all(outward * windings(corners) <= vec4(0.0));
     }
-    let centre = in_view(record.sphere.xyz);
-    let axis = outward * (view.to_view * vec4(record.cone.xyz, 0.0)).xyz;
-    let parallax = select(0.0, record.sphere.w / length(centre), is_perspective());
-    if record.cone.w >= 1.0 || -dot(axis, towards_eye(centre)) <= record.cone.w + parallax {
+    let centre = in_view(summary.sphere.xyz);
+    let axis = outward * (view.to_view * vec4(summary.cone.xyz, 0.0)).xyz;
+    let parallax = select(0.0, summary.sphere.w / length(centre), is_perspective());
+    if summary.cone.w >= 1.0 || -dot(axis, towards_eye(centre)) <= summary.cone.w + parallax {
         return false;
     }
     // A corner that slid stretches the patch to where it now is.
     let facings = vec4(facing(corners.x), facing(corners.y), facing(corners.z), facing(corners.w));
-    return all((corners == record.corners) | (outward * facings < vec4(0.0)));
+    return all((corners == summary.corners) | (outward * facings < vec4(0.0)));
 }
 
 // Positive if the front of the surface is seen at a corner.

@@ -10,6 +10,11 @@ const TRIANGLE_SIZE = vec2(3u, 3u);
 
 const FLAT_WRITERS = 32u;
 
+// Which corners are the same as the next. A flat patch with any such is a triangle.
+fn repeated(corners: vec4u) -> vec4<bool> {
+    return corners == corners.yzwx;
+}
+
 // Of so many quads and triangles.
 fn size_of_flats(flats: vec2u) -> vec2u {
     return flats.x * QUAD_SIZE + flats.y * TRIANGLE_SIZE;
@@ -42,7 +47,7 @@ fn write_flats(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
 
 fn write_flat(first: u32, first_index: u32, corners: vec4u, tag: u32) {
     // Starts after a corner that is the same as the next, if there is one, and leaves that out.
-    let repeats = corners == corners.yzwx;
+    let repeats = repeated(corners);
     let start = select(select(select(0u, 1u, repeats.x), 2u, repeats.y), 3u, repeats.z);
     vertices[first] = corner_vertex(corners, start, tag);
     vertices[first + 1u] = corner_vertex(corners, (start + 1u) % 4u, tag);

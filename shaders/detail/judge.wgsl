@@ -6,18 +6,18 @@
 fn judge() {
     let cluster_count = atomicExchange(&launches.clusters, 0u);
     launches.rest_of_plan = array(1u, 1u);
-    if tally.is_settled != 0u {
+    if tally.is_accepted != 0u {
         return;
     }
     if atomicLoad(&tally.overflowed) == 0u {
-        settle(cluster_count);
+        accept(cluster_count);
     } else {
         coarsen();
     }
 }
 
-fn settle(cluster_count: u32) {
-    tally.is_settled = 1u;
+fn accept(cluster_count: u32) {
+    tally.is_accepted = 1u;
     let index_count = atomicLoad(&tally.indices);
     tally.job_count = atomicLoad(&tally.jobs);
     tally.row_count = atomicLoad(&tally.rows);

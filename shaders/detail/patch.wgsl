@@ -1,39 +1,42 @@
 // One patch of the model, loaded and evaluated whatever its kind.
 
 struct Patch {
-    record: Record,
-    net: Net,
+    net: PackedNet,
     is_triangle: bool,
-    // Where its blend starts. For a plain patch, that is an empty one.
-    blend: u32,
+    // Where its record starts. For a plain patch, that is an empty one.
+    record: u32,
 }
 
-fn blend_texel(index: u32) -> vec4f {
-    return bitcast<vec4f>(texel(blend_table, index));
+fn record_texel(index: u32) -> vec4f {
+    return bitcast<vec4f>(texel(record_table, index));
 }
 
-fn is_triangular(record: Record) -> bool {
-    return HAS_TRIANGLES && (!HAS_QUADS || record.kind == TRIANGLE);
+fn is_triangular(kind: u32) -> bool {
+    return HAS_TRIANGLES && (!HAS_QUADS || kind == TRIANGLE);
 }
 
 fn load_patch(id: u32) -> Patch {
-    let record = load_record(id);
-    let net = Net(load_row(id, 0u), load_row(id, 1u), load_row(id, 2u), load_row(id, 3u));
-    var blend = 0u;
+    let net = load_net(id);
+    var record = 0u;
     if HAS_BLENDS {
-        blend = word(blend_table, 4u + id);
+        record = word(record_table, 4u + id);
     }
-    return Patch(record, net, is_triangular(record), blend);
+    return Patch(net, is_triangular(net.kind), record);
 }
 
-// The position is from the centre of the patch's sphere.
+// In the units of the net, so that no product of derivatives leaves the range of a float.
 fn sample_patch(own: Patch, at: vec2f) -> Sample {
+    let rows = rows_of(own.net);
     if HAS_TRIANGLES && own.is_triangle {
-        return sample_triangle(own.net, own.record.shape.xyz, at);
+        return sample_triangle(rows, own.net.shape.xyz, at);
     } else if HAS_BLENDS {
-        return sample_blended(own.net, own.record.kind, own.record.shape, at, own.blend);
+        return sample_blended(rows, own.net.kind, own.net.shape, at, own.record);
     } else if HAS_QUADS {
-        return sample_quad(own.net, own.record.kind, own.record.shape, at);
+        return sample_quad(rows, own.net.kind, own.net.shape, at);
     }
     return Sample();
+}
+
+fn in_scene(own: Patch, found: Sample) -> vec3f {
+    return own.net.origin + own.net.size * found.first[0];
 }

@@ -17,6 +17,7 @@ struct Planned {
 }
 
 var<workgroup> own_mesh: ClusterMesh;
+var<workgroup> has_room: bool;
 
 fn counts_by_form(packed: u32) -> vec3u {
     return (vec3(packed) >> (8u * vec3(FLAT_QUAD, FLAT_TRIANGLE, GRID))) & vec3(0xffu);
@@ -42,7 +43,7 @@ fn place(cluster: u32, member: u32, planned: Planned) {
     if form == GRID {
         job.first_index = size_of_flats(mesh.flats).y + before.y;
         enqueue(job, planned.is_triangle);
-    } else if mesh.has_room != 0u {
+    } else if has_room {
         let rank = counts_by_form(before.x)[form] + select(0u, mesh.flats.x, form == FLAT_TRIANGLE);
         note_flat(flat_start(mesh, rank).x, job.corners, tag_of(job.id, planned.is_triangle));
     }
@@ -54,16 +55,16 @@ fn allocate(total: vec2u) -> ClusterMesh {
     let size = size_of_flats(flats) + vec2(0u, total.y);
     atomicAdd(&tally.patches, by_form.x + by_form.y + by_form.z);
     let first = vec2(atomicAdd(&tally.vertices, size.x), atomicAdd(&tally.indices, size.y));
-    let has_room = fits(first.x, size.x, arrayLength(&vertices)) && fits(first.y, size.y, arrayLength(&indices));
-    return ClusterMesh(flats, first.x, u32(has_room), size.y, 0u);
+    has_room = fits(first.x, size.x, arrayLength(&vertices)) && fits(first.y, size.y, arrayLength(&indices));
+    return ClusterMesh(flats, first.x, size.y, 0u);
 }
 
 fn fits(first: u32, count: u32, capacity: u32) -> bool {
-    let has_room = first <= capacity && count <= capacity - first;
-    if !has_room {
+    let is_within = first <= capacity && count <= capacity - first;
+    if !is_within {
         atomicStore(&tally.overflowed, 1u);
     }
-    return has_room;
+    return is_within;
 }
 
 // All is counted, whether it fits or not, so that `judge` always sees the same excess.

@@ -6,10 +6,11 @@
 @compute @workgroup_size(CLUSTER)
 fn plan(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) member: u32) {
     let cluster = clusters.visible[group.x];
-    place(cluster, member, planned_for(cluster * CLUSTER + member));
+    place(cluster, member, planned_for(cluster, member));
 }
 
-fn planned_for(slot: u32) -> Planned {
+fn planned_for(cluster: u32, member: u32) -> Planned {
+    let slot = cluster * CLUSTER + member;
     if slot < view.first_slot || slot >= view.end_slot {
         return Planned();
     }
@@ -17,30 +18,30 @@ fn planned_for(slot: u32) -> Planned {
     if id >= HIDDEN {
         return Planned();
     }
-    let record = load_record(id);
+    let summary = load_summary(id);
     let segments = tally.switches.segments;
-    var job = Job(record.corners, vec4(segments), vec2(segments), 0u, 0u, id, slot / CLUSTER);
+    var job = Job(summary.corners, vec4(segments), vec2(segments), 0u, 0u, id, cluster);
     if segments == 0u {
-        if !is_in_frustum(record.sphere) {
+        if !is_in_frustum(summary.sphere) {
             return Planned();
         }
-        choose_rates(&job, record);
-        job.corners = stand_ins(record.corners);
+        choose_rates(&job, summary);
+        job.corners = stand_ins(summary.corners);
     }
     let is_flat = all(job.cells == vec2(1u));
     if is_flat && has_no_area(job.corners) {
         return Planned();
     }
     if tally.switches.shows_nets != 0u {
-        mark_net(slot, record.sphere);
+        mark_net(slot, summary.sphere);
     }
-    if tally.switches.skips_backs != 0u && faces_away(record, job.corners, is_flat) {
+    if tally.switches.skips_backs != 0u && faces_away(summary, job.corners, is_flat) {
         return Planned();
     }
-    let is_from_corners = is_flat && tally.switches.corners_suffice != 0u && (record.flags & OWN_NORMALS) == 0u;
+    let is_from_corners = is_flat && tally.switches.corners_suffice != 0u && (summary.flags & OWN_NORMALS) == 0u;
     // Most quads that merging leaves have lost a corner.
-    let flat_form = select(FLAT_QUAD, FLAT_TRIANGLE, any(job.corners == job.corners.yzwx));
-    return Planned(job, select(GRID, flat_form, is_from_corners), record.kind == TRIANGLE, true);
+    let flat_form = select(FLAT_QUAD, FLAT_TRIANGLE, any(repeated(job.corners)));
+    return Planned(job, select(GRID, flat_form, is_from_corners), summary.kind == TRIANGLE, true);
 }
 
 // An edge's error is its bend over the square of its rate.
@@ -49,31 +50,31 @@ fn rates_for(bends: vec4f, chords: vec4f, tolerances: vec4f) -> vec4u {
     return vec4u(clamp(rates, vec4(1.0), vec4(f32(MOST_SEGMENTS))));
 }
 
-fn choose_rates(job: ptr<function, Job>, record: Record) {
+fn choose_rates(job: ptr<function, Job>, summary: Summary) {
     var chords: vec4f;
     var tolerances: vec4f;
     var nearest = 1e30;
     for (var side = 0u; side < 4u; side++) {
         // In the order of their indices, so that both neighbours round alike.
-        let ends = vec2(record.corners[side], record.corners[(side + 1u) % 4u]);
+        let ends = vec2(summary.corners[side], summary.corners[(side + 1u) % 4u]);
         let a = load_corner(min(ends.x, ends.y)).position;
         let b = load_corner(max(ends.x, ends.y)).position;
         let depth = -max(in_view(a).z, in_view(b).z);
         chords[side] = distance(a, b);
-        tolerances[side] = tolerance_at(depth - record.side_bends[side]);
+        tolerances[side] = tolerance_at(depth - summary.side_bends[side]);
         nearest = min(nearest, depth);
     }
-    let of_sides = rates_for(record.side_bends, chords, tolerances);
-    // A triangle's record repeats its last corner, so its third side comes fourth.
-    let rates = select(of_sides, of_sides.xyww, record.kind == TRIANGLE);
+    let of_sides = rates_for(summary.side_bends, chords, tolerances);
+    // A triangle's summary repeats its last corner, so its third side comes fourth.
+    let rates = select(of_sides, of_sides.xyww, summary.kind == TRIANGLE);
 
     // The patch is within its sphere, and also within its bends of its corners.
-    let by_corners = tolerance_at(nearest - record.bends.x - record.bends.y);
-    let tolerance = max(by_corners, tolerance_near(record.sphere.xyz, record.sphere.w));
-    let inside = rates_for(record.bends.xyxy, vec4(0.0), vec4(tolerance)).xy;
+    let by_corners = tolerance_at(nearest - summary.bends.x - summary.bends.y);
+    let tolerance = max(by_corners, tolerance_near(summary.sphere.xyz, summary.sphere.w));
+    let inside = rates_for(summary.bends.xyxy, vec4(0.0), vec4(tolerance)).xy;
     let cells = max(inside, max(rates.xy, rates.zw));
     (*job).rates = rates;
-    (*job).cells = select(cells, vec2(max(cells.x, cells.y)), record.kind == TRIANGLE);
+    (*job).cells = select(cells, vec2(max(cells.x, cells.y)), summary.kind == TRIANGLE);
 }
 
 // Climbs the hierarchy from each corner for as long as the tolerance allows.

@@ -9,12 +9,12 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let job = jobs[invocation.x / 4u];
-    let record = load_record(job.id);
-    let is_triangle = is_triangular(record);
+    let summary = load_summary(job.id);
+    let is_triangle = is_triangular(summary.kind);
     if is_triangle && side == 3u {
         return;
     }
-    let owner = record.owners[side];
+    let owner = summary.owners[side];
     let owning = load_patch(owner >> 3u);
     let next = (side + 1u) % select(4u, 3u, is_triangle);
     let start = load_corner(job.corners[side]);
@@ -27,7 +27,7 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
         var position = select(start.position, end.position, own == rate);
         if own != 0u && own != rate {
             let at = on_side(owning.is_triangle, (owner >> 1u) & 3u, u);
-            position = owning.record.sphere.xyz + sample_patch(owning, at).first[0];
+            position = in_scene(owning, sample_patch(owning, at));
         }
         let node = border_node(job.cells, is_triangle, side, k);
         let vertex = job.first_vertex + row_start(job.cells, is_triangle, node.x).x + node.y;
@@ -36,9 +36,9 @@ fn stitch(@builtin(global_invocation_id) invocation: vec3u) {
             vertices[vertex].value = select(select(0u, end.tints, own == rate), start.tints, own == 0u);
         }
         // A corner that slid takes the normal of where it is, as its neighbours there do.
-        if own == 0u && job.corners[side] != record.corners[side] {
+        if own == 0u && job.corners[side] != summary.corners[side] {
             vertices[vertex].normal = start.normal;
-        } else if own == rate && job.corners[next] != record.corners[next] {
+        } else if own == rate && job.corners[next] != summary.corners[next] {
             vertices[vertex].normal = end.normal;
         }
     }

@@ -1,6 +1,6 @@
 // The buffers that the passes share, and the rules on which all of them must agree.
 
-// The twins of `Switches` and `Tally` in src/render/detail/tally.rs.
+// The twins of `Switches` and `Tally` in src/render/detail/passes.rs.
 struct Switches {
     segments: u32,
     corners_suffice: u32,
@@ -12,14 +12,14 @@ struct Tally {
     switches: Switches,
     coarsening: f32,
     attempt: u32,
-    is_settled: u32,
+    is_accepted: u32,
     overflowed: atomic<u32>,
     patches: atomic<u32>,
     vertices: atomic<u32>,
     indices: atomic<u32>,
     jobs: atomic<u32>,
     rows: atomic<u32>,
-    // `jobs` and `rows` once they are settled. On Direct3D an atomic load is a write.
+    // `jobs` and `rows` of the plan that was accepted. On Direct3D an atomic load is a write.
     job_count: u32,
     row_count: u32,
 }
@@ -31,7 +31,6 @@ struct ClusterMesh {
     // How many quads and triangles are drawn from their corners alone, and their first vertex.
     flats: vec2u,
     first_vertex: u32,
-    has_room: u32,
     // Those of its jobs included.
     index_count: u32,
     first_index: u32,
@@ -81,7 +80,7 @@ struct Launches {
 
 const ROW_STRIDE = 2u * MOST_SEGMENTS;
 
-// The distance that the mesh may stray from the surface, at this depth and beyond.
+// The distance that the mesh may deviate from the surface, at this depth and beyond.
 fn tolerance_at(depth: f32) -> f32 {
     return view.pixel_error * tally.coarsening * pixel_at(depth);
 }

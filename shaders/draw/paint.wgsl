@@ -1,4 +1,4 @@
-// A model's own colours, as src/render/paint/ and src/render/detail/tints.rs store them. All sRGB.
+// A model's own colours, as src/render/scene/atlas/ and src/render/detail/tints.rs store them. All sRGB.
 
 @group(2) @binding(0) var atlas: texture_2d<f32>;
 @group(2) @binding(1) var filtering: sampler;

@@ -6,7 +6,7 @@
 @group(1) @binding(1) var filtering: sampler;
 @group(2) @binding(0) var<storage, read> coordinates: array<f32>;
 @group(2) @binding(1) var<storage, read> indices: array<u32>;
-// Three words a vertex: the twin of `Look` in src/render/scan/soup.rs.
+// Three words a vertex: the twin of `Look` in src/render/scene/scan/soup.rs.
 @group(2) @binding(2) var<storage, read> looks: array<u32>;
 
 struct Fragment {

@@ -1,4 +1,4 @@
-// What `quads` is measured against. Both take the same jobs and write the same memory.
+// What `evaluate` is measured against. Both take the same jobs and write the same memory.
 
 // The plain way: LANES is the length of a run, so each invocation evaluates one vertex from the
 // whole net.
@@ -17,7 +17,7 @@ fn plain(@builtin(global_invocation_id) id: vec3u) {
     finish(run.first + task.lane, net, mat3x3(u[0] * curve, u[1] * curve, u[0] * contract(net, v[1], true)));
 }
 
-// The limit: the stores of `quads`, and none of its arithmetic.
+// The limit: the stores of `evaluate`, and none of its arithmetic.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn stores(@builtin(global_invocation_id) id: vec3u) {
     let task = task(id);

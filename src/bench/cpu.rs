@@ -4,8 +4,7 @@ use std::hint::black_box;
 
 use rayon::prelude::*;
 
-use super::timing::{repeat, seconds};
-use super::{Case, Row, Spread};
+use super::{Case, Row, Spread, repeat, seconds};
 use crate::tessellate::cpu::Instructions;
 use crate::tessellate::{Backend, Tessellator, Vertex};
 use crate::{Error, ErrorKind, Result};

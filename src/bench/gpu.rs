@@ -4,11 +4,10 @@ use std::cell::RefCell;
 
 use serde::Serialize;
 
-use super::timing::{repeat, seconds};
-use super::{Case, Row, Spread};
+use super::{Case, Row, Spread, repeat, seconds};
 use crate::Result;
 use crate::gpu::{Clock, Gpu, Shader};
-use crate::surface::Outline;
+use crate::surface::{Evaluator, Outline};
 use crate::tessellate::gpu::{Dispatch, Kernels, LONGEST_RUN, Work, evaluation_shader, lanes_for};
 use crate::tessellate::plan::{Piece, total};
 
@@ -42,10 +41,11 @@ impl Device {
     /// The product's kernels, with one from `baseline.wgsl` for the quads.
     fn baseline(&self, entry_point: &str, lanes: u32) -> Result<Kernels> {
         let gpu = self.gpu();
-        let mut kernels = Kernels::new(gpu, lanes)?;
+        let kernels = Kernels::new(gpu, lanes)?;
         let compile =
-            || Ok(gpu.compute_pipeline(&baseline_shader(lanes).compile(gpu), entry_point));
-        kernels.quads = gpu.checked(compile)?;
+            || Ok(gpu.compute_pipeline(&baseline_shader(lanes).compile(gpu), entry_point, None));
+        let quads = gpu.checked(compile)?;
+        kernels.evaluators[Evaluator::Quad as usize].get_or_init(|| quads);
         Ok(kernels)
     }
 
@@ -65,7 +65,8 @@ impl Device {
 }
 
 fn baseline_shader(lanes: u32) -> Shader {
-    evaluation_shader(lanes).piece(include_str!("../../shaders/tessellate/baseline.wgsl"))
+    evaluation_shader(lanes, Evaluator::Quad)
+        .piece(include_str!("../../shaders/tessellate/baseline.wgsl"))
 }
 
 impl Case<'_> {

@@ -67,8 +67,8 @@ impl Piece {
         inside.chain(on_sides).fold(0.0, f64::max)
     }
 
-    /// How far it strays along u and along v, sliding included.
-    fn strays(&self, tile: Tile, net: &Net) -> [f64; 2] {
+    /// How far it deviates along u and along v, sliding included.
+    fn deviations(&self, tile: Tile, net: &Net) -> [f64; 2] {
         let apart = |shares| {
             let at = self.at(shares);
             self.position(at).distance(net.position(tile.parameters(net, at)))
@@ -98,8 +98,8 @@ pub(super) fn cuts_for(tile: Tile, net: &Net, distance: f64) -> [Cuts; 2] {
         let first = |k: usize| u.seen(k == 1 || k == 2).first().max(v.seen(k >= 2).first());
         let pieces = pieces(before, |_, at| tile.eased_node(net, at, first));
         for piece in pieces.iter().filter(|piece| piece.distance(tile, net) > distance) {
-            let strays = piece.strays(tile, net);
-            for axis in (0..2).filter(|&axis| 2.0 * strays[axis] >= strays[1 - axis]) {
+            let deviations = piece.deviations(tile, net);
+            for axis in (0..2).filter(|&axis| 2.0 * deviations[axis] >= deviations[1 - axis]) {
                 cuts[axis].halve(piece.spans[axis]);
             }
         }

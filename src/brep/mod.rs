@@ -7,7 +7,6 @@ mod approximate;
 mod blocks;
 mod bodies;
 mod borders;
-mod components;
 mod cuts;
 mod edges;
 mod exact;
@@ -26,12 +25,13 @@ use crate::{Error, Result, Tolerance};
 use approximate::Approximation;
 use blocks::Block;
 use borders::Borders;
-pub(crate) use components::Component;
 use cuts::Cuts;
 use edges::{Network, Run};
 use hermite::cuts_for;
-pub(crate) use spline::{Curve, Knots, Surface};
 use tile::{Sheet, Tile};
+
+pub(crate) use bodies::Component;
+pub(crate) use spline::{Curve, Knots, Surface};
 
 /// The most patches in a sheet that goes out exact. Designs have fewer; fits have more, and are
 /// far easier to work with as a few large faces.
@@ -163,7 +163,7 @@ impl Brep {
             let patch = blocks[body.outer.faces[0]].tile([0; 2]).patch;
             (body, &patches[shell_of[patch as usize] as usize][..])
         };
-        let components = components::gather(&model, bodies.into_iter().map(with_patches));
+        let components = bodies::gather(&model, bodies.into_iter().map(with_patches));
         Ok(Self { vertices, edges, faces: faces.collect(), components, accuracy })
     }
 }

@@ -15,7 +15,6 @@
 pub(crate) mod examples;
 mod half_angle;
 mod interpolate;
-mod named_bases;
 mod piecewise;
 mod record;
 mod scheme;

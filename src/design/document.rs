@@ -9,7 +9,7 @@ use super::join::{join_curves, patch_system};
 use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
 use crate::basis::ShapeRange;
 use crate::curve::Curve;
-use crate::surface::{Attributes, Contents, Model, Paint, Part, Patch, check_points};
+use crate::surface::{Attributes, Contents, Model, Outline, Paint, Part, Patch, check_points};
 use crate::{Error, Frame, Result};
 
 /// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
@@ -241,5 +241,41 @@ impl Design {
         check_points(&cage.vertices, "vertex")?;
         check_points(&Vec::from_iter(cage.offsets.iter().map(|offset| offset.by)), "offset")?;
         CageRule::new(cage)
+    }
+}
+
+impl Design {
+    /// Colours every patch with the sRGB `colour` of each point of a grid on it, which has
+    /// `segments` along each side. The colours then stay with the patches through any edit.
+    ///
+    /// # Errors
+    ///
+    /// If the design cannot be built, `segments` is not a power of two up to 1,024, or there would
+    /// be more than 2²⁶ samples.
+    pub fn paint_with(&mut self, segments: u32, colour: impl Fn(DVec3) -> [u8; 3]) -> Result<()> {
+        if !segments.is_power_of_two() || segments > Paint::MOST_SEGMENTS {
+            let most = Paint::MOST_SEGMENTS;
+            let cause = format!("paint takes a power of two up to {most} segments, not {segments}");
+            return Err(Error::invalid(cause));
+        }
+        let model = self.build()?;
+        let (count, most) =
+            (model.patches().len() * (segments as usize + 1).pow(2), Paint::MOST_SAMPLES);
+        if count > most {
+            return Err(Error::limit(format!("paint has at most {most} samples, not {count}")));
+        }
+        let mut paint = Paint::default();
+        for net in (0..model.patches().len()).map(|patch| model.net(patch)) {
+            // A triangle's tile is square too, and the paint fills in the half beyond it.
+            let is_beyond = |sum: f64| net.shape.outline() == Outline::Triangle && sum > 1.0;
+            let samples =
+                Outline::Quad.grid(segments).map(|at| match is_beyond(at.element_sum()) {
+                    true => [0; 3],
+                    false => colour(net.position(at)),
+                });
+            paint.push(net.shape.outline(), &samples.collect::<Vec<_>>());
+        }
+        self.paint = Some(Arc::new(paint));
+        Ok(())
     }
 }

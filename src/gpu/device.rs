@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::Pin;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::task::{Context, Poll, Waker};
 
 use pollster::block_on;
 
@@ -23,6 +25,19 @@ pub struct Gpu {
     /// Why the device can no longer be used.
     failure: Arc<OnceLock<String>>,
     submitting: Arc<Mutex<()>>,
+    /// The error scopes that have been closed, and have not answered yet.
+    unanswered: Arc<Mutex<Vec<Pin<Box<dyn Answer>>>>>,
+}
+
+/// What an error scope caught. A native device tells at once, and a browser's later.
+trait Answer: Future<Output = Option<wgpu::Error>> + wgpu::WasmNotSend {}
+
+impl<T: Future<Output = Option<wgpu::Error>> + wgpu::WasmNotSend> Answer for T {}
+
+impl std::fmt::Debug for dyn Answer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Answer")
+    }
 }
 
 impl Gpu {
@@ -38,7 +53,8 @@ impl Gpu {
 
     /// Works on a device of the caller's, whose error and loss callbacks stay as they are.
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        Self { device, queue, failure: Arc::default(), submitting: Arc::default() }
+        let (failure, submitting, unanswered) = Default::default();
+        Self { device, queue, failure, submitting, unanswered }
     }
 
     /// The device.
@@ -112,6 +128,7 @@ impl Gpu {
 
     /// Runs `work`, and fails if meanwhile the device refused a call from this thread, ran out
     /// of memory or was lost. Such a cause is reported in place of whatever followed from it.
+    /// This never waits: a refusal that is not known yet fails a later call.
     pub(crate) fn checked<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         self.check_alive()?;
@@ -119,9 +136,16 @@ impl Gpu {
         let internal = self.device.push_error_scope(Internal);
         let memory = self.device.push_error_scope(OutOfMemory);
         let result = work();
-        let errors = [memory, internal, validation].map(|scope| block_on(scope.pop()));
+        let closed = [memory, internal, validation].map(|scope| Box::pin(scope.pop()));
+        let mut unanswered = self.unanswered.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut errors = Vec::new();
+        unanswered.extend(closed.map(|answer| answer as Pin<Box<dyn Answer>>));
+        unanswered.retain_mut(|answer| {
+            let polled = answer.as_mut().poll(&mut Context::from_waker(Waker::noop()));
+            polled.map(|error| errors.extend(error)) == Poll::Pending
+        });
         self.check_alive()?;
-        errors.iter().flatten().next().map_or(result, |error| Err(failure(describe(error))))
+        errors.first().map_or(result, |error| Err(failure(describe(error))))
     }
 
     /// Runs `work` while no other thread submits. wgpu cannot configure a surface otherwise.

@@ -3,13 +3,11 @@
 mod buffer;
 mod clock;
 mod device;
-mod promise;
 mod shader;
-mod surfaces;
 
+pub(crate) use buffer::Promise;
 pub(crate) use clock::Clock;
 pub use device::Gpu;
-pub(crate) use promise::Promise;
 pub(crate) use shader::Shader;
 /// The version of wgpu whose types this crate takes and returns.
 pub use wgpu;

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::Gpu;
+use crate::surface::{BasisKind, Flag};
 
 /// The source of one shader module. WGSL allows its declarations in any order.
 #[derive(Clone, Debug)]
@@ -109,19 +110,39 @@ fn translate(
 }
 
 impl Gpu {
-    /// A pipeline whose layout is the bindings that `entry_point` uses.
+    /// With no `layout`, it has the bindings that `entry_point` uses.
     pub(crate) fn compute_pipeline(
         &self,
         module: &wgpu::ShaderModule,
         entry_point: &str,
+        layout: Option<&wgpu::PipelineLayout>,
     ) -> wgpu::ComputePipeline {
         self.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(entry_point),
-            layout: None,
+            layout,
             module,
             entry_point: Some(entry_point),
             compilation_options: Default::default(),
             cache: None,
         })
+    }
+}
+
+impl Shader {
+    /// Adds `shaders/basis.wgsl`, and the code of each kind of patch under its name in capitals.
+    pub fn with_bases(self) -> Self {
+        BasisKind::all()
+            .fold(self, |shader, kind| shader.constant(&kind.name().to_uppercase(), kind as u32))
+            .piece(include_str!("../../shaders/basis.wgsl"))
+    }
+
+    /// Adds `shaders/blend.wgsl` to a shader that has the bases and defines `record_texel`.
+    /// `has_edges` says whether any blend that it will meet [has them](crate::surface::Blend::has_edges).
+    pub fn with_blends(self, has_edges: bool) -> Self {
+        Flag::NAMED
+            .into_iter()
+            .fold(self, |shader, (name, flag)| shader.constant(name, flag as u32))
+            .constant("BLENDS_HAVE_EDGES", has_edges)
+            .piece(include_str!("../../shaders/blend.wgsl"))
     }
 }

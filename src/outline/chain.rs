@@ -121,16 +121,16 @@ impl<'a> Chain<'a> {
     }
 
     pub fn split_to_tolerance(&mut self) {
-        let mut settled = 0;
+        let mut passed = 0;
         let mut segment = 0;
         // A fit can spoil the segment before, so go round until a whole lap needs nothing.
-        while settled < self.segment_count() {
+        while passed < self.segment_count() {
             let (_, alone) = self.window(segment, 1, 0);
             if alone.points_of(0).len() > 1 && !alone.fits(0) {
                 self.split(segment, &alone);
-                (settled, segment) = (0, segment.saturating_sub(1));
+                (passed, segment) = (0, segment.saturating_sub(1));
             } else {
-                (settled, segment) = (settled + 1, (segment + 1) % self.segment_count());
+                (passed, segment) = (passed + 1, (segment + 1) % self.segment_count());
             }
         }
     }

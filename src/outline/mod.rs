@@ -19,21 +19,21 @@ mod contour;
 mod corners;
 mod cubics;
 mod solve;
-mod summary;
 mod window;
 
 use std::ops::Range;
 
 use glam::DVec2;
 use rayon::prelude::*;
+use serde::Serialize;
 
 use crate::basis::{Basis, ShapeRange};
 use crate::curve::Curve;
 use crate::{Error, Result};
 use chain::Chain;
+
 pub use contour::Contour;
 pub(crate) use cubics::to_cubics;
-pub(crate) use summary::ErrorSummary;
 
 /// What [`trace`] is asked for.
 #[derive(Clone, Debug, PartialEq)]
@@ -108,4 +108,28 @@ fn trace_one(contour: &Contour, options: &TraceOptions) -> Result<Traced> {
     }
     chain.polish();
     chain.finish()
+}
+
+/// The distances from some points to their curve.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct ErrorSummary {
+    pub points: usize,
+    pub total_error: f64,
+    pub mean_error: f64,
+    pub max_error: f64,
+    pub bad_points: usize,
+}
+
+impl ErrorSummary {
+    /// A bad point is one farther away than `bad_above`.
+    pub fn of<'a>(errors: impl IntoIterator<Item = &'a f64>, bad_above: f64) -> Self {
+        let mut summary = Self::default();
+        for &error in errors {
+            summary.points += 1;
+            summary.total_error += error;
+            summary.max_error = summary.max_error.max(error);
+            summary.bad_points += usize::from(error > bad_above);
+        }
+        Self { mean_error: summary.total_error / summary.points.max(1) as f64, ..summary }
+    }
 }

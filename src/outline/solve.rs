@@ -27,12 +27,13 @@ struct Slots {
 }
 
 impl Window<'_> {
-    /// Improves the knots until they settle, or until it is plain that the error will stay above
+    /// Improves the knots until they converge, or until it is plain that the error will stay above
     /// `hopeless`.
     pub fn optimise(&mut self, hopeless: f64) {
         const STEPS: usize = 30;
         const STEPS_BEFORE_GIVING_UP: usize = 6;
-        const SETTLED: f64 = 0.995;
+        /// A step that leaves this share of the cost is the last.
+        const CONVERGED: f64 = 0.995;
         let (slots, count) = self.slots();
         self.project();
         let (mut cost, mut damping) = (self.cost(), 0.1);
@@ -46,7 +47,7 @@ impl Window<'_> {
             *self = trial;
             let is_hopeless = step >= STEPS_BEFORE_GIVING_UP
                 && self.segments().any(|segment| self.worst_point(segment).1 > hopeless);
-            if is_hopeless || lower >= SETTLED * cost {
+            if is_hopeless || lower >= CONVERGED * cost {
                 return;
             }
             (cost, damping) = (lower, damping / 5.0);

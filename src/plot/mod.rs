@@ -4,11 +4,9 @@ mod axis;
 mod chart;
 pub(crate) mod curves;
 mod figure;
-mod raster;
 mod series;
 
 pub(crate) use axis::Axis;
 pub(crate) use chart::Chart;
-pub(crate) use figure::{Figure, escape};
-pub(crate) use raster::{FONT, rasterise};
+pub(crate) use figure::{FONT, Figure, escape, rasterise};
 pub(crate) use series::{Series, path_data};

@@ -5,7 +5,7 @@ use wgpu::{BindGroupLayout, BindingType, ShaderStages};
 use crate::gpu::Gpu;
 
 /// As many as `shaders/tables.wgsl` declares.
-pub(super) const TABLE_COUNT: usize = 10;
+pub(super) const TABLE_COUNT: usize = 11;
 
 #[derive(Clone)]
 pub(crate) struct Layouts {

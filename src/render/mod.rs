@@ -29,8 +29,8 @@ mod draw;
 mod renderer;
 
 pub use crate::Up;
+pub(crate) use renderer::Hit;
 pub use renderer::Renderer;
-pub(crate) use renderer::pick::Hit;
 pub use renderer::picture::Picture;
 pub use renderer::statistics::Statistics;
 pub(crate) use renderer::statistics::Times;

@@ -1,6 +1,6 @@
-//! Axis-aligned boxes.
+//! Boxes and spheres around things.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3, Vec4};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,4 +36,18 @@ impl Bounds {
     pub fn diagonal(self) -> f64 {
         (self.max - self.min).max(DVec3::ZERO).length()
     }
+}
+
+/// The least and greatest corners of a box around spheres, each a centre and a radius.
+pub(crate) fn box_around(spheres: impl Iterator<Item = Vec4>) -> [Vec3; 2] {
+    spheres.fold([Vec3::MAX, Vec3::MIN], |[min, max], sphere| {
+        [min.min(sphere.truncate() - sphere.w), max.max(sphere.truncate() + sphere.w)]
+    })
+}
+
+/// A sphere around spheres.
+pub(crate) fn enclose(spheres: impl Iterator<Item = Vec4> + Clone) -> Vec4 {
+    let [min, max] = box_around(spheres.clone());
+    let centre = min.midpoint(max);
+    centre.extend(spheres.map(|s| centre.distance(s.truncate()) + s.w).fold(0.0, f32::max))
 }

@@ -1,6 +1,10 @@
 //! Colours as they are stored: three bytes of sRGB.
 
+use std::sync::LazyLock;
+
 use glam::Vec3;
+
+use super::Value;
 
 /// What has no colour of its own gets this one, where it lies among things that have.
 pub(crate) const PLAIN: [u8; 3] = [232, 214, 188];
@@ -29,6 +33,56 @@ pub(crate) fn from_linear(light: [f64; 3]) -> [u8; 3] {
         ..0.003_130_8 => 12.92 * light,
         _ => 1.055 * light.powf(1.0 / 2.4) - 0.055,
     }))
+}
+
+/// [`to_linear`] from a table, for filtering millions of samples.
+#[inline]
+pub(crate) fn to_light(colour: [u8; 3]) -> Vec3 {
+    static LIGHTS: LazyLock<[f32; 256]> =
+        LazyLock::new(|| std::array::from_fn(|k| to_linear([k as u8; 3])[0] as f32));
+    Vec3::from_array(colour.map(|channel| LIGHTS[usize::from(channel)]))
+}
+
+/// Its inverse. The table is over the square root, in which sRGB values are nearly even.
+#[inline]
+pub(crate) fn from_light(light: Vec3) -> [u8; 3] {
+    const LAST: usize = 4095;
+    static VALUES: LazyLock<[u8; LAST + 1]> = LazyLock::new(|| {
+        std::array::from_fn(|k| from_linear([(k as f64 / LAST as f64).powi(2); 3])[0])
+    });
+    light.to_array().map(|light| VALUES[((light.sqrt() * LAST as f32 + 0.5) as usize).min(LAST)])
+}
+
+impl Value for [u8; 3] {
+    type Real = Vec3;
+
+    #[inline]
+    fn to_real(self) -> Vec3 {
+        to_vector(self)
+    }
+
+    #[inline]
+    fn from_real(real: Vec3) -> Self {
+        from_vector(real)
+    }
+
+    #[inline]
+    fn to_linear(self) -> Vec3 {
+        to_light(self)
+    }
+
+    #[inline]
+    fn from_linear(light: Vec3) -> Self {
+        from_light(light)
+    }
+
+    #[inline]
+    fn mean(four: [Self; 4]) -> Self {
+        [0, 1, 2].map(|channel| {
+            let sum: u16 = four.iter().map(|colour| u16::from(colour[channel])).sum();
+            ((sum + 1 + (sum >> 2 & 1)) >> 2) as u8
+        })
+    }
 }
 
 /// A colour whose channels are given from 0 to 1.

@@ -11,8 +11,8 @@ use rustc_hash::FxHasher;
 
 use super::net::spans_plane;
 use super::{
-    Attributes, Blended, Blends, Bounds, Net, Paint, Part, Patch, Sample, Shape, Turn,
-    part_holding, place_from,
+    Attributes, Blended, Blends, Bounds, Net, Paint, Part, Patch, Sample, Shape, part_holding,
+    place_from,
 };
 use crate::basis::ShapeRange;
 use crate::error::check_index;
@@ -194,7 +194,7 @@ impl Model {
     /// Whether a patch is inside a cage and has strong tangents at its corners. It then has no
     /// crease, pole or gap, and meets its neighbours by index: nothing about it need be searched.
     #[inline]
-    pub(super) fn is_settled(&self, patch: usize) -> bool {
+    pub(super) fn is_known_smooth(&self, patch: usize) -> bool {
         if !self.is_inside(patch) {
             return false;
         }
@@ -215,44 +215,12 @@ impl Model {
         }
     }
 
-    /// A model of the chosen patches, in their order, each turned over if it is marked.
-    pub(crate) fn select(&self, chosen: impl IntoIterator<Item = (usize, bool)>) -> Self {
-        let mut contents = Contents { points: self.0.points.clone(), ..Contents::default() };
-        let mut turns = Vec::new();
-        for (index, (source, is_turned)) in chosen.into_iter().enumerate() {
-            let turn = self.turn(source, is_turned);
-            turns.push((source, turn));
-            contents.patches.push(self.0.patches[source].turned(turn));
-            contents.is_inside.push(self.is_inside(source));
-            let Some(blended) = self.blended(source) else { continue };
-            let (blend, vectors) = match is_turned {
-                true => blended.mirrored(),
-                false => (*blended.blend, blended.vectors.to_vec()),
-            };
-            let kept = contents.blends.keep(blend);
-            contents.blends.push(index, kept);
-            contents.vectors.extend(vectors);
-        }
-        Self::from_contents(Contents { attributes: self.0.attributes.select(&turns), ..contents })
-    }
-
-    /// How [`Model::select`] turns a patch over, if it `is_turned`.
-    #[inline]
-    pub(crate) fn turn(&self, patch: usize, is_turned: bool) -> Turn {
-        match (is_turned, self.0.blends.of(patch)) {
-            (false, _) => Turn::None,
-            (true, None) => Turn::Exchanged,
-            (true, Some(_)) => Turn::VReversed,
-        }
-    }
-
     /// A hash of each patch's kind, indices and blend, and of no coordinate or shape parameter.
     pub(crate) fn fingerprint(&self) -> u64 {
         *self.1.get_or_init(|| {
             let mut hasher = FxHasher::default();
             for (index, patch) in self.0.patches.iter().enumerate() {
-                let blend = self.0.blends.of(index);
-                let blend = blend.map_or(0, |b| b.texel_count() << 1 | usize::from(b.has_edges()));
+                let blend = self.record_length(index) << 3 | self.evaluator(index) as usize;
                 let indices = patch.indices().iter().zip(0..16).map(|(i, k)| i.rotate_left(2 * k));
                 let code = (blend as u64) << 8 | patch.shape().kind() as u64;
                 hasher.write_u64(code << 32 | u64::from(indices.fold(0, u32::wrapping_add)));
@@ -265,11 +233,6 @@ impl Model {
     /// The points, and the vectors of the blends. The caller keeps them within [`check_point`].
     pub(crate) fn coordinates_mut(&mut self) -> (&mut [DVec3], &mut [DVec3]) {
         (&mut self.0.points, &mut self.0.vectors)
-    }
-
-    /// The caller has passed `point` through [`check_point`].
-    pub(crate) fn set_point(&mut self, index: usize, point: DVec3) {
-        self.0.points[index] = point;
     }
 
     /// The caller has checked `shape`, which takes as many points as the one it replaces.

@@ -2,11 +2,11 @@
 
 use glam::{DVec2, DVec3};
 
-use super::sums::{tensor_product, weighted_sum};
+use super::sample::{tensor_product, weighted_sum};
 use super::{Blended, Bounds, Domain, Sample, Shape};
 
 /// A patch with its control points at hand.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Net<'a> {
     pub shape: Shape,
     /// The first control point.
@@ -31,6 +31,12 @@ impl Net<'_> {
             *offset = point(place) - origin;
         }
         Self { shape, origin, offsets, blended: None }
+    }
+
+    /// Whether the surface is just what the control points and the basis make.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.blended.is_none()
     }
 
     /// A box that holds the patch, if its shape parameters are standard. A blended patch's can be
@@ -87,6 +93,12 @@ impl Net<'_> {
         (point - self.position(at)).dot(self.normal(at)).abs()
     }
 
+    /// Whether single-precision kernels find the normal at a corner, given strong tangents. They leave
+    /// out what decides it at some irregular vertices.
+    pub fn has_tangent_plane(&self, corner: usize) -> bool {
+        self.blended.is_none_or(|blended| blended.blend.0[corner].has_tangent_plane())
+    }
+
     /// The distance from the first control point to the furthest.
     pub fn size(&self) -> f64 {
         self.offsets.iter().map(|p| p.length_squared()).fold(0.0, f64::max).sqrt()
@@ -104,6 +116,23 @@ impl Net<'_> {
             .or_else(|| [1e-4, 1e-3, 1e-2, 1e-1].into_iter().find_map(limit))
             .or_else(|| self.tangent_normal(at, 0.0))
             .unwrap_or(DVec3::Z)
+    }
+
+    /// The normal at a corner, unless the tangents there are too short or parallel to give it.
+    pub fn corner_normal(&self, corner: usize) -> Option<DVec3> {
+        const STRENGTH: f64 = 1e-4;
+        if self.blended.is_some() {
+            return self.tangent_normal(self.shape.corners()[corner], STRENGTH);
+        }
+        // A plain patch leaves along the legs of its net, if it moves at all.
+        let sides = self.shape.sides();
+        let (next, last) = (sides[corner], sides[(corner + sides.len() - 1) % sides.len()]);
+        let [ahead, behind] =
+            [next[1], last[2]].map(|place| self.offsets[place] - self.offsets[next[0]]);
+        let normal = ahead.cross(behind);
+        let is_clear =
+            normal.length() > STRENGTH * (ahead.length_squared() + behind.length_squared());
+        (is_clear && self.shape.end_speeds().all(|speed| speed > 1e-3)).then(|| normal.normalize())
     }
 
     /// The unit cross product of the tangents, if it is stronger than the error that a change of

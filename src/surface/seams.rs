@@ -1,11 +1,10 @@
 //! Which patches meet where. Two sides are one edge when they have the same four control points,
 //! by index or by position, in either order.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::weld::weld;
 use super::{Model, Shape};
 use crate::util::groups::Groups;
 
@@ -28,7 +27,7 @@ impl Side {
 /// The edges of a model, in order of first use, and the patch sides on each.
 #[derive(Clone, Debug)]
 pub(crate) struct Seams {
-    is_settled: Vec<bool>,
+    is_known_smooth: Vec<bool>,
     /// Empty if no two points are one.
     welded: Vec<u32>,
     edge_points: Vec<[u32; 4]>,
@@ -44,13 +43,14 @@ const NO_EDGE: u32 = u32::MAX;
 impl Seams {
     pub fn find(model: &Model) -> Self {
         let patches = (0..model.patches().len()).into_par_iter().with_min_len(4096);
-        let is_settled: Vec<bool> = patches.map(|patch| model.is_settled(patch)).collect();
+        let is_known_smooth: Vec<bool> =
+            patches.map(|patch| model.is_known_smooth(patch)).collect();
         let mut seams = Self {
-            welded: weld(model, &is_settled),
-            edge_points: Vec::with_capacity(2 * is_settled.len()),
-            patch_edges: Vec::with_capacity(is_settled.len()),
+            welded: weld(model, &is_known_smooth),
+            edge_points: Vec::with_capacity(2 * is_known_smooth.len()),
+            patch_edges: Vec::with_capacity(is_known_smooth.len()),
             sides: Groups::default(),
-            is_settled,
+            is_known_smooth,
         };
         seams.number_edges(model);
         let packed = seams.patch_edges.as_flattened().iter().enumerate();
@@ -98,10 +98,10 @@ impl Seams {
         }
     }
 
-    /// See [`Model::is_settled`].
+    /// See [`Model::is_known_smooth`].
     #[inline]
-    pub fn is_settled(&self, patch: usize) -> bool {
-        self.is_settled[patch]
+    pub fn is_known_smooth(&self, patch: usize) -> bool {
+        self.is_known_smooth[patch]
     }
 
     pub fn edge_count(&self) -> usize {
@@ -139,4 +139,59 @@ impl Seams {
     pub fn welded(&self, point: u32) -> u32 {
         self.welded.get(point as usize).copied().unwrap_or(point)
     }
+}
+
+/// Points closer than this share of the diagonal are one. It is far above the rounding of a
+/// computed net, such as sin 2π for 0, and far below any intended gap.
+const COINCIDENT: f64 = 1e-10;
+
+/// A unit vector to which no row of a regular grid is square.
+const OBLIQUE: DVec3 = DVec3::new(0.463_721_935, 0.551_982_647, 0.693_019_9);
+
+/// For each control point, the index of the one that stands for all at its position; or nothing,
+/// if all patches are known to be smooth, since their cages then say who their neighbours are.
+///
+/// Points are sorted along one oblique direction, so only close neighbours in that order need
+/// comparing. Unlike rounding to a grid, this never parts two points that straddle a cell wall.
+fn weld(model: &Model, is_known_smooth: &[bool]) -> Vec<u32> {
+    if !is_known_smooth.contains(&false) {
+        return Vec::new();
+    }
+    let (points, bounds) = (model.points(), model.net_bounds());
+    // Far from zero, rounding alone can exceed that share.
+    let rounding = 4.0 * f64::EPSILON * bounds.centre().abs().max_element();
+    let reach = rounding.max(COINCIDENT * bounds.diagonal());
+
+    let mut on_boundary = vec![false; points.len()];
+    for (patch, _) in
+        model.patches().iter().zip(is_known_smooth).filter(|(_, is_smooth)| !**is_smooth)
+    {
+        let indices = patch.indices();
+        for &place in patch.shape().sides().as_flattened() {
+            on_boundary[indices[place] as usize] = true;
+        }
+    }
+    let mut order: Vec<(f64, u32)> = (0..points.len())
+        .filter(|&index| on_boundary[index])
+        .map(|index| ((points[index] - bounds.min).dot(OBLIQUE), index as u32))
+        .collect();
+    order.par_sort_unstable_by_key(|&(depth, index)| (depth.to_bits(), index));
+
+    let mut welded: Vec<u32> = (0..points.len() as u32).collect();
+    let mut distinct = 0;
+    for next in 0..order.len() {
+        let (depth, index) = order[next];
+        let twin = order[..distinct]
+            .iter()
+            .rev()
+            .take_while(|(other_depth, _)| depth - other_depth <= reach)
+            .find(|(_, other)| points[*other as usize].distance(points[index as usize]) <= reach);
+        if let Some(&(_, twin)) = twin {
+            welded[index as usize] = twin;
+        } else {
+            order[distinct] = order[next];
+            distinct += 1;
+        }
+    }
+    welded
 }

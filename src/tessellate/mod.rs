@@ -20,16 +20,15 @@ mod fastest;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
 mod options;
-mod output;
 pub(crate) mod plan;
 mod stream;
 mod tessellator;
+
 #[cfg(test)]
 mod tests;
 
 pub use options::Options;
-pub use output::{Tessellation, Vertex};
 pub use plan::Plan;
 pub(crate) use stream::Stream;
-pub use tessellator::Tessellator;
 pub(crate) use tessellator::{Backend, zeros};
+pub use tessellator::{Tessellation, Tessellator, Vertex};

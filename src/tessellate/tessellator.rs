@@ -1,15 +1,17 @@
-//! The choice of back end, and filling a whole plan with it.
+//! The choice of back end, and the mesh that it makes of a whole plan.
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
+use glam::DVec3;
 
+use super::Plan;
 use super::cpu::{self, Instructions};
-#[cfg(feature = "gpu")]
-use super::gpu::{Kernels, lanes_for};
-use super::{Plan, Tessellation, Vertex};
-#[cfg(feature = "gpu")]
-use crate::gpu::Gpu;
 use crate::util::pages;
 use crate::{Error, Result};
+
+#[cfg(feature = "gpu")]
+use super::gpu::{Kernels, lanes_for};
+#[cfg(feature = "gpu")]
+use crate::gpu::Gpu;
 
 /// Fills [`Plan`]s, on the CPU or on a GPU. Positions are within 2e-6 of the model's diagonal
 /// from the exact surface on both.
@@ -102,4 +104,26 @@ pub(crate) fn zeros<T: Pod>(count: usize) -> Result<Vec<T>> {
         let megabytes = count / 1_000_000 * size_of::<T>();
         Error::limit(format!("there is no room in memory for {megabytes} MB of mesh"))
     })
+}
+
+/// A vertex as it lies in memory and in GPU buffers: 24 bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    /// The position, relative to the plan's [origin](super::Plan::origin).
+    pub position: [f32; 3],
+    /// The unit normal of the surface, on its front side.
+    pub normal: [f32; 3],
+}
+
+/// An indexed triangle mesh with normals.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tessellation {
+    /// What to add to each position. It is zero unless the model lies far from zero.
+    pub origin: DVec3,
+    /// The vertices. Copies made at creases come last, at exactly their originals' positions.
+    pub vertices: Vec<Vertex>,
+    /// Three vertex indices each, anticlockwise from the front.
+    pub triangles: Vec<[u32; 3]>,
 }

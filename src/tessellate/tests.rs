@@ -3,10 +3,9 @@
 use glam::DVec3;
 
 use super::cpu::Instructions;
-use super::plan::PackedNet;
 use super::{Backend, Options, Plan, Tessellator};
 use crate::Tolerance;
-use crate::surface::{Model, Patch, Shape};
+use crate::surface::{Model, PackedNet, Patch, Shape};
 
 /// A wavy band with a patch of every family, creases between them, and a pole.
 fn one_of_each() -> Model {
@@ -69,7 +68,7 @@ fn every_instruction_set_packs_the_same_bits() {
         let bytes = |plan: &Plan| bytemuck::cast_slice::<_, u8>(&plan.packed.nets).to_vec();
         for Instructions { name, level } in Instructions::available() {
             let mut again = plan.clone();
-            again.packed.nets.fill(PackedNet { size: 1.0, ..bytemuck::Zeroable::zeroed() });
+            again.packed.nets.fill(PackedNet::blank());
             again.take_coordinates(level, &model);
             assert!(bytes(&again) == bytes(&plan), "{name}");
         }

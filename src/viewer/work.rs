@@ -11,7 +11,7 @@ use super::task::Task;
 use super::tools::export::Exported;
 use super::tools::fitting::FitSummary;
 use crate::Result;
-use crate::design::{Changed, Edit, Editor, ShapeChange};
+use crate::design::{Edit, Editor, ShapeChange};
 
 /// The scene that a task has made, if it was started with a device.
 pub(super) type Uploaded = Option<Box<Staged>>;
@@ -33,7 +33,7 @@ pub(super) enum Change {
 }
 
 impl Change {
-    pub fn make(self, editor: &mut Editor) -> Result<Changed> {
+    pub fn make(self, editor: &mut Editor) -> Result<Vec<u32>> {
         match self {
             Self::Edit(edit) => editor.apply(edit),
             Self::Undo => Ok(editor.undo().unwrap_or_default()),
@@ -49,8 +49,8 @@ pub(super) struct Rebuild {
 }
 
 pub(super) struct Rebuilt {
-    /// The design after the change, if there was one.
-    pub edited: Option<(Arc<Editor>, Changed)>,
+    /// The design after the change, if there was one, and the patches that changed.
+    pub edited: Option<(Arc<Editor>, Vec<u32>)>,
     /// `None` if the old scene can follow the change at once.
     pub scene: Option<Result<Staged>>,
 }

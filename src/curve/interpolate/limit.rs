@@ -85,6 +85,6 @@ fn mend_from_end(plan: &mut Plan, keep: Keep, end: usize) -> Option<()> {
     };
     let jump = |plan: &Plan| plan.second_derivatives(knot)[1] - plan.second_derivatives(knot)[0];
     let units = jump(plan) / (jump(plan) - jump(&changed(1.0)?));
-    let mended = changed(units).filter(|_| units.abs() <= LARGEST_CHANGE)?;
-    between.into_iter().all(|span| mended.keeps(keep, span)).then(|| *plan = mended)
+    let adjusted = changed(units).filter(|_| units.abs() <= LARGEST_CHANGE)?;
+    between.into_iter().all(|span| adjusted.keeps(keep, span)).then(|| *plan = adjusted)
 }

@@ -20,9 +20,9 @@ pub(super) enum Form {
     Pole,
 }
 
-/// One quad of a fan.
+/// One quad of a fan. A *wedge* is a corner of a quad.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Blade {
+pub(super) struct FanQuad {
     pub wedge: u32,
     /// The side at the vertex by which the fan enters the quad.
     pub entry: u32,
@@ -32,15 +32,15 @@ pub(super) struct Blade {
 pub(super) struct Fan {
     pub vertex: u32,
     pub form: Form,
-    /// Its places in [`Fans::blades`].
-    pub blades: Range<usize>,
+    /// Its places in [`Fans::quads`].
+    pub quads: Range<usize>,
 }
 
 /// The fans of every vertex but the smooth ones with a disc of four quads.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Fans {
     pub fans: Vec<Fan>,
-    pub blades: Vec<Blade>,
+    pub quads: Vec<FanQuad>,
     /// The vertices that were looked at, which include poles that have no fan.
     pub unusual: Vec<u32>,
 }
@@ -52,7 +52,7 @@ impl Fans {
         for (vertex, &class) in (0..).zip(&cage.vertices) {
             let wedges = cage.around_vertex.of(vertex as usize);
             let Some(&wedge) = wedges.first() else { continue };
-            let (first, is_smooth) = (Blade { wedge, entry: wedge }, class == Vertex::Smooth);
+            let (first, is_smooth) = (FanQuad { wedge, entry: wedge }, class == Vertex::Smooth);
             if cage.is_at_pole(wedge) {
                 found.unusual.push(vertex);
                 if is_smooth {
@@ -65,8 +65,8 @@ impl Fans {
                 found.unusual.push(vertex);
                 for &wedge in wedges {
                     if !is_taken[wedge as usize] {
-                        let blades = found.add(cage, vertex, Blade { wedge, entry: wedge });
-                        blades.iter().for_each(|blade| is_taken[blade.wedge as usize] = true);
+                        let quads = found.add(cage, vertex, FanQuad { wedge, entry: wedge });
+                        quads.iter().for_each(|quad| is_taken[quad.wedge as usize] = true);
                     }
                 }
             }
@@ -74,33 +74,33 @@ impl Fans {
         found
     }
 
-    /// Adds the fan that has `seed`, and returns its blades.
-    fn add(&mut self, cage: &Connectivity, vertex: u32, seed: Blade) -> &[Blade] {
+    /// Adds the fan that has `seed`, and returns its quads.
+    fn add(&mut self, cage: &Connectivity, vertex: u32, seed: FanQuad) -> &[FanQuad] {
         let last = seed.onward(cage).last().unwrap_or(seed);
         let is_closed = last.next(cage).is_some();
         let first = if is_closed { seed } else { last.reversed(cage) };
-        let start = self.blades.len();
-        self.blades.extend(first.onward(cage));
-        let blades = &self.blades[start..];
+        let start = self.quads.len();
+        self.quads.extend(first.onward(cage));
+        let quads = &self.quads[start..];
 
         let edge = |side: u32| cage.edge_at[side as usize];
-        let is_alone = blades.len() == cage.around_vertex.of(vertex as usize).len();
+        let is_alone = quads.len() == cage.around_vertex.of(vertex as usize).len();
         let form = match is_closed {
             true if is_alone && cage.vertices[vertex as usize] == Vertex::Smooth => Form::Disc,
             true => Form::Tip,
-            false if edge(first.entry) == edge(blades[blades.len() - 1].exit(cage)) => Form::Slit,
+            false if edge(first.entry) == edge(quads[quads.len() - 1].exit(cage)) => Form::Slit,
             false => Form::Sector,
         };
-        self.fans.push(Fan { vertex, form, blades: start..self.blades.len() });
-        blades
+        self.fans.push(Fan { vertex, form, quads: start..self.quads.len() });
+        quads
     }
 
     /// A pole has a fan only if its `count` quads make one ring that spans a plane.
-    fn add_pole(&mut self, cage: &Connectivity, vertex: u32, first: Blade, count: usize) {
+    fn add_pole(&mut self, cage: &Connectivity, vertex: u32, first: FanQuad, count: usize) {
         if count >= 3 && first.onward(cage).count() == count {
-            let start = self.blades.len();
-            self.blades.extend(first.onward(cage));
-            self.fans.push(Fan { vertex, form: Form::Pole, blades: start..start + count });
+            let start = self.quads.len();
+            self.quads.extend(first.onward(cage));
+            self.fans.push(Fan { vertex, form: Form::Pole, quads: start..start + count });
         }
     }
 
@@ -110,13 +110,13 @@ impl Fans {
         let mut weights = Vec::new();
         for fan in self.fans.iter().filter(|fan| fan.form != Form::Pole) {
             let weight = match cage.vertices[fan.vertex as usize] {
-                Vertex::Smooth | Vertex::Dart(_) => fan.blades.len() as f32 / 4.0,
-                Vertex::Between(_) => fan.blades.len() as f32 / 2.0,
+                Vertex::Smooth | Vertex::Dart(_) => fan.quads.len() as f32 / 4.0,
+                Vertex::Between(_) => fan.quads.len() as f32 / 2.0,
                 Vertex::Corner => 1.0,
             };
-            for blade in self.blades[fan.blades.clone()].iter().filter(|_| weight != 1.0) {
+            for quad in self.quads[fan.quads.clone()].iter().filter(|_| weight != 1.0) {
                 weights.resize(cage.vertex_at.len(), 1.0);
-                weights[blade.wedge as usize] = weight;
+                weights[quad.wedge as usize] = weight;
             }
         }
         weights
@@ -127,7 +127,7 @@ impl Fan {
     /// Whether the cage rule alone makes the seams of this fan C².
     pub fn is_regular(&self, cage: &Connectivity) -> bool {
         let is_between = matches!(cage.vertices[self.vertex as usize], Vertex::Between(_));
-        match (self.form, self.blades.len()) {
+        match (self.form, self.quads.len()) {
             (Form::Disc, 4) | (Form::Sector, 1) => true,
             (Form::Sector, 2) => is_between,
             _ => false,
@@ -135,7 +135,7 @@ impl Fan {
     }
 }
 
-impl Blade {
+impl FanQuad {
     /// The side by which the fan leaves the quad.
     #[inline]
     pub fn exit(self, cage: &Connectivity) -> u32 {
@@ -157,9 +157,9 @@ impl Blade {
         Self { entry: self.exit(cage), ..self }
     }
 
-    /// This blade and those that follow it, up to a sharp edge or once round.
+    /// This quad and those that follow it, up to a sharp edge or once round.
     fn onward(self, cage: &Connectivity) -> impl Iterator<Item = Self> {
-        let next = move |blade: &Self| blade.next(cage).filter(|next| *next != self);
+        let next = move |quad: &Self| quad.next(cage).filter(|next| *next != self);
         std::iter::successors(Some(self), next)
     }
 }

@@ -41,7 +41,7 @@ pub(super) struct Quadric {
     pub chart: Chart,
     /// For each quad: the direction of its slice, and the weights of its control points. Entry
     /// 4i + j is i steps along its entry side, and j across.
-    pub blades: Vec<(DVec2, [Coefficients; 16])>,
+    pub quads: Vec<(DVec2, [Coefficients; 16])>,
     pub fan: FanType,
     /// For each quad, the weights of its samples, which no basis changes.
     samples: Vec<[[Coefficients; 3]; 3]>,
@@ -79,8 +79,8 @@ impl Quadric {
             Form::Sector => Chart::fan(2 * fan.count),
             Form::Pole => Chart::polar(fan.count),
         };
-        let blades = (0..fan.count as usize).map(|i| (chart.bisector(i), [[0.0; 9]; 16]));
-        let blades: Vec<_> = blades.collect();
+        let quads = (0..fan.count as usize).map(|i| (chart.bisector(i), [[0.0; 9]; 16]));
+        let quads: Vec<_> = quads.collect();
         let mut system: [Coefficients; 9] =
             std::array::from_fn(|row| std::array::from_fn(|k| f64::from(k == row)));
         fan.free().iter().for_each(|&row| system[row][row] = 0.0);
@@ -96,16 +96,16 @@ impl Quadric {
             }
             right
         };
-        let of_blade = |&(bisector, _): &(DVec2, _)| {
+        let of_quad = |&(bisector, _): &(DVec2, _)| {
             SAMPLES.map(|a| SAMPLES.map(|b| right_side(bisector, DVec2::new(a, b))))
         };
-        let mut samples: Vec<_> = blades.iter().map(of_blade).collect();
+        let mut samples: Vec<_> = quads.iter().map(of_quad).collect();
         let inverse = inverse(system);
         let given = std::array::from_fn(|column| inverse.map(|row| row[column]));
         for sample in samples.as_flattened_mut().as_flattened_mut() {
             *sample = combination(*sample, &given);
         }
-        Self { chart, blades, fan, samples, given }
+        Self { chart, quads, fan, samples, given }
     }
 
     /// `bases` are the cage's, along u and v.
@@ -115,8 +115,7 @@ impl Quadric {
             let at_samples = SAMPLES.map(|t| basis.evaluate(t).value);
             [0, 1, 2, 3].map(|function| at_samples.map(|values| values[function]))
         });
-        for (index, ((_, weights), samples)) in
-            self.blades.iter_mut().zip(&self.samples).enumerate()
+        for (index, ((_, weights), samples)) in self.quads.iter_mut().zip(&self.samples).enumerate()
         {
             let [along, across] = self.fan.axes(index).map(|axis| &values[axis]);
             for (j, &across) in across.iter().enumerate() {
@@ -131,10 +130,10 @@ impl Quadric {
 
     /// Gives their values to the monomials that are not fitted.
     fn fix(&mut self, bases: [Basis; 2]) {
-        let (fan, last) = (self.fan, self.blades.len() - 1);
-        let mut give = |blade: usize, place: usize, terms: &[(usize, f64)]| {
+        let (fan, last) = (self.fan, self.quads.len() - 1);
+        let mut give = |quad: usize, place: usize, terms: &[(usize, f64)]| {
             for &(monomial, weight) in terms {
-                add_times(&mut self.blades[blade].1[place], weight, &self.given[monomial]);
+                add_times(&mut self.quads[quad].1[place], weight, &self.given[monomial]);
             }
         };
         give(0, 0, &[(ONE, 1.0)]);
@@ -151,9 +150,9 @@ impl Quadric {
                         (0, 4 * i, 1.0, slope, bend),
                         (last, i, -1.0, last_edge.d1[i], last_edge.d2[i] / 2.0),
                     ];
-                    for (blade, place, sign, slope, bend) in edges {
-                        give(blade, place, &[(X, sign * slope / 2.0), (R, slope / 2.0)]);
-                        give(blade, place, &[(XX, bend / 2.0), (RX, sign * bend / 2.0)]);
+                    for (quad, place, sign, slope, bend) in edges {
+                        give(quad, place, &[(X, sign * slope / 2.0), (R, slope / 2.0)]);
+                        give(quad, place, &[(XX, bend / 2.0), (RX, sign * bend / 2.0)]);
                     }
                 }
             }

@@ -1,10 +1,9 @@
-//! From an edit to the values of the design that it sets.
+//! What can be edited, and the values of the design that an edit sets.
 
 use glam::DVec3;
 
-use super::{Edit, Handle, Source};
+use super::Rig;
 use crate::basis::ShapeRange;
-use crate::design::document::Assembly;
 use crate::design::join::{join_curves, patch_system};
 use crate::design::reshape::Links;
 use crate::design::setting::Setting;
@@ -12,57 +11,135 @@ use crate::design::{Continuity, Design, ShapeChange};
 use crate::surface::{Seams, check_point};
 use crate::{Error, Result};
 
-/// What is slow to find in a large model, and no edit changes. Each is found on first use.
-#[derive(Clone, Default)]
-pub(super) struct Planner {
-    links: Option<Links>,
-    /// For each plain point, the one that stands for all at its position.
-    welded: Vec<u32>,
+/// A point that can be dragged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Handle {
+    /// A control point of the plain patches.
+    Point(usize),
+    CageVertex {
+        cage: usize,
+        vertex: usize,
+    },
+    CurvePoint {
+        curve: usize,
+        point: usize,
+    },
 }
 
-impl Planner {
-    pub fn plan(&mut self, design: &Design, built: &Assembly, edit: Edit) -> Result<Vec<Setting>> {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Edit {
+    /// Joined points follow as little as they can.
+    Move { handle: Handle, to: DVec3 },
+    /// For the whole model, or for one patch of it together with what its seams tie to it: its
+    /// strips of plain patches, its cage, or its profile.
+    Shape { patch: Option<usize>, change: ShapeChange },
+    /// The joins that continue this one along a grid line take its α and β too.
+    Join { join: usize, continuity: Continuity },
+}
+
+/// What a patch of the model comes from.
+#[derive(Clone, Copy)]
+enum Source {
+    Plain,
+    Cage { cage: usize, quad: usize },
+    Curve(usize),
+}
+
+impl Rig {
+    pub(crate) fn handles(&self) -> impl Iterator<Item = (Handle, DVec3)> {
+        let plain = (0..self.design.points.len()).map(Handle::Point);
+        let of_cages = self.design.cages.iter().enumerate().flat_map(|(cage, of)| {
+            (0..of.vertices.len()).map(move |vertex| Handle::CageVertex { cage, vertex })
+        });
+        let of_curves = (0..self.curves().len()).flat_map(|curve| self.handles_of_curve(curve));
+        plain.chain(of_cages).chain(of_curves).map(|handle| (handle, self.position(handle)))
+    }
+
+    /// The handles nearest to a patch of the model: its net, its quad's corners, or its profile.
+    pub(crate) fn handles_of(&self, patch: usize) -> impl Iterator<Item = (Handle, DVec3)> {
+        let handles: Vec<Handle> = match self.source(patch) {
+            Source::Plain => {
+                let indices = self.design.patches[patch].indices();
+                indices.iter().map(|&index| Handle::Point(index as usize)).collect()
+            }
+            Source::Cage { cage, quad } => {
+                let corners = self.built.rules[cage].corners(quad).iter();
+                corners.map(|&v| Handle::CageVertex { cage, vertex: v as usize }).collect()
+            }
+            Source::Curve(curve) => self.handles_of_curve(curve).collect(),
+        };
+        handles.into_iter().map(|handle| (handle, self.position(handle)))
+    }
+
+    fn handles_of_curve(&self, curve: usize) -> impl Iterator<Item = Handle> {
+        (0..self.curves()[curve].points().len())
+            .map(move |point| Handle::CurvePoint { curve, point })
+    }
+
+    pub(crate) fn position(&self, handle: Handle) -> DVec3 {
+        match handle {
+            Handle::Point(index) => self.plain_points()[index],
+            Handle::CageVertex { cage, vertex } => self.design.cages[cage].vertices[vertex],
+            Handle::CurvePoint { curve, point } => self.curves()[curve].points()[point],
+        }
+    }
+
+    /// The indices of the joins that name `patch`.
+    pub(crate) fn joins_of(&self, patch: usize) -> impl Iterator<Item = usize> {
+        let joins = &self.design.joins;
+        (0..joins.len()).filter(move |&join| joins[join].patches.contains(&patch))
+    }
+
+    fn source(&self, patch: usize) -> Source {
+        match self.built.starts.partition_point(|start| start.patch <= patch).checked_sub(1) {
+            None => Source::Plain,
+            Some(cage) if cage < self.built.rules.len() => {
+                Source::Cage { cage, quad: patch - self.built.starts[cage].patch }
+            }
+            Some(part) => Source::Curve(self.design.sweeps[part - self.built.rules.len()].curve()),
+        }
+    }
+
+    /// The plain patches' points, with the joins solved.
+    fn plain_points(&self) -> &[DVec3] {
+        self.built
+            .model
+            .as_ref()
+            .map_or(&self.design.points, |model| &model.points()[..self.design.points.len()])
+    }
+
+    pub(super) fn plan(&mut self, edit: Edit) -> Result<Vec<Setting>> {
+        let design = &self.design;
         match edit {
             Edit::Move { handle, to } => {
                 check_point(to)?;
                 match handle {
-                    Handle::Point(point) => self.move_point(design, built, point, to),
+                    Handle::Point(point) => self.move_point(point, to),
                     Handle::CageVertex { cage, vertex } => {
                         Ok(vec![Setting::CageVertex([cage, vertex], to)])
                     }
                     Handle::CurvePoint { curve, point } => {
-                        move_curve_point(design, built, [curve, point], to)
+                        self.move_curve_point([curve, point], to)
                     }
                 }
             }
-            Edit::Shape { patch: None, change } => change.of_all(design, || self.links(design)),
-            Edit::Shape { patch: Some(patch), change } => {
-                self.reshape(design, built, patch, change)
+            Edit::Shape { patch: None, change } => {
+                change.of_all(design, || Links::kept_in(&mut self.links, design))
             }
+            Edit::Shape { patch: Some(patch), change } => self.reshape_around(patch, change),
             Edit::Join { join, continuity } => rejoin(design, join, continuity),
         }
     }
 
-    fn links(&mut self, design: &Design) -> Result<&Links> {
-        Links::kept_in(&mut self.links, design)
-    }
-
-    fn reshape(
-        &mut self,
-        design: &Design,
-        built: &Assembly,
-        patch: usize,
-        change: ShapeChange,
-    ) -> Result<Vec<Setting>> {
-        Ok(match built.source(design, patch) {
+    fn reshape_around(&mut self, patch: usize, change: ShapeChange) -> Result<Vec<Setting>> {
+        let design = &self.design;
+        Ok(match self.source(patch) {
             Source::Cage { cage, .. } => change.of_cage(design, cage).into_iter().collect(),
             Source::Curve(curve) => change.of_curve(design, curve)?.into_iter().collect(),
             Source::Plain => {
-                let settings = Setting::of_patches(self.links(design)?.spread(
-                    &change,
-                    &design.patches,
-                    patch..patch + 1,
-                ));
+                let links = Links::kept_in(&mut self.links, design)?;
+                let settings =
+                    Setting::of_patches(links.spread(&change, &design.patches, patch..patch + 1));
                 let shape = design.patches[patch].shape();
                 if settings.is_empty() && change.applied(shape) != shape {
                     return Err(Error::invalid(
@@ -74,18 +151,12 @@ impl Planner {
         })
     }
 
-    fn move_point(
-        &mut self,
-        design: &Design,
-        built: &Assembly,
-        point: usize,
-        to: DVec3,
-    ) -> Result<Vec<Setting>> {
-        let twins = self.twins(design, built, point);
+    fn move_point(&mut self, point: usize, to: DVec3) -> Result<Vec<Setting>> {
+        let (twins, design) = (self.twins(point), &self.design);
         if design.joins.is_empty() {
             return Ok(twins.into_iter().map(|twin| Setting::Point(twin as usize, to)).collect());
         }
-        let mut wanted = built.plain_points(design).to_vec();
+        let mut wanted = self.plain_points().to_vec();
         twins.iter().for_each(|&twin| wanted[twin as usize] = to);
         let system = patch_system(&design.plain_model(ShapeRange::Extended)?, &design.joins)?;
         let solved = system.solve(&wanted, &[&design.fixed[..], &twins].concat())?;
@@ -94,31 +165,26 @@ impl Planner {
     }
 
     /// The plain points that share a seam's position with `point`, itself included.
-    fn twins(&mut self, design: &Design, built: &Assembly, point: usize) -> Vec<u32> {
-        let points = 0..design.points.len() as u32;
+    fn twins(&mut self, point: usize) -> Vec<u32> {
+        let points = 0..self.design.points.len() as u32;
         if self.welded.is_empty() {
-            let seams = built.model.as_ref().map(Seams::find);
+            let seams = self.built.model.as_ref().map(Seams::find);
             let welded = |point| seams.as_ref().map_or(point, |seams| seams.welded(point));
             self.welded = points.clone().map(welded).collect();
         }
         points.filter(|&other| self.welded[other as usize] == self.welded[point]).collect()
     }
-}
 
-fn move_curve_point(
-    design: &Design,
-    built: &Assembly,
-    [curve, point]: [usize; 2],
-    to: DVec3,
-) -> Result<Vec<Setting>> {
-    let mut wanted = built.curves.clone();
-    let mut points = wanted[curve].points().to_vec();
-    points[point] = to;
-    wanted[curve] = wanted[curve].with_points(points)?;
-    let fixed = [&design.curve_fixed[..], &[[curve, point]]].concat();
-    let solved = join_curves(&wanted, &design.curve_joins, &fixed)?.into_iter().enumerate();
-    let changed = solved.filter(|(index, new)| *new != design.curves[*index]);
-    Ok(changed.map(|(index, new)| Setting::Curve(index, Box::new(new))).collect())
+    fn move_curve_point(&self, [curve, point]: [usize; 2], to: DVec3) -> Result<Vec<Setting>> {
+        let (design, mut wanted) = (&self.design, self.built.curves.clone());
+        let mut points = wanted[curve].points().to_vec();
+        points[point] = to;
+        wanted[curve] = wanted[curve].with_points(points)?;
+        let fixed = [&design.curve_fixed[..], &[[curve, point]]].concat();
+        let solved = join_curves(&wanted, &design.curve_joins, &fixed)?.into_iter().enumerate();
+        let changed = solved.filter(|(index, new)| *new != design.curves[*index]);
+        Ok(changed.map(|(index, new)| Setting::Curve(index, Box::new(new))).collect())
+    }
 }
 
 fn rejoin(design: &Design, join: usize, continuity: Continuity) -> Result<Vec<Setting>> {

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use glam::DVec3;
 use rayon::prelude::*;
 
+use crate::curve::Curve;
 use crate::design::document::Assembly;
 use crate::design::reshape::Links;
 use crate::design::setting::Setting;
@@ -33,10 +34,14 @@ const SHARE: usize = 16_384;
 /// }
 /// # Ok::<(), trigsurf::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Rig {
-    design: Design,
-    built: Assembly,
-    links: Option<Links>,
+    pub(super) design: Design,
+    pub(super) built: Assembly,
+    /// These two are slow to find in a large model, and no edit changes them. Each waits until it is used.
+    pub(super) links: Option<Links>,
+    /// For each plain point, the one that stands for all at its position.
+    pub(super) welded: Vec<u32>,
     /// Set once the design's points have moved in the model alone, which saves a copy of them in
     /// every frame. It holds the design with those points, from when that is asked for.
     moved: Option<OnceLock<Design>>,
@@ -49,9 +54,13 @@ impl Rig {
     ///
     /// As for [`Design::build`].
     pub fn new(design: Design) -> Result<Self> {
-        let built = design.assemble()?;
-        built.model.as_ref().ok_or_else(Design::no_surface)?;
-        Ok(Self { design, built, links: None, moved: None })
+        Some(Self::of_any(design)?)
+            .filter(|rig| rig.built.model.is_some())
+            .ok_or_else(Design::no_surface)
+    }
+
+    pub(super) fn of_any(design: Design) -> Result<Self> {
+        Ok(Self { built: design.assemble()?, design, links: None, welded: Vec::new(), moved: None })
     }
 
     /// The design, as it is now. Once [its points have moved](Rig::move_points), the first call
@@ -68,6 +77,35 @@ impl Rig {
     /// The design's surface.
     pub fn model(&self) -> &Model {
         self.built.model.as_ref().expect("a rig is made only of a design with a surface")
+    }
+
+    /// The curves, with their joins solved.
+    pub(crate) fn curves(&self) -> &[Curve] {
+        &self.built.curves
+    }
+
+    /// Lets `change` change the rig, and returns the patches that then differ, in order, as
+    /// `Scene::update` takes them. Finding them costs a copy of the model.
+    ///
+    /// ```
+    /// let mut rig = trigsurf::design::Rig::new(trigsurf::io::model::example("cross")?)?;
+    /// let mut vertices = rig.design().cages[0].vertices.clone();
+    /// vertices[0].z += 0.1;
+    /// let changed = rig.changed_by(|rig| rig.move_cage(0, &vertices))?;
+    /// assert!(0 < changed.len() && changed.len() < rig.model().patches().len());
+    /// # Ok::<(), trigsurf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Whatever `change` returns.
+    pub fn changed_by(&mut self, change: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u32>> {
+        let before = self.model().clone();
+        change(self)?;
+        let (after, count) = (self.model(), before.patches().len());
+        let differs = |&patch: &usize| patch >= count || before.net(patch) != after.net(patch);
+        let patches = (0..after.patches().len()).into_par_iter().with_min_len(1024);
+        Ok(patches.filter(differs).map(|patch| patch as u32).collect())
     }
 
     /// Replaces [`Design::points`], and solves the joins again.
@@ -117,7 +155,7 @@ impl Rig {
         let cages =
             (0..design.cages.len()).map(|k| (k, change.applied_to_cage(design.cages[k].shape)));
         let cages = Vec::from_iter(cages.filter(|&(k, shape)| shape != design.cages[k].shape));
-        // Only joins and sweeps need the editor's way, which lists all that changes.
+        // Only joins and sweeps need the slower way of an edit.
         let mut settings = change.of_curves(design)?;
         if !design.joins.is_empty() {
             settings.extend(Setting::of_patches(std::mem::take(&mut patches)));
@@ -127,7 +165,7 @@ impl Rig {
         }
         patches.chunk_by(|a, b| a.1 == b.1).try_for_each(|same| same[0].1.check(design.range))?;
         if !settings.is_empty() {
-            self.built.exchange(&mut self.design, &mut settings)?;
+            self.exchange(&mut settings)?;
         }
         let Some(model) = &mut self.built.model else { return Ok(()) };
         for (patch, shape) in patches {
@@ -137,7 +175,7 @@ impl Rig {
         cages.into_iter().try_for_each(|(cage, shape)| self.reshape_cage(cage, shape))
     }
 
-    fn reshape_cage(&mut self, index: usize, shape: Shape) -> Result<()> {
+    pub(super) fn reshape_cage(&mut self, index: usize, shape: Shape) -> Result<()> {
         let Assembly { model, rules, starts, .. } = &mut self.built;
         rules[index].set_shape(shape)?;
         self.design.cages[index].shape = shape;

@@ -1,7 +1,7 @@
 use glam::DVec3;
 
 use super::*;
-use crate::design::{Edge, Join};
+use crate::design::{Continuity, Design, Edge, Join, ShapeChange};
 use crate::io::model::{example, read};
 use crate::surface::{Patch, Shape};
 
@@ -16,7 +16,7 @@ fn nudge(editor: &Editor, handle: Handle) -> Edit {
 
 /// Applies `edit`, and checks the model and the list of changes against a fresh build.
 #[track_caller]
-fn apply(editor: &mut Editor, edit: Edit) -> Changed {
+fn apply(editor: &mut Editor, edit: Edit) -> Vec<u32> {
     let before = editor.model().unwrap().clone();
     let changed = editor.apply(edit).unwrap();
     let after = editor.design().build().unwrap();
@@ -27,8 +27,7 @@ fn apply(editor: &mut Editor, edit: Edit) -> Changed {
         let is_reblended = before.blended(p as usize) != after.blended(p as usize);
         old != new || is_reblended || new.indices().iter().any(has_moved)
     };
-    assert_eq!(changed.points, Vec::from_iter((0..after.points().len() as u32).filter(has_moved)));
-    assert_eq!(changed.patches, Vec::from_iter((0..after.patches().len() as u32).filter(differs)));
+    assert_eq!(changed, Vec::from_iter((0..after.patches().len() as u32).filter(differs)));
     changed
 }
 
@@ -38,7 +37,7 @@ fn every_handle_goes_where_it_is_dragged_and_comes_back() {
     let (design, model) = (editor.design().clone(), editor.model().cloned());
     for (handle, from) in editor.handles().collect::<Vec<_>>() {
         let edit = nudge(&editor, handle);
-        assert!(!apply(&mut editor, edit).points.is_empty());
+        assert!(!apply(&mut editor, edit).is_empty());
         assert!(editor.position(handle).distance(from + DVec3::new(0.1, 0.2, 0.0)) < 1e-12);
         editor.undo().unwrap();
         assert_eq!((editor.design(), editor.model()), (&design, model.as_ref()));
@@ -100,7 +99,7 @@ fn one_patchs_parameter_runs_along_its_strip() {
     let plain = example("torus").unwrap().to_plain().unwrap();
     let change = ShapeChange { m: Some([0.5, 0.0]), ..Default::default() };
     let changed = apply(&mut Editor::new(plain).unwrap(), Edit::Shape { patch: Some(5), change });
-    assert_eq!(changed.patches, [4, 5, 6, 7]);
+    assert_eq!(changed, [4, 5, 6, 7]);
 }
 
 #[test]

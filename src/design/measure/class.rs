@@ -1,6 +1,8 @@
-//! From the differences between two sides to the continuity that they reach.
+//! From the differences between two sides, of a seam or a joint, to the continuity that they reach.
 
 use glam::DVec3;
+
+use crate::curve::{Curve, CurveSample};
 
 /// The largest gap that counts as closed, as a share of the model's diagonal.
 const CLOSED: f64 = 1e-9;
@@ -87,5 +89,28 @@ impl Mismatch {
             (true, true) if self.acceleration < SAME_DERIVATIVE => SeamClass::C2,
             (true, _) => SeamClass::G2,
         }
+    }
+}
+
+/// The class at the end of each segment that another follows.
+pub(crate) fn joint_classes(curve: &Curve) -> Vec<SeamClass> {
+    let (segments, [low, high]) = (curve.segments(), curve.bounds());
+    let class = |joint: usize| {
+        let before = probe(segments[joint].evaluate(1.0), -1.0);
+        let after = probe(segments[(joint + 1) % segments.len()].evaluate(0.0), 1.0);
+        let mut mismatch = Mismatch::default();
+        mismatch.include(&before, &after, low.distance(high));
+        mismatch.class(low.distance(high))
+    };
+    (0..segments.len() - usize::from(!curve.is_closed())).map(class).collect()
+}
+
+fn probe(sample: CurveSample, away: f64) -> Probe {
+    Probe {
+        position: sample.position,
+        direction: sample.d1.normalize(),
+        curvature: sample.curvature_vector(),
+        speed: away * sample.d1,
+        acceleration: sample.d2,
     }
 }

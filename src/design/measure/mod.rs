@@ -4,23 +4,20 @@
 mod class;
 mod extent;
 mod folds;
-mod joints;
 mod near_miss;
 mod seams;
-mod summary;
 mod topology;
 
+use crate::surface::{Model, Seams};
+
 pub use class::SeamClass;
+pub(crate) use class::joint_classes;
 pub(crate) use extent::Extent;
 pub(crate) use folds::{FoldGrid, count_folded, soundness};
-pub(crate) use joints::joint_classes;
 pub(crate) use near_miss::{NearMiss, near_misses};
 pub use seams::SeamMeasure;
-pub(crate) use seams::{measure_seam, measure_seams};
-pub(crate) use summary::{SeamSummary, Spread};
+pub(crate) use seams::{SeamSummary, Spread, measure_seam, measure_seams};
 pub use topology::Topology;
-
-use crate::surface::{Model, Seams};
 
 /// How a model's patches are connected, and how smoothly they meet: what `trigsurf inspect` reports.
 ///

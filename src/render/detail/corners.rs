@@ -4,9 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::measures::end_speeds;
 use crate::render::view::space::Space;
-use crate::surface::{Model, Net, Seams, Side};
+use crate::surface::{Model, Seams, Side};
 
 /// A corner as the shaders read it.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -105,7 +104,7 @@ fn corner_point(model: &Model, patch: usize, corner: usize) -> u32 {
 
 /// Where the surface is there. At an irregular vertex, that is not the control point.
 pub(super) fn corner_position(model: &Model, patch: usize, corner: usize) -> DVec3 {
-    match model.blends().of(patch) {
+    match model.blended(patch) {
         Some(_) => model.net(patch).position(model.patches()[patch].shape().corners()[corner]),
         None => model.points()[corner_point(model, patch, corner) as usize],
     }
@@ -116,21 +115,6 @@ fn corner_normals(model: &Model, patch: usize) -> [Vec3; 4] {
     let corners = net.shape.corners();
     std::array::from_fn(|k| {
         let k = k.min(corners.len() - 1);
-        corner_normal(&net, k).unwrap_or_else(|| net.normal(corners[k])).as_vec3()
+        net.corner_normal(k).unwrap_or_else(|| net.normal(corners[k])).as_vec3()
     })
-}
-
-/// The normal at a corner, unless the tangents there are too short or parallel to give it.
-pub(super) fn corner_normal(net: &Net, corner: usize) -> Option<DVec3> {
-    const STRENGTH: f64 = 1e-4;
-    if net.blended.is_some() {
-        return net.tangent_normal(net.shape.corners()[corner], STRENGTH);
-    }
-    // A plain patch leaves along the legs of its net, if it moves at all.
-    let sides = net.shape.sides();
-    let (next, last) = (sides[corner], sides[(corner + sides.len() - 1) % sides.len()]);
-    let [ahead, behind] = [next[1], last[2]].map(|place| net.offsets[place] - net.offsets[next[0]]);
-    let normal = ahead.cross(behind);
-    let is_clear = normal.length() > STRENGTH * (ahead.length_squared() + behind.length_squared());
-    (is_clear && end_speeds(net.shape).all(|speed| speed > 1e-3)).then(|| normal.normalize())
 }

@@ -9,12 +9,16 @@
 
 use std::collections::hash_map::Entry;
 
-use glam::Vec3;
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::corners::{Corner, Corners};
 use super::tints::Tints;
-use super::{GROWTH, STEP};
+use super::{CLUSTER, GROWTH, STEP};
+use crate::render::view::space::z_order;
+use crate::surface::enclose;
 
 /// The scene fits a unit ball, so at this tolerance anything may merge.
 const LAST_TOLERANCE: f32 = 4.0;
@@ -164,4 +168,41 @@ fn bridge_gaps(trees: &mut [Tree], tints: &mut Option<Tints>, open: &[u32], tole
 /// Whether the polygon's sides cancel in pairs, so that leaving it out opens no hole.
 fn has_no_area([a, b, c, d]: [u32; 4]) -> bool {
     a == c || b == d || (a == b && c == d) || (a == d && b == c)
+}
+
+/// A sphere around some patches, and the tolerance from which none of them draws anything.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Extent {
+    pub sphere: Vec4,
+    pub vanishes_at: f32,
+    pub padding: [u32; 3],
+}
+
+/// The drawing order, in which patches that are close and vanish together are culled together, and
+/// the extent of each [`CLUSTER`] of them.
+pub(super) fn arrange(patches: &[Extent]) -> (Vec<u32>, Vec<Extent>) {
+    let mut keys: Vec<(u64, u32)> = patches
+        .par_iter()
+        .enumerate()
+        .map(|(index, patch)| (sort_key(patch), index as u32))
+        .collect();
+    keys.par_sort_unstable();
+    let order: Vec<u32> = keys.into_iter().map(|(_, index)| index).collect();
+    let cluster = |members: &[u32]| {
+        let members = members.iter().map(|&index| &patches[index as usize]);
+        Extent {
+            sphere: enclose(members.clone().map(|patch| patch.sphere)),
+            vanishes_at: members.map(|patch| patch.vanishes_at).fold(0.0, f32::max),
+            padding: [0; 3],
+        }
+    };
+    let clusters = order.par_chunks(CLUSTER as usize).map(cluster).collect();
+    (order, clusters)
+}
+
+/// By the half octave in which the patch vanishes, then along a Z-order curve.
+fn sort_key(patch: &Extent) -> u64 {
+    let half_octave = patch.vanishes_at.to_bits() >> 22;
+    u64::from(half_octave) << 32 | u64::from(z_order(patch.sphere.truncate()))
 }

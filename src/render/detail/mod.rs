@@ -1,16 +1,13 @@
 //! Tessellation that follows the view, decided on the GPU with no read-back.
 //!
-//! The host stores a [record](record) for each patch and a [hierarchy](hierarchy) over the
+//! The host stores the packed [patches](patches) and a [hierarchy](hierarchy) over the
 //! patches' corners. Each frame then runs the [passes](passes) in `shaders/detail/`.
 
-mod blends;
-mod clusters;
 mod corners;
 mod facing;
 mod hierarchy;
-mod measures;
 mod passes;
-mod record;
+mod patches;
 mod surface;
 mod table;
 mod tints;
@@ -52,7 +49,7 @@ const NET_VERTICES: u32 = 6 * (24 + 16);
 
 /// Adds what a shader needs to read a [`Surface`] and the vertices made from it.
 pub(super) fn with_tables(shader: Shader) -> Shader {
-    record::with_constants(shader)
+    patches::with_constants(shader)
         .constant("TABLE_WIDTH", table::WIDTH)
         .constant("GROWTH", GROWTH)
         .constant("HIDDEN", HIDDEN)

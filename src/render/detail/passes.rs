@@ -9,13 +9,13 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 use wgpu::{BufferUsages as Usage, ComputePipeline, ShaderStages};
 
-use super::blends::Blending;
 use super::{CLUSTER, LONGEST, MOST_CLUSTERS, NET_VERTICES, with_tables};
 use crate::gpu::{Gpu, Shader};
 use crate::render::bindings::{self, Layouts};
 use crate::render::view::style::MOST_SEGMENTS;
 use crate::render::view::uniforms::shader;
 use crate::render::{Shading, Style};
+use crate::surface::Evaluator;
 
 const WORKGROUP: u32 = 64;
 
@@ -46,9 +46,8 @@ pub(crate) enum Launch {
 /// What `evaluate` and `stitch` are compiled for. Code that a model does not need still costs time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Variant {
-    pub has_quads: bool,
-    pub has_triangles: bool,
-    pub blending: Blending,
+    /// Which of [`Evaluator::ALL`] are needed.
+    pub evaluators: [bool; Evaluator::ALL.len()],
     /// Whether paint is shown, for which corners need their tints.
     pub has_tints: bool,
     /// The shading, if it shows a value.
@@ -113,12 +112,12 @@ impl Passes {
         Self {
             work_group: gpu.bind(&work, &(0..).zip(buffers).collect::<Vec<_>>()),
             launch_group: gpu.bind(&launch, &[(0, &launches)]),
-            cull: pipeline(gpu, &launching, &module, "cull"),
-            plan: pipeline(gpu, &launched, &module, "plan"),
-            judge: pipeline(gpu, &launching, &module, "judge"),
-            line_up: pipeline(gpu, &launched, &module, "line_up"),
-            write_flats: pipeline(gpu, &launched, &module, "write_flats"),
-            list_nets: pipeline(gpu, &launching, &module, "list_nets"),
+            cull: gpu.compute_pipeline(&module, "cull", Some(&launching)),
+            plan: gpu.compute_pipeline(&module, "plan", Some(&launched)),
+            judge: gpu.compute_pipeline(&module, "judge", Some(&launching)),
+            line_up: gpu.compute_pipeline(&module, "line_up", Some(&launched)),
+            write_flats: gpu.compute_pipeline(&module, "write_flats", Some(&launched)),
+            list_nets: gpu.compute_pipeline(&module, "list_nets", Some(&launching)),
             writers: FxHashMap::default(),
             launched,
             tally,
@@ -163,7 +162,8 @@ impl Passes {
         pass.dispatch_workgroups(1, 1, 1);
         let [evaluate, stitch] = self.writers.entry(variant).or_insert_with(|| {
             let module = evaluating_shader(variant, self.lanes).compile(gpu);
-            ["evaluate", "stitch"].map(|entry| pipeline(gpu, &self.launched, &module, entry))
+            ["evaluate", "stitch"]
+                .map(|entry| gpu.compute_pipeline(&module, entry, Some(&self.launched)))
         });
         let launches = [Launch::Flats, Launch::Evaluate, Launch::Stitch];
         for (writer, launch) in [&self.write_flats, evaluate, stitch].into_iter().zip(launches) {
@@ -177,22 +177,6 @@ impl Passes {
         pass.set_pipeline(&self.list_nets);
         pass.dispatch_workgroups(1, 1, 1);
     }
-}
-
-fn pipeline(
-    gpu: &Gpu,
-    layout: &wgpu::PipelineLayout,
-    module: &wgpu::ShaderModule,
-    entry: &str,
-) -> ComputePipeline {
-    gpu.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label: Some(entry),
-        layout: Some(layout),
-        module,
-        entry_point: Some(entry),
-        compilation_options: Default::default(),
-        cache: None,
-    })
 }
 
 fn pass_shader(label: &'static str, lanes: u32) -> Shader {
@@ -220,15 +204,16 @@ fn planning_shader(lanes: u32) -> Shader {
 }
 
 fn evaluating_shader(variant: Variant, lanes: u32) -> Shader {
+    let [quads, blends, edges, triangles] = variant.evaluators;
     pass_shader("evaluating", lanes)
-        .constant("HAS_QUADS", variant.has_quads)
-        .constant("HAS_TRIANGLES", variant.has_triangles)
+        .constant("HAS_QUADS", quads || blends || edges)
+        .constant("HAS_TRIANGLES", triangles)
         .constant("MEAN_CURVATURE", variant.value == Some(Shading::MeanCurvature))
         .constant("GAUSSIAN_CURVATURE", variant.value == Some(Shading::GaussianCurvature))
         .constant("DISTANCE", variant.value == Some(Shading::Distance))
         .constant("HAS_TINTS", variant.has_tints)
-        .constant("HAS_BLENDS", variant.blending != Blending::None)
-        .with_blends(variant.blending == Blending::WithEdges)
+        .constant("HAS_BLENDS", blends || edges)
+        .with_blends(edges)
         .piece(include_str!("../../../shaders/detail/patch.wgsl"))
         .piece(include_str!("../../../shaders/detail/evaluate.wgsl"))
         .piece(include_str!("../../../shaders/detail/stitch.wgsl"))
@@ -273,7 +258,7 @@ pub(crate) struct Tally {
     /// By how much the tolerance was raised to fit the budget.
     pub coarsening: f32,
     attempt: u32,
-    is_settled: u32,
+    is_accepted: u32,
     overflowed: u32,
     pub patches: u32,
     vertices: u32,
@@ -300,15 +285,10 @@ mod tests {
     #[test]
     fn every_compute_shader_is_valid() {
         planning_shader(8).assert_valid();
-        let models = [
-            (true, false, Blending::Smooth),
-            (false, true, Blending::None),
-            (true, true, Blending::WithEdges),
-        ];
-        for (has_quads, has_triangles, blending) in models {
+        let alone = Evaluator::ALL.map(|one| Evaluator::ALL.map(|other| one == other));
+        for evaluators in alone.into_iter().chain([[true; _]]) {
             for value in Shading::ALL.map(Some) {
-                let variant =
-                    Variant { has_quads, has_triangles, blending, has_tints: has_quads, value };
+                let variant = Variant { evaluators, has_tints: evaluators[0], value };
                 evaluating_shader(variant, 8).assert_valid();
             }
         }

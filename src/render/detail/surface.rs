@@ -5,21 +5,19 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::blends::BlendTable;
-use super::clusters::{self, Extent};
 use super::corners::{Corner, Corners, corner_position};
 use super::facing::{self, Outside};
-use super::hierarchy::Hierarchy;
-use super::record::{OWN_NORMALS, Record};
+use super::hierarchy::{self, Hierarchy};
+use super::patches::{Nets, OWN_NORMALS, Summary};
 use super::tints::Tints;
 use super::{CLUSTER, HIDDEN, MOST_CLUSTERS, Table, Variant};
 use crate::gpu::Gpu;
 use crate::render::Shading;
-use crate::render::view::space::{Space, box_around, enclose};
-use crate::surface::{Model, Outline, Patch, Seams};
+use crate::render::view::space::Space;
+use crate::surface::{Evaluator, Model, Outline, Patch, Seams, box_around, enclose};
 use crate::{Error, Result};
 
-/// Records made and sent at a time, so that no second copy of the model is ever held.
+/// Patches packed and sent at a time, so that no second copy of the model is ever held.
 const UPLOAD_BATCH: usize = 32_768;
 
 /// Edited patches are drawn without the hierarchy. Beyond this many it is built again.
@@ -31,11 +29,10 @@ pub(crate) struct Surface {
     pub triangle_count: u32,
     /// A sphere around where the edited patches are and were.
     pub edited: Option<Vec4>,
-    records: Table,
     levels: Levels,
 }
 
-/// The hierarchy, the drawing order and the blends, with what the host keeps of them for edits.
+/// The patches, their hierarchy and their drawing order, with what the host keeps of them for edits.
 struct Levels {
     /// Corners, order, clusters and tints.
     tables: [Table; 4],
@@ -43,7 +40,10 @@ struct Levels {
     first_tolerance: f32,
     /// Whether every patch is of a solid, with its front outside.
     is_solid: bool,
-    blends: BlendTable,
+    summaries: Table,
+    nets: Nets,
+    /// Which of [`Evaluator::ALL`] any patch needs.
+    evaluators: [bool; Evaluator::ALL.len()],
     corners: Vec<Corner>,
     corners_of_patches: Vec<[u32; 4]>,
     spheres: Vec<Vec4>,
@@ -52,15 +52,12 @@ struct Levels {
 }
 
 impl Levels {
-    /// Also fills `records`, from which the clusters are made.
-    fn build(
-        gpu: &Gpu,
-        records: &Table,
-        model: &Model,
-        seams: &Seams,
-        space: Space,
-    ) -> Result<Self> {
-        let (corners, blends) = (Corners::find(model, seams, space), BlendTable::new(gpu, model)?);
+    fn build(gpu: &Gpu, model: &Model, seams: &Seams, space: Space) -> Result<Self> {
+        let (corners, nets) = (Corners::find(model, seams, space), Nets::new(gpu, model)?);
+        let summaries = Table::new::<Summary>(gpu, "patches", model.patches().len())?;
+        let mut evaluators = [false; _];
+        (0..model.patches().len())
+            .for_each(|patch| evaluators[model.evaluator(patch) as usize] = true);
         // The upload stays on this thread, whose error scopes are the ones being watched.
         let (mut hierarchy, mut is_solid) = (None, false);
         let mut extents = rayon::in_place_scope(|scope| {
@@ -70,20 +67,31 @@ impl Levels {
             });
             let outsides = facing::outsides(model, seams);
             is_solid = outsides.iter().all(|&outside| outside == Outside::Front);
-            let record = |patch| {
-                let mut record = Record::new(model, seams, space, patch, corners.of_patches[patch]);
-                record.flags |= if corners.is_smooth(patch) { 0 } else { OWN_NORMALS };
-                record.set_outside(outsides[patch]);
-                record
+            let summary = |patch| {
+                let mut summary =
+                    Summary::new(model, seams, space, patch, corners.of_patches[patch]);
+                summary.flags |= if corners.is_smooth(patch) { 0 } else { OWN_NORMALS };
+                summary.set_outside(outsides[patch]);
+                summary
             };
-            upload_records(gpu, records, &blends, model, space, &corners, record)
-        })?;
+            let (count, mut batch, mut extents) = (outsides.len(), Vec::new(), Vec::new());
+            for first in (0..count).step_by(UPLOAD_BATCH) {
+                let patches = first..count.min(first + UPLOAD_BATCH);
+                patches.clone().into_par_iter().map(summary).collect_into_vec(&mut batch);
+                extents.extend(batch.iter().map(|summary| summary.extent(&corners.positions)));
+                summaries.write(gpu, first, &batch);
+                nets.write(gpu, model, space, patches);
+                // Submitting also frees the staging memory of the batches that are done.
+                gpu.submit(|_| ());
+            }
+            extents
+        });
         let hierarchy = hierarchy.expect("a scope waits for its tasks");
         for (extent, collapses_at) in extents.iter_mut().zip(hierarchy.collapses_at) {
             // Far beyond any tolerance, yet finite when a shader multiplies it.
             extent.vanishes_at = extent.vanishes_at.max(collapses_at.min(1e12));
         }
-        let (order, clusters) = clusters::arrange(&extents);
+        let (order, clusters) = hierarchy::arrange(&extents);
         Ok(Self {
             tables: [
                 Table::of(gpu, "corners", &hierarchy.corners)?,
@@ -94,7 +102,9 @@ impl Levels {
             order,
             is_solid,
             first_tolerance: hierarchy.first_tolerance,
-            blends,
+            summaries,
+            nets,
+            evaluators,
             corners: hierarchy.corners,
             corners_of_patches: corners.of_patches,
             bounds: box_around(extents.iter().map(|extent| extent.sphere)),
@@ -126,10 +136,8 @@ impl Surface {
                 "{count} patches are more than the {most} that can be drawn"
             )));
         }
-        let records = Table::new::<Record>(gpu, "patches", count)?;
         Ok(Self {
-            levels: Levels::build(gpu, &records, model, &seams, space)?,
-            records,
+            levels: Levels::build(gpu, model, &seams, space)?,
             seams,
             patch_count: count as u32,
             triangle_count: count_triangles(model.patches()) as u32,
@@ -137,10 +145,11 @@ impl Surface {
         })
     }
 
-    /// The first six tables of `shaders/tables.wgsl`.
-    pub fn tables(&self) -> [&Table; 6] {
+    /// The first seven tables of `shaders/tables.wgsl`.
+    pub fn tables(&self) -> [&Table; 7] {
         let [corners, order, clusters, tints] = &self.levels.tables;
-        [&self.records, corners, order, clusters, &self.levels.blends.table, tints]
+        let Levels { summaries, nets, .. } = &self.levels;
+        [summaries, &nets.nets, &nets.records, corners, order, clusters, tints]
     }
 
     /// The tolerance of the hierarchy's first round.
@@ -162,9 +171,7 @@ impl Surface {
     /// The code that it takes to evaluate the surface for `shading`, with its paint or without.
     pub fn variant(&self, shading: Shading, has_tints: bool) -> Variant {
         Variant {
-            has_quads: self.triangle_count < self.patch_count,
-            has_triangles: self.triangle_count > 0,
-            blending: self.levels.blends.blending,
+            evaluators: self.levels.evaluators,
             has_tints,
             value: Some(shading).filter(|shading| shading.has_scale()),
         }
@@ -198,7 +205,7 @@ impl Surface {
 
     /// Makes all of it again, of the edited `model`.
     pub fn rebuild(&mut self, gpu: &Gpu, model: &Model, space: Space) -> Result<()> {
-        self.levels = Levels::build(gpu, &self.records, model, &self.seams, space)?;
+        self.levels = Levels::build(gpu, model, &self.seams, space)?;
         self.edited = None;
         Ok(())
     }
@@ -209,29 +216,30 @@ impl Surface {
         if changed.len() > MOST_UNMERGED {
             return false;
         }
-        // A neighbour's record holds the bend of an edge that a changed patch may own.
+        // A neighbour's summary holds the bend of an edge that a changed patch may own.
         let patches = self.with_neighbours(model, changed);
-        if !patches.iter().all(|&patch| self.levels.blends.fits(model, patch)) {
+        if !patches.iter().all(|&patch| self.levels.nets.fits(model, patch as usize)) {
             return false;
         }
-        let record = |&patch: &u32| {
+        let summary = |&patch: &u32| {
             let corners = self.levels.corners_of_patches[patch as usize];
-            let mut record = Record::new(model, &self.seams, space, patch as usize, corners);
-            record.flags |= OWN_NORMALS;
-            record
+            let mut summary = Summary::new(model, &self.seams, space, patch as usize, corners);
+            summary.flags |= OWN_NORMALS;
+            summary
         };
-        let records: Vec<Record> = patches.par_iter().map(record).collect();
+        let summaries: Vec<Summary> = patches.par_iter().map(summary).collect();
         let before = patches.iter().map(|&patch| self.levels.spheres[patch as usize]);
-        let edited = enclose(before.chain(records.iter().map(|r| r.sphere)).chain(self.edited));
+        let edited = enclose(before.chain(summaries.iter().map(|r| r.sphere)).chain(self.edited));
         if self.levels.spheres.par_iter().filter(|&&s| overlap(s, edited)).count() > MOST_UNMERGED {
             return false;
         }
         self.edited = Some(edited);
 
-        let mut rest = &records[..];
+        let mut rest = &summaries[..];
         for run in patches.chunk_by(|a, b| a + 1 == *b) {
-            self.records.write(gpu, run[0] as usize, &rest[..run.len()]);
-            self.levels.blends.write(gpu, model, space, run[0] as usize, &rest[..run.len()]);
+            let first = run[0] as usize;
+            self.levels.summaries.write(gpu, first, &rest[..run.len()]);
+            self.levels.nets.write(gpu, model, space, first..first + run.len());
             rest = &rest[run.len()..];
         }
         self.levels.move_corners(gpu, model, space, changed);
@@ -240,44 +248,9 @@ impl Surface {
 }
 
 pub(crate) fn count_triangles(patches: &[Patch]) -> usize {
-    let is_triangle = |patch: &&Patch| match patch.shape().outline() {
-        Outline::Quad => false,
-        Outline::Triangle => true,
-    };
-    patches.iter().filter(is_triangle).count()
+    patches.iter().filter(|patch| patch.shape().outline() == Outline::Triangle).count()
 }
 
 fn overlap(a: Vec4, b: Vec4) -> bool {
     a.truncate().distance(b.truncate()) < a.w + b.w
-}
-
-/// Fills `table` and `blends`, and returns each patch's sphere with the tolerance from which it is flat.
-fn upload_records(
-    gpu: &Gpu,
-    table: &Table,
-    blends: &BlendTable,
-    model: &Model,
-    space: Space,
-    corners: &Corners,
-    record: impl Fn(usize) -> Record + Sync,
-) -> Result<Vec<Extent>> {
-    let count = model.patches().len();
-    let extent = |record: &Record| Extent {
-        sphere: record.sphere,
-        vanishes_at: record.flat_at(&corners.positions),
-        padding: [0; 3],
-    };
-    let (mut batch, mut extents) = (Vec::new(), Vec::with_capacity(count));
-    for first in (0..count).step_by(UPLOAD_BATCH) {
-        (first..count.min(first + UPLOAD_BATCH))
-            .into_par_iter()
-            .map(&record)
-            .collect_into_vec(&mut batch);
-        extents.extend(batch.iter().map(extent));
-        gpu.wait()?;
-        table.write(gpu, first, &batch);
-        blends.write(gpu, model, space, first, &batch);
-        gpu.submit(|_| ());
-    }
-    Ok(extents)
 }

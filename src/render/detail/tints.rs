@@ -10,8 +10,7 @@ use rayon::prelude::*;
 
 use super::STEP;
 use super::corners::Corners;
-use crate::render::view::palette::{from_light, to_light};
-use crate::surface::colour::to_vector;
+use crate::surface::colour::{from_light, to_light, to_vector};
 use crate::surface::{Model, Outline, Paint};
 
 /// The longest slide in tolerances, whatever the colours: a pixel and a half by default.

@@ -5,4 +5,4 @@ mod program;
 mod target;
 
 pub(super) use painter::{DrawInputs, Painter};
-pub(super) use target::{PickTarget, Sequel, Target};
+pub(super) use target::{NextPass, PickTarget, Target};

@@ -1,5 +1,7 @@
 //! The draw calls of a frame.
 
+use std::sync::{Mutex, PoisonError};
+
 use rustc_hash::FxHashMap;
 use wgpu::{BindGroup, BindGroupLayout, Buffer, RenderPass, ShaderStages};
 
@@ -7,7 +9,7 @@ use super::Target;
 use super::program::{Faces, Program, Setting};
 use crate::gpu::Gpu;
 use crate::render::bindings::{self, Layouts};
-use crate::render::detail::{Launch, Output};
+use crate::render::detail::{Launch, Output, Switches};
 use crate::render::scene::curves::Piece;
 use crate::render::scene::image::Image;
 use crate::render::scene::parts::Hidden;
@@ -21,13 +23,10 @@ pub(crate) struct DrawInputs<'a> {
     pub scene: &'a Scene,
     pub style: &'a Style,
     pub quality: Quality,
-    pub uniforms: &'a Uniforms,
-    /// The same on the GPU.
-    pub view: &'a BindGroup,
+    pub uniforms: Uniforms,
     /// The model's, if there is one.
-    pub tables: Option<&'a BindGroup>,
-    /// Whether the far sides of solids are left out.
-    pub skips_backs: bool,
+    pub tables: Option<BindGroup>,
+    pub switches: Switches,
 }
 
 /// What a finished picture is darkened for.
@@ -38,13 +37,18 @@ pub(crate) enum Relief {
 }
 
 impl DrawInputs<'_> {
+    /// Whether the patches to draw are the last of the model's, or there are none.
+    pub fn is_last_batch(&self) -> bool {
+        self.uniforms.end_slot == self.scene.patch_count()
+    }
+
     pub fn colors(&self) -> Colors {
         self.scene.colors(self.style)
     }
 
     /// `None` if it is not asked for, or the colours are values or have their own shadows.
     pub fn relief(&self) -> Option<Relief> {
-        let is_lit = match (self.tables, &self.scene.scan) {
+        let is_lit = match (&self.tables, &self.scene.scan) {
             (Some(_), _) => matches!(self.style.shading, Shading::Smooth | Shading::Patches),
             (None, Some(scan)) if scan.is_cloud => return Some(Relief::Cloud),
             (None, scan) => scan.is_some(),
@@ -57,6 +61,8 @@ impl DrawInputs<'_> {
 pub(crate) struct Painter {
     gpu: Gpu,
     layouts: Layouts,
+    /// The uniforms.
+    pub view: BindGroup,
     /// What the compute passes wrote.
     output: Output,
     /// Vertices, indices and a scan's looks, for a vertex shader to read.
@@ -66,11 +72,11 @@ pub(crate) struct Painter {
     white: BindGroup,
     /// One for each [`Quality`].
     depths: [BindGroupLayout; 2],
-    pipelines: FxHashMap<(Program, Setting), wgpu::RenderPipeline>,
+    pipelines: Mutex<FxHashMap<(Program, Setting), wgpu::RenderPipeline>>,
 }
 
 impl Painter {
-    pub fn new(gpu: &Gpu, layouts: &Layouts, output: &Output) -> Self {
+    pub fn new(gpu: &Gpu, layouts: &Layouts, view: BindGroup, output: &Output) -> Self {
         let depths = |quality: Quality| {
             let depths = bindings::texture(wgpu::TextureSampleType::Depth, quality.samples() > 1);
             bindings::layout(gpu, ShaderStages::FRAGMENT, depths, 1)
@@ -85,20 +91,23 @@ impl Painter {
             white: Image::white(gpu).bind(gpu, &image),
             image,
             layouts: layouts.clone(),
+            view,
             output: output.clone(),
             mesh: bindings::layout(gpu, ShaderStages::VERTEX, bindings::storage(true), 3),
             depths: [Quality::Full, Quality::Draft].map(depths),
-            pipelines: FxHashMap::default(),
+            pipelines: Mutex::default(),
         }
     }
 
     /// The batch of the model that was last tessellated.
-    pub fn surface(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
+    pub fn surface(&self, pass: &mut RenderPass, frame: &DrawInputs) {
         let Style { shading, wireframe, seams, back_faces, .. } = *frame.style;
         // A patch on an outline is kept whole, and its far triangles could win samples there.
         let faces = match &frame.scene.model {
             _ if back_faces => Faces::FrontsBeforeBacks,
-            Some(model) if frame.skips_backs && model.surface.shows_only_fronts() => Faces::Fronts,
+            Some(model) if frame.switches.skips_backs() && model.surface.shows_only_fronts() => {
+                Faces::Fronts
+            }
             _ => Faces::Both,
         };
         let program = Program::Surface { shading, wireframe, seams, faces, colors: frame.colors() };
@@ -109,7 +118,7 @@ impl Painter {
     }
 
     /// The control nets of the same batch.
-    pub fn nets(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
+    pub fn nets(&self, pass: &mut RenderPass, frame: &DrawInputs) {
         if frame.style.control_net && frame.tables.is_some() {
             self.start(pass, frame, Program::Nets);
             pass.set_vertex_buffer(0, self.output.nets.slice(..));
@@ -117,7 +126,7 @@ impl Painter {
         }
     }
 
-    pub fn scan(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
+    pub fn scan(&self, pass: &mut RenderPass, frame: &DrawInputs) {
         let is_overlay = frame.tables.is_some();
         if let Some(scan) = frame.scene.scan.as_ref().filter(|_| frame.style.overlay || !is_overlay)
         {
@@ -128,7 +137,7 @@ impl Painter {
         }
     }
 
-    pub fn curves(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
+    pub fn curves(&self, pass: &mut RenderPass, frame: &DrawInputs) {
         let layer = &frame.scene.curves;
         let polygons: &[Piece] = if frame.style.control_net { &layer.polygons } else { &[] };
         for (buffer, count) in layer.curves.iter().chain(polygons) {
@@ -140,7 +149,7 @@ impl Painter {
 
     /// Darkens the resolved picture from the depths in `target`.
     pub fn relief(
-        &mut self,
+        &self,
         pass: &mut RenderPass,
         frame: &DrawInputs,
         relief: Relief,
@@ -153,14 +162,14 @@ impl Painter {
     }
 
     /// What is solid, by identity: the model, or else the scan.
-    pub fn identities(&mut self, pass: &mut RenderPass, frame: &DrawInputs) {
+    pub fn identities(&self, pass: &mut RenderPass, frame: &DrawInputs) {
         self.triangles(pass, frame, Program::PickSurface);
-        if let (None, Some(scan)) = (frame.tables, &frame.scene.scan) {
+        if let (None, Some(scan)) = (&frame.tables, &frame.scene.scan) {
             self.scan_pieces(pass, frame, scan, Program::PickScan { is_cloud: scan.is_cloud });
         }
     }
 
-    fn triangles(&mut self, pass: &mut RenderPass, frame: &DrawInputs, program: Program) {
+    fn triangles(&self, pass: &mut RenderPass, frame: &DrawInputs, program: Program) {
         let Some(model) = &frame.scene.model else { return };
         self.start(pass, frame, program);
         let paint = model.paint.as_ref().filter(|_| frame.colors() == Colors::Sampled);
@@ -177,7 +186,7 @@ impl Painter {
     }
 
     fn scan_pieces(
-        &mut self,
+        &self,
         pass: &mut RenderPass,
         frame: &DrawInputs,
         scan: &ScanLayer,
@@ -185,7 +194,7 @@ impl Painter {
     ) {
         self.start(pass, frame, program);
         let hidden = frame.scene.hiding().scan.clone();
-        let pieces = &scan.level(frame.uniforms, frame.quality).pieces;
+        let pieces = &scan.level(&frame.uniforms, frame.quality).pieces;
         for alike in pieces.chunk_by(|a, b| a.material == b.material) {
             let material = alike[0].material.filter(|_| program.takes_looks());
             pass.set_bind_group(
@@ -239,10 +248,11 @@ impl Painter {
         self.gpu.bind(&self.mesh, &[(0, vertices), (1, indices), (2, looks.unwrap_or(vertices))])
     }
 
-    fn start(&mut self, pass: &mut RenderPass, frame: &DrawInputs, program: Program) {
+    fn start(&self, pass: &mut RenderPass, frame: &DrawInputs, program: Program) {
         let (Layouts { view, tables }, quality) = (&self.layouts, frame.quality);
         let setting = Setting { quality, is_cut: frame.style.section.is_some() };
-        pass.set_pipeline(self.pipelines.entry((program, setting)).or_insert_with(|| {
+        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        pass.set_pipeline(pipelines.entry((program, setting)).or_insert_with(|| {
             let groups: &[_] = match program {
                 Program::Surface { wireframe: true, .. } => {
                     &[view, tables, &self.image, &self.mesh]
@@ -256,7 +266,7 @@ impl Painter {
             };
             program.compile(&self.gpu, &bindings::pipeline_layout(&self.gpu, groups), setting)
         }));
-        pass.set_bind_group(0, frame.view, &[]);
-        pass.set_bind_group(1, frame.tables, &[]);
+        pass.set_bind_group(0, &self.view, &[]);
+        pass.set_bind_group(1, frame.tables.as_ref(), &[]);
     }
 }

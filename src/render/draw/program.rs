@@ -8,7 +8,7 @@ use crate::gpu::{Gpu, Shader};
 use crate::render::Shading;
 use crate::render::detail::{VERTEX_SIZE, with_tables};
 use crate::render::scene::curves::Stroke;
-use crate::render::scene::paint::HAS_TILE;
+use crate::render::scene::model::HAS_TILE;
 use crate::render::view::style::{Colors, Quality};
 use crate::render::view::{palette, uniforms};
 

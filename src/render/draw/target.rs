@@ -13,12 +13,12 @@ pub(super) const IDENTITY: TextureFormat = TextureFormat::Rgba32Uint;
 
 /// What comes after a pass. A tiled GPU need not write to memory what that does not read.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Sequel {
+pub(crate) enum NextPass {
     /// Another pass that goes on from its samples and depths.
     Batch,
     /// A pass that reads its depths.
     Retouch,
-    Nothing,
+    None,
 }
 
 pub(crate) struct Target {
@@ -45,7 +45,7 @@ impl Target {
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
         background: Option<[u8; 4]>,
-        sequel: Sequel,
+        next: NextPass,
         clock: Option<&mut Clock>,
     ) -> wgpu::RenderPass<'a> {
         let clear = background.map(|color| {
@@ -53,11 +53,11 @@ impl Target {
             wgpu::Color { r: r * a, g: g * a, b: b * a, a }
         });
         let color = match &self.samples {
-            Some(samples) if sequel == Sequel::Batch => color(samples, None, clear),
+            Some(samples) if next == NextPass::Batch => color(samples, None, clear),
             Some(samples) => color(samples, Some(&self.resolved), clear),
             None => color(&self.resolved, None, clear),
         };
-        let depth = depth(&self.depth, clear.is_some(), sequel != Sequel::Nothing);
+        let depth = depth(&self.depth, clear.is_some(), next != NextPass::None);
         begin(encoder, color, Some(depth), clock)
     }
 

@@ -1,22 +1,25 @@
-//! One frame from start to end: uniforms, compute passes, draws.
+//! One frame from start to end, and finding what lies under one of its pixels.
+//!
+//! A frame has two halves, as wgpu's "middleware" does: `prepare` records the compute passes into
+//! an encoder, and `render` the draws into a render pass. Neither submits nor waits.
 
-pub(super) mod pick;
 pub(super) mod picture;
 pub(super) mod statistics;
 
 use std::mem::offset_of;
-use std::ops::Range;
 
+use glam::{DVec2, DVec3, Vec3};
 use wgpu::BufferUsages as Usage;
 
 use super::bindings::{self, Layouts};
 use super::detail::{Passes, Switches, Tally};
-use super::draw::{DrawInputs, Painter, Sequel, Target};
+use super::draw::{DrawInputs, NextPass, Painter, PickTarget, Target};
 use super::scene::legend;
 use super::view::style::{Colors, Quality};
 use super::view::uniforms::Uniforms;
 use super::{Camera, Legend, Picture, Scene, Shading, Style};
 use crate::gpu::{Clock, Gpu};
+use crate::surface::part_holding;
 use crate::tessellate::gpu::lanes_for;
 use crate::{Error, Result};
 use statistics::LastFrame;
@@ -24,22 +27,21 @@ use statistics::LastFrame;
 /// A picture is drawn at twice its width and height, up to this many pixels of its own.
 const MOST_SUPERSAMPLED: u32 = 2560 * 1440;
 
-/// How far a draft's triangles may stray from the surface, in its own pixels. Enlarging the draft
+/// How far a draft's triangles may deviate from the surface, in its own pixels. Enlarging the draft
 /// blurs it by as much, so the full frame that follows sharpens the shape and does not move it.
 const DRAFT_ERROR: f32 = 1.0;
 
 /// Draws scenes, in a fixed amount of memory for their triangles.
 pub struct Renderer {
-    pub(crate) gpu: Gpu,
+    gpu: Gpu,
     layouts: Layouts,
-    pub(crate) uniforms: wgpu::Buffer,
-    pub(crate) view: wgpu::BindGroup,
-    pub(crate) passes: Passes,
-    pub(crate) painter: Painter,
-    pub(crate) clock: Option<Clock>,
+    uniforms: wgpu::Buffer,
+    passes: Passes,
+    painter: Painter,
+    clock: Option<Clock>,
     /// One for each [`Quality`].
     targets: [Target; 2],
-    pub(crate) last: LastFrame,
+    last: LastFrame,
 }
 
 impl Renderer {
@@ -66,11 +68,11 @@ impl Renderer {
             let layouts = Layouts::new(gpu);
             let uniforms =
                 gpu.buffer("view", size_of::<Uniforms>() as u64, Usage::UNIFORM | Usage::COPY_DST);
+            let view = gpu.bind(&layouts.view, &[(0, &uniforms)]);
             let passes = Passes::new(gpu, &layouts, budget.max(64 << 10), lanes);
             Ok(Self {
                 gpu: gpu.clone(),
-                view: gpu.bind(&layouts.view, &[(0, &uniforms)]),
-                painter: Painter::new(gpu, &layouts, &passes.output),
+                painter: Painter::new(gpu, &layouts, view, &passes.output),
                 clock: Clock::new(gpu),
                 targets: [Quality::Full, Quality::Draft].map(|q| Target::new(gpu, [1, 1], q)),
                 last: LastFrame::default(),
@@ -96,7 +98,8 @@ impl Renderer {
         size: [u32; 2],
     ) -> Result<&wgpu::TextureView> {
         check(scene, camera, style, size)?;
-        Ok(&self.draw_checked(scene, camera, style, size, Quality::Full)?.resolved)
+        let frame = self.inputs(scene, camera, style, size, Quality::Full)?;
+        Ok(&self.submit(frame, size, |_| Ok(()))?.resolved)
     }
 
     /// As [`Renderer::draw`], but quicker: with one sample a pixel, less detail, and `scale` times
@@ -116,7 +119,8 @@ impl Renderer {
             ..*style
         };
         let size = size.map(|side| (side as f32 * scale).ceil() as u32);
-        Ok(&self.draw_checked(scene, camera, style, size, Quality::Draft)?.resolved)
+        let frame = self.inputs(scene, camera, style, size, Quality::Draft)?;
+        Ok(&self.submit(frame, size, |_| Ok(()))?.resolved)
     }
 
     /// As [`Renderer::draw`], but smoother, with legends, and read back.
@@ -134,13 +138,11 @@ impl Renderer {
         let (pixel_error, line_scale) =
             (style.pixel_error * factor as f32, style.line_scale * factor as f32);
         let gpu = &self.gpu.clone();
-        let target = self.draw_checked(
-            scene,
-            camera,
-            &Style { pixel_error, line_scale, ..*style },
-            size.map(|side| side * factor),
-            Quality::Full,
-        )?;
+        let (fine, drawn) =
+            (Style { pixel_error, line_scale, ..*style }, size.map(|side| side * factor));
+        let frame = self.inputs(scene, camera, &fine, drawn, Quality::Full)?;
+        // A driver holds on to a batch's triangles until it is done, and this waits for all anyway.
+        let target = self.submit(frame, drawn, Gpu::wait)?;
 
         let reduce = |bytes: &[u8], stride| Picture::reduced(bytes, stride, size, factor);
         let mut picture = gpu.checked(|| target.read(gpu, reduce))?;
@@ -151,39 +153,33 @@ impl Renderer {
         Ok(picture)
     }
 
-    fn draw_checked(
+    /// Submits a frame to the renderer's own target. `between` is called between its batches.
+    fn submit(
         &mut self,
-        scene: &Scene,
-        camera: &Camera,
-        style: &Style,
+        mut frame: DrawInputs,
         size: [u32; 2],
-        quality: Quality,
+        between: impl Fn(&Gpu) -> Result<()>,
     ) -> Result<&Target> {
-        let gpu = &self.gpu.clone();
-        let batches = self.batches(scene, style)?;
-        self.last = LastFrame::new(scene, style, batches.len() == 1);
+        let (gpu, quality, count) = (&self.gpu.clone(), frame.quality, frame.scene.patch_count());
+        // Following the view takes one batch; a fixed rate takes as many as fill the budget.
+        let length = frame.style.segments.map_or(count.max(1), |n| self.passes.patches_a_batch(n));
+        if length == 0 {
+            return Err(Error::limit("one patch with so many segments is over the memory budget"));
+        }
+        self.last = LastFrame::new(frame.scene, frame.style, count <= length);
         if self.targets[quality as usize].size != size {
             self.targets[quality as usize] = gpu.checked(|| Ok(Target::new(gpu, size, quality)))?;
         }
         gpu.checked(|| {
-            let mut uniforms = scene.uniforms(camera, style, size, quality);
-            let switches = Switches::new(style, scene.is_outside(camera, size));
-            let (view, tables) = (self.view.clone(), self.bind_tables(scene));
-            for (number, slots) in batches.iter().enumerate() {
-                if number > 0 {
-                    // A driver holds on to a batch's triangles until it is done.
-                    gpu.wait()?;
+            for first in (0..count.max(1)).step_by(length as usize) {
+                if first > 0 {
+                    between(gpu)?;
                 }
-                (uniforms.first_slot, uniforms.end_slot) = (slots.start, slots.end);
-                gpu.write(&self.uniforms, 0, &[uniforms]);
-                self.clock.iter_mut().for_each(Clock::restart);
-                let (uniforms, tables) = (&uniforms, tables.as_ref());
-                let (view, skips_backs) = (&view, switches.skips_backs());
-                let frame =
-                    &DrawInputs { scene, style, quality, uniforms, view, tables, skips_backs };
+                frame.uniforms.first_slot = first;
+                frame.uniforms.end_slot = count.min(first + length);
                 gpu.submit(|encoder| {
-                    self.tessellate(encoder, frame, switches);
-                    self.paint(encoder, frame, [number == 0, number + 1 == batches.len()]);
+                    self.prepare(encoder, &frame);
+                    self.render_to_target(encoder, &frame);
                 });
             }
             Ok(())
@@ -191,41 +187,43 @@ impl Renderer {
         Ok(&self.targets[quality as usize])
     }
 
-    /// The runs of the drawing order that are tessellated together. Following the view takes one.
-    fn batches(&self, scene: &Scene, style: &Style) -> Result<Vec<Range<u32>>> {
-        let count = scene.model.as_ref().map_or(0, |model| model.surface.patch_count);
-        let length =
-            style.segments.map_or(count.max(1), |segments| self.passes.patches_a_batch(segments));
-        if length == 0 {
-            return Err(Error::limit("one patch with so many segments is over the memory budget"));
-        }
-        Ok((0..count.max(1))
-            .step_by(length as usize)
-            .map(|first| first..count.min(first + length))
-            .collect())
+    /// What both halves of a frame read, for all of the scene's patches.
+    fn inputs<'a>(
+        &self,
+        scene: &'a Scene,
+        camera: &Camera,
+        style: &'a Style,
+        size: [u32; 2],
+        quality: Quality,
+    ) -> Result<DrawInputs<'a>> {
+        let bind = |tables: [_; _]| {
+            self.gpu
+                .checked(|| Ok(bindings::bind_textures(&self.gpu, &self.layouts.tables, &tables)))
+        };
+        Ok(DrawInputs {
+            tables: scene.model.as_ref().map(|model| bind(model.tables())).transpose()?,
+            uniforms: scene.uniforms(camera, style, size, quality),
+            switches: Switches::new(style, scene.is_outside(camera, size)),
+            scene,
+            style,
+            quality,
+        })
     }
 
-    pub(crate) fn bind_tables(&self, scene: &Scene) -> Option<wgpu::BindGroup> {
-        let model = scene.model.as_ref()?;
-        Some(bindings::bind_textures(&self.gpu, &self.layouts.tables, &model.tables()))
-    }
-
-    fn tessellate(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        frame: &DrawInputs,
-        switches: Switches,
-    ) {
+    /// The first half of a frame: writes its uniforms, and records its tessellation.
+    fn prepare(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &DrawInputs) {
+        self.gpu.write(&self.uniforms, 0, &[frame.uniforms]);
+        self.clock.iter_mut().for_each(Clock::restart);
         let Some(model) = &frame.scene.model else { return };
         let variant = model.surface.variant(frame.style.shading, frame.colors() == Colors::Sampled);
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some("tessellate"),
             timestamp_writes: self.clock.as_mut().map(Clock::compute_pass),
         });
-        pass.set_bind_group(0, frame.view, &[]);
-        pass.set_bind_group(1, frame.tables, &[]);
+        pass.set_bind_group(0, &self.painter.view, &[]);
+        pass.set_bind_group(1, frame.tables.as_ref(), &[]);
         let patch_count = frame.uniforms.end_slot - frame.uniforms.first_slot;
-        self.passes.record(&self.gpu, &mut pass, variant, switches, patch_count);
+        self.passes.record(&self.gpu, &mut pass, variant, frame.switches, patch_count);
         if frame.style.control_net {
             self.passes.list_nets(&mut pass);
         }
@@ -235,30 +233,32 @@ impl Renderer {
         encoder.copy_buffer_to_buffer(&self.passes.tally, from, &self.uniforms, to, 4);
     }
 
-    fn paint(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        frame: &DrawInputs,
-        [is_first, is_last]: [bool; 2],
-    ) {
-        let Self { painter, clock, .. } = self;
-        let (target, relief) = (&self.targets[frame.quality as usize], frame.relief());
-        let sequel = match relief {
-            _ if !is_last => Sequel::Batch,
-            Some(_) => Sequel::Retouch,
-            None => Sequel::Nothing,
+    /// The second half: records the draws of the frame that was last prepared.
+    fn render(&self, pass: &mut wgpu::RenderPass, frame: &DrawInputs) {
+        self.painter.surface(pass, frame);
+        self.painter.nets(pass, frame);
+        if frame.is_last_batch() {
+            self.painter.scan(pass, frame);
+            self.painter.curves(pass, frame);
+        }
+    }
+
+    /// Renders in a pass of the renderer's own, and then darkens the hollows.
+    fn render_to_target(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &DrawInputs) {
+        let target = &self.targets[frame.quality as usize];
+        let relief = frame.relief().filter(|_| frame.is_last_batch());
+        let next = match relief {
+            Some(_) => NextPass::Retouch,
+            None if frame.is_last_batch() => NextPass::None,
+            None => NextPass::Batch,
         };
-        let background = is_first.then_some(frame.style.background);
-        let mut pass = target.begin(encoder, background, sequel, clock.as_mut());
-        painter.surface(&mut pass, frame);
-        painter.nets(&mut pass, frame);
-        if is_last {
-            painter.scan(&mut pass, frame);
-            painter.curves(&mut pass, frame);
-            drop(pass);
-            if let Some(relief) = relief {
-                painter.relief(&mut target.retouch(encoder, clock.as_mut()), frame, relief, target);
-            }
+        let background = (frame.uniforms.first_slot == 0).then_some(frame.style.background);
+        let mut pass = target.begin(encoder, background, next, self.clock.as_mut());
+        self.render(&mut pass, frame);
+        drop(pass);
+        if let Some(relief) = relief {
+            let pass = &mut target.retouch(encoder, self.clock.as_mut());
+            self.painter.relief(pass, frame, relief, target);
         }
     }
 }
@@ -274,6 +274,46 @@ fn check(scene: &Scene, camera: &Camera, style: &Style, [width, height]: [u32; 2
         return Err(Error::invalid("distance shading needs a scan to measure to"));
     }
     camera.check().and(style.check())
+}
+
+/// What lies under a pixel.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    pub position: DVec3,
+    /// Nothing for a scan.
+    pub patch: Option<usize>,
+    /// Of the model, or else of the scan.
+    pub part: Option<usize>,
+}
+
+impl Renderer {
+    /// What the last frame has at `pixel`. It must have been drawn with these arguments.
+    pub(crate) fn pick(
+        &self,
+        scene: &Scene,
+        camera: &Camera,
+        style: &Style,
+        size: [u32; 2],
+        pixel: DVec2,
+    ) -> Result<Option<Hit>> {
+        let (gpu, mut frame) = (&self.gpu, self.inputs(scene, camera, style, size, Quality::Full)?);
+        frame.uniforms = frame.uniforms.narrowed_to(pixel.as_vec2());
+        let [x, y, z, identity] = gpu.checked(|| {
+            let target = PickTarget::new(gpu);
+            gpu.write(&self.uniforms, 0, &[frame.uniforms]);
+            gpu.submit(|encoder| self.painter.identities(&mut target.begin(encoder), &frame));
+            target.read(gpu)
+        })?;
+        let seen = Vec3::from_array([x, y, z].map(f32::from_bits)).as_dvec3();
+        let position = camera.eye() + camera.axes() * seen * scene.space.radius;
+        // What was hit wrote one more than its number. A scan's parts are numbered from 1.
+        Ok((identity as usize).checked_sub(1).map(|number| match &scene.model {
+            Some(model) => {
+                Hit { position, patch: Some(number), part: part_holding(&model.parts, number) }
+            }
+            None => Hit { position, patch: None, part: number.checked_sub(1) },
+        }))
+    }
 }
 
 #[cfg(test)]

@@ -54,6 +54,24 @@ fn rows_shared_as_on_a_gpu_give_the_same_picture() {
 }
 
 #[test]
+fn the_two_halves_draw_into_another_pass_what_draw_does() {
+    let gpu = Gpu::new().unwrap();
+    let scene = Scene::of_model(&gpu, &model("mixed")).unwrap();
+    let (style, mut renderer) = (plain(), Renderer::with_budget(&gpu, 16 << 20).unwrap());
+    let camera = scene.framed(Camera::default(), &style, SIZE);
+    let frame = renderer.inputs(&scene, &camera, &style, SIZE, Quality::Full).unwrap();
+    let own = Target::new(&gpu, SIZE, Quality::Full);
+    gpu.submit(|encoder| {
+        renderer.prepare(encoder, &frame);
+        renderer.render(&mut own.begin(encoder, Some([0; 4]), NextPass::None, None), &frame);
+    });
+    let halves = own.read(&gpu, |bytes, stride| Picture::reduced(bytes, stride, SIZE, 1)).unwrap();
+    renderer.draw(&scene, &camera, &style, SIZE).unwrap();
+    assert!(halves.pixels().iter().filter(|pixel| pixel[3] == 255).count() > 10_000);
+    assert!(halves == last_picture(&renderer, Quality::Full));
+}
+
+#[test]
 fn a_draft_has_less_detail_and_the_outline_of_the_full_frame() {
     let gpu = Gpu::new().unwrap();
     let mut renderer = Renderer::with_budget(&gpu, 16 << 20).unwrap();

@@ -38,6 +38,7 @@ impl Scene {
         let mut uniforms = Uniforms::new(self.space, || self.reach(), camera, style, size);
         if let Some(model) = &self.model {
             uniforms.edited = model.surface.edited.unwrap_or(uniforms.edited);
+            uniforms.end_slot = model.surface.patch_count;
             uniforms.range = self.range_in_space(style).into();
             uniforms.distance_cells = self.distances().map_or(0, |distances| distances.cells);
             if style.segments.is_none() {

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use wgpu::AddressMode;
 
 use crate::gpu::Gpu;
-use crate::render::view::palette::{from_light, to_light};
 use crate::scan::{Texture, Wrap};
+use crate::surface::colour::{from_light, to_light};
 
 /// The longest side of an image. Every adapter allows it.
 pub(crate) const LONGEST_SIDE: u32 = 8192;

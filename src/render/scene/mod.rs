@@ -1,13 +1,13 @@
 //! What there is to draw, held on the GPU.
 
 mod analysis;
+mod atlas;
 mod cages;
 pub(super) mod curves;
 mod framing;
 pub(super) mod image;
 pub(super) mod legend;
-mod model;
-pub(super) mod paint;
+pub(super) mod model;
 pub(super) mod parts;
 pub(super) mod scan;
 
@@ -223,6 +223,10 @@ impl Scene {
             }
             Ok(is_local)
         })
+    }
+
+    pub(crate) fn patch_count(&self) -> u32 {
+        self.model.as_ref().map_or(0, |model| model.surface.patch_count)
     }
 
     pub(crate) fn is_on(&self, gpu: &Gpu) -> bool {

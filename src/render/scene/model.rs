@@ -1,25 +1,27 @@
-//! A scene's model: its surface, and the measurements that are shown on it.
+//! A scene's model: its surface, its colours, and the measurements that are shown on it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::analysis::{self, Distances, SeamMarks};
+use super::atlas::Atlas;
 use super::cages::CageLayer;
-use super::paint::PaintLayer;
+use super::image::Image;
 use super::parts::{Hidden, Sample};
 use crate::Result;
 use crate::gpu::Gpu;
 use crate::render::bindings::TABLE_COUNT;
 use crate::render::detail::{Surface, Table, count_triangles};
 use crate::render::view::space::Space;
+use crate::render::view::style::Colors;
 use crate::surface::{Model, Part, Seams};
 
 pub(crate) struct ModelLayer {
     pub surface: Surface,
     pub paint: Option<PaintLayer>,
     pub cages: Option<CageLayer>,
-    /// The patches of each part, and how many of them are triangles.
-    parts: Vec<(Range<usize>, usize)>,
+    pub parts: Vec<Part>,
+    /// How many of each part's patches are triangles.
+    triangles: Vec<usize>,
     pub seam_marks: Option<SeamMarks>,
     pub distances: Option<Distances>,
     /// Bound in place of a table that was not made.
@@ -38,9 +40,7 @@ impl ModelLayer {
             None => (Arc::new(Seams::find(model)), analysis::curvature_limits(model, space)),
         };
         let surface = Surface::new(gpu, model, seams, space)?;
-        let part = |Part { patches, .. }: &Part| {
-            (patches.clone(), count_triangles(&model.patches()[patches.clone()]))
-        };
+        let triangles = |part: &Part| count_triangles(&model.patches()[part.patches.clone()]);
         let mut layer = Self {
             paint: match before {
                 Some(layer) => layer.paint.clone(),
@@ -48,7 +48,8 @@ impl ModelLayer {
             },
             surface,
             cages: None,
-            parts: model.parts().iter().map(part).collect(),
+            parts: model.parts().to_vec(),
+            triangles: model.parts().iter().map(triangles).collect(),
             seam_marks: None,
             distances: None,
             zeros: Table::new::<u32>(gpu, "zeros", 1)?,
@@ -72,25 +73,21 @@ impl ModelLayer {
         self.control_points = (0..count).step_by(count.div_ceil(SAMPLES)).flat_map(net).collect();
     }
 
-    pub fn part_of(&self, patch: usize) -> Option<usize> {
-        self.parts.iter().position(|(patches, _)| patches.contains(&patch))
-    }
-
-    fn hidden_parts(&self, hidden: &Hidden) -> impl Iterator<Item = &(Range<usize>, usize)> {
-        self.parts.iter().enumerate().filter(|&(k, _)| hidden.has(Some(k))).map(|(_, part)| part)
+    fn hidden_parts(&self, hidden: &Hidden) -> impl Iterator<Item = usize> {
+        (0..self.parts.len()).filter(|&part| hidden.has(Some(part)))
     }
 
     pub fn hide(&self, gpu: &Gpu, hidden: &Hidden) {
         let mut is_hidden = vec![false; self.surface.patch_count as usize];
-        self.hidden_parts(hidden).for_each(|(patches, _)| is_hidden[patches.clone()].fill(true));
+        self.hidden_parts(hidden).for_each(|k| is_hidden[self.parts[k].patches.clone()].fill(true));
         self.surface.hide(gpu, &is_hidden);
     }
 
     /// How many patches are shown, and how many of those are triangles.
     pub fn count_shown(&self, hidden: &Hidden) -> [u64; 2] {
         let all = [self.surface.patch_count, self.surface.triangle_count].map(u64::from);
-        self.hidden_parts(hidden).fold(all, |[patches, triangles], (own, triangular)| {
-            [patches - own.len() as u64, triangles - *triangular as u64]
+        self.hidden_parts(hidden).fold(all, |[patches, triangles], k| {
+            [patches - self.parts[k].patches.len() as u64, triangles - self.triangles[k] as u64]
         })
     }
 
@@ -107,12 +104,48 @@ impl ModelLayer {
     }
 
     pub fn tables(&self) -> [&wgpu::TextureView; TABLE_COUNT] {
-        let [patches, corners, order, clusters, blends, tints] = self.surface.tables();
+        let [patches, nets, blends, corners, order, clusters, tints] = self.surface.tables();
         let looks = self.paint.as_ref().map_or(&self.zeros, |paint| &paint.looks);
         let cages = self.cages.as_ref().map_or(&self.zeros, |cages| &cages.table);
         let distances = self.distances.as_ref().map_or(&self.zeros, |distances| &distances.table);
         let seams = self.seam_marks.as_ref().map_or(&self.zeros, |marks| &marks.table);
-        [patches, corners, order, clusters, blends, tints, looks, cages, distances, seams]
+        [patches, nets, blends, corners, order, clusters, tints, looks, cages, distances, seams]
             .map(|table| &table.view)
+    }
+}
+
+/// The marks of a word that is a tile, and of one that is a colour.
+pub(crate) const HAS_TILE: u32 = 1 << 31;
+const HAS_COLOUR: u32 = 1 << 24;
+
+/// A model's colours. Each patch has a word: its tile in the atlas, its part's colour, or 0.
+#[derive(Clone)]
+pub(crate) struct PaintLayer {
+    pub colors: Colors,
+    pub looks: Table,
+    pub atlas: Option<Image>,
+}
+
+impl PaintLayer {
+    /// `None` if `model`, of which `surface` was made, has no colours.
+    pub fn new(gpu: &Gpu, model: &Model, surface: &Surface) -> Result<Option<Self>> {
+        if !model.attributes().has_colour() {
+            return Ok(None);
+        }
+        let mut looks = vec![0; model.patches().len()];
+        for part in model.parts() {
+            let word = |[r, g, b]: [u8; 3]| HAS_COLOUR | u32::from_le_bytes([r, g, b, 0]);
+            looks[part.patches.clone()].fill(part.colour.map_or(0, word));
+        }
+        let (seams, corners) = (&surface.seams, surface.corners_of_patches());
+        let atlas =
+            model.paint().and_then(|paint| Atlas::new(model, paint, seams, corners)).map(|atlas| {
+                for (look, tile) in looks.iter_mut().zip(&atlas.tiles) {
+                    *look = tile.map_or(*look, |tile| HAS_TILE | tile.packed());
+                }
+                Image::new(gpu, atlas.size, &atlas.texels)
+            });
+        let colors = if atlas.is_some() { Colors::Sampled } else { Colors::Flat };
+        Ok(Some(Self { colors, looks: Table::of(gpu, "colours of patches", &looks)?, atlas }))
     }
 }

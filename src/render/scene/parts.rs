@@ -2,6 +2,8 @@
 
 use glam::DVec3;
 
+use crate::surface::is_hidden;
+
 /// A mark for each part, up to the last that is hidden.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Hidden(Vec<bool>);
@@ -17,9 +19,8 @@ impl Hidden {
         differs
     }
 
-    /// What is in no part is never hidden.
     pub fn has(&self, part: Option<usize>) -> bool {
-        part.is_some_and(|part| self.0.get(part) == Some(&true))
+        is_hidden(part, &self.0)
     }
 
     /// The points of `samples` that are shown.

@@ -1,7 +1,5 @@
 //! The colours that shaders and legends share, in sRGB.
 
-use std::sync::LazyLock;
-
 use glam::Vec3;
 
 use crate::render::Shading;
@@ -59,22 +57,4 @@ pub(crate) fn scale(shading: Shading) -> [Rgb; STOPS] {
 
 pub(crate) fn unit(color: Rgb) -> Vec3 {
     colour::to_vector(color) / 255.0
-}
-
-/// [`colour::to_linear`] from a table, for filtering millions of samples.
-#[inline]
-pub(crate) fn to_light(color: Rgb) -> Vec3 {
-    static LIGHTS: LazyLock<[f32; 256]> =
-        LazyLock::new(|| std::array::from_fn(|k| colour::to_linear([k as u8; 3])[0] as f32));
-    Vec3::from_array(color.map(|channel| LIGHTS[usize::from(channel)]))
-}
-
-/// Its inverse. The table is over the square root, in which sRGB values are nearly even.
-#[inline]
-pub(crate) fn from_light(light: Vec3) -> Rgb {
-    const LAST: usize = 4095;
-    static VALUES: LazyLock<[u8; LAST + 1]> = LazyLock::new(|| {
-        std::array::from_fn(|k| colour::from_linear([(k as f64 / LAST as f64).powi(2); 3])[0])
-    });
-    light.to_array().map(|light| VALUES[((light.sqrt() * LAST as f32 + 0.5) as usize).min(LAST)])
 }

@@ -1,6 +1,6 @@
-//! The coordinates that shaders work in, and spheres and order in them.
+//! The coordinates that shaders work in, and an order of the points in them.
 
-use glam::{DVec3, Vec3, Vec4};
+use glam::{DVec3, Vec3};
 
 use crate::surface::Bounds;
 
@@ -26,25 +26,6 @@ impl Space {
     pub fn enter(self, point: DVec3) -> Vec3 {
         ((point - self.centre) * self.radius.recip()).as_vec3()
     }
-
-    #[inline]
-    pub fn leave(self, point: Vec3) -> DVec3 {
-        self.centre + self.radius * point.as_dvec3()
-    }
-}
-
-/// The least and greatest corners of a box around spheres, each a centre and a radius.
-pub(crate) fn box_around(spheres: impl Iterator<Item = Vec4>) -> [Vec3; 2] {
-    spheres.fold([Vec3::MAX, Vec3::MIN], |[min, max], sphere| {
-        [min.min(sphere.truncate() - sphere.w), max.max(sphere.truncate() + sphere.w)]
-    })
-}
-
-/// A sphere around spheres.
-pub(crate) fn enclose(spheres: impl Iterator<Item = Vec4> + Clone) -> Vec4 {
-    let [min, max] = box_around(spheres.clone());
-    let centre = min.midpoint(max);
-    centre.extend(spheres.map(|s| centre.distance(s.truncate()) + s.w).fold(0.0, f32::max))
 }
 
 /// The place of a point of the unit ball along a Z-order curve.

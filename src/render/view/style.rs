@@ -117,7 +117,7 @@ pub struct Style {
     pub back_faces: bool,
     /// Darkens hollows.
     pub occlusion: bool,
-    /// How far the triangles may stray from the surface, in pixels.
+    /// How far the triangles may deviate from the surface, in pixels.
     pub pixel_error: f32,
     /// Draws every patch with this many segments a side, whatever the view.
     pub segments: Option<u32>,

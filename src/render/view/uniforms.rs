@@ -111,7 +111,7 @@ impl Uniforms {
         (self.sides.transpose() * centre).min_element().min(self.section.dot(centre)) > -reach
     }
 
-    /// The distance that a mesh may stray from the surface, anywhere in a sphere.
+    /// The distance that a mesh may deviate from the surface, anywhere in a sphere.
     pub fn tolerance_near(&self, sphere: Vec4) -> f32 {
         let centre = self.to_view.transform_point3(sphere.truncate());
         self.pixel_error * self.pixel_at(-centre.z - sphere.w)

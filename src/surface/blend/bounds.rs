@@ -16,8 +16,8 @@ impl Blended<'_> {
         for (k, corner, vectors) in self.blend.corners() {
             let vectors = &self.vectors[vectors];
             match *corner {
-                Corner::Regular { mends } => {
-                    let rows = (0..2).filter(|&axis| mends[axis]);
+                Corner::Regular { shifts } => {
+                    let rows = (0..2).filter(|&axis| shifts[axis]);
                     let places = rows.flat_map(|axis| [1, 2].map(|j| place_from(k, axis, 3, j)));
                     places.zip(vectors).for_each(|(place, &by)| net[place] += by);
                     all = all.union(Bounds::of(std::mem::replace(&mut net, *points)));

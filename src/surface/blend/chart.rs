@@ -18,8 +18,8 @@ use std::hash::{Hash, Hasher};
 
 use glam::DVec2;
 
-use super::partials::Partials;
 use crate::basis::Jet;
+use crate::surface::sample::Partials;
 
 /// Nearer to the vertex than this, the map's second derivatives are left out. They grow as 1/r and
 /// change no curvature, but their rounding would.

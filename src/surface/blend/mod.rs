@@ -8,7 +8,7 @@
 //! ```
 //!
 //! Here (a, b) are (u, v) counted from that corner. At a regular vertex G is the plain patch, with
-//! any row that passes through an irregular vertex *mended* to meet its neighbour smoothly. At an
+//! any row that passes through an irregular vertex shifted to meet its neighbour smoothly. At an
 //! irregular vertex G is one quadric over the [`Chart`] of the *fan* of quads around it.
 //!
 //! S is linear in the 16 control points and a few *vectors*, which `design` works out. Its
@@ -18,19 +18,18 @@
 mod bounds;
 mod chart;
 mod packed;
-mod partials;
 mod table;
 
 use std::ops::{Mul, Range};
 
 use glam::{DVec2, DVec3};
 
-use super::sums::tensor_product;
+use super::sample::{Partials, tensor_product};
 use super::{Domain, Sample, Shape};
 use crate::basis::{Basis, Jet, Weights};
+
 pub(crate) use chart::Chart;
 pub(crate) use packed::{Flag, Texel};
-use partials::Partials;
 pub(crate) use table::Blends;
 
 /// What each corner of a quad adds to its plain patch. Equal blends have equal weights.
@@ -41,7 +40,7 @@ pub(crate) struct Blend(pub [Corner; 4]);
 pub(crate) enum Corner {
     /// Whether the sides along u and along v end at a fan. Each that does has two vectors: the
     /// moves of the second and third points of the row there.
-    Regular { mends: [bool; 2] },
+    Regular { shifts: [bool; 2] },
     /// Its vectors are the weights of [`monomials`], the first less the corner's control point.
     Fan {
         chart: Chart,
@@ -81,7 +80,7 @@ pub(crate) fn place_from(corner: usize, axis: usize, along: usize, across: usize
 impl Corner {
     pub fn vector_count(&self) -> usize {
         match *self {
-            Self::Regular { mends: [u, v] } => 2 * (usize::from(u) + usize::from(v)),
+            Self::Regular { shifts: [u, v] } => 2 * (usize::from(u) + usize::from(v)),
             Self::Fan { is_sharp: true, .. } => 9,
             Self::Fan { .. } => 6,
         }
@@ -151,9 +150,9 @@ impl Blend {
             let share = Partials::outer(axes.map(|axis| axis.fade));
             let mut vectors = vectors.map(|index| 16 + index);
             match *corner {
-                Corner::Regular { mends } => {
+                Corner::Regular { shifts } => {
                     plain_share += share;
-                    let rows = (0..2).filter(|&axis| mends[axis]);
+                    let rows = (0..2).filter(|&axis| shifts[axis]);
                     for ((axis, j), index) in rows.flat_map(|a| [(a, 1), (a, 2)]).zip(&mut vectors)
                     {
                         let steps = if axis == 0 { [3, j] } else { [j, 3] };

@@ -4,11 +4,11 @@
 //!
 //! | texels | vectors | fourth numbers |
 //! |---|---|---|
-//! | 1 | the numbers of fans and of mends | |
+//! | 1 | the numbers of fans and of shifted rows | |
 //! | 6 for each fan | the quadric | its flags, then the chart's weights |
 //! | 3 more if it is sharp | the cone | |
 //! | 5 more if it has a rim | the curve's three steps; the fan's own terms in t and t² there | |
-//! | 2 for each mend | the two moves | its flags |
+//! | 2 for each row | the two moves | its flags |
 
 use glam::DVec3;
 
@@ -18,14 +18,14 @@ use crate::surface::Turn;
 
 pub(crate) type Texel = [f32; 4];
 
-/// The bits of a fan's or a mend's flags, which are stored as the value of a float.
+/// The bits of a fan's or a row's flags, which are stored as the value of a float.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Flag {
     /// The corner is at u = 1.
     FarU = 1,
     /// The corner is at v = 1.
     FarV = 2,
-    /// The mend or the rim runs along v.
+    /// The row or the rim runs along v.
     AlongV = 4,
     Polar = 8,
     Sharp = 16,
@@ -108,10 +108,10 @@ impl Blended<'_> {
             counts[0] += 1.0;
         }
         for (k, corner, vectors) in self.blend.corners() {
-            let Corner::Regular { mends } = *corner else { continue };
+            let Corner::Regular { shifts } = *corner else { continue };
             // The second pair of moves is along v; so is the first, if there is none along u.
             for (n, &[first, second]) in self.vectors[vectors].as_chunks().0.iter().enumerate() {
-                let flags = place(k, n + usize::from(!mends[0]));
+                let flags = place(k, n + usize::from(!shifts[0]));
                 *take(out) = [texel(first, flags.into()), texel(second, 0.0)];
                 counts[1] += 1.0;
             }

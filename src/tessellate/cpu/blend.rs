@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, prelude::*};
 
-use super::lanes::{Angle, Frame, Lanes, splat};
+use super::lanes::{Angle, Jets, Lanes, splat};
 use super::weights::Weights;
 use crate::surface::{Flag, Texel};
 
@@ -49,8 +49,8 @@ pub(super) fn apply<S: Simd>(
     simd: S,
     record: &[Texel],
     [u, v]: [&[Axis<S>; 2]; 2],
-    plain: Frame<S>,
-) -> Frame<S> {
+    plain: Jets<S>,
+) -> Jets<S> {
     let (mut sum, mut rest) = (plain, &record[1..]);
     for _ in 0..record[0][0] as u32 {
         let flags = rest[0][3];
@@ -67,9 +67,9 @@ pub(super) fn apply<S: Simd>(
         let a = &u[usize::from(Flag::FarU.is_in(first[3]))];
         let b = &v[usize::from(Flag::FarV.is_in(first[3]))];
         let [near, far] = match Flag::AlongV.is_in(first[3]) {
-            false => mend(a, b),
+            false => shift(a, b),
             true => {
-                let [[f, fv, fu], [g, gv, gu]] = mend(b, a);
+                let [[f, fv, fu], [g, gv, gu]] = shift(b, a);
                 [[f, fu, fv], [g, gu, gv]]
             }
         };
@@ -82,9 +82,9 @@ pub(super) fn apply<S: Simd>(
     sum
 }
 
-/// The weights of a mend's two moves, with their derivatives along its side and across.
+/// The weights of a shift's two moves, with their derivatives along its side and across.
 #[inline(always)]
-fn mend<S: Simd>(along: &Axis<S>, across: &Axis<S>) -> [Function<S>; 2] {
+fn shift<S: Simd>(along: &Axis<S>, across: &Axis<S>) -> [Function<S>; 2] {
     let [f, df] = faded(along, [along.steps[0][2], along.steps[1][2]]);
     let [[a, b, c], [da, db, dc]] = across.steps;
     let ([g, dg], [h, dh]) = (faded(across, [a - b, da - db]), faded(across, [b - c, db - dc]));
@@ -98,7 +98,7 @@ fn faded<S: Simd>(axis: &Axis<S>, [f, df]: [Lanes<S>; 2]) -> [Lanes<S>; 2] {
 
 /// The function of the fan at the start of `record`, which is moved on past it.
 #[inline(always)]
-fn fan<S: Simd>(simd: S, record: &mut &[Texel], a: &Axis<S>, b: &Axis<S>) -> Frame<S> {
+fn fan<S: Simd>(simd: S, record: &mut &[Texel], a: &Axis<S>, b: &Axis<S>) -> Jets<S> {
     let q = take::<6>(record);
     let (flags, weights) = (q[0][3], [q[1][3], q[2][3], q[3][3], q[4][3]]);
     let [[x, xu, xv], [y, yu, yv], r] = match Flag::Polar.is_in(flags) {

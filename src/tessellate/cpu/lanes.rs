@@ -15,7 +15,7 @@ pub(super) type Lanes<S> = <S as Simd>::f32s;
 pub(super) type Angle<S> = [Lanes<S>; 2];
 
 /// For x, y and z: the coordinate, and its derivatives by the two parameters, up to a factor.
-pub(super) type Frame<S> = [[Lanes<S>; 3]; 3];
+pub(super) type Jets<S> = [[Lanes<S>; 3]; 3];
 
 #[inline(always)]
 pub(super) fn splat<S: Simd>(simd: S, value: f32) -> Lanes<S> {

@@ -5,7 +5,6 @@
 //! with shape parameters of its own costs nothing extra.
 
 mod blend;
-mod kernel;
 mod lanes;
 mod quad;
 mod samples;
@@ -13,12 +12,14 @@ mod store;
 mod triangle;
 mod weights;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
 use super::Vertex;
 use super::plan::{Band, Piece, Plan, Span, batches, total};
-use samples::SampleCache;
+use crate::surface::{BasisKind, Packed};
+use samples::{SampleCache, Samples};
+use weights::{Bezier, Cubic, FourFunctions, Quadratic, Rational};
 
 /// The vector instructions to use.
 #[derive(Clone, Copy, Debug)]
@@ -71,7 +72,7 @@ impl Worker {
     /// Writes the vertices of `pieces` one after another.
     pub fn vertices(&mut self, plan: &Plan, pieces: &[Piece], out: &mut [Vertex]) {
         let cache = &mut self.cache;
-        dispatch!(self.instructions.level, simd => kernel::fill(simd, plan, pieces, cache, out));
+        dispatch!(self.instructions.level, simd => fill(simd, plan, pieces, cache, out));
         for pin in plan.pins.among(pieces) {
             out[pin.vertex as usize].normal = pin.normal;
         }
@@ -111,4 +112,58 @@ fn shares<'a, J: Span + Sync, T: Send>(
         (jobs, own)
     };
     batches(jobs, capacity).map(share).collect::<Vec<_>>().into_par_iter()
+}
+
+/// The loop over pieces, which is compiled once for each set of instructions.
+#[inline(always)]
+fn fill<S: Simd>(
+    simd: S,
+    plan: &Plan,
+    pieces: &[Piece],
+    cache: &mut SampleCache,
+    mut out: &mut [Vertex],
+) {
+    for piece in pieces {
+        let (packed, patch) = (&plan.packed, piece.patch as usize);
+        let samples = cache.get(&plan.patterns, piece.pattern);
+        match plan.patterns[piece.pattern as usize].kind {
+            BasisKind::Cubic => fill_quad::<S, Cubic>(simd, packed, patch, samples, out),
+            BasisKind::Quadratic => fill_quad::<S, Quadratic>(simd, packed, patch, samples, out),
+            BasisKind::Rational => fill_quad::<S, Rational>(simd, packed, patch, samples, out),
+            BasisKind::Bezier => fill_quad::<S, Bezier>(simd, packed, patch, samples, out),
+            BasisKind::Triangle => triangle::fill(simd, &packed.nets[patch], &samples.angles, out),
+        }
+        out = &mut out[piece.count as usize..];
+    }
+}
+
+#[inline(always)]
+fn fill_quad<S: Simd, B: FourFunctions>(
+    simd: S,
+    packed: &Packed,
+    patch: usize,
+    samples: &Samples,
+    out: &mut [Vertex],
+) {
+    let net = &packed.nets[patch];
+    if samples.is_blended {
+        fill_blended::<S, B>(simd, packed, patch, samples, out);
+    } else {
+        quad::fill::<S, B, false>(simd, net, &[], samples, out);
+    }
+}
+
+/// Apart from the plain kernels, whose registers it would otherwise crowd.
+#[inline(never)]
+fn fill_blended<S: Simd, B: FourFunctions>(
+    simd: S,
+    packed: &Packed,
+    patch: usize,
+    samples: &Samples,
+    out: &mut [Vertex],
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || quad::fill::<S, B, true>(simd, &packed.nets[patch], packed.record(patch), samples, out),
+    );
 }

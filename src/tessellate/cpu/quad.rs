@@ -1,14 +1,14 @@
 //! Tensor-product patches, a vector of samples at a time. The twin of `quad.wgsl`.
 
-use fearless_simd::{Simd, prelude::*};
+use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 
-use super::lanes::{Frame, Lanes, dot, splat};
+use super::lanes::{Jets, Lanes, dot, splat};
 use super::samples::{Parameters, Samples};
 use super::weights::{FourFunctions, Weights};
 use super::{blend, store};
-use crate::surface::Texel;
+use crate::surface::{PackedNet, Texel};
 use crate::tessellate::Vertex;
-use crate::tessellate::plan::PackedNet;
 
 /// One coordinate of a net contracted along v: the curve along u, and its derivative by v.
 type Row<S> = [[Lanes<S>; 4]; 2];
@@ -30,13 +30,13 @@ pub(super) fn fill<S: Simd, B: FourFunctions, const BLENDED: bool>(
         let x = along_u::<S>(&along_v(simd, x, &v), &u);
         let y = along_u::<S>(&along_v(simd, y, &v), &u);
         let z = along_u::<S>(&along_v(simd, z, &v), &u);
-        let mut frame = [x, y, z];
+        let mut jets = [x, y, z];
         if BLENDED {
             let u = blend::both_ways(simd, u_shares.load(simd, start), &u, B::PACE);
             let v = blend::both_ways(simd, v_shares.load(simd, start), &v, B::PACE);
-            frame = blend::apply(simd, record, [&u, &v], frame);
+            jets = blend::apply(simd, record, [&u, &v], jets);
         }
-        store::write(simd, net, frame, &mut out[start..]);
+        store::write(simd, net, jets, &mut out[start..]);
     }
     sweep::<S, B, BLENDED>(simd, net, record, samples, &mut out[u.count..]);
 }
@@ -65,7 +65,7 @@ fn sweep<S: Simd, B: FourFunctions, const BLENDED: bool>(
                 false => None,
             };
             for lane in 0..row_count {
-                let mut frame = on_row(simd, &contracted, lane, &u);
+                let mut jets = on_row(simd, &contracted, lane, &u);
                 if let Some(u) = &blend_u {
                     let ([t, rest], mut steps) = (shares.rows.load(simd, first_row), v);
                     for (one, all) in steps.as_flattened_mut().iter_mut().zip(v.as_flattened()) {
@@ -73,27 +73,27 @@ fn sweep<S: Simd, B: FourFunctions, const BLENDED: bool>(
                     }
                     let share = [splat(simd, t[lane]), splat(simd, rest[lane])];
                     let v = blend::both_ways(simd, share, &steps, B::PACE);
-                    frame = blend::apply(simd, record, [u, &v], frame);
+                    jets = blend::apply(simd, record, [u, &v], jets);
                 }
-                store::write(simd, net, frame, &mut out[lane * columns.count + start..]);
+                store::write(simd, net, jets, &mut out[lane * columns.count + start..]);
             }
         }
         out = &mut out[row_count * columns.count..];
     }
 }
 
-/// The frames along the row that is in `lane`.
+/// The jets along the row that is in `lane`.
 #[inline(always)]
-fn on_row<S: Simd>(simd: S, rows: &[Row<S>; 3], lane: usize, u: &Weights<S>) -> Frame<S> {
-    let mut frame = [[splat(simd, 0.0); 3]; 3];
-    for (frame, rows) in frame.iter_mut().zip(rows) {
+fn on_row<S: Simd>(simd: S, rows: &[Row<S>; 3], lane: usize, u: &Weights<S>) -> Jets<S> {
+    let mut jets = [[splat(simd, 0.0); 3]; 3];
+    for (jets, rows) in jets.iter_mut().zip(rows) {
         let mut row = *rows;
         for (one, all) in row.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
             *one = splat(simd, all[lane]);
         }
-        *frame = along_u::<S>(&row, u);
+        *jets = along_u::<S>(&row, u);
     }
-    frame
+    jets
 }
 
 #[inline(always)]

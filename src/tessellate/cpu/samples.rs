@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::lanes::{Angle, Lanes, WIDEST};
 use crate::basis::Jet;
 use crate::surface::{BasisKind, Outline};
-use crate::tessellate::plan::{Blending, Pattern, Run};
+use crate::tessellate::plan::{Pattern, Run};
 
 /// A model at one rate has a few dozen patterns. An adaptive one has too many for any cache.
 const SLOTS: usize = 64;
@@ -141,7 +141,7 @@ impl SampleCache {
             BasisKind::Bezier => &mut self.linear,
         };
         samples.angles.set(pattern, tables);
-        samples.is_blended = pattern.blending != Blending::None;
+        samples.is_blended = pattern.evaluator.has_record();
         if samples.is_blended {
             samples.shares.set(pattern, &mut self.linear);
         }

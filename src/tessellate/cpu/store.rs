@@ -1,10 +1,11 @@
-//! From a vector of frames to vertices in memory.
+//! From a vector of jets to vertices in memory.
 
-use fearless_simd::{Simd, prelude::*};
+use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 
-use super::lanes::{Frame, Lanes, WIDEST, splat};
+use super::lanes::{Jets, Lanes, WIDEST, splat};
+use crate::surface::PackedNet;
 use crate::tessellate::Vertex;
-use crate::tessellate::plan::PackedNet;
 use crate::util::prefetch::{Cache, prefetch};
 
 /// How many vertices ahead the output is fetched: more than a sweep's block of 16 rows at 16
@@ -14,8 +15,8 @@ const AHEAD: usize = 384;
 /// Writes a vertex for each lane to the start of `out`, as far as there is room. Lanes past the
 /// end of a list of samples are written too, and then overwritten by whatever follows.
 #[inline(always)]
-pub(super) fn write<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>, out: &mut [Vertex]) {
-    put(simd, finish(simd, net, frame), out);
+pub(super) fn write<S: Simd>(simd: S, net: &PackedNet, jets: Jets<S>, out: &mut [Vertex]) {
+    put(simd, finish(simd, net, jets), out);
 }
 
 /// As [`write()`], for the six fields of the vertices.
@@ -42,11 +43,11 @@ pub(super) fn flood<S: Simd>(simd: S, value: f32, out: &mut [Vertex]) {
 
 /// The position and the unit normal, as the six fields of a vertex.
 #[inline(always)]
-fn finish<S: Simd>(simd: S, net: &PackedNet, frame: Frame<S>) -> [Lanes<S>; 6] {
+fn finish<S: Simd>(simd: S, net: &PackedNet, jets: Jets<S>) -> [Lanes<S>; 6] {
     let mut fields = [splat(simd, 0.0); 6];
     for axis in 0..3 {
-        let ([_, du_1, dv_1], [_, du_2, dv_2]) = (frame[(axis + 1) % 3], frame[(axis + 2) % 3]);
-        fields[axis] = frame[axis][0].mul_add(net.size, net.origin[axis]);
+        let ([_, du_1, dv_1], [_, du_2, dv_2]) = (jets[(axis + 1) % 3], jets[(axis + 2) % 3]);
+        fields[axis] = jets[axis][0].mul_add(net.size, net.origin[axis]);
         fields[3 + axis] = du_1.mul_sub(dv_2, du_2 * dv_1) + net.fallback[axis];
     }
     let [.., x, y, z] = fields;

@@ -4,13 +4,14 @@
 //! differentiated by the three angles apart; ∂/∂x is then the second less the first, and ∂/∂y the
 //! third less the first.
 
-use fearless_simd::{Simd, prelude::*};
+use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 
-use super::lanes::{Angle, Frame, Lanes, dot, splat};
+use super::lanes::{Angle, Jets, Lanes, dot, splat};
 use super::samples::Parameters;
 use super::store;
+use crate::surface::PackedNet;
 use crate::tessellate::Vertex;
-use crate::tessellate::plan::PackedNet;
 
 /// A function, then its derivatives by the three angles.
 type Function<S> = [Lanes<S>; 4];
@@ -20,12 +21,12 @@ pub(super) fn fill<S: Simd>(simd: S, net: &PackedNet, samples: &Parameters, out:
     let [v, w, u] = &samples.listed;
     for start in (0..u.count).step_by(Lanes::<S>::LEN) {
         let angles = [u.load(simd, start), v.load(simd, start), w.load(simd, start)];
-        store::write(simd, net, frame(simd, net, angles), &mut out[start..]);
+        store::write(simd, net, jets(simd, net, angles), &mut out[start..]);
     }
 }
 
 #[inline(always)]
-fn frame<S: Simd>(simd: S, net: &PackedNet, [u, v, w]: [Angle<S>; 3]) -> Frame<S> {
+fn jets<S: Simd>(simd: S, net: &PackedNet, [u, v, w]: [Angle<S>; 3]) -> Jets<S> {
     // The first point is zero in a packed net, so T300 is not needed.
     let [_, t210, t201] = corner::<S, 0>(simd, [u, v, w], net.shape[0]);
     let [t030, t021, t120] = corner::<S, 1>(simd, [v, w, u], net.shape[1]);

@@ -2,7 +2,7 @@
 //!
 //! Derivatives leave out a constant factor, which the unit normal does not see.
 //!
-//! [`PackedNet`]: crate::tessellate::plan::PackedNet
+//! [`PackedNet`]: crate::surface::PackedNet
 
 use fearless_simd::{Simd, prelude::*};
 

@@ -10,6 +10,7 @@ use wgpu::{BufferUsages, ComputePipeline};
 use super::Jobs;
 use crate::Result;
 use crate::gpu::{Gpu, Shader};
+use crate::surface::Evaluator;
 
 const WORKGROUP_SIZE: u32 = 64;
 
@@ -26,18 +27,20 @@ fn job_shader(label: &'static str, lanes: u32) -> Shader {
         .piece(include_str!("../../../shaders/tessellate/job.wgsl"))
 }
 
-pub(crate) fn evaluation_shader(lanes: u32) -> Shader {
-    job_shader("evaluate", lanes)
+/// Its entry point is `evaluate`.
+pub(crate) fn evaluation_shader(lanes: u32, evaluator: Evaluator) -> Shader {
+    let shader = job_shader("evaluate", lanes)
         .with_bases()
-        .piece(include_str!("../../../shaders/tessellate/net.wgsl"))
-        .piece(include_str!("../../../shaders/tessellate/quad.wgsl"))
-        .piece(include_str!("../../../shaders/tessellate/triangle.wgsl"))
-}
-
-fn blend_shader(lanes: u32, has_edges: bool) -> Shader {
-    evaluation_shader(lanes)
-        .with_blends(has_edges)
-        .piece(include_str!("../../../shaders/tessellate/blended.wgsl"))
+        .piece(include_str!("../../../shaders/tessellate/net.wgsl"));
+    match evaluator {
+        Evaluator::Quad => shader.piece(include_str!("../../../shaders/tessellate/quad.wgsl")),
+        Evaluator::Blended | Evaluator::BlendedWithEdges => shader
+            .with_blends(evaluator == Evaluator::BlendedWithEdges)
+            .piece(include_str!("../../../shaders/tessellate/blended.wgsl")),
+        Evaluator::Triangle => {
+            shader.piece(include_str!("../../../shaders/tessellate/triangle.wgsl"))
+        }
+    }
 }
 
 fn pin_shader(lanes: u32) -> Shader {
@@ -53,10 +56,8 @@ fn strip_shader(lanes: u32) -> Shader {
 pub(crate) struct Kernels {
     pub gpu: Gpu,
     lanes: u32,
-    pub quads: ComputePipeline,
-    /// Without edges, and with. They are slow to compile, so each waits until it is needed.
-    blended: Arc<[OnceLock<ComputePipeline>; 2]>,
-    triangles: ComputePipeline,
+    /// One for each [`Evaluator`]. Some are slow to compile, so each waits until it is needed.
+    pub evaluators: Arc<[OnceLock<ComputePipeline>; Evaluator::ALL.len()]>,
     pins: ComputePipeline,
     strips: ComputePipeline,
 }
@@ -71,15 +72,12 @@ pub(crate) struct Dispatch {
 impl Kernels {
     pub fn new(gpu: &Gpu, lanes: u32) -> Result<Self> {
         gpu.checked(|| {
-            let evaluation = evaluation_shader(lanes).compile(gpu);
             Ok(Self {
                 gpu: gpu.clone(),
                 lanes,
-                quads: gpu.compute_pipeline(&evaluation, "quads"),
-                blended: Arc::default(),
-                triangles: gpu.compute_pipeline(&evaluation, "triangles"),
-                pins: gpu.compute_pipeline(&pin_shader(lanes).compile(gpu), "pins"),
-                strips: gpu.compute_pipeline(&strip_shader(lanes).compile(gpu), "strips"),
+                evaluators: Arc::default(),
+                pins: gpu.compute_pipeline(&pin_shader(lanes).compile(gpu), "pins", None),
+                strips: gpu.compute_pipeline(&strip_shader(lanes).compile(gpu), "strips", None),
             })
         })
     }
@@ -104,27 +102,21 @@ impl Kernels {
             first_word: slack as u32 / 4,
         };
         let nets = self.gpu.upload("nets", &jobs.nets, BufferUsages::STORAGE);
-        let texels = self.gpu.upload("blends", &jobs.texels, BufferUsages::STORAGE);
-        let blended = |has_edges: bool| {
-            let runs = Some(&jobs.blended[usize::from(has_edges)]).filter(|r| !r.is_empty())?;
-            self.bind(self.blended(has_edges), &window, runs, &[&nets, &texels])
+        let texels = self.gpu.upload("records", &jobs.texels, BufferUsages::STORAGE);
+        let evaluate = |evaluator: Evaluator| {
+            let runs = Some(&jobs.runs[evaluator as usize]).filter(|runs| !runs.is_empty())?;
+            let pipeline = self.evaluators[evaluator as usize].get_or_init(|| {
+                let module = evaluation_shader(self.lanes, evaluator).compile(&self.gpu);
+                self.gpu.compute_pipeline(&module, "evaluate", None)
+            });
+            let tables = [&nets, &texels];
+            self.bind(pipeline, &window, runs, &tables[..1 + usize::from(evaluator.has_record())])
         };
-        let dispatches = [
-            self.bind(&self.quads, &window, &jobs.quads, &[&nets]),
-            blended(false),
-            blended(true),
-            self.bind(&self.triangles, &window, &jobs.triangles, &[&nets]),
+        let others = [
             self.bind(&self.pins, &window, &jobs.pins, &[]),
             self.bind(&self.strips, &window, &jobs.strips, &[]),
         ];
-        dispatches.into_iter().flatten().collect()
-    }
-
-    fn blended(&self, has_edges: bool) -> &ComputePipeline {
-        self.blended[usize::from(has_edges)].get_or_init(|| {
-            let module = blend_shader(self.lanes, has_edges).compile(&self.gpu);
-            self.gpu.compute_pipeline(&module, "blended_quads")
-        })
+        Evaluator::ALL.map(evaluate).into_iter().chain(others).flatten().collect()
     }
 
     fn bind<T: Pod>(
@@ -185,8 +177,9 @@ mod tests {
     #[test]
     fn shaders_are_valid_in_both_shapes() {
         for lanes in [1, 8] {
-            evaluation_shader(lanes).assert_valid();
-            blend_shader(lanes, lanes == 1).assert_valid();
+            for evaluator in Evaluator::ALL {
+                evaluation_shader(lanes, evaluator).assert_valid();
+            }
             pin_shader(lanes).assert_valid();
             strip_shader(lanes).assert_valid();
         }

@@ -1,18 +1,16 @@
 //! Fills a plan in compute shaders, in batches that fit the adapter's limits.
 
-mod jobs;
 mod kernels;
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 use wgpu::BufferUsages;
 
-pub(crate) use jobs::{Jobs, LONGEST_RUN};
-pub(crate) use kernels::{Dispatch, Kernels, evaluation_shader, lanes_for};
-
 use super::Vertex;
-use super::plan::{Band, Piece, Plan, Span, batches, total};
-use crate::surface::{Blended, Texel};
+use super::plan::{Band, Piece, Pin, Plan, Run, Span, Strip, batches, total};
+use crate::surface::{Blended, Evaluator, PackedNet, Texel};
 use crate::{Error, Result};
+
+pub(crate) use kernels::{Dispatch, Kernels, evaluation_shader, lanes_for};
 
 /// The most vertices or triangles in one dispatch: short enough for any driver's watchdog, and
 /// long enough to hide the cost of starting one.
@@ -30,7 +28,7 @@ pub(crate) trait Work: Span + Sized {
 
 impl Work for Piece {
     type Output = Vertex;
-    const BYTES_EACH: u64 = size_of::<jobs::PlacedRun>() as u64;
+    const BYTES_EACH: u64 = size_of::<PlacedRun>() as u64;
 
     fn jobs(plan: &Plan, batch: &[Self]) -> Jobs {
         Jobs::for_vertices(plan, batch)
@@ -39,7 +37,7 @@ impl Work for Piece {
 
 impl Work for Band {
     type Output = [u32; 3];
-    const BYTES_EACH: u64 = size_of::<jobs::PlacedStrip>() as u64;
+    const BYTES_EACH: u64 = size_of::<PlacedStrip>() as u64;
 
     fn jobs(plan: &Plan, batch: &[Self]) -> Jobs {
         Jobs::for_triangles(plan, batch)
@@ -118,5 +116,78 @@ impl Kernels {
             }
             Ok(())
         })
+    }
+}
+
+/// Longer runs are cut, so that one large patch still occupies the whole device. Shorter ones
+/// would load their nets too often.
+pub(crate) const LONGEST_RUN: u32 = 64;
+
+/// The twin of `Run` in `net.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct PlacedRun {
+    net: u32,
+    first: u32,
+    count: u32,
+    start: [i16; 2],
+    step: [i16; 2],
+    rates: [i16; 2],
+    record: u32,
+}
+
+/// The twin of `Strip` in `strip.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct PlacedStrip {
+    strip: Strip,
+    first: u32,
+}
+
+/// What each kernel has to do. Outputs are numbered from the start of the batch.
+#[derive(Default)]
+pub(crate) struct Jobs {
+    nets: Vec<PackedNet>,
+    texels: Vec<Texel>,
+    /// For each [`Evaluator`].
+    runs: [Vec<PlacedRun>; Evaluator::ALL.len()],
+    pins: Vec<Pin>,
+    strips: Vec<PlacedStrip>,
+}
+
+impl Jobs {
+    fn for_vertices(plan: &Plan, pieces: &[Piece]) -> Self {
+        let mut jobs = Self { pins: plan.pins.among(pieces).collect(), ..Self::default() };
+        let mut first = 0;
+        for (net, piece) in (0..).zip(pieces) {
+            jobs.nets.push(plan.packed.nets[piece.patch as usize]);
+            let pattern = &plan.patterns[piece.pattern as usize];
+            let record = jobs.texels.len() as u32;
+            jobs.texels.extend_from_slice(plan.packed.record(piece.patch as usize));
+            let list = &mut jobs.runs[pattern.evaluator as usize];
+            for run @ Run { step, rates, count, .. } in pattern.runs() {
+                list.extend((0..count).step_by(LONGEST_RUN as usize).map(|k| {
+                    let [start, step, rates] =
+                        [run.at(k), step, rates].map(|pair| pair.map(|n| n as i16));
+                    let count = LONGEST_RUN.min(count - k);
+                    PlacedRun { net, first: first + k, count, start, step, rates, record }
+                }));
+                first += count;
+            }
+        }
+        jobs
+    }
+
+    fn for_triangles(plan: &Plan, bands: &[Band]) -> Self {
+        let mut jobs = Self::default();
+        let mut first = 0;
+        for band in bands {
+            let strips = band.strips.clone().map(|k| plan.grids[band.patch as usize].strip(k));
+            for strip in strips.filter(|strip| strip.triangle_count() > 0) {
+                jobs.strips.push(PlacedStrip { strip, first });
+                first += strip.triangle_count();
+            }
+        }
+        jobs
     }
 }

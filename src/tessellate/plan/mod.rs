@@ -5,50 +5,41 @@
 //! | step | decides |
 //! |---|---|
 //! | `tidy` | which way each patch faces |
-//! | `gaps`, `bending`, `rates` | how many segments each edge and each patch's inside gets |
-//! | `normals` | where there are creases and poles |
+//! | `rates` | how many segments each edge and each patch's inside gets |
+//! | `normals` | where there are creases and poles, whose normals are pinned |
 //! | `numbering` | who owns each vertex, and its index |
-//! | `packed`, `pins` | the coordinates that the back ends read |
-//!
-//! Most steps pass over a *settled* patch: one that its cage knows to be smooth all round.
+//! //!
+//! Most steps pass over a patch that its cage knows to be smooth all round.
 //!
 //! What remains for a back end is two lists of independent jobs: [`Piece`]s, which are made of
 //! straight [`Run`]s of samples, and [`Band`]s, which are made of [`Strip`]s of triangles.
 
-mod bending;
-mod check;
-mod colours;
-mod gaps;
 mod grid;
 mod normals;
 mod numbering;
-mod packed;
 mod pattern;
-mod pins;
-mod probe;
 mod rates;
+mod samples;
 mod span;
-mod steps;
 mod strip;
 mod tidy;
 
 use fearless_simd::Level;
 use glam::DVec3;
 
-pub(crate) use grid::{Band, Grid};
-pub(crate) use packed::{Packed, PackedNet};
-pub(crate) use pattern::{Blending, Pattern, Piece, Run};
-pub(crate) use pins::{Pin, Pins};
-pub(crate) use span::{Span, batches, total};
-pub(crate) use strip::Strip;
-pub(crate) use tidy::{Tidy, tidy};
-
 use super::Options;
-use crate::surface::{Attributes, Bounds, Model};
+use crate::surface::{Attributes, Bounds, Choice, Model, Packed};
 use crate::{Error, Result};
 use normals::Normals;
 use numbering::Numbering;
 use rates::Rates;
+
+pub(crate) use grid::{Band, Grid};
+pub(crate) use normals::{Pin, Pins};
+pub(crate) use pattern::{Pattern, Piece, Run};
+pub(crate) use span::{Span, batches, total};
+pub(crate) use strip::Strip;
+pub(crate) use tidy::{Tidy, tidy};
 
 /// The most vertices in one mesh. Its triangles can then be counted in 31 bits.
 const MOST_VERTICES: u64 = 500_000_000;
@@ -63,7 +54,7 @@ pub struct Plan {
     pub(crate) remarks: Remarks,
     /// Of the model, to tell it from others whatever its coordinates.
     fingerprint: u64,
-    choice: tidy::Choice,
+    choice: Choice,
     /// The parts and colours of the patches that are meshed, as they face here.
     pub(crate) attributes: Attributes,
     pub(crate) packed: Packed,
@@ -107,7 +98,7 @@ impl Plan {
         let Tidy { model, seams, choice } = tidy(whole)?;
         let bounds = model.rough_bounds();
         let origin = origin_for(bounds);
-        let gaps = gaps::gaps(&model, &seams);
+        let gaps = rates::gaps(&model, &seams);
         let rates = Rates::new(&model, &seams, &gaps, options)?;
         let normals = Normals::survey(&model, &seams, options.crease_angle);
         let Numbering { grids, patterns, pieces, pins, originals } =
@@ -131,7 +122,7 @@ impl Plan {
             fingerprint: whole.fingerprint(),
             choice,
             attributes: model.attributes().clone(),
-            packed: Packed::room_for(&model),
+            packed: Packed::room_for(&model, 0..grids.len()),
             bands: grid::bands(&grids),
             grids,
             patterns,
@@ -163,7 +154,7 @@ impl Plan {
 
     pub(super) fn take_coordinates(&mut self, level: Level, model: &Model) {
         let Self { choice, origin, .. } = self;
-        self.packed.set(level, packed::Input { model, choice, origin: *origin });
+        self.packed.set(level, model, choice, *origin);
         self.pins.aim(model, choice);
     }
 

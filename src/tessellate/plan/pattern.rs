@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Span;
-use crate::surface::{BasisKind, Model, Outline};
+use crate::surface::{BasisKind, Evaluator, Model, Outline};
 
 /// The parts of a pattern that come before its rows: four corners and four sides.
 const RIM_PARTS: u16 = 8;
@@ -25,32 +25,12 @@ impl Span for Piece {
     }
 }
 
-/// How much of the code for blends a patch needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Blending {
-    None,
-    Inner,
-    /// See [`Blend::has_edges`](crate::surface::Blend::has_edges).
-    WithEdges,
-}
-
-impl Blending {
-    #[inline]
-    pub fn of(model: &Model, patch: usize) -> Self {
-        match model.blends().of(patch) {
-            None => Self::None,
-            Some(blend) if blend.has_edges() => Self::WithEdges,
-            Some(_) => Self::Inner,
-        }
-    }
-}
-
 /// The samples of a piece, in order: corners, sides, then the inside row by row. Many pieces
 /// share one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pattern {
     pub kind: BasisKind,
-    pub blending: Blending,
+    pub evaluator: Evaluator,
     /// The corners that the patch owns.
     pub corners: [bool; 4],
     /// The segments of each side that the patch owns; 0 for the others.
@@ -82,8 +62,8 @@ impl Pattern {
     /// No samples of `patch`.
     #[inline]
     pub fn empty(model: &Model, patch: usize) -> Self {
-        let (kind, blending) = (model.patches()[patch].shape().kind(), Blending::of(model, patch));
-        Self { kind, blending, corners: [false; 4], sides: [0; 4], inside: [1; 2], parts: 0..0 }
+        let (kind, evaluator) = (model.patches()[patch].shape().kind(), model.evaluator(patch));
+        Self { kind, evaluator, corners: [false; 4], sides: [0; 4], inside: [1; 2], parts: 0..0 }
     }
 
     /// The number of parts in the whole patch.

@@ -1,10 +1,11 @@
 //! How many segments each edge gets, and how each patch is filled to meet its edges.
 
+use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::bending::{Bending, Limits};
 use super::grid::Fill;
+use crate::surface::bending::{Bending, Limits};
 use crate::surface::{Model, Outline, Seams};
 use crate::tessellate::Options;
 use crate::tessellate::options::Detail;
@@ -42,7 +43,7 @@ impl Rates {
                 distance: reach.map_or(f64::INFINITY, |reach| reach.budget(gap)),
                 angle: options.angle.map_or(f64::INFINITY, f64::to_radians),
             };
-            let bending = Bending::of(&model.net(patch), seams.is_settled(patch), limits);
+            let bending = Bending::of(&model.net(patch), seams.is_known_smooth(patch), limits);
             bending.segments(limits, MOST_SEGMENTS).map(|count| count.max(fewest))
         };
         let needs = match is_adaptive {
@@ -55,10 +56,10 @@ impl Rates {
                  ask for fewer segments or a larger tolerance"
             )));
         }
-        let mut layout = Layout { model, seams, edges: edge_rates(seams, &needs) };
-        let chords = layout.keep_edges_apart();
+        let mut rates = EdgeRates { model, seams, edges: edge_rates(seams, &needs) };
+        let chords = rates.keep_edges_apart();
         let fill = |(patch, &need): (usize, &[u32; 2])| {
-            let (fill, inside) = layout.fill(patch, need.map(|n| n as u16), &chords);
+            let (fill, inside) = rates.fill(patch, need.map(|n| n as u16), &chords);
             match (model.patches()[patch].shape().outline(), fill) {
                 (Outline::Triangle, Fill::Stitched) if is_adaptive => {
                     let finer = (FINER_INSIDE * f64::from(need[0])).ceil() as u16;
@@ -69,7 +70,7 @@ impl Rates {
         };
         let patches = needs.par_iter().with_min_len(4096).enumerate().map(fill).collect();
         Ok(Self {
-            edges: layout.edges,
+            edges: rates.edges,
             patches,
             tolerance: reach.map(|reach| reach.tolerance),
             error_bound: reach.map(|reach| reach.bound(gaps.iter().copied().fold(0.0, f64::max))),
@@ -124,13 +125,13 @@ fn edge_rates(seams: &Seams, needs: &[[u32; 2]]) -> Vec<u16> {
 /// How many coarse edges and diagonals join each pair of corners.
 type Chords = FxHashMap<[u32; 2], u32>;
 
-struct Layout<'a> {
+struct EdgeRates<'a> {
     model: &'a Model,
     seams: &'a Seams,
     edges: Vec<u16>,
 }
 
-impl Layout<'_> {
+impl EdgeRates<'_> {
     /// Refines the edges that would otherwise fall onto themselves or onto one another.
     fn keep_edges_apart(&mut self) -> Chords {
         let ends = |edge| {
@@ -165,7 +166,7 @@ impl Layout<'_> {
         let outline = self.model.patches()[patch].shape().outline();
         let rates = self.side_rates(patch);
         // Only stitching is sure to draw no edge that a neighbour draws too.
-        let may_clash = (!self.seams.is_settled(patch) && self.meets_a_neighbour_twice(patch))
+        let may_clash = (!self.seams.is_known_smooth(patch) && self.meets_a_neighbour_twice(patch))
             || (rates.contains(&1)
                 && !rates.contains(&0)
                 && self.diagonals(patch).any(|ends| ends[0] == ends[1] || chords[&ends] > 1));
@@ -227,4 +228,39 @@ impl Layout<'_> {
 
 fn unordered(a: u32, b: u32) -> [u32; 2] {
     [a.min(b), a.max(b)]
+}
+
+/// The gap is measured at this many intervals of a side.
+const STEPS: u32 = 64;
+
+/// Far more than a maximum can gain between those.
+const MARGIN: f64 = 1.09;
+
+/// For each patch, how far its boundary lies from the edges that the mesh takes from its
+/// neighbours. It is zero unless they differ in the basis along a seam.
+pub(super) fn gaps(model: &Model, seams: &Seams) -> Vec<f64> {
+    let side_gap = |patch: usize, side: usize| {
+        let (edge, reversed) = seams.edge_of(patch, side);
+        let owner = seams.sides(edge)[0];
+        let taken = model.patches()[owner.patch as usize].shape().side_basis(owner.side.into());
+        let own = model.patches()[patch].shape().side_basis(side);
+        let own = if reversed { own.reversed() } else { own };
+        if own.same_functions(taken) {
+            return 0.0;
+        }
+        let points = seams.points(edge).map(|point| model.points()[point as usize]);
+        let apart = |t: f64| {
+            let (a, b) = (own.evaluate(t).value, taken.evaluate(t).value);
+            (1..4).map(|k| (a[k] - b[k]) * (points[k] - points[0])).sum::<DVec3>().length()
+        };
+        let widest = (1..STEPS).map(|step| apart(f64::from(step) / f64::from(STEPS)));
+        MARGIN * widest.fold(0.0, f64::max)
+    };
+    let patches = model.patches().par_iter().with_min_len(1024).enumerate();
+    patches
+        .map(|(index, patch)| {
+            let count = if seams.is_known_smooth(index) { 0 } else { patch.shape().sides().len() };
+            (0..count).map(|side| side_gap(index, side)).fold(0.0, f64::max)
+        })
+        .collect()
 }

@@ -3,53 +3,15 @@
 
 use std::borrow::Cow;
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 
-use crate::surface::{Model, Seams, Turn};
+use crate::surface::{Choice, Model, Seams};
 use crate::{Error, Result};
 
 pub(crate) struct Tidy<'a> {
     pub model: Cow<'a, Model>,
     pub seams: Seams,
     pub choice: Choice,
-}
-
-/// The patches that are kept, each with whether it is turned over. Empty for all, as they are.
-#[derive(Clone, Default)]
-pub(crate) struct Choice(Vec<(usize, bool)>);
-
-impl Choice {
-    pub fn of<'a>(&self, model: &'a Model) -> Cow<'a, Model> {
-        match self.0[..] {
-            [] => Cow::Borrowed(model),
-            _ => Cow::Owned(model.select(self.0.iter().copied())),
-        }
-    }
-
-    /// Which patch of `model` the chosen `patch` is, and how it is turned.
-    #[inline]
-    pub fn source(&self, model: &Model, patch: usize) -> (usize, Turn) {
-        match self.0.get(patch) {
-            Some(&(source, is_turned)) => (source, model.turn(source, is_turned)),
-            None => (patch, Turn::None),
-        }
-    }
-
-    /// As [`Model::normal`] of the chosen patches, with no copy of them.
-    pub fn normal(&self, model: &Model, patch: usize, at: DVec2) -> DVec3 {
-        let (source, turn) = self.source(model, patch);
-        let normal = model.net(source).normal(turn.undo(at));
-        if turn == Turn::None { normal } else { -normal }
-    }
-
-    /// Whether every patch is kept as it is.
-    pub fn is_all(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn flipped(&self) -> usize {
-        self.0.iter().filter(|&&(_, is_turned)| is_turned).count()
-    }
 }
 
 pub(crate) fn tidy(whole: &Model) -> Result<Tidy<'_>> {
@@ -84,7 +46,7 @@ fn is_empty(model: &Model, seams: &Seams, patch: usize) -> bool {
         || (0..model.patches()[patch].shape().sides().len()).map(|k| seams.edge_of(patch, k).0);
     let closes_itself =
         |edge| seams.is_collapsed(edge) || edges().filter(|&e| e == edge).count() == 2;
-    !seams.is_settled(patch) && edges().all(closes_itself) && {
+    !seams.is_known_smooth(patch) && edges().all(closes_itself) && {
         let net = model.net(patch);
         let probes = [DVec2::new(0.21, 0.34), DVec2::new(0.57, 0.13), DVec2::new(0.11, 0.72)];
         probes.into_iter().all(|at| net.tangent_normal(at, 1e-9).is_none())

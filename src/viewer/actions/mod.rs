@@ -6,7 +6,6 @@ mod rebuild;
 mod tasks;
 
 mod background;
-mod frame;
 mod outcome;
 
 mod files;

@@ -4,8 +4,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf, is_separator};
 
 use crate::viewer::app::App;
 use crate::viewer::input::command::{Command, Purpose};
-use crate::viewer::input::picker::Answer;
-use crate::viewer::input::question::{Naming, Objection, Question, expanded};
+use crate::viewer::input::question::{Answer, Naming, Objection, Question, expanded};
 use crate::viewer::launch::Flags;
 use crate::viewer::tools::export::FileType;
 use crate::{Error, Result, io};

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::design::{Changed, Edit, Editor};
+use crate::design::{Edit, Editor};
 use crate::render::{Scene, Shading};
 use crate::viewer::app::App;
 use crate::viewer::document::Document;
@@ -62,16 +62,16 @@ impl App {
     }
 
     /// Brings the scene up to date with a design that has changed.
-    fn follow(&mut self, changed: &Changed, stage: &mut Stage) -> Result<()> {
+    fn follow(&mut self, changed: &[u32], stage: &mut Stage) -> Result<()> {
         let Some(editor) = self.shown_editor() else { return Ok(()) };
         let is_current = self.current(stage).is_some();
         let staged = stage.staged.as_mut().filter(|_| is_current);
         let scene = staged.and_then(|staged| Arc::get_mut(&mut staged.scene));
-        if let Some(scene) = scene.filter(|scene| is_quick(scene, editor, changed.patches.len())) {
-            let model = editor.model().filter(|_| !changed.patches.is_empty());
-            if model.map_or(Ok(true), |model| scene.update_locally(model, &changed.patches))? {
+        if let Some(scene) = scene.filter(|scene| is_quick(scene, editor, changed.len())) {
+            let model = editor.model().filter(|_| !changed.is_empty());
+            if model.map_or(Ok(true), |model| scene.update_locally(model, changed))? {
                 scene.set_curves(editor.curves())?;
-                scene.move_cages(editor.design(), &changed.patches);
+                scene.move_cages(editor.design(), changed);
                 stage.note_edit();
                 return Ok(());
             }
@@ -106,7 +106,7 @@ impl App {
             let edited = change.zip(contents.editor.as_mut()).map(make).transpose()?;
             let is_small =
                 old.as_ref().zip(edited.as_ref()).is_some_and(|(old, (editor, changed))| {
-                    is_quick(&old.scene, editor, changed.patches.len())
+                    is_quick(&old.scene, editor, changed.len())
                 });
             let upload = || Staged::new(&gpu, &contents, old.as_ref(), &style);
             let scene = (!is_small).then(|| upload().map_err(|error| error.in_file(path)));
@@ -136,7 +136,7 @@ impl App {
             (Err(error), None) if !is_change => return Err(error.clone()),
             (Err(_), staged) => {
                 self.generation += 1;
-                staged.iter().for_each(|staged| self.settle_for(staged));
+                staged.iter().for_each(|staged| self.revert_to(staged));
             }
             (Ok(()), _) => {}
         }
@@ -145,7 +145,7 @@ impl App {
     }
 
     /// Goes back to what is on the stage. Otherwise what failed would be tried for ever.
-    fn settle_for(&mut self, staged: &Staged) {
+    fn revert_to(&mut self, staged: &Staged) {
         self.style = staged.scene.showable(&self.style);
         if let Some(Document { contents, .. }) =
             self.document.as_mut().filter(|d| !staged.is_of(&d.contents))
@@ -161,10 +161,10 @@ impl App {
     pub fn finish_rebuild(
         &mut self,
         rebuild: Rebuild,
-    ) -> Result<(Changed, Option<Result<Staged>>)> {
+    ) -> Result<(Vec<u32>, Option<Result<Staged>>)> {
         let Rebuilt { edited, scene } = rebuild.task.finish()?;
         let (Some((editor, changed)), Some(document)) = (edited, &mut self.document) else {
-            return Ok((Changed::default(), scene));
+            return Ok((Vec::new(), scene));
         };
         document.contents.editor = Some(editor);
         rebuild.change.into_iter().for_each(|change| self.note(change));

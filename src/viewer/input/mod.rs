@@ -3,6 +3,5 @@
 pub(super) mod command;
 pub(super) mod keys;
 pub(super) mod navigate;
-pub(super) mod picker;
 pub(super) mod question;
 pub(super) mod recent;

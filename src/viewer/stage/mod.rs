@@ -192,7 +192,7 @@ impl Stage {
     }
 
     /// What the user sees at `pixel`.
-    pub fn pick(&mut self, pixel: DVec2) -> Result<Option<Hit>> {
+    pub fn pick(&self, pixel: DVec2) -> Result<Option<Hit>> {
         let Some((Staged { scene, .. }, drawn)) = self.staged.as_ref().zip(self.drawn) else {
             return Ok(None);
         };

@@ -6,17 +6,13 @@ use std::borrow::Cow;
 
 use crate::mesh::Mesh;
 use crate::scan::Surface;
-use crate::surface::Model;
-
-pub(crate) fn is_shown(part: Option<usize>, hidden: &[bool]) -> bool {
-    part.and_then(|part| hidden.get(part)) != Some(&true)
-}
+use crate::surface::{Model, is_hidden};
 
 pub(crate) fn patches<'a>(model: &'a Model, hidden: &[bool]) -> Cow<'a, Model> {
     if !hidden.contains(&true) {
         return Cow::Borrowed(model);
     }
-    let kept = (0..model.patches().len()).filter(|&patch| is_shown(model.part_of(patch), hidden));
+    let kept = (0..model.patches().len()).filter(|&patch| !is_hidden(model.part_of(patch), hidden));
     Cow::Owned(model.select(kept.map(|patch| (patch, false))))
 }
 
@@ -25,6 +21,6 @@ pub(crate) fn triangles<'a>(surface: &'a Surface, hidden: &[bool]) -> Cow<'a, Me
         return Cow::Borrowed(&surface.mesh);
     }
     let Mesh { vertices, triangles } = &surface.mesh;
-    let kept = (0..triangles.len()).filter(|&t| is_shown(surface.appearance.part(t), hidden));
+    let kept = (0..triangles.len()).filter(|&t| !is_hidden(surface.appearance.part(t), hidden));
     Cow::Owned(Mesh::new(vertices.clone(), kept.map(|t| triangles[t]).collect()))
 }

@@ -42,7 +42,8 @@ fn shading(ui: &mut Ui, app: &mut App, stage: &Stage) {
     }
     ui.horizontal(|ui| {
         ui.spacing_mut().slider_width = 84.0;
-        ui.label("Drawn within").on_hover_text("How far the triangles may stray from the surface");
+        ui.label("Drawn within")
+            .on_hover_text("How far the triangles may deviate from the surface");
         let pixels =
             Slider::new(&mut app.style.pixel_error, 0.1..=8.0).clamping(SliderClamping::Edits);
         ui.add(pixels.logarithmic(true).suffix(" px"));

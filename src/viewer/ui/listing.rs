@@ -7,8 +7,7 @@ use egui::{ScrollArea, Ui};
 
 use crate::io;
 use crate::viewer::input::command::Purpose;
-use crate::viewer::input::picker::split_folder;
-use crate::viewer::input::question::expanded;
+use crate::viewer::input::question::{expanded, split_folder};
 use crate::viewer::task::{Latest, Task};
 use crate::viewer::tools::export::FileType;
 

@@ -18,7 +18,6 @@ mod threshold;
 mod tools;
 
 mod bars;
-mod naming;
 mod panel;
 mod viewport;
 

@@ -7,18 +7,19 @@
 //! around them. Boundaries and creases follow the rule for curves.
 
 mod positions;
-mod vectors;
+
+use std::ops::Range;
 
 use glam::{DVec3, DVec4};
 
 use super::Cage;
-use super::blending::Blending;
+use super::blending::Stencils;
 use super::connectivity::{Connectivity, Vertex, axis_of, turn};
 use super::controls::{self, first_on_edge, first_on_vertex};
 use super::fans::{Fans, Form};
 use crate::basis::Basis;
 use crate::error::check_index;
-use crate::surface::{Contents, Domain, Model, Patch, Shape};
+use crate::surface::{Blend, Contents, Domain, Model, Patch, Shape};
 use crate::util::pages;
 use crate::{Error, Result};
 
@@ -35,7 +36,7 @@ pub(crate) struct CageRule {
     beside_edges: Vec<[u32; 2]>,
     /// For each smooth vertex of four quads, their wedges; zeros for any other.
     round_vertices: Vec<[u32; 4]>,
-    blending: Blending,
+    stencils: Stencils,
     /// For each quad, [`Contents::is_inside`].
     is_inside: Vec<bool>,
 }
@@ -67,10 +68,10 @@ impl CageRule {
             valence_weights: if is_weighed { fans.valence_weights(&cage) } else { Vec::new() },
             beside_edges: beside_edges(&cage),
             round_vertices: round_vertices(&cage),
-            blending: if of.blend {
-                Blending::new(&cage, &fans, bases)
+            stencils: if of.blend {
+                Stencils::new(&cage, &fans, bases)
             } else {
-                Blending::default()
+                Stencils::default()
             },
             is_inside: inside_quads(of, &cage, &fans),
             cage,
@@ -80,7 +81,7 @@ impl CageRule {
     /// Makes this the rule of the same cage with another shape. An error changes nothing.
     pub fn set_shape(&mut self, shape: Shape) -> Result<()> {
         let (bases, ratios) = bases_and_ratios(&self.cage, shape)?;
-        self.blending.set_bases(bases);
+        self.stencils.set_bases(bases);
         (self.ratios, self.shape) = (ratios, shape);
         Ok(())
     }
@@ -155,7 +156,7 @@ impl CageRule {
         // Saves a copy in the usual case of one large cage and nothing else.
         let append =
             |all: &mut Vec<_>, more| if all.is_empty() { *all = more } else { all.extend(more) };
-        model.blends.append(model.patches.len(), &self.blending.blends);
+        model.blends.append(model.patches.len(), &self.stencils.blends);
         model.is_inside.resize(model.patches.len(), false);
         model.is_inside.extend_from_slice(&self.is_inside);
         if model.patches.is_empty() {
@@ -274,7 +275,7 @@ fn inside_quads(of: &Cage, cage: &Connectivity, fans: &Fans) -> Vec<bool> {
     let mut discs = fans.fans.iter().filter(|fan| fan.form == Form::Disc).peekable();
     for &vertex in &fans.unusual {
         let disc = discs.next_if(|fan| fan.vertex == vertex);
-        if !disc.is_some_and(|disc| of.blend && disc.blades.len() > 2) {
+        if !disc.is_some_and(|disc| of.blend && disc.quads.len() > 2) {
             let wedges = cage.around_vertex.of(vertex as usize);
             wedges.iter().for_each(|&wedge| is_inside[wedge as usize / 4] = false);
         }
@@ -307,4 +308,46 @@ fn ratio(basis: Basis) -> Result<f64> {
         _ => "with these shape parameters the control points would leave the cage".to_owned(),
     };
     Err(Error::invalid(cause))
+}
+
+impl CageRule {
+    pub fn blend(&self, quad: usize) -> Option<Blend> {
+        self.stencils.blends.of(quad).copied()
+    }
+
+    pub fn vectors_of(&self, quad: usize) -> Range<usize> {
+        self.stencils.blends.vectors_of(quad)
+    }
+
+    pub fn vector_count(&self) -> usize {
+        self.stencils.blends.vector_count()
+    }
+
+    /// All the vectors, for control points at these positions.
+    pub fn vectors(&self, controls: &[DVec3]) -> Vec<DVec3> {
+        let mut vectors = pages::zeros(self.vector_count());
+        self.fill_vectors(controls, &mut vectors);
+        vectors
+    }
+
+    pub fn fill_vectors(&self, controls: &[DVec3], out: &mut [DVec3]) {
+        self.stencils.fill(controls, out);
+    }
+
+    /// Brings `vectors` up to date after `vertex` has moved, and returns the quads whose changed.
+    pub fn refresh_vectors(
+        &self,
+        vertex: u32,
+        controls: &[DVec3],
+        vectors: &mut [DVec3],
+    ) -> Vec<u32> {
+        let quads = self.widened(self.quads_near(vertex).into_iter());
+        self.stencils.refresh(quads, controls, vectors)
+    }
+
+    /// Calls `term` with each of a quad's vectors, counted from 0, and each control point and
+    /// weight that make it up. A control point may repeat.
+    pub fn vector_stencils(&self, quad: usize, term: impl FnMut(usize, u32, f64)) {
+        self.stencils.stencils(quad, term);
+    }
 }

@@ -14,11 +14,11 @@ use super::image::Image;
 use super::parts::Sample;
 use crate::gpu::Gpu;
 use crate::mesh::Mesh;
-use crate::render::view::space::{Space, enclose, z_order};
+use crate::render::view::space::{Space, z_order};
 use crate::render::view::style::{Colors, Quality};
 use crate::render::view::uniforms::Uniforms;
 use crate::scan::{Appearance, Material};
-use crate::surface::Bounds;
+use crate::surface::{Bounds, enclose};
 use crate::{Error, Result};
 use soup::{Facet, Look, Soup, texture_of};
 

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::mesh::Mesh;
-use crate::render::view::palette::{from_light, to_light};
 use crate::render::view::space::Space;
 use crate::scan::Appearance;
+use crate::surface::colour::{from_light, to_light};
 use crate::util::disjoint::DisjointSets;
 
 /// A vertex's colour, as `shaders/draw/scan.wgsl` reads it.

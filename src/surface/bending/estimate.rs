@@ -1,14 +1,13 @@
 //! How large a patch is, how much it bends and which way it faces.
 //!
-//! A curve drawn with n segments strays from them by about its *bend* over n². A plain patch's
+//! A curve drawn with n segments deviates from them by about its *bend* over n². A plain patch's
 //! bends are taken from the second differences of its control points, and a blended patch's from
 //! its second derivatives at a few samples. They are estimates, not bounds.
 
 use glam::{DVec3, Vec3, Vec4};
 
 use crate::basis::ShapeRange;
-use crate::render::view::space::{Space, enclose};
-use crate::surface::{BasisKind, Corner, Model, Net, Outline, Sample, Shape};
+use crate::surface::{Corner, Model, Net, Outline, Sample, Shape, enclose};
 
 /// Steps between the samples along each side of a blended patch.
 const STEPS: u32 = 4;
@@ -19,8 +18,7 @@ const BEND_SHARE: f64 = 1.0 / 6.0;
 /// A cone that holds every direction.
 const ANY_WAY: [i8; 4] = [0, 0, 0, 127];
 
-/// Lengths are in scene space.
-pub(super) struct Measures {
+pub(crate) struct Estimate {
     pub sphere: Vec4,
     /// Of the inside, along u and v.
     pub bends: [f32; 2],
@@ -29,17 +27,18 @@ pub(super) struct Measures {
     pub cone: [i8; 4],
 }
 
-impl Measures {
-    pub fn of(net: &Net, space: Space) -> Self {
+impl Estimate {
+    /// Lengths are in `unit`s, and the sphere is relative to `centre`.
+    pub fn of(net: &Net, centre: DVec3, unit: f64) -> Self {
         let (shape, outline) = (net.shape, net.shape.outline());
-        let dot = |point: DVec3| space.enter(point).extend(1e-7);
+        let dot = |point: DVec3| ((point - centre) * unit.recip()).as_vec3().extend(1e-7);
         let points = net.offsets[..shape.point_count()].iter().map(|&p| dot(net.origin + p));
-        let mut measures = if net.blended.is_some() {
+        let mut estimate = if !net.is_plain() {
             let samples: Vec<Sample> = outline.grid(STEPS).map(|at| net.sample(at)).collect();
             let sphere = enclose(points.chain(samples.iter().map(|sample| dot(sample.position))));
-            Self::of_samples(&samples, sphere, space)
+            Self::of_samples(&samples, sphere, unit)
         } else {
-            let offsets = net.offsets.map(|offset| (offset / space.radius).as_vec3());
+            let offsets = net.offsets.map(|offset| (offset / unit).as_vec3());
             Self {
                 sphere: enclose(points),
                 bends: inner_bends(outline, &offsets).map(|bend| bend * stiffness(shape)),
@@ -49,23 +48,23 @@ impl Measures {
         if shape.check(ShapeRange::Standard).is_err() {
             // With negative weights the surface can leave the hull, and turn any way.
             let samples = outline.grid(8).map(|at| dot(net.position(at)));
-            let sphere = enclose(samples.chain([measures.sphere]));
-            (measures.sphere, measures.cone) = (sphere * Vec4::new(1.0, 1.0, 1.0, 1.25), ANY_WAY);
+            let sphere = enclose(samples.chain([estimate.sphere]));
+            (estimate.sphere, estimate.cone) = (sphere * Vec4::new(1.0, 1.0, 1.0, 1.25), ANY_WAY);
         }
-        measures
+        estimate
     }
 
     /// `sphere` holds the samples. Near an irregular vertex the second derivatives grow without
     /// bound along the surface, which only spaces the mesh, so their normal parts are taken.
-    fn of_samples(samples: &[Sample], sphere: Vec4, space: Space) -> Self {
+    fn of_samples(samples: &[Sample], sphere: Vec4, unit: f64) -> Self {
         // A pole's cross product is all rounding.
-        let least = 1e-7 * (f64::from(sphere.w) * space.radius).powi(2);
+        let least = 1e-7 * (f64::from(sphere.w) * unit).powi(2);
         let normal = |s: &Sample| Some(s.du.cross(s.dv)).filter(|n| n.length() > least);
         let normals = samples.iter().filter_map(|s| Some((s, normal(s)?.normalize())));
         let bending = |(s, normal): (&Sample, DVec3)| {
             DVec3::from([s.duu, s.dvv, s.duv].map(|d| d.dot(normal))).abs()
         };
-        let largest = normals.clone().map(bending).fold(DVec3::ZERO, DVec3::max) / space.radius;
+        let largest = normals.clone().map(bending).fold(DVec3::ZERO, DVec3::max) / unit;
         let [along_u, along_v] = (BEND_SHARE * largest.truncate()).as_vec2().to_array();
         let bends = in_cells(along_u, along_v, largest.z as f32);
         // The surface leaves the samples' mesh by what any mesh of their rate does.
@@ -75,18 +74,19 @@ impl Measures {
     }
 }
 
-/// The bend of one side of a patch.
-pub(super) fn side_bend(model: &Model, space: Space, patch: usize, side: usize) -> f32 {
-    let is_irregular = |corner: &Corner| matches!(corner, Corner::Fan { .. });
-    let ends = model.blends().of(patch).map(|blend| [side, (side + 1) % 4].map(|k| blend.0[k]));
-    if ends.iter().flatten().any(is_irregular) {
-        return (spoke_bend(&model.net(patch), side) / space.radius) as f32;
+impl Model {
+    /// The bend of one side of a patch, in `unit`s.
+    pub(crate) fn side_bend(&self, patch: usize, side: usize, unit: f64) -> f32 {
+        let is_irregular = |corner: &Corner| matches!(corner, Corner::Fan { .. });
+        let ends = self.blends().of(patch).map(|blend| [side, (side + 1) % 4].map(|k| blend.0[k]));
+        if ends.iter().flatten().any(is_irregular) {
+            return (spoke_bend(&self.net(patch), side) / unit) as f32;
+        }
+        let patch = &self.patches()[patch];
+        let points =
+            patch.shape().sides()[side].map(|place| self.points()[patch.indices()[place] as usize]);
+        bend(points.map(|point| ((point - points[0]) / unit).as_vec3())) * stiffness(patch.shape())
     }
-    let patch = &model.patches()[patch];
-    let points =
-        patch.shape().sides()[side].map(|place| model.points()[patch.indices()[place] as usize]);
-    bend(points.map(|point| ((point - points[0]) / space.radius).as_vec3()))
-        * stiffness(patch.shape())
 }
 
 /// A side that ends at an irregular vertex is not the curve of its control points.
@@ -98,18 +98,9 @@ fn spoke_bend(net: &Net, side: usize) -> f64 {
     BEND_SHARE * samples.map(across).into_iter().fold(0.0, f64::max)
 }
 
-/// Each σ in r′(0) = (π/2) σ (P1 − P0). All are 2 for a circle.
-pub(super) fn end_speeds(shape: Shape) -> impl Iterator<Item = f32> {
-    shape.packed().into_iter().map(move |parameter| match shape.kind() {
-        BasisKind::Bezier | BasisKind::Cubic => 2.0 + parameter,
-        BasisKind::Quadratic => 2.0 - parameter,
-        BasisKind::Rational | BasisKind::Triangle => 2.0 + 2.0 * parameter,
-    })
-}
-
 /// How much more sharply than a circle this shape turns within the same control points.
 fn stiffness(shape: Shape) -> f32 {
-    end_speeds(shape).map(|speed| 1.0 + 0.5 * (speed - 2.0).abs()).fold(1.0, f32::max)
+    shape.end_speeds().map(|speed| 1.0 + 0.5 * (speed - 2.0).abs()).fold(1.0, f32::max)
 }
 
 /// The second differences, less their parts along the chord, which only space the samples.

@@ -1,15 +1,15 @@
-//! Every painted patch's samples, and coarser levels of them, in one image.
+//! Every patch's tile, and coarser levels of them, in one image.
 //!
 //! Level l has 2^l cells a side. A patch's levels lie in a row, from the coarsest on. Samples are
 //! at the corners of cells and texels' centres, so filtering never reads a neighbouring tile.
 //! This is the layout of Yuksel's *Mesh Color Textures* (2017).
 
-use glam::{Vec3, Vec4};
+mod borders;
+
 use rayon::prelude::*;
 
-use crate::render::scene::image::LONGEST_SIDE;
-use crate::render::view::palette::{from_light, to_light};
-use crate::surface::{Model, Outline, Paint};
+use super::image::LONGEST_SIDE;
+use crate::surface::{Model, Outline, Seams, Tiles, Value};
 
 /// Where a patch's levels are.
 #[derive(Clone, Copy, Debug)]
@@ -38,9 +38,9 @@ fn start_of(level: u8) -> u32 {
     (1 << level) - 1 + u32::from(level)
 }
 
-pub(crate) struct Atlas {
+pub(crate) struct Atlas<T> {
     pub size: [u32; 2],
-    pub texels: Vec<[u8; 3]>,
+    pub texels: Vec<T>,
     /// For each patch.
     pub tiles: Vec<Option<Tile>>,
 }
@@ -51,30 +51,33 @@ struct Shelf {
     patches: Vec<usize>,
 }
 
-impl Atlas {
-    /// `None` if nothing is painted.
-    pub fn new(model: &Model, paint: &Paint) -> Option<Self> {
-        Self::within(model, paint, LONGEST_SIDE)
-    }
-
-    /// Leaves out the finest levels, until the rest fit a square of `side`.
-    fn within(model: &Model, paint: &Paint, side: u32) -> Option<Self> {
-        let own = |patch| paint.segments(patch).checked_ilog2().map(|level| level as u8);
+impl<T: Value> Atlas<T> {
+    /// Leaves out the finest levels until the rest fit an image. `None` if there are no samples.
+    /// `corners` numbers the corners of each patch, alike where they are shared.
+    pub fn new(
+        model: &Model,
+        source: &Tiles<T>,
+        seams: &Seams,
+        corners: &[[u32; 4]],
+    ) -> Option<Self> {
+        let own = |patch| source.segments(patch).checked_ilog2().map(|level| level as u8);
         let own: Vec<_> = (0..model.patches().len()).map(own).collect();
         let finest = own.iter().flatten().copied().max()?;
-        let (mut atlas, shelves) = (0..=finest).rev().find_map(|most| arrange(&own, most, side))?;
+        let (mut atlas, shelves) =
+            (0..=finest).rev().find_map(|most| arrange(&own, most, LONGEST_SIDE))?;
 
         let [width, height] = atlas.size.map(|side| side as usize);
-        atlas.texels = vec![[0; 3]; width * height];
+        atlas.texels = vec![T::default(); width * height];
         let (mut rest, tiles) = (&mut atlas.texels[..], &atlas.tiles);
         let rows = |shelf: &Shelf| rest.split_off_mut(..shelf.height as usize * width);
         let rows: Vec<_> = shelves.iter().filter_map(rows).collect();
         rows.into_par_iter().zip(&shelves).for_each(|(rows, shelf)| {
             for (patch, tile) in shelf.patches.iter().filter_map(|&k| Some((k, tiles[k]?))) {
                 let outline = model.patches()[patch].shape().outline();
-                fill(rows, width, tile, outline, paint.samples(patch));
+                fill(rows, width, tile, outline, source.samples(patch));
             }
         });
+        borders::join(&mut atlas, model, seams, corners);
         Some(atlas)
     }
 
@@ -83,18 +86,18 @@ impl Atlas {
         (y * self.size[0] + x) as usize
     }
 
-    pub fn get(&self, tile: Tile, level: u8, node: [u32; 2]) -> [u8; 3] {
+    pub fn get(&self, tile: Tile, level: u8, node: [u32; 2]) -> T {
         self.texels[self.index(tile, level, node)]
     }
 
-    pub fn set(&mut self, tile: Tile, level: u8, node: [u32; 2], colour: [u8; 3]) {
+    pub fn set(&mut self, tile: Tile, level: u8, node: [u32; 2], value: T) {
         let index = self.index(tile, level, node);
-        self.texels[index] = colour;
+        self.texels[index] = value;
     }
 }
 
 /// An atlas with no texels yet, for patches of their `own` levels but none finer than `most`.
-fn arrange(own: &[Option<u8>], most: u8, side: u32) -> Option<(Atlas, Vec<Shelf>)> {
+fn arrange<T>(own: &[Option<u8>], most: u8, side: u32) -> Option<(Atlas<T>, Vec<Shelf>)> {
     let (mut tiles, mut shelves, mut size) = (vec![None; own.len()], Vec::new(), [0; 2]);
     for finest in (0..=most).rev() {
         let is_member = |&patch: &usize| own[patch].is_some_and(|own| own.min(most) == finest);
@@ -117,27 +120,27 @@ fn arrange(own: &[Option<u8>], most: u8, side: u32) -> Option<(Atlas, Vec<Shelf>
 }
 
 /// Writes a patch's levels into the `rows` of its shelf.
-fn fill(rows: &mut [[u8; 3]], width: usize, tile: Tile, outline: Outline, samples: &[[u8; 3]]) {
-    let mut lights: Vec<Vec3> = samples.iter().map(|&sample| to_light(sample)).collect();
+fn fill<T: Value>(rows: &mut [T], width: usize, tile: Tile, outline: Outline, samples: &[T]) {
+    let mut linear: Vec<_> = samples.iter().map(|sample| sample.to_linear()).collect();
     for level in (0..=tile.own).rev() {
         let cells = 1 << level;
         for node in outline.nodes(cells).filter(|_| level <= tile.finest) {
             let (k, [x, _]) = ((node[0] * (cells + 1) + node[1]) as usize, tile.place(level, node));
             rows[node[1] as usize * width + x as usize] =
-                if level == tile.own { samples[k] } else { from_light(lights[k]) };
+                if level == tile.own { samples[k] } else { T::from_linear(linear[k]) };
         }
-        lights = halved(&lights, cells, outline);
+        linear = halved::<T>(&linear, cells, outline);
     }
 }
 
 /// A grid of half the `cells`, by a tent filter. A sample on the border counts for the share of its
 /// surroundings that is in the patch, so that the patch's mean stays what it was.
-fn halved(lights: &[Vec3], cells: u32, outline: Outline) -> Vec<Vec3> {
+fn halved<T: Value>(linear: &[T::Real], cells: u32, outline: Outline) -> Vec<T::Real> {
     let (half, last) = (cells / 2, cells as i32);
-    let mut coarse = vec![Vec3::ZERO; (half as usize + 1).pow(2)];
+    let mut coarse = vec![T::Real::default(); (half as usize + 1).pow(2)];
     let share = |to_border: i32| 0.5 + 0.5 * to_border.signum() as f32;
     for [i, j] in outline.nodes(half) {
-        let mut sum = Vec4::ZERO;
+        let (mut sum, mut weights) = (T::Real::default(), 0.0);
         for (along, across) in (-1..=1).flat_map(|a| (-1..=1).map(move |b| (a, b))) {
             let (u, v) = (2 * i as i32 + along, 2 * j as i32 + across);
             let inside = match outline {
@@ -147,10 +150,11 @@ fn halved(lights: &[Vec3], cells: u32, outline: Outline) -> Vec<Vec3> {
             let tent = ((2 - i32::abs(along)) * (2 - i32::abs(across))) as f32;
             let weight = inside * share(u) * share(v) * tent;
             if weight > 0.0 {
-                sum += weight * lights[(u * (last + 1) + v) as usize].extend(1.0);
+                sum = sum + linear[(u * (last + 1) + v) as usize] * weight;
+                weights += weight;
             }
         }
-        coarse[(i * (half + 1) + j) as usize] = sum.truncate() / sum.w;
+        coarse[(i * (half + 1) + j) as usize] = sum / weights;
     }
     coarse
 }

@@ -1,11 +1,12 @@
-//! Compares filled vertices with the surface in double precision.
+//! The surface at a plan's vertices: their colours, and how far filled vertices are from it.
 
 use glam::{DVec2, IVec2, Vec3};
 use rayon::prelude::*;
 
-use super::{Piece, Plan};
+use super::{Piece, Plan, Span};
 use crate::Result;
 use crate::surface::Model;
+use crate::surface::colour::PLAIN;
 use crate::tessellate::Vertex;
 
 /// The worst differences between vertices and the surface. Not a number counts as infinite.
@@ -56,5 +57,21 @@ impl Plan {
             })
         };
         Ok(self.pieces.par_iter().map(of_piece).reduce(Deviation::default, Deviation::worse))
+    }
+}
+
+impl Plan {
+    /// The colour of each vertex from `first` on, which must be the first of a piece.
+    pub(crate) fn colours(&self, first: usize) -> impl Iterator<Item = [u8; 3]> {
+        let start = self.pieces.partition_point(|piece| piece.span().end as usize <= first);
+        self.pieces[start..].iter().flat_map(move |piece| {
+            self.patterns[piece.pattern as usize].runs().flat_map(move |run| {
+                let rates = DVec2::from(run.rates.map(f64::from));
+                let at = move |k| DVec2::from(run.at(k).map(f64::from)) / rates;
+                (0..run.count).map(move |k| {
+                    self.attributes.colour(piece.patch as usize, at(k)).unwrap_or(PLAIN)
+                })
+            })
+        })
     }
 }

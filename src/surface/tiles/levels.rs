@@ -2,9 +2,10 @@
 //!
 //! After the corners, each level halves the spacing. Its new samples are each expected to be the
 //! mean of their nearest older ones, so only the differences from that need storing, and in smooth
-//! colours most are zero. A sample on a side depends only on that side.
+//! data most are zero. A sample on a side depends only on that side.
 
-use super::Outline;
+use super::Value;
+use crate::surface::Outline;
 
 /// A sample that is not a corner.
 #[derive(Clone, Copy)]
@@ -22,14 +23,9 @@ impl Node {
         Self { place, between: [place - stride, place + stride, place - stride, place + stride] }
     }
 
-    /// Halves round to even, or the colours would brighten with every level.
     #[inline]
-    pub fn expected(self, samples: &[[u8; 3]]) -> [u8; 3] {
-        let around = self.between.map(|place| samples[place]);
-        [0, 1, 2].map(|channel| {
-            let sum: u16 = around.iter().map(|sample| u16::from(sample[channel])).sum();
-            ((sum + 1 + (sum >> 2 & 1)) >> 2) as u8
-        })
+    pub fn expected<T: Value>(self, samples: &[T]) -> T {
+        T::mean(self.between.map(|place| samples[place]))
     }
 }
 

@@ -37,12 +37,12 @@ pub(super) struct Probe {
 
 /// A point's unit normal, and the vectors that give a tangent's parts along u and v.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct TangentPlane {
     pub normal: DVec3,
     duals: [DVec3; 2],
 }
 
-impl Frame {
+impl TangentPlane {
     /// All NaN where the tangents span no plane. `size` is about the patch's width.
     #[inline]
     pub fn of(Sample { du, dv, .. }: &Sample, size: f64) -> Self {
@@ -53,7 +53,7 @@ impl Frame {
         Self { normal, duals: [dv.cross(normal) * inverse, normal.cross(*du) * inverse] }
     }
 
-    /// The [`Probe::sliding`] of `sample`, whose frame this is.
+    /// The [`Probe::sliding`] of `sample`, whose plane this is.
     #[inline]
     pub fn sliding(&self, sample: &Sample, outline: Outline) -> [Form; 2] {
         self.duals.map(|dual| signed_form(second(sample).map(|d| d.dot(dual)), outline).abs())
@@ -63,9 +63,9 @@ impl Frame {
 impl Probe {
     /// `swing` is the distance from the unit normal to the furthest of the neighbouring probes'.
     #[inline]
-    pub fn new(sample: &Sample, frame: &Frame, swing: f64, outline: Outline) -> Self {
-        let [l, m, n] = second(sample).map(|d| d.dot(frame.normal));
-        let [along_u, along_v] = frame.duals;
+    pub fn new(sample: &Sample, plane: &TangentPlane, swing: f64, outline: Outline) -> Self {
+        let [l, m, n] = second(sample).map(|d| d.dot(plane.normal));
+        let [along_u, along_v] = plane.duals;
         let (nu, nv) = (l * along_u + m * along_v, m * along_u + n * along_v);
         let turning = match outline {
             Outline::Quad => Form::new(nu.length_squared(), nu.dot(nv).abs(), nv.length_squared()),
@@ -81,7 +81,7 @@ impl Probe {
             whole,
             normal: signed_form([l, m, n], outline),
             slack: unseen(swing) * whole,
-            sliding: frame.sliding(sample, outline),
+            sliding: plane.sliding(sample, outline),
             turning,
         }
     }

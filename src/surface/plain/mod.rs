@@ -4,6 +4,8 @@
 //! closed as the model. Corners go onto the surface. The points inside those patches and on the
 //! seams that end at an irregular vertex are then found by linear least squares.
 
+mod stand_in;
+
 use std::ops::AddAssign;
 
 use bytemuck::Zeroable;
@@ -11,9 +13,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::stand_in::{StandIn, Table, Tilts};
 use super::{Contents, Corner, Model, Net, Outline, place_from};
 use crate::util::conjugate_gradients::{conjugate_gradients, dot};
+use stand_in::{StandIn, Table, Tilts};
 
 /// Conjugate gradients take this many steps. Each point has few neighbours that move.
 const STEPS: usize = 60;

@@ -6,8 +6,8 @@
 
 use glam::{DMat3, DVec2, DVec3, Vec3};
 
-use super::{Domain, Net, Sample, Shape, weighted_sum};
 use crate::basis::Weights;
+use crate::surface::{Domain, Net, Sample, Shape, weighted_sum};
 
 /// The samples along each side of a patch.
 const SIDE: usize = 7;

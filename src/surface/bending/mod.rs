@@ -1,12 +1,16 @@
 //! How a patch bends, from a grid of [`Probe`]s, and so how many segments it needs.
 
+mod estimate;
+mod probe;
+
 use std::f64::consts::{FRAC_PI_8, PI};
 
 use glam::{DVec2, DVec3};
 
-use super::probe::{Cell, Form, Frame, Probe};
+use super::{Corner, Net, Outline, Sample};
 use crate::basis::ShapeRange;
-use crate::surface::{Corner, Net, Outline, Sample};
+pub(crate) use estimate::Estimate;
+use probe::{Cell, Form, Probe, TangentPlane};
 
 /// The probes are this many intervals apart along a side.
 const INTERVALS: u32 = 8;
@@ -28,13 +32,13 @@ const BESIDE_A_TIP: f64 = 1e-5;
 
 /// What a mesh may not exceed. Infinity asks nothing.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     pub distance: f64,
     /// The normal's turn between neighbouring vertices, in radians.
     pub angle: f64,
 }
 
-pub(super) struct Bending {
+pub(crate) struct Bending {
     outline: Outline,
     probes: Vec<Probe>,
     /// Probes beside the vertices where the surface may have a point. Curvature grows there as
@@ -44,22 +48,22 @@ pub(super) struct Bending {
 }
 
 impl Bending {
-    /// Unless the patch `is_settled`, the surface may end at any of its sides.
-    pub fn of(net: &Net, is_settled: bool, limits: Limits) -> Self {
+    /// Unless it `is_known_smooth`, the surface may end at any of its sides.
+    pub fn of(net: &Net, is_known_smooth: bool, limits: Limits) -> Self {
         // Outside its standard range a rational basis can have narrow peaks.
         if net.shape.check(ShapeRange::Standard).is_err() {
-            return Self::sampled(net, is_settled, 8 * INTERVALS, [false; 2]);
+            return Self::sampled(net, is_known_smooth, 8 * INTERVALS, [false; 2]);
         }
-        let is_plain_quad = net.shape.outline() == Outline::Quad && net.blended.is_none();
+        let is_plain_quad = net.shape.outline() == Outline::Quad && net.is_plain();
         let ruled = [(4, 1), (1, 4)].map(|(u, v)| is_plain_quad && is_ruled(net, u, v));
-        let coarse = Self::sampled(net, is_settled, INTERVALS, ruled);
+        let coarse = Self::sampled(net, is_known_smooth, INTERVALS, ruled);
         match limits.angle.is_finite() && coarse.widest_swing > WIDE_SWING {
-            true => Self::sampled(net, is_settled, 4 * INTERVALS, ruled),
+            true => Self::sampled(net, is_known_smooth, 4 * INTERVALS, ruled),
             false => coarse,
         }
     }
 
-    fn sampled(net: &Net, is_settled: bool, n: u32, ruled: [bool; 2]) -> Self {
+    fn sampled(net: &Net, is_known_smooth: bool, n: u32, ruled: [bool; 2]) -> Self {
         let (outline, size) = (net.shape.outline(), net.size());
         let sample = |at| {
             let sample = net.sample(at);
@@ -67,7 +71,7 @@ impl Bending {
             Sample { duu: bent[0] * sample.duu, dvv: bent[1] * sample.dvv, ..sample }
         };
         let samples: Vec<_> = outline.grid(n).map(sample).collect();
-        let frames: Vec<_> = samples.iter().map(|sample| Frame::of(sample, size)).collect();
+        let planes: Vec<_> = samples.iter().map(|sample| TangentPlane::of(sample, size)).collect();
         let index =
             |[i, j]: [u32; 2]| (i * (n + 1) - outline.narrowing() * (i * i - i) / 2 + j) as usize;
 
@@ -75,11 +79,11 @@ impl Bending {
         for [i, j] in outline.nodes(n) {
             let before = [i.checked_sub(1).map(|i| [i, j]), j.checked_sub(1).map(|j| [i, j])];
             for pair in before.into_iter().flatten().map(|node| [node, [i, j]].map(index)) {
-                let swing = frames[pair[0]].normal.distance_squared(frames[pair[1]].normal);
+                let swing = planes[pair[0]].normal.distance_squared(planes[pair[1]].normal);
                 pair.into_iter().for_each(|k| swings[k] = swings[k].max(swing));
             }
         }
-        let probe = |k: usize| Probe::new(&samples[k], &frames[k], swings[k].sqrt(), outline);
+        let probe = |k: usize| Probe::new(&samples[k], &planes[k], swings[k].sqrt(), outline);
         let mut probes: Vec<_> = (0..samples.len()).map(probe).collect();
         if net.blended.is_some() {
             // A fan's chart slides a fixed share of a cell at any rate, and harmlessly.
@@ -87,11 +91,11 @@ impl Bending {
             for (probe, at) in probes.iter_mut().zip(outline.grid(n)) {
                 let (sample, has_normal) = (plain.sample(at), probe.normal.is_finite());
                 if has_normal {
-                    probe.sliding = Frame::of(&sample, size).sliding(&sample, outline);
+                    probe.sliding = TangentPlane::of(&sample, size).sliding(&sample, outline);
                 }
             }
         }
-        for side in (0..outline.sides().len()).filter(|_| !is_settled) {
+        for side in (0..outline.sides().len()).filter(|_| !is_known_smooth) {
             let on_side = |k| net.shape.on_side(side, f64::from(k) / f64::from(n)) * f64::from(n);
             let nodes = (0..=n).map(|k| &samples[index(on_side(k).round().as_uvec2().into())]);
             probes.extend(along_side(nodes, on_side(n) - on_side(0), outline));
@@ -133,7 +137,9 @@ impl Bending {
         match self.outline {
             Outline::Triangle => [x.sqrt(); 2],
             Outline::Quad => {
-                // The twist is shared out as the two bends are, or evenly if they are slight.
+                // A cell of a by b needs x·a² + 2y·ab + z·b² ≤ 1, and is largest for its error when
+                // b/a = √(x/z). This is only where the search starts, so the additions need only keep the
+                // ratio near 1 when both bends are under half a segment's (¼) or a 16th of the twist.
                 let ratio = ((x + y / 16.0 + 0.25) / (z + y / 16.0 + 0.25)).sqrt();
                 [(2.0 * (x + y * ratio)).sqrt(), (2.0 * (z + y / ratio)).sqrt()]
             }
@@ -200,7 +206,7 @@ fn tips(net: &Net, size: f64) -> Vec<Probe> {
         let corner = Outline::Quad.corners()[corner];
         let inward = (1.0 - 2.0 * corner) * DVec2::from_angle(f64::from(step) * FRAC_PI_8);
         let sample = net.sample(corner + BESIDE_A_TIP * inward);
-        Probe::new(&sample, &Frame::of(&sample, size), 0.0, Outline::Quad)
+        Probe::new(&sample, &TangentPlane::of(&sample, size), 0.0, Outline::Quad)
     };
     sharp.flat_map(|(corner, ..)| (0..=4).map(move |step| probe(corner, step))).collect()
 }

@@ -1,16 +1,17 @@
-//! A model in single precision, laid out as `shaders/tessellate/net.wgsl` declares it.
+//! Patches in single precision, as both tessellators read them and `shaders/basis.wgsl` declares.
+
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{Level, Simd, dispatch, prelude::*, u32x16};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f32x8, f32x16, u32x16};
 use glam::{DVec3, Vec3A};
 use rayon::prelude::*;
 
-use super::steps::Steps;
-use super::tidy::Choice;
-use crate::surface::{Bounds, Model, Outline, Texel, Turn};
+use super::{Bounds, Choice, Model, Outline, Texel, Turn};
 use crate::util::pages;
 use crate::util::prefetch::prefetch_after;
-use crate::util::wide;
+use crate::util::wide::{self, Wide};
 
 /// Added to every cross product, this share of the way that the patch faces decides only where the
 /// product is zero. It is far below any true product of a unit net.
@@ -23,15 +24,63 @@ const LEAST_AREA: f32 = 2e-3;
 /// How many patches a thread packs at a time.
 const SHARE: usize = 1024;
 
-/// All that a plan takes from the coordinates and shape parameters of its patches.
+/// The code that evaluates a patch. What a kernel does not need still costs it time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Evaluator {
+    Quad,
+    Blended,
+    /// See [`Blend::has_edges`](super::Blend::has_edges).
+    BlendedWithEdges,
+    Triangle,
+}
+
+impl Evaluator {
+    pub const ALL: [Self; 4] = [Self::Quad, Self::Blended, Self::BlendedWithEdges, Self::Triangle];
+
+    #[inline]
+    pub fn has_record(self) -> bool {
+        !matches!(self, Self::Quad | Self::Triangle)
+    }
+}
+
+impl Model {
+    #[inline]
+    pub(crate) fn evaluator(&self, patch: usize) -> Evaluator {
+        match (self.patches()[patch].shape().outline(), self.blends().of(patch)) {
+            (Outline::Triangle, _) => Evaluator::Triangle,
+            (Outline::Quad, None) => Evaluator::Quad,
+            (Outline::Quad, Some(blend)) if blend.has_edges() => Evaluator::BlendedWithEdges,
+            (Outline::Quad, Some(_)) => Evaluator::Blended,
+        }
+    }
+
+    /// The texels of a patch's *record*: what it has besides its net. No edit changes their number.
+    #[inline]
+    pub(crate) fn record_length(&self, patch: usize) -> usize {
+        self.blends().of(patch).map_or(0, |blend| blend.texel_count())
+    }
+
+    /// Where the record of each of `patches` starts, then where the last ends. Empty if the model
+    /// has no records.
+    pub(crate) fn record_starts(&self, patches: Range<usize>) -> Vec<u32> {
+        let mut starts = vec![0; if self.blends().is_empty() { 0 } else { patches.len() + 1 }];
+        for (end, patch) in (1..starts.len()).zip(patches) {
+            starts[end] = starts[end - 1] + self.record_length(patch) as u32;
+        }
+        starts
+    }
+}
+
+/// The coordinates and shape parameters of a run of patches.
 #[derive(Clone)]
 pub(crate) struct Packed {
     /// One for each patch.
     pub nets: Vec<PackedNet>,
-    /// The records of the blends, each in the units of its net.
-    texels: Vec<Texel>,
-    /// Where each patch's record starts, then where the last ends. Empty if none is blended.
+    /// Their records, each in the units of its net.
+    pub texels: Vec<Texel>,
+    /// See [`Model::record_starts`].
     starts: Vec<u32>,
+    first_patch: usize,
 }
 
 /// A net moved to its first point and scaled to under 2. Its normals are then as precise on a
@@ -45,7 +94,7 @@ pub(crate) struct Packed {
 pub(crate) struct PackedNet {
     /// All x, all y, then all z.
     pub coordinates: [[f32; 16]; 3],
-    /// The first point, relative to the plan's origin.
+    /// The first point, relative to the origin of the packing.
     pub origin: [f32; 3],
     /// A power of two, so that scaling rounds nothing.
     pub size: f32,
@@ -57,34 +106,34 @@ pub(crate) struct PackedNet {
 
 /// What is packed: the chosen patches of a model, relative to a point.
 #[derive(Clone, Copy)]
-pub(super) struct Input<'a> {
-    pub model: &'a Model,
-    pub choice: &'a Choice,
-    pub origin: DVec3,
+struct Input<'a> {
+    model: &'a Model,
+    choice: &'a Choice,
+    origin: DVec3,
 }
 
 impl Packed {
-    /// Room for all the patches of `model`.
-    pub(super) fn room_for(model: &Model) -> Self {
-        let (count, blends) = (model.patches().len(), model.blends());
-        let mut starts = vec![0; if blends.is_empty() { 0 } else { count + 1 }];
-        for end in 1..starts.len() {
-            let length = blends.of(end - 1).map_or(0, |blend| blend.texel_count());
-            starts[end] = starts[end - 1] + length as u32;
-        }
+    /// Room for some `patches` of `model`.
+    pub fn room_for(model: &Model, patches: Range<usize>) -> Self {
+        let starts = model.record_starts(patches.clone());
         let texels = pages::zeros(starts.last().map_or(0, |&end| end as usize));
-        let mut nets = pages::with_room(count);
-        nets.resize(count, PackedNet { size: 1.0, ..Zeroable::zeroed() });
-        Self { nets, texels, starts }
+        let mut nets = pages::with_room(patches.len());
+        nets.resize(patches.len(), PackedNet::blank());
+        Self { nets, texels, starts, first_patch: patches.start }
     }
 
     /// Takes the coordinates and shapes of the patches that there is room for.
-    pub(super) fn set(&mut self, level: Level, input: Input) {
+    pub fn set(&mut self, level: Level, model: &Model, choice: &Choice, origin: DVec3) {
+        let input = Input { model, choice, origin };
         let start = |patch: usize| self.starts.get(patch).map_or(0, |&start| start as usize);
         let (mut rest, mut shares) = (&mut self.texels[..], Vec::new());
         for (first, nets) in (0..).step_by(SHARE).zip(self.nets.chunks_mut(SHARE)) {
             let length = start(first + nets.len()) - start(first);
-            shares.push((first, nets, rest.split_off_mut(..length).unwrap_or_default()));
+            shares.push((
+                self.first_patch + first,
+                nets,
+                rest.split_off_mut(..length).unwrap_or_default(),
+            ));
         }
         shares.into_par_iter().for_each(|(first, nets, texels)| {
             dispatch!(level, simd => match input.choice.is_all() && texels.is_empty() {
@@ -94,14 +143,17 @@ impl Packed {
         });
     }
 
-    /// The record of a blended patch.
+    /// The record of the patch that is `patch` places from the first.
     #[inline]
-    pub fn blend(&self, patch: usize) -> &[Texel] {
-        &self.texels[self.starts[patch] as usize..self.starts[patch + 1] as usize]
+    pub fn record(&self, patch: usize) -> &[Texel] {
+        match self.starts.get(patch..patch + 2) {
+            Some(&[start, end]) => &self.texels[start as usize..end as usize],
+            _ => &[],
+        }
     }
 
-    /// A box within a patch's size of the control points', relative to the plan's origin.
-    pub(super) fn rough_bounds(&self) -> Bounds {
+    /// A box within a patch's size of the control points', relative to the origin of the packing.
+    pub fn rough_bounds(&self) -> Bounds {
         let around = |net: &PackedNet| {
             let steps = net.coordinates.as_flattened().iter();
             let reach = net.size * steps.fold(0.0, |most, step| step.abs().max(most));
@@ -169,6 +221,11 @@ impl Input<'_> {
 }
 
 impl PackedNet {
+    /// Not yet packed. Its size is the one that is tried first.
+    pub fn blank() -> Self {
+        Self { size: 1.0, ..Self::zeroed() }
+    }
+
     /// Sets the coordinates and the fallback, in units of the size. Returns whether they and
     /// `least` are below 2, and the patch clearly faces one way. Any size for which that holds
     /// gives the same vertices.
@@ -207,4 +264,81 @@ fn reciprocal(power: f32) -> f32 {
 #[inline]
 fn power_of_two_below(value: f32) -> f32 {
     f32::from_bits(value.to_bits() & f32::INFINITY.to_bits()).max(f32::MIN_POSITIVE)
+}
+
+type Four<S> = [Wide<S>; 4];
+
+/// A patch's control points as a [`PackedNet`] holds them.
+/// Every difference is taken in double precision, and only then rounded.
+struct Steps<S: Simd> {
+    /// The first point.
+    pub start: Wide<S>,
+    /// All x, all y and all z.
+    pub coordinates: [f32x16<S>; 3],
+    /// Two rounded [`Wide`]s across the patch, whose cross product is toward its front.
+    pub spans: f32x8<S>,
+}
+
+impl<S: Simd> Steps<S> {
+    #[inline(always)]
+    pub fn of_quad(simd: S, indices: &[u32], points: &[DVec3]) -> Self {
+        let (a, b) = (four(simd, indices, points), four(simd, &indices[4..], points));
+        let (c, d) = (four(simd, &indices[8..], points), four(simd, &indices[12..], points));
+        let rows = [mixed([a[0]; 4], a), mixed(a, b), mixed(b, c), mixed(c, d)];
+        let spans = (d[3] - a[0]).narrow(a[3] - d[0]);
+        Self { start: a[0], coordinates: transposed(rows), spans }
+    }
+
+    #[inline(always)]
+    pub fn of_triangle(simd: S, indices: &[u32], points: &[DVec3]) -> Self {
+        let (a, b) = (four(simd, indices, points), four(simd, &indices[4..], points));
+        let c = four(simd, &[indices[8], indices[9], indices[0], indices[0]], points);
+        let (a, b, c, start) = (less(a, [a[0]; 4]), less(b, [a[0]; 4]), less(c, [a[0]; 4]), a[0]);
+        let rows = [rounded(a), rounded(b), rounded(c), f32x16::splat(simd, 0.0)];
+        Self { start, coordinates: transposed(rows), spans: a[3].narrow(b[2]) }
+    }
+
+    #[inline(always)]
+    pub fn largest(&self) -> f32 {
+        let [x, y, z] = self.coordinates;
+        x.abs().max(y.abs()).max(z.abs()).reduce_max()
+    }
+}
+
+/// The points of the first four `indices`.
+#[inline(always)]
+fn four<S: Simd>(simd: S, indices: &[u32], points: &[DVec3]) -> Four<S> {
+    // A model's indices are in range. Clamping them spares a branch for each.
+    let last = points.len().checked_sub(1).expect("a model has points");
+    let at = |place: usize| &points[last.min(indices[place] as usize)];
+    [
+        wide::load(simd, at(0)),
+        wide::load(simd, at(1)),
+        wide::load(simd, at(2)),
+        wide::load(simd, at(3)),
+    ]
+}
+
+/// The differences along v of the differences between two rows.
+#[inline(always)]
+fn mixed<S: Simd>(from: Four<S>, to: Four<S>) -> f32x16<S> {
+    let [a, b, c, d] = less(to, from);
+    rounded([a, b - a, c - b, d - c])
+}
+
+#[inline(always)]
+fn less<S: Simd>(a: Four<S>, b: Four<S>) -> Four<S> {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]]
+}
+
+#[inline(always)]
+fn rounded<S: Simd>([a, b, c, d]: Four<S>) -> f32x16<S> {
+    a.combine(b).narrow(c.combine(d))
+}
+
+#[inline(always)]
+fn transposed<S: Simd>([a, b, c, d]: [f32x16<S>; 4]) -> [f32x16<S>; 3] {
+    let (first, second) = (a.deinterleave(b), c.deinterleave(d));
+    let (y, z) = first.1.deinterleave(second.1);
+    [first.0.unzip_low(second.0), y, z]
 }

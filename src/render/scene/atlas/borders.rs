@@ -3,27 +3,27 @@
 //! Each patch filters its border from its own side, so a seam takes the mean of its sides. Where a
 //! patch has no finer samples than a level, those are what it shows, and its neighbours follow.
 
-use glam::Vec4;
+use super::{Atlas, Tile};
+use crate::surface::{Model, Outline, Seams, Shape, Side, Value, past_diagonal};
 
-use super::atlas::{Atlas, Tile};
-use crate::render::view::palette::{from_light, to_light};
-use crate::surface::colour::{from_vector, to_vector};
-use crate::surface::{Model, Outline, Seams, Shape, Side};
-
-/// `corners` numbers the corners of each patch, alike where they are shared.
-pub(crate) fn join(atlas: &mut Atlas, model: &Model, seams: &Seams, corners: &[[u32; 4]]) {
+pub(crate) fn join<T: Value>(
+    atlas: &mut Atlas<T>,
+    model: &Model,
+    seams: &Seams,
+    corners: &[[u32; 4]],
+) {
     let shape = |patch: usize| model.patches()[patch].shape();
-    let painted: Vec<(usize, Tile)> = atlas
+    let tiled: Vec<(usize, Tile)> = atlas
         .tiles
         .iter()
         .enumerate()
         .filter_map(|(patch, tile)| Some((patch, (*tile)?)))
         .collect();
     let corner_count = corners.as_flattened().iter().max().map_or(0, |&last| last as usize + 1);
-    let is_filtered = |level: u8| painted.iter().any(|(_, t)| level < t.own && level <= t.finest);
+    let is_filtered = |level: u8| tiled.iter().any(|(_, t)| level < t.own && level <= t.finest);
     let mut sides = Vec::new();
     for level in (0..).take_while(|&level| is_filtered(level)) {
-        let uses = painted.iter().flat_map(|&(patch, tile)| {
+        let uses = tiled.iter().flat_map(|&(patch, tile)| {
             let shape = shape(patch);
             let side = move |k: usize| {
                 let side = Side { patch: patch as u32, side: k as u8, reversed: false };
@@ -51,14 +51,19 @@ pub(crate) fn join(atlas: &mut Atlas, model: &Model, seams: &Seams, corners: &[[
             }
         }
     }
-    for &(patch, tile) in &painted {
+    for &(patch, tile) in &tiled {
         if shape(patch).outline() == Outline::Triangle {
-            (0..=tile.finest).for_each(|level| continue_past_diagonal(atlas, tile, level));
+            for level in 0..=tile.finest {
+                for node in (1..=1 << level).map(|i| [i, (1 << level) + 1 - i]) {
+                    let at = |node: [usize; 2]| atlas.get(tile, level, node.map(|k| k as u32));
+                    atlas.set(tile, level, node.map(|k| k as u32), past_diagonal(node, at));
+                }
+            }
         }
     }
 }
 
-/// A side of a painted patch.
+/// A side of a tiled patch.
 struct Border {
     tile: Tile,
     shape: Shape,
@@ -74,48 +79,37 @@ impl Border {
     }
 
     /// What it shows there, from a coarser level if it lacks that one.
-    fn colour(&self, atlas: &Atlas, level: u8, step: u32) -> [u8; 3] {
+    fn value<T: Value>(&self, atlas: &Atlas<T>, level: u8, step: u32) -> T {
         let own = level.min(self.tile.finest);
         let (before, steps) = (step >> (level - own), 1 << (level - own));
         let [a, b] = [before, (before + 1).min(1 << own)]
-            .map(|k| to_vector(atlas.get(self.tile, own, self.node(own, k))));
-        from_vector(a.lerp(b, (step % steps) as f32 / steps as f32))
+            .map(|k| atlas.get(self.tile, own, self.node(own, k)).to_real());
+        T::from_real(T::lerp(a, b, (step % steps) as f32 / steps as f32))
     }
 }
 
-/// What the patches at one place say of its colour.
+/// What the patches at one place say of its value.
 #[derive(Clone, Copy, Default)]
-struct Vote {
-    /// The sum of their light, and their number.
-    sum: Vec4,
-    /// The colour of one that is not filtered at this level.
-    fixed: Option<[u8; 3]>,
+struct Vote<T: Value> {
+    sum: T::Real,
+    count: f32,
+    /// The value of one that is not filtered at this level.
+    fixed: Option<T>,
 }
 
-impl Vote {
-    fn add(&mut self, atlas: &Atlas, side: &Border, level: u8, step: u32) {
-        let colour = side.colour(atlas, level, step);
-        self.sum += to_light(colour).extend(1.0);
+impl<T: Value> Vote<T> {
+    fn add(&mut self, atlas: &Atlas<T>, side: &Border, level: u8, step: u32) {
+        let value = side.value(atlas, level, step);
+        (self.sum, self.count) = (self.sum + value.to_linear(), self.count + 1.0);
         if level >= side.tile.own {
-            self.fixed = Some(colour);
+            self.fixed = Some(value);
         }
     }
 
-    fn give(&self, atlas: &mut Atlas, side: &Border, level: u8, step: u32) {
+    fn give(&self, atlas: &mut Atlas<T>, side: &Border, level: u8, step: u32) {
         if level < side.tile.own && level <= side.tile.finest {
-            let colour = self.fixed.unwrap_or_else(|| from_light(self.sum.truncate() / self.sum.w));
-            atlas.set(side.tile, level, side.node(level, step), colour);
+            let value = self.fixed.unwrap_or_else(|| T::from_linear(self.sum / self.count));
+            atlas.set(side.tile, level, side.node(level, step), value);
         }
-    }
-}
-
-/// Gives each cell on a triangle's diagonal the fourth sample with which bilinear filtering is
-/// linear. The side's colour then depends on the side's samples alone.
-fn continue_past_diagonal(atlas: &mut Atlas, tile: Tile, level: u8) {
-    let cells = 1 << level;
-    for (i, j) in (0..cells).zip((0..cells).rev()) {
-        let [inner, a, b] =
-            [[i, j], [i + 1, j], [i, j + 1]].map(|node| to_vector(atlas.get(tile, level, node)));
-        atlas.set(tile, level, [i + 1, j + 1], from_vector(a + b - inner));
     }
 }

@@ -16,7 +16,8 @@ use probe::{Cell, Form, Probe, TangentPlane};
 const INTERVALS: u32 = 8;
 
 /// What a maximum can gain between probes. The bases hold frequencies up to 3π/2, whose peak
-/// lies at most 4.3% above the nearest probe; there are two directions.
+/// lies at most 4.3% above the nearest probe; there are two directions. For blends, whose functions
+/// are not bases, a test measures that it is enough.
 const BETWEEN_PROBES: f64 = 1.09;
 
 /// If the normal swings further than this between probes, its fastest turn may lie well between

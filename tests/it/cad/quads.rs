@@ -78,6 +78,7 @@ fn a_mesh_keeps_its_quads_and_stays_closed() {
         let faces = faces(&scratch.read("a.obj"));
         let quads = faces.iter().filter(|face| face.len() == 4).count();
         assert!(quads as f64 >= least_share * faces.len() as f64, "{quads} of {}", faces.len());
+        assert!(quads > 0);
         assert_eq!(report["triangles"], faces.len() + quads);
 
         let sides = faces

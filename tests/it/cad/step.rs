@@ -31,7 +31,7 @@ fn conics_go_out_exact() {
         [("example:torus", 2.0 * PI * PI * 2.0 * 0.75 * 0.75), ("example:sphere", 4.0 / 3.0 * PI)]
     {
         let (report, shape) = exported(&scratch, &[name]);
-        assert!(report["exact_faces"] == report["faces"] && shape.solids == 1, "{report}");
+        assert!(report["exact_faces"] == shape.faces && shape.solids == 1, "{report}");
         assert_near(shape.volume, volume, 1e-7, name);
     }
     let (report, tube) = exported(&scratch, &["example:cylinder"]);
@@ -86,16 +86,15 @@ fn a_solid_can_be_cut() {
 fn blends_creases_poles_and_triangles_keep_their_area_with_no_gap() {
     let scratch = Scratch::new();
     let mut inputs = vec!["example:mixed".to_owned(), "example:triangle".to_owned()];
-    for (name, cage) in one_of_each().into_iter().filter(|(name, _)| name != "valence 2") {
+    for (name, cage) in one_of_each() {
         inputs.push(format!("{name}.tsb"));
         model::write(scratch.path(format!("{name}.tsb")), &design_of(cage)).unwrap();
     }
     for input in inputs {
         let (report, shape) = exported(&scratch, &[&input, "--tolerance", "0.002"]);
         let inspected = scratch.json(&["inspect", &input]);
-        assert!(
-            report["distance"].as_f64() <= Some(0.002) && report["angle"].as_f64() <= Some(0.5)
-        );
+        let [distance, angle] = ["distance", "angle"].map(|key| report[key].as_f64().unwrap());
+        assert!(distance <= 0.002 && angle <= 0.5, "{input}: {report}");
         assert_eq!(inspected["topology"]["closed"], shape.solids == 1, "{input}");
         assert_near(shape.area, inspected["area"].as_f64().unwrap(), 0.002, &input);
         assert!(shape.widest_gap < 1e-5, "{input}: {shape:?}");

@@ -53,7 +53,7 @@ fn several_scans_are_a_part_each_within_one_budget() {
         let shaded = samples(&model, model.parts()[1].patches.clone());
         assert!(shaded.into_iter().all(|(at, colour)| gap(colour.unwrap(), shade(at)) < 12.0));
         assert_eq!(model.colour(0, 0.2, 0.2), model.parts()[0].colour);
-        assert_ne!(model.parts()[0].colour, model.parts()[2].colour);
+        assert_ne!(model.parts()[0].colour.unwrap(), model.parts()[2].colour.unwrap());
     }
     let (report, model) = (scratch.json(&["inspect", "balls.tsb"]), opened(&scratch, "balls.tsb"));
     for (entry, part) in report["parts"].as_array().unwrap().iter().zip(model.parts()) {

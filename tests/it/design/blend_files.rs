@@ -73,7 +73,10 @@ fn plain_patches_are_closed_nearly_smooth_and_as_near_as_the_note_says() {
         {
             let report = scratch.json(&[&["convert", "cage.tsb"], args].concat());
             let found = scratch.json(&["inspect", args[args.len() - 1]]);
-            assert_eq!(found["topology"], whole["topology"], "{name}");
+            assert!(
+                found["topology"].is_object() && found["topology"] == whole["topology"],
+                "{name}"
+            );
             let angle = found["seams"]["angle"]["max"].as_f64().unwrap();
             assert!(angle < limit, "{name}: {angle}°");
 

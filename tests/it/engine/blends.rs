@@ -5,8 +5,8 @@ use trigsurf::surface::{Model, Shape};
 use trigsurf::tessellate::{Options, Plan, Tessellation, Tessellator};
 use trigsurf::{DVec3, Tolerance};
 
+use super::measure::{dense_distances, facets, grid, positions, vector, volume, welded};
 use super::measure::{distance_from_mesh, distance_to_mesh, euler_number_of_closed};
-use super::measure::{facets, grid, positions, vector, volume, welded};
 use super::{meshes, models};
 use crate::cages::{any_cage, blended, cube, globe, one_of_each, surface};
 use crate::support::seeded;
@@ -67,9 +67,9 @@ fn a_closed_cage_gives_a_closed_mesh_with_no_crease() {
             }
         }
     }
-    let [whole, mended] =
+    let [whole, turned] =
         [0, 1].map(|k| volume(&facets(&meshes(&surface(&cages[k]), Options::segments(40))[1])));
-    assert!(whole > 0.0 && (mended / whole - 1.0).abs() < 1e-5, "{whole}, {mended}");
+    assert!(whole > 0.0 && (turned / whole - 1.0).abs() < 1e-5, "{whole}, {turned}");
 }
 
 #[test]
@@ -112,6 +112,28 @@ fn the_tolerance_holds_at_every_form_of_vertex() {
             assert_within(&name, &surface(&cage), tolerance);
         }
     }
+}
+
+/// The margin for what lies between the plan's probes is derived for plain bases. For blends it is
+/// measured here: at many tolerances, so that some rates are only just enough.
+#[test]
+fn the_error_bound_holds_between_the_probes_of_a_blend() {
+    let shapes =
+        [Shape::Cubic([0.0; 2]), Shape::Cubic([0.9; 2]), Shape::Rational([1.0; 4]), Shape::Bezier];
+    let mut closest = 0.0_f64;
+    for ((name, mut cage), turn) in one_of_each().into_iter().zip(0..) {
+        for (step, shape) in (0..).zip(shapes) {
+            cage.shape = shape;
+            let (model, tolerance) = (surface(&cage), 0.05 * 0.4_f64.powi((step + turn) % 4));
+            let plan =
+                Plan::new(&model, &Options::tolerance(Tolerance::Absolute(tolerance))).unwrap();
+            let found = dense_distances(&model, &Tessellator::cpu().tessellate(&plan).unwrap());
+            let share = found[0].max(found[1]) / plan.error_bound().unwrap();
+            assert!(share <= 1.0, "{name}, {shape:?}: {found:?} is over {tolerance}");
+            closest = closest.max(share);
+        }
+    }
+    assert!(closest > 0.7, "no mesh comes near its bound: {closest}");
 }
 
 proptest! {

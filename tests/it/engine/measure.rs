@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use trigsurf::DVec3;
 use trigsurf::surface::{Model, Shape};
 use trigsurf::tessellate::{Options, Plan, Tessellation, Tessellator};
+use trigsurf::{DVec2, DVec3};
 
 pub fn vector(v: [f32; 3]) -> DVec3 {
     v.map(f64::from).into()
@@ -66,15 +66,46 @@ pub fn distance_to_mesh(model: &Model, mesh: &Tessellation) -> f64 {
     furthest(points, &facets(mesh))
 }
 
+/// Both distances between surface and mesh, from far more samples: an even grid on each patch and
+/// rings that close in on its corners, and 15 points of each of the mesh's triangles.
+pub fn dense_distances(model: &Model, mesh: &Tessellation) -> [f64; 2] {
+    let rings = model.patches().iter().enumerate().flat_map(|(index, patch)| {
+        let corners = match patch.shape() {
+            Shape::Triangle(_) => &[DVec2::ZERO, DVec2::X, DVec2::Y][..],
+            _ => &[DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y],
+        };
+        let count = corners.len();
+        (0..count * 24 * 9).map(move |n| {
+            let (k, ring, spoke) = (n / 216, n / 9 % 24, n % 9);
+            let far =
+                corners[(k + 1) % count].lerp(corners[(k + count - 1) % count], spoke as f64 / 8.0);
+            let at = corners[k].lerp(far, 0.25 * 0.75_f64.powi(ring as i32));
+            (index, at.x, at.y)
+        })
+    });
+    let samples: Vec<_> = grid(model, 47).chain(rings).collect();
+    let points = samples.iter().map(|&(patch, u, v)| model.evaluate(patch, u, v).position);
+    let inside = |[a, b, c]: [DVec3; 3]| {
+        let nodes = (0..=4).flat_map(|i| (0..=4 - i).map(move |j| [i, j].map(f64::from)));
+        nodes.map(move |[i, j]| a + (i * (b - a) + j * (c - a)) / 4.0)
+    };
+    let own = facets(mesh);
+    [furthest(points, &own), furthest(own.iter().copied().flat_map(inside), &finer(model, mesh))]
+}
+
 /// The largest distance from the middles of the mesh's triangles and edges to the surface, which a
 /// far finer mesh stands for.
 pub fn distance_from_mesh(model: &Model, mesh: &Tessellation) -> f64 {
+    let middles =
+        |[a, b, c]: [DVec3; 3]| [(a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a)];
+    furthest(facets(mesh).into_iter().flat_map(middles), &finer(model, mesh))
+}
+
+fn finer(model: &Model, mesh: &Tessellation) -> Vec<[DVec3; 3]> {
     let per_patch = mesh.triangles.len() / model.patches().len();
     let options = Options::segments((4 * per_patch.isqrt() as u32).clamp(24, 200));
     let fine = Tessellator::cpu().tessellate(&Plan::new(model, &options).unwrap()).unwrap();
-    let middles =
-        |[a, b, c]: [DVec3; 3]| [(a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a)];
-    furthest(facets(mesh).into_iter().flat_map(middles), &facets(&fine))
+    facets(&fine)
 }
 
 /// The largest distance from any of `points` to its nearest facet.

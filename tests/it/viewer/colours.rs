@@ -123,7 +123,9 @@ fn a_thin_line_of_paint_outlasts_the_merging_of_patches() {
     let picture = from_afar(&scene(&painted(quads(200), 1, line).build().unwrap()), 100, 0.5);
     let mean_at = |x: f64| {
         let column = inner(&picture, 100).filter(|(point, _)| (point.x - x).abs() < 0.001);
-        column.map(|(_, [shown, ..])| u32::from(shown)).sum::<u32>() / 98
+        let shown: Vec<_> = column.map(|(_, [shown, ..])| u32::from(shown)).collect();
+        assert_eq!(shown.len(), 98, "at {x}");
+        shown.iter().sum::<u32>() / 98
     };
     let [left, middle, right] = [0.425, 0.505, 0.595].map(mean_at);
     assert!(middle < 100 && left.min(right) > 225, "{left}, {middle}, {right}");

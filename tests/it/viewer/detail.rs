@@ -227,6 +227,17 @@ fn turned(model: &Model) -> Model {
     Model::new(model.points().to_vec(), model.patches().iter().map(turn).collect()).unwrap()
 }
 
+/// Two triangles on the net of each of `model`'s quads.
+fn triangular(model: &Model) -> Model {
+    let halves = [[0, 4, 8, 12, 13, 14, 15, 10, 5, 9], [0, 5, 10, 15, 11, 7, 3, 2, 1, 6]];
+    let split = |quad: &Patch| {
+        halves.map(|places| {
+            Patch::new(Shape::Triangle([0.0; 3]), &places.map(|k| quad.indices()[k])).unwrap()
+        })
+    };
+    Model::new(model.points().to_vec(), model.patches().iter().flat_map(split).collect()).unwrap()
+}
+
 /// The share of the patches that is drawn, and the picture's difference from that of them all.
 fn skipping(studio: &mut Studio, scene: &Scene, camera: &Camera) -> (f64, f64) {
     let mut shoot = |back_faces| {
@@ -243,11 +254,15 @@ fn skipping(studio: &mut Studio, scene: &Scene, camera: &Camera) -> (f64, f64) {
 #[test]
 fn the_far_side_of_a_solid_is_left_out_and_not_missed() {
     let mut studio = Studio::new();
-    for (model, most) in [(ring(30), 0.8), (ring(150), 0.7), (example("mixed"), 1.0)] {
+    for (model, most) in [(ring(30), 0.8), (ring(150), 0.7), (triangular(&ring(30)), 0.8)] {
         let scene = scene(&model);
         let framed = studio.framed(&scene);
         let (share, _) = skipping(&mut studio, &scene, &framed);
-        assert!(share <= most, "{share}");
+        assert!((0.4..=most).contains(&share), "{share}");
+    }
+    // The capsule's patches are too large for any to face wholly away.
+    for model in [ring(30), ring(150), triangular(&ring(30)), example("mixed")] {
+        let scene = scene(&model);
         for camera in cameras(&model, 12) {
             let (_, difference) = skipping(&mut studio, &scene, &camera);
             assert!(difference < 0.05, "{difference} from {camera:?}");

@@ -19,7 +19,7 @@ pub(crate) struct Node {
 impl Node {
     /// The sample midway between those `stride` before it and after it.
     #[inline]
-    pub fn midway(place: usize, stride: usize) -> Self {
+    pub(super) fn midway(place: usize, stride: usize) -> Self {
         Self { place, between: [place - stride, place + stride, place - stride, place + stride] }
     }
 

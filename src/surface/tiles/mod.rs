@@ -5,6 +5,7 @@
 //! more, its extra samples lie on the line between the other's.
 
 pub(crate) mod levels;
+mod sampling;
 
 use std::ops::{Add, Div, Mul, Sub};
 

@@ -20,6 +20,7 @@ impl Setting {
     pub const SEPARATE: Self = Self::new("`ReadOptions::separate`", "--separate");
     pub const SERIES: Self = Self::new("`ReadOptions::series`", "--series");
     pub const COLUMNS: Self = Self::new("`ReadOptions::columns`", "--columns");
+    pub const CLASSES: Self = Self::new("`ReadOptions::classes`", "--class");
     pub const SOLID: Self = Self::new("`ReadOptions::solid`", "--solid");
     pub const LARGEST: Self = Self::new("`ReadOptions::largest`", "--largest");
     pub const UNITS: Self = Self::new("`Frame::units`", "--units");

@@ -28,8 +28,7 @@ pub(super) struct ScanOptions {
     /// With --iso, take the dark side as the object.
     #[arg(long, requires = "iso", help_heading = "Scans")]
     below: bool,
-    /// The name or number of a structure among contours, or of a segment of 3D Slicer's. Repeat
-    /// it to take several.
+    /// The name or number of a structure among contours, or of a segment. Repeat it to take several.
     #[arg(long, value_name = "NAME", group = "object", help_heading = "Scans")]
     roi: Vec<String>,
     /// Make each label, structure or object a surface of its own, even where they touch; if none is
@@ -42,6 +41,9 @@ pub(super) struct ScanOptions {
     /// In a table, the columns of x, y and z: each a name, or a number from 1.
     #[arg(long, value_name = "X,Y,Z", value_parser = columns, help_heading = "Scans")]
     columns: Option<[String; 3]>,
+    /// In a LAS or LAZ file, the classes to take, such as 2 for the ground.
+    #[arg(long, value_name = "N,..", value_delimiter = ',', help_heading = "Scans")]
+    class: Vec<u8>,
     /// Make one solid: close gaps narrower than twice this, fill cavities, unite overlapping shells.
     #[arg(long, value_name = "RADIUS", value_parser = radius, allow_negative_numbers = true, help_heading = "Scans")]
     solid: Option<f64>,
@@ -79,6 +81,7 @@ impl ScanOptions {
             separate: self.separate,
             series: self.series.clone(),
             columns: self.columns.clone(),
+            classes: self.class.clone(),
             solid: self.solid,
             largest: self.largest.map(NonZeroUsize::get),
             frame,

@@ -32,7 +32,12 @@ pub(super) fn report(scan: &Scan) -> Result<Report> {
     };
     add_appearance(&mut facts, scan);
     let is_chosen = matches!(&scan.content, Content::Volume(volume) if volume.region.is_some());
-    let made = if is_chosen || scan.is_shaped() { Some(scan.surface()?.mesh) } else { made };
+    let made = match () {
+        // Unlike a fit, a report may take one of several series unasked.
+        () if is_chosen => Some(scan.preview()?.mesh),
+        () if scan.is_shaped() => Some(scan.surface()?.mesh),
+        () => made,
+    };
     let stored = if let Content::Mesh(mesh) = &scan.content { Some(mesh) } else { None };
     let mesh = made.as_ref().or(stored);
     let (vertices, triangles, bounds) = match mesh {

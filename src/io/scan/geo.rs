@@ -1,92 +1,109 @@
-//! What a map's coordinate reference system says of its units, and maps in degrees.
+//! Gives a map one unit on all three axes, without which a distance means nothing.
 //!
-//! A distance means nothing unless all three axes have one unit. So degrees become lengths east
-//! and north of the middle, and heights in another unit take that of the plan. Both get a note.
+//! Degrees and Mercator's stretched metres become lengths east and north of the middle, and heights
+//! in another unit take that of the plan. Each gets a note.
 
 use glam::{DVec2, DVec3};
 
-use crate::message::Notes;
+use super::crs::{Mercator, Plan, Reference};
+use crate::message::{Notes, Setting, message};
 use crate::scan::{Content, Scan};
 use crate::{Error, Frame, Result, Units};
 
-/// The part of a coordinate reference system that matters here.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Reference {
-    /// Whether x is a longitude and y a latitude.
-    pub in_degrees: bool,
-    pub plan: Option<Units>,
-    pub height: Option<Units>,
+/// Of the WGS 84 ellipsoid. Others differ from it by far less than the scale varies across a map.
+const RADIUS: f64 = 6_378_137.0;
+const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
+
+/// A cloud or a height grid as a scan with z up. `stated` is what the user says of it.
+pub(super) fn place(
+    mut content: Content,
+    reference: Reference,
+    stated: Frame,
+    mut notes: Notes,
+) -> Result<Scan> {
+    let Reference { plan, height, mercator } = reference;
+    let name = |metres| {
+        Units::of_length(metres).map_or(format!("units of {metres} m"), |units| units.to_string())
+    };
+    let plan = plan.or(height.and(stated.units).map(|units| Plan::Lengths(units.metres())));
+    let units = match plan {
+        None => {
+            if let Some(height) = height.map(name) {
+                let known =
+                    format!("the heights are in {height}, but the unit of x and y is not known; ");
+                notes.push(message![known, Setting::UNITS, " states it"]);
+            }
+            None
+        }
+        Some(Plan::Angles(degrees)) => {
+            let units = stated.units.or(height.and_then(Units::of_length)).unwrap_or(Units::Metres);
+            let (middle, lift) =
+                (middle(&content, degrees)?, height.filter(|_| stated.units.is_none()));
+            let scale =
+                (degrees * metres_a_degree(middle.y)).extend(lift.unwrap_or(units.metres()));
+            rescale(&mut content, middle / degrees, scale / units.metres());
+            notes.push(format!(
+                "x and y are degrees: converted them to {units} east and north of longitude {:.6}, \
+                 latitude {:.6}, and took the heights as {}",
+                middle.x,
+                middle.y,
+                name(lift.unwrap_or(units.metres()))
+            ));
+            Some(units)
+        }
+        Some(Plan::Lengths(metres)) => {
+            let units = Units::of_length(metres).unwrap_or(Units::Metres);
+            let size = |metres: f64| {
+                Units::of_length(metres).map_or(metres, Units::metres) / units.metres()
+            };
+            let (mut origin, mut scale) = (DVec2::ZERO, DVec2::splat(size(metres)));
+            if let Some(mercator) = mercator {
+                origin = content.bounds().centre().truncate();
+                let (latitude, shrink) =
+                    mercator.ground_scale(metres * (origin.y - mercator.false_northing));
+                scale *= shrink;
+                notes.push(format!(
+                    "Mercator's projection stretches lengths {:.3} times at latitude {latitude:.2}: \
+                     converted x and y to true {units} east and north of ({:.2}, {:.2})",
+                    1.0 / shrink.x, origin.x, origin.y
+                ));
+            } else if size(metres) != 1.0 {
+                notes.push(format!("converted x and y from {} to {units}", name(metres)));
+            }
+            let lift = height.unwrap_or(metres);
+            if height.is_none() && metres != 1.0 {
+                let taken = name(metres);
+                notes.push(format!(
+                    "the file gives no unit for the heights: took them as {taken}, like x and y"
+                ));
+            } else if size(lift) != 1.0 {
+                notes.push(format!(
+                    "converted the heights from {} to {units}, the unit of x and y",
+                    name(lift)
+                ));
+            }
+            rescale(&mut content, origin, scale.extend(size(lift)));
+            Some(units)
+        }
+    };
+    Ok(content.into_scan(Frame::z_up(units), notes))
 }
 
-/// The value of a key in a GeoTIFF key directory, where that is one short number.
-pub(super) fn geo_key(directory: &[u16], key: u16) -> Option<u16> {
-    let mut entries = directory.as_chunks::<4>().0.iter().skip(1);
-    entries.find(|entry| entry[0] == key && entry[1] == 0).map(|entry| entry[3])
-}
-
-impl Reference {
-    /// From a GeoTIFF key directory, which LAS uses too.
-    pub fn of_geo_keys(directory: &[u16]) -> Self {
-        const MODEL_TYPE: u16 = 1024;
-        const PROJECTED_SYSTEM: u16 = 3072;
-        const PLAN_UNITS: u16 = 3076;
-        const HEIGHT_UNITS: u16 = 4099;
-        let units = |key| match geo_key(directory, key)? {
-            9001 => Some(Units::Metres),
-            9002 => Some(Units::Feet),
-            9003 => Some(Units::SurveyFeet),
-            _ => None,
+impl Mercator {
+    /// The latitude at a northing, and the ground that a metre of the map covers there, east and north.
+    fn ground_scale(self, northing: f64) -> (f64, DVec2) {
+        let along = |latitude: f64| metres_a_degree(latitude).x.to_degrees();
+        let equator = self.scale * along(self.parallel);
+        // Inverts the isometric latitude by iteration (Snyder 1987, equation 7-9).
+        let e = if self.is_spherical { 0.0 } else { ECCENTRICITY_SQUARED.sqrt() };
+        let refine =
+            |angle: f64, _| (northing / equator + e * (e * angle.sin()).atanh()).sinh().atan();
+        let latitude = (0..5).fold(0.0, refine).to_degrees();
+        let north = match self.is_spherical {
+            true => metres_a_degree(latitude).y.to_degrees() * latitude.to_radians().cos(),
+            false => along(latitude),
         };
-        // The EPSG codes of the UTM zones on NAD27, NAD83, ETRS89 and WGS 84.
-        let is_utm = matches!(
-            geo_key(directory, PROJECTED_SYSTEM),
-            Some(26701..=26722 | 26901..=26923 | 25828..=25838 | 32601..=32660 | 32701..=32760)
-        );
-        Self {
-            in_degrees: geo_key(directory, MODEL_TYPE) == Some(2),
-            plan: units(PLAN_UNITS).or(is_utm.then_some(Units::Metres)),
-            height: units(HEIGHT_UNITS),
-        }
-    }
-
-    /// From well-known text of either version, as in a `.prj` file.
-    pub fn of_text(text: &str) -> Self {
-        let text = text.to_uppercase();
-        let vertical = ["VERT_CS", "VERTCS", "VERTCRS"].iter().find_map(|word| text.find(word));
-        let (plan, height) = text.split_at(vertical.unwrap_or(text.len()));
-        // A system's own unit comes last, as in `UNIT["foot",0.3048]`.
-        let units = |part: &str| {
-            let length = part.rsplit_once("UNIT[")?.1.split([',', ']']).nth(1)?;
-            Units::of_length(length.trim().parse().ok()?)
-        };
-        let is_projected = plan.contains("PROJCS") || plan.contains("PROJCRS");
-        let in_degrees =
-            !is_projected && ["GEOGCS", "GEOGCRS", "GEOGRAPHIC"].iter().any(|w| plan.contains(w));
-        Self { in_degrees, plan: units(plan).filter(|_| !in_degrees), height: units(height) }
-    }
-
-    /// A cloud or a height grid as a scan with z up, and one unit on all axes. `stated` is the
-    /// user's unit.
-    pub fn place(self, mut content: Content, stated: Frame, mut notes: Notes) -> Result<Scan> {
-        let mut units = self.plan;
-        if self.in_degrees {
-            let unit = stated.units.or(self.height).unwrap_or(Units::Metres);
-            let middle = middle(&content)?;
-            let scale = metres_a_degree(middle.y) / unit.metres();
-            rescale(&mut content, middle.extend(0.0), scale.extend(1.0));
-            notes.push(format!(
-                "x and y are degrees: converted them to {unit} east and north of longitude {:.6}, \
-                 latitude {:.6}, and took the heights as {unit}",
-                middle.x, middle.y
-            ));
-            units = Some(unit);
-        } else if let Some((plan, height)) = self.plan.zip(self.height).filter(|(a, b)| a != b) {
-            rescale(&mut content, DVec3::ZERO, DVec3::ONE.with_z(height.metres() / plan.metres()));
-            notes.push(format!(
-                "converted the heights from {height} to {plan}, the unit of x and y"
-            ));
-        }
-        Ok(content.into_scan(Frame::z_up(units), notes))
+        (latitude, DVec2::new(along(latitude), north) / equator)
     }
 }
 
@@ -95,32 +112,34 @@ pub(super) fn is_on_earth(least: DVec2, greatest: DVec2) -> bool {
     least.cmpge(DVec2::new(-180.5, -90.5)).all() && greatest.cmple(DVec2::new(360.5, 90.5)).all()
 }
 
-fn middle(content: &Content) -> Result<DVec2> {
+/// In degrees, of a map whose unit is so many `degrees`.
+fn middle(content: &Content, degrees: f64) -> Result<DVec2> {
     let bounds = content.bounds();
-    if !is_on_earth(bounds.min.truncate(), bounds.max.truncate()) {
+    if !is_on_earth(degrees * bounds.min.truncate(), degrees * bounds.max.truncate()) {
         return Err(Error::invalid(
             "x and y are said to be longitude and latitude, but are out of range",
         ));
     }
-    Ok(bounds.centre().truncate())
+    Ok(degrees * bounds.centre().truncate())
 }
 
-/// East and north, on the WGS 84 ellipsoid.
+/// East and north.
 fn metres_a_degree(latitude: f64) -> DVec2 {
-    const RADIUS: f64 = 6_378_137.0;
-    const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
     let (sin, cos) = latitude.to_radians().sin_cos();
     let w = 1.0 - ECCENTRICITY_SQUARED * sin * sin;
     (RADIUS / w.sqrt()).to_radians() * DVec2::new(cos, (1.0 - ECCENTRICITY_SQUARED) / w)
 }
 
-fn rescale(content: &mut Content, origin: DVec3, scale: DVec3) {
+fn rescale(content: &mut Content, origin: DVec2, scale: DVec3) {
     match content {
         Content::Cloud(cloud) => {
-            cloud.points.iter_mut().for_each(|point| *point = (*point - origin) * scale);
+            cloud
+                .points
+                .iter_mut()
+                .for_each(|point| *point = (*point - origin.extend(0.0)) * scale);
         }
         Content::Heights(grid) => {
-            grid.origin = (grid.origin - origin.truncate()) * scale.truncate();
+            grid.origin = (grid.origin - origin) * scale.truncate();
             grid.step *= scale.truncate();
             grid.heights.iter_mut().for_each(|height| *height *= scale.z);
         }

@@ -9,10 +9,11 @@ use laz::{LasZipDecompressor, LazVlr};
 
 use super::binary::cut_short;
 use super::colours::{Channels, into_cloud};
-use super::geo::Reference;
+use super::crs::{GeoKeys, Reference};
+use super::geo;
 use super::limits::{POINTS, guarded};
 use super::source::Source;
-use crate::message::Notes;
+use crate::message::{Notes, Setting, message};
 use crate::scan::{Content, Scan};
 use crate::util::memory;
 use crate::util::wording::counted;
@@ -20,6 +21,9 @@ use crate::{Error, Result};
 
 /// LASzip marks its files in the top bits of the record format.
 const COMPRESSED: u8 = 0xC0;
+
+const GROUND: u8 = 2;
+const NOISE: [u8; 2] = [7, 18];
 
 pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
     let header = guarded("LAS", || Header::read_from(bytes))?;
@@ -42,16 +46,23 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
     let (mut points, mut notes, mut seen) = (memory::with_capacity(count)?, Notes::default(), 0);
     let (mut colours, colour_start) = (Channels::default(), colour_start(&header));
     colours.are_whole = true;
+    let (asked, mut sizes) = (&source.options.classes, [0_usize; 256]);
+    let is_taken =
+        |class| if asked.is_empty() { !NOISE.contains(&class) } else { asked.contains(&class) };
     let mut add = |record: &[u8]| {
         source.count(seen, count);
         seen += 1;
-        let Some(position) = position(&header, record) else { return };
+        let Some(class) = class(&header, record) else { return };
+        sizes[usize::from(class)] += 1;
+        if !is_taken(class) {
+            return;
+        }
         if let Some(words) =
             colour_start.and_then(|at| record.get(at..)?.as_chunks().0.first_chunk())
         {
             colours.set(points.len(), words.map(|word| u16::from_le_bytes(word).into()));
         }
-        points.push(position);
+        points.push(position(&header, record));
     };
     if is_compressed {
         decompress(bytes, &header, count, add)?;
@@ -63,19 +74,33 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
             notes.push(format!("ignored the data after the {count} points that the header counts"));
         }
     }
+    let present = || (0..=255).filter(|&class| sizes[usize::from(class)] > 0);
+    let list = Vec::from_iter(present().map(|class: u8| class.to_string())).join(", ");
+    if let Some(absent) = asked.iter().find(|&&class| present().all(|other| other != class)) {
+        return Err(Error::invalid(format!(
+            "no point has the class {absent}; the classes are {list}"
+        )));
+    }
     if points.is_empty() && count > 0 {
         return Err(Error::invalid("every point is marked as withheld or as noise"));
     }
-    if points.len() < count {
-        notes.push(format!(
-            "left out {} marked as withheld or as noise",
-            counted(count - points.len(), "point")
-        ));
+    let unused = count - if asked.is_empty() { points.len() } else { sizes.iter().sum() };
+    if unused > 0 {
+        notes.push(format!("left out {} marked as withheld or as noise", counted(unused, "point")));
+    }
+    if asked.is_empty() && (1..points.len()).contains(&sizes[usize::from(GROUND)]) {
+        notes.push(message![
+            "the points have the classes ",
+            list,
+            "; ",
+            Setting::CLASSES,
+            " 2 takes only the ground"
+        ]);
     }
     let colours = colours.into_colours(points.len());
     let (cloud, appearance) = into_cloud(points, Vec::new(), colours, &mut notes);
     let scan =
-        reference(bytes, &header).place(Content::Cloud(cloud), source.options.frame, notes)?;
+        geo::place(Content::Cloud(cloud), reference(bytes, &header), source.options.frame, notes)?;
     Ok(scan.looking(appearance))
 }
 
@@ -89,20 +114,21 @@ fn colour_start(header: &Header) -> Option<usize> {
     }
 }
 
-/// Where a point is, unless it is marked as not to be used.
+/// A point's class, unless it is withheld.
 #[inline]
-fn position(header: &Header, record: &[u8]) -> Option<DVec3> {
-    const LOW_NOISE: u8 = 7;
-    const HIGH_NOISE: u8 = 18;
-    let (is_withheld, class) = match header.point_data_record_format & !COMPRESSED {
-        ..6 => (record[15] & 0x80 != 0, record[15] & 0x1F),
-        6.. => (record[15] & 0x04 != 0, record[16]),
-    };
+fn class(header: &Header, record: &[u8]) -> Option<u8> {
+    match header.point_data_record_format & !COMPRESSED {
+        ..6 => (record[15] & 0x80 == 0).then_some(record[15] & 0x1F),
+        6.. => (record[15] & 0x04 == 0).then_some(record[16]),
+    }
+}
+
+#[inline]
+fn position(header: &Header, record: &[u8]) -> DVec3 {
     let scale = DVec3::new(header.x_scale_factor, header.y_scale_factor, header.z_scale_factor);
     let offset = DVec3::new(header.x_offset, header.y_offset, header.z_offset);
     let stored = |axis: usize| f64::from(i32::from_le_bytes(record.as_chunks().0[axis]));
-    let is_used = !is_withheld && class != LOW_NOISE && class != HIGH_NOISE;
-    is_used.then(|| offset + scale * DVec3::from_array([0, 1, 2].map(stored)))
+    offset + scale * DVec3::from_array([0, 1, 2].map(stored))
 }
 
 fn decompress(
@@ -150,17 +176,14 @@ fn check_chunk_table(bytes: &[u8], points_start: usize) -> Result<()> {
 }
 
 fn reference(bytes: &[u8], header: &Header) -> Reference {
-    const WELL_KNOWN_TEXT: u16 = 2112;
-    const GEO_KEYS: u16 = 34735;
-    let find = |id| record(bytes, header, "LASF_Projection", id);
-    let by_text =
-        find(WELL_KNOWN_TEXT).map(|text| Reference::of_text(&String::from_utf8_lossy(text)));
-    let by_keys = find(GEO_KEYS).map(|keys| {
-        Reference::of_geo_keys(&Vec::from_iter(
-            keys.as_chunks().0.iter().map(|&b| u16::from_le_bytes(b)),
-        ))
-    });
-    by_text.or(by_keys).unwrap_or_default()
+    let [text, directory, numbers, names] = [2112, 34735, 34736, 34737]
+        .map(|id| record(bytes, header, "LASF_Projection", id).unwrap_or_default());
+    let keys = GeoKeys {
+        directory: directory.as_chunks().0.iter().map(|&b| u16::from_le_bytes(b)).collect(),
+        numbers: numbers.as_chunks().0.iter().map(|&b| f64::from_le_bytes(b)).collect(),
+        text: String::from_utf8_lossy(names).into_owned(),
+    };
+    Reference::of_text(&String::from_utf8_lossy(text)).or(keys.reference())
 }
 
 /// The data of a variable-length record, from before the points or after them.

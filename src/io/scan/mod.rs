@@ -5,6 +5,7 @@
 
 mod binary;
 mod colours;
+mod crs;
 mod dicom;
 mod e57;
 mod geo;
@@ -109,7 +110,7 @@ fn parse(source: &mut Source) -> Result<Scan> {
         },
         Format::Las => las::parse(&bytes, source),
         Format::E57 => e57::parse(&bytes, source),
-        Format::Tiff => grid::geotiff::parse(&bytes, source),
+        Format::Tiff => grid::geotiff::parse(bytes, source),
         Format::Nifti => volume::nifti::parse(bytes, source),
         Format::Nrrd => volume::nrrd::parse(bytes, source),
         Format::MetaImage => volume::metaimage::parse(bytes, source),

@@ -15,7 +15,7 @@ pub struct ReadOptions {
     pub iso: Option<f64>,
     /// With `iso`, take the object to be where values are at most that.
     pub below: bool,
-    /// The name or number of a structure, among contours, or of a segment of 3D Slicer's.
+    /// The name or number of a structure, among contours, or of a segment.
     pub roi: Option<String>,
     /// More structures or segments to take with `roi`. Each becomes a separate part.
     pub more_rois: Vec<String>,
@@ -26,6 +26,8 @@ pub struct ReadOptions {
     pub series: Option<String>,
     /// In a table, the columns of x, y and z: each a name, or a number counted from 1.
     pub columns: Option<[String; 3]>,
+    /// In a LAS or LAZ file, the classes of the points to take, such as 2 for the ground.
+    pub classes: Vec<u8>,
     /// Make the surface one solid: close gaps narrower than twice this radius, fill cavities, and
     /// unite shells that overlap.
     pub solid: Option<f64>,
@@ -40,6 +42,9 @@ impl ReadOptions {
     pub(super) fn check_for(&self, format: Format) -> Result<()> {
         if self.series.is_some() && format != Format::Dicom {
             return Err(Error::invalid(message![Setting::SERIES, " is for DICOM images"]));
+        }
+        if !self.classes.is_empty() && format != Format::Las {
+            return Err(Error::invalid(message![Setting::CLASSES, " is for LAS and LAZ files"]));
         }
         if self.columns.is_some() && format != Format::Text {
             return Err(Error::invalid(message![Setting::COLUMNS, " is for tables of points"]));

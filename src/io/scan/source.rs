@@ -66,6 +66,11 @@ impl<'a> Source<'a> {
         spellings.map(|extension| plain.with_extension(extension)).find(|path| path.is_file())
     }
 
+    /// The file whose name is this one's with `extension` added, as GDAL names them.
+    pub fn sidecar(&self, extension: &str) -> Option<PathBuf> {
+        Some(self.path.with_added_extension(extension)).filter(|path| path.is_file())
+    }
+
     /// The text of a [companion](Self::companion), if there is one.
     pub fn companion_text(&mut self, extensions: &[&str]) -> Result<Option<String>> {
         let path = self

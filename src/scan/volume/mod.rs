@@ -44,6 +44,8 @@ pub(crate) struct Volume {
     pub to_world: DAffine3,
     /// The slope and intercept that turn a stored number into its value.
     pub rescale: (f64, f64),
+    /// The least and the greatest of the stored numbers that stand for no data. Their value is NaN.
+    pub padding: Option<[f64; 2]>,
     pub region: Option<Region>,
     /// Every series in the folder that this came from.
     pub series: Vec<Series>,
@@ -95,6 +97,7 @@ impl Volume {
             size,
             to_world,
             rescale: (1.0, 0.0),
+            padding: None,
             region: None,
             series: Vec::new(),
             series_read: 0,
@@ -247,7 +250,9 @@ impl Volume {
     }
 
     fn value(&self, voxel: &[u8]) -> f64 {
-        (self.encoding.decode)(voxel) * self.rescale.0 + self.rescale.1
+        let stored = (self.encoding.decode)(voxel);
+        let is_padding = self.padding.is_some_and(|[low, high]| (low..=high).contains(&stored));
+        if is_padding { f64::NAN } else { stored * self.rescale.0 + self.rescale.1 }
     }
 }
 

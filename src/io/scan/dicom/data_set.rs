@@ -13,7 +13,7 @@ use dicom_transfer_syntax_registry::{TransferSyntaxIndex, TransferSyntaxRegistry
 use flate2::bufread::DeflateDecoder;
 use glam::DVec3;
 
-use crate::io::scan::binary::{ByteOrder, Cursor, Scalar, cut_short};
+use crate::io::scan::binary::{ByteOrder, Scalar, cut_short};
 use crate::io::scan::gzip;
 use crate::io::text;
 use crate::{Error, Result};
@@ -63,21 +63,30 @@ impl<'a> File<'a> {
         Ok(Self { body, syntax, headers })
     }
 
+    /// Every element up to the pixels, and those. Whatever follows them is of no use.
     pub fn data_set(&self) -> Result<DataSet<'_>> {
-        Elements { rest: &self.body, headers: self.headers }.collect()
+        let (mut top, pixels) = self.split_at_pixels()?;
+        top.0.extend(pixels.map(|mut pixels| pixels.next(0)).transpose()?);
+        Ok(top)
     }
 
     /// The elements before the pixels, which need not be there; and whether pixels follow.
     pub fn before_pixels(&self) -> Result<(DataSet<'_>, bool)> {
+        self.split_at_pixels().map(|(top, pixels)| (top, pixels.is_some()))
+    }
+
+    fn split_at_pixels(&self) -> Result<(DataSet<'_>, Option<Elements<'_>>)> {
         let (mut elements, mut found) =
             (Elements { rest: &self.body, headers: self.headers }, Vec::new());
-        while !elements.rest.is_empty() {
+        // Archives pad files with zeros to whole blocks.
+        let end = self.body.iter().rev().take_while(|&&byte| byte == 0).count();
+        while elements.rest.len() > end {
             if { elements }.header()?.0 == tags::PIXEL_DATA {
-                return Ok((DataSet(found), true));
+                return Ok((DataSet(found), Some(elements)));
             }
             found.push(elements.next(0)?);
         }
-        Ok((DataSet(found), false))
+        Ok((DataSet(found), None))
     }
 
     pub fn order(&self) -> ByteOrder {
@@ -134,8 +143,13 @@ impl<'a> DataSet<'a> {
 
     /// An unsigned short.
     pub fn short(&self, tag: Tag) -> Option<usize> {
-        let Elements { rest, headers } = self.find(tag)?;
-        Cursor { rest, order: order_of(headers) }.read(Scalar::U16).ok().map(|value| value as usize)
+        self.binary(tag, Scalar::U16).next().map(|value| value as usize)
+    }
+
+    /// Numbers that are not stored as text.
+    pub fn binary(&self, tag: Tag, scalar: Scalar) -> impl Iterator<Item = f64> + use<'a> {
+        let order = self.find(tag).map_or(ByteOrder::Little, |value| order_of(value.headers));
+        self.raw(tag).chunks_exact(scalar.size()).map(scalar.encoding(order).decode)
     }
 
     /// The items of a sequence.

@@ -1,11 +1,13 @@
-//! DICOM: a series of images, found in a folder or around one of its files; or an RT structure
-//! set. Both are in LPS millimetres.
+//! DICOM: a series of images, found in a folder or around one of its files; a segmentation; or an
+//! RT structure set. All are in LPS millimetres.
 
 mod charset;
 mod data_set;
 mod image;
+mod jpeg;
 mod pixels;
 mod rtstruct;
+mod segmentation;
 mod stack;
 
 use std::path::{Path, PathBuf};
@@ -15,6 +17,7 @@ use dicom_dictionary_std::tags;
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
+use super::limits::product;
 use super::source::{Source, start_of};
 use crate::io::text;
 use crate::message::{Notes, Setting, message};
@@ -127,28 +130,30 @@ impl Survey {
             _ => {}
         }
         let all: Vec<Series> = stacks.iter().map(|stack| stack.series.clone()).collect();
-        let holds_member = |stack: &Stack| stack.images().any(|image| Some(&*image.path) == member);
-        let only_volume =
-            || match Vec::from_iter((0..all.len()).filter(|&at| all[at].size[2] > 1))[..] {
-                [only] => Some(only),
-                _ => (all.len() == 1).then_some(0),
-            };
-        let chosen = match &source.options.series {
-            _ if stacks.is_empty() => return Err(self.why_empty()),
-            Some(name) => Some(Series::choose(&all, name)?),
-            None => stacks.iter().position(holds_member).or_else(only_volume),
+        // The series that the user may mean: those in the named file, else those that have segments.
+        let is_meant = |stack: &Stack| match member {
+            Some(member) => stack.images().any(|image| image.path == member),
+            None => source.options.roi.is_some() && stack.is_segmentation(),
         };
-        let largest =
-            || (0..all.len()).rev().max_by_key(|&at| all[at].size.iter().product::<usize>());
-        let place = chosen.or_else(largest).unwrap_or(0);
+        let those = |test: &dyn Fn(&Stack) -> bool| {
+            Some(Vec::from_iter((0..all.len()).filter(|&at| test(&stacks[at]))))
+                .filter(|some| !some.is_empty())
+        };
+        let meant = match &source.options.series {
+            Some(name) if !stacks.is_empty() => vec![Series::choose(&all, name)?],
+            _ => those(&is_meant)
+                .or(those(&|stack| stack.series.size[2] > 1))
+                .or(those(&|_| true))
+                .ok_or_else(|| self.why_empty())?,
+        };
+        let largest = meant.iter().rev().max_by_key(|&&at| product(&all[at].size));
+        let (place, is_a_guess) = (largest.copied().unwrap_or(0), meant.len() > 1);
         let stack = &stacks[place];
 
         let mut notes = Notes::default();
         notes.extend(self.left_out(stack));
-        if all.len() > 1
-            && source.options.series.is_none()
-            && (member.is_none() || chosen.is_none())
-        {
+        let is_named = member.is_some() || source.options.series.is_some();
+        if is_a_guess || all.len() > 1 && !is_named {
             let (name, list) = (&stack.series.name, Series::list(&all));
             notes.push(message![
                 "read the series \"",
@@ -163,7 +168,7 @@ impl Survey {
         let report = source.progress;
         let progress = |done: f64| report(SURVEY_SHARE + (1.0 - SURVEY_SHARE) * done);
         let mut volume = stack.volume(&progress, &mut notes)?;
-        (volume.series, volume.series_read, volume.is_a_guess) = (all, place, chosen.is_none());
+        (volume.series, volume.series_read, volume.is_a_guess) = (all, place, is_a_guess);
         Ok(in_patient(Content::Volume(volume.into()), notes))
     }
 

@@ -1,12 +1,14 @@
-//! The stored numbers of a DICOM image: plain, RLE, JPEG or JPEG 2000 (PS3.5 section 8, annex G).
+//! The stored numbers of a DICOM image: plain, deflated, RLE, JPEG or JPEG 2000 (PS3.5 section 8, annex G).
 //!
 //! Each codec's own idea of the size is checked against the header's before it decodes.
 
 use std::borrow::Cow;
 
 use dicom_dictionary_std::{tags, uids};
+use flate2::bufread::DeflateDecoder;
 
 use super::data_set::{DataSet, File, syntax_name};
+use super::jpeg;
 use crate::io::scan::binary::{ByteOrder, cut_short};
 use crate::io::scan::limits::guarded;
 use crate::util::memory;
@@ -17,8 +19,11 @@ use crate::{Error, Result};
 pub(super) struct PixelFormat {
     /// Columns and rows.
     pub size: [usize; 2],
-    pub bytes: usize,
+    /// The bits that a pixel takes: 1, 8, 16 or 32.
+    pub allocated: usize,
     pub is_signed: bool,
+    /// The least and the greatest of the numbers that stand for no data.
+    pub padding: Option<[i64; 2]>,
     /// How many of a pixel's bits hold its number, and how many lie below those.
     bits: usize,
     shift: usize,
@@ -28,17 +33,20 @@ pub(super) struct PixelFormat {
 pub(super) struct Pixels<'a> {
     format: PixelFormat,
     codec: Codec,
+    /// The data of each frame. Plain frames share one, since they need not start on a byte.
     frames: Vec<Cow<'a, [u8]>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Codec {
     Plain(ByteOrder),
+    Deflated,
     RunLength,
     Jpeg,
     Jpeg2000,
 }
 
+const DEFLATED_FRAMES: &str = "1.2.840.10008.1.2.8.1";
 const CODESTREAM_START: &[u8] = b"\xFF\x4F\xFF\x51";
 
 impl PixelFormat {
@@ -47,20 +55,31 @@ impl PixelFormat {
         let (size, allocated) =
             ([short(tags::COLUMNS), short(tags::ROWS)], short(tags::BITS_ALLOCATED));
         let bits = top.short(tags::BITS_STORED).unwrap_or(allocated);
-        let is_palette = top.bytes(tags::PHOTOMETRIC_INTERPRETATION).starts_with(b"PALETTE");
+        // A segmentation's palette only colours its labels.
+        let is_palette = top.bytes(tags::PHOTOMETRIC_INTERPRETATION).starts_with(b"PALETTE")
+            && top.bytes(tags::SEGMENTATION_TYPE).is_empty();
         let cause = match allocated {
             _ if short(tags::SAMPLES_PER_PIXEL) > 1 || is_palette => {
                 "the image is in colour, so it is no slice of a volume"
             }
-            1 => "DICOM segmentations of one bit a pixel are not read; save this one as NRRD",
-            8 | 16 | 32 if !size.contains(&0) && (1..=allocated).contains(&bits) => {
+            1 | 8 | 16 | 32 if !size.contains(&0) && (1..=allocated).contains(&bits) => {
                 let shift = (short(tags::HIGH_BIT) + 1).saturating_sub(bits).min(allocated - bits);
                 let is_signed = short(tags::PIXEL_REPRESENTATION) == 1;
-                return Ok(Self { size, bytes: allocated / 8, is_signed, bits, shift });
+                let padding = padding(top, is_signed);
+                return Ok(Self { size, allocated, is_signed, padding, bits, shift });
             }
             _ => "the image's size or bit depth is impossible",
         };
         Err(Error::invalid(cause))
+    }
+
+    pub fn is_padding(self, number: i64) -> bool {
+        self.padding.is_some_and(|[least, greatest]| (least..=greatest).contains(&number))
+    }
+
+    /// The bytes that so many frames take.
+    fn length(self, frames: usize) -> usize {
+        (self.count() * self.allocated).saturating_mul(frames).div_ceil(8)
     }
 
     fn count(self) -> usize {
@@ -85,9 +104,19 @@ impl PixelFormat {
     }
 }
 
+/// A value, or a range that runs either way from it (PS3.3 C.7.5.1.1.2).
+fn padding(top: &DataSet, is_signed: bool) -> Option<[i64; 2]> {
+    let number =
+        |tag| top.short(tag).map(|word| if is_signed { (word as i16).into() } else { word as i64 });
+    let value = number(tags::PIXEL_PADDING_VALUE)?;
+    let limit = number(tags::PIXEL_PADDING_RANGE_LIMIT).unwrap_or(value);
+    Some([value.min(limit), value.max(limit)])
+}
+
 impl<'a> Pixels<'a> {
     pub fn new(file: &File, top: &DataSet<'a>, format: PixelFormat, count: usize) -> Result<Self> {
         let codec = match file.syntax.as_str() {
+            DEFLATED_FRAMES => Codec::Deflated,
             uids::RLE_LOSSLESS => Codec::RunLength,
             uids::JPEG_BASELINE8_BIT
             | uids::JPEG_EXTENDED12_BIT
@@ -108,8 +137,8 @@ impl<'a> Pixels<'a> {
         };
         let frames: Vec<_> = match codec {
             Codec::Plain(_) => {
-                let frames = top.raw(tags::PIXEL_DATA).chunks_exact(format.count() * format.bytes);
-                frames.take(count).map(Cow::from).collect()
+                let all = top.raw(tags::PIXEL_DATA);
+                vec![all.into(); if all.len() < format.length(count) { 0 } else { count }]
             }
             _ => join_fragments(top.fragments()?.get(1..).unwrap_or_default(), count),
         };
@@ -126,9 +155,15 @@ impl<'a> Pixels<'a> {
         let (format, data) = (self.format, &self.frames[frame]);
         memory::check(format.count(), 16)?;
         let (words, shift) = match self.codec {
-            Codec::Plain(order) => (words(data, format.bytes, order), format.shift),
+            Codec::Plain(order) => (unpack(data, frame, format, order), format.shift),
+            Codec::Deflated => {
+                let length = format.length(1);
+                let inflated = DeflateDecoder::new(&data[..]);
+                let plain = memory::read(inflated, length, length as u64, |_| cut_short())?;
+                (unpack(&plain, 0, format, ByteOrder::Little), format.shift)
+            }
             Codec::RunLength => (run_length(data, format).ok_or_else(cut_short)?, format.shift),
-            Codec::Jpeg => (jpeg(data, format)?, 0),
+            Codec::Jpeg => (jpeg::decode(data, |size, grey| format.check_size(size, grey))?, 0),
             Codec::Jpeg2000 => (jpeg_2000(data, format)?, 0),
         };
         if words.len() != format.count() {
@@ -149,6 +184,17 @@ fn join_fragments<'a>(fragments: &[&'a [u8]], frames: usize) -> Vec<Cow<'a, [u8]
     fragments.chunk_by(|_, next| continues(next)).map(|parts| parts.concat().into()).collect()
 }
 
+/// The pixels of one frame in plain data. Single bits fill each byte from its lowest.
+fn unpack(data: &[u8], frame: usize, format: PixelFormat, order: ByteOrder) -> Vec<u32> {
+    let (first, end) = (frame * format.count(), (frame + 1) * format.count());
+    match format.allocated / 8 {
+        0 => (first..end)
+            .map_while(|at| Some(u32::from(data.get(at / 8)? >> (at % 8) & 1)))
+            .collect(),
+        size => words(data.get(first * size..end * size).unwrap_or_default(), size, order),
+    }
+}
+
 fn words(data: &[u8], size: usize, order: ByteOrder) -> Vec<u32> {
     let append = |word: u32, &byte: &u8| word << 8 | u32::from(byte);
     let word = |bytes: &[u8]| match order {
@@ -162,12 +208,14 @@ fn words(data: &[u8], size: usize, order: ByteOrder) -> Vec<u32> {
 /// but allocates as many offsets as the data claims.
 fn run_length(data: &[u8], format: PixelFormat) -> Option<Vec<u32>> {
     let header = words(data.get(..64)?, 4, ByteOrder::Little);
+    let segments = format.allocated.div_ceil(8);
+    let length = format.length(1) / segments;
     // A run of 128 takes two bytes.
-    if header[0] as usize != format.bytes || format.count() > 64 * data.len() {
+    if header[0] as usize != segments || length > 64 * data.len() {
         return None;
     }
-    let mut pixels = vec![0; format.count()];
-    for &offset in &header[1..=format.bytes] {
+    let mut pixels = vec![0; length];
+    for &offset in &header[1..=segments] {
         let (mut rest, mut plane) =
             (data.get(offset as usize..)?, Vec::with_capacity(pixels.len()));
         while plane.len() < pixels.len() {
@@ -182,20 +230,12 @@ fn run_length(data: &[u8], format: PixelFormat) -> Option<Vec<u32>> {
             .zip(plane)
             .for_each(|(pixel, byte)| *pixel = *pixel << 8 | u32::from(byte));
     }
-    Some(pixels)
-}
-
-fn jpeg(data: &[u8], format: PixelFormat) -> Result<Vec<u32>> {
-    use jpeg_decoder::Decoder;
-    use jpeg_decoder::PixelFormat::{L8, L16};
-    let mut decoder = Decoder::new(data);
-    let info =
-        guarded("JPEG", || decoder.read_info().map(|()| decoder.info()))?.ok_or_else(cut_short)?;
-    let is_grey = matches!(info.pixel_format, L8 | L16);
-    format.check_size([info.width.into(), info.height.into()], is_grey)?;
-    let bytes = guarded("JPEG", || decoder.decode())?;
-    // The crate gives the machine's byte order, and export has asserted that to be little.
-    Ok(words(&bytes, (bytes.len() / format.count()).max(1), ByteOrder::Little))
+    let packed = || Vec::from_iter(pixels.iter().map(|&byte| byte as u8));
+    Some(if format.allocated == 1 {
+        unpack(&packed(), 0, format, ByteOrder::Little)
+    } else {
+        pixels
+    })
 }
 
 fn jpeg_2000(data: &[u8], format: PixelFormat) -> Result<Vec<u32>> {

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{from_rows, into_scan, unless_gap};
+use super::{Band, from_rows, into_scan, unless_gap};
 use crate::io::scan::limits::{CELLS, product};
 use crate::io::scan::source::Source;
 use crate::io::text::{self, Line, quoted};
@@ -90,7 +90,7 @@ pub(in crate::io::scan) fn parse(text: &str, source: &mut Source) -> Result<Scan
     let count = CELLS.check_claim(product(&size), 2, text.len())?;
     let (origin, step) = header.placement(cells)?;
     let marker = header.get("nodata_value", height)?.or(header.get("null", height)?);
-    let factor = header.get("multiplier", text::number)?.unwrap_or(1.0);
+    let band = Band { scale: header.get("multiplier", text::number)?, ..Band::default() };
 
     let mut heights = memory::with_capacity(count)?;
     for line in lines {
@@ -100,7 +100,7 @@ pub(in crate::io::scan) fn parse(text: &str, source: &mut Source) -> Result<Scan
             }
             let value = height(word).map_err(|error| line.blame(error))?;
             source.count(heights.len(), count);
-            heights.push(factor * unless_gap(value, marker.unwrap_or(-9999.0)));
+            heights.push(unless_gap(value, marker.unwrap_or(-9999.0)));
         }
     }
     if heights.len() < count || count == 0 {
@@ -111,7 +111,7 @@ pub(in crate::io::scan) fn parse(text: &str, source: &mut Source) -> Result<Scan
     }
     let mut grid = from_rows(size, origin, step.with_y(-step.y), heights)?;
     grid.origin = origin;
-    into_scan(grid, None, source, Notes::default())
+    into_scan(grid, band, source, Notes::default())
 }
 
 /// NaN stands for no data, which GRASS writes as a star.

@@ -1,14 +1,15 @@
 //! GeoTIFF with one band of heights, in strips or tiles; or a plain TIFF beside its world file.
+//! Gaps may be marked by a value, an alpha band, a mask, or tiles that are left out.
 
 use std::io::Cursor;
 
 use glam::{DAffine2, DVec2};
-use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError, TiffResult};
 
-use super::{from_rows, into_scan, unless_gap};
-use crate::io::scan::geo::{Reference, geo_key};
+use super::{Band, from_rows, into_scan};
+use crate::io::scan::crs::GeoKeys;
 use crate::io::scan::limits::{CELLS, guarded, product};
 use crate::io::scan::source::Source;
 use crate::io::text;
@@ -22,32 +23,39 @@ type Tiff<'a> = Decoder<Cursor<&'a [u8]>>;
 /// LZW's best ratio is the highest of the codecs', and is under this.
 const BEST_RATIO: usize = 4096;
 
+/// What the tag PhotometricInterpretation may say.
+const WHITE_IS_ZERO: u16 = 0;
+const BLACK_IS_ZERO: u16 = 1;
+const MASK: u16 = 4;
+
 /// The tags of the first image.
 struct Tags {
     size: [usize; 2],
-    color: ColorType,
-    /// Whether 0 is white, for which the crate would turn the numbers over.
-    is_negative: bool,
+    /// Whether it has one band, or one and an alpha.
+    is_of_heights: bool,
     /// From a pixel's column and row to the position of its centre.
     placement: Option<DAffine2>,
-    keys: Option<Vec<u16>>,
-    no_data: f64,
-    /// The slope and intercept that turn a stored number into a height.
-    rescale: [f64; 2],
+    band: Band,
 }
 
-pub(in crate::io::scan) fn parse(bytes: &[u8], source: &mut Source) -> Result<Scan> {
+fn open(bytes: &[u8]) -> Result<Tiff<'_>> {
     let mut limits = Limits::default();
     // One strip may hold the whole image. A tag's values are in the file, but take 32 bytes each.
     limits.decoding_buffer_size = bytes.len().saturating_mul(BEST_RATIO).min(1 << 30);
     limits.intermediate_buffer_size = bytes.len();
-    let mut tiff = guarded("TIFF", || Decoder::new(Cursor::new(bytes)))?.with_limits(limits);
+    Ok(guarded("TIFF", || Decoder::new(Cursor::new(bytes)))?.with_limits(limits))
+}
+
+pub(in crate::io::scan) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Result<Scan> {
+    let mut tiff = open(&bytes)?;
     let tags = guarded("TIFF", || Tags::read(&mut tiff))?;
-    if !matches!(tags.color, ColorType::Gray(8..)) || tags.is_negative {
+    if !tags.is_of_heights {
         return Err(Error::invalid("this TIFF is a picture, not one band of heights"));
     }
-    let count =
-        CELLS.check_claim(product(&tags.size), 1, bytes.len().saturating_mul(BEST_RATIO))?;
+    // Tiles with no data need take no room, but each has an entry.
+    let tiles = guarded("TIFF", || Ok::<_, Error>(tiff.chunk_dimensions()))?;
+    let room = (tiles.0 as usize * tiles.1 as usize).clamp(BEST_RATIO, 1 << 16);
+    let count = CELLS.check_claim(product(&tags.size), 1, bytes.len().saturating_mul(room))?;
     memory::check(count, 16)?;
 
     let mut notes = Notes::default();
@@ -68,71 +76,190 @@ pub(in crate::io::scan) fn parse(bytes: &[u8], source: &mut Source) -> Result<Sc
     if across.y.abs().max(down.x.abs()) > 1e-12 * across.x.abs() {
         return Err(Error::invalid("the grid is turned from north; gdalwarp makes it upright"));
     }
-    let heights = tags.heights(guarded("TIFF", || tiff.read_image())?);
-    CELLS.check_claim(count as u64, 1, heights.len())?;
+    let mut heights = vec![f64::NAN; count];
+    read_bands(&mut tiff, |band, cell, value| match band {
+        0 if value.abs() < 1e38 => heights[cell] = value,
+        1 if value <= 0.0 => heights[cell] = f64::NAN,
+        _ => {}
+    })?;
+    let outside = source.sidecar("msk");
+    let mask = match &outside {
+        Some(path) => source.read(path).map(|file| bytes = file).map(|()| Some(0))?,
+        None => own_mask(&mut bytes, tags.size)?,
+    };
+    if let Some(image) = mask {
+        let masked = apply_mask(&bytes, image, tags.size, &mut heights);
+        masked.map_err(|error| {
+            error.at("the mask").in_file(outside.as_deref().unwrap_or(source.path))
+        })?;
+    }
     let grid = from_rows(tags.size, placement.translation, DVec2::new(across.x, down.y), heights)?;
-    // Keys that do not say what kind of map this is leave that to be guessed.
-    let keys = tags
-        .keys
-        .as_deref()
-        .filter(|keys| [1024, 3072, 3076].iter().any(|&key| geo_key(keys, key).is_some()));
-    into_scan(grid, keys.map(Reference::of_geo_keys), source, notes)
+    into_scan(grid, tags.band, source, notes)
 }
 
 impl Tags {
     fn read(tiff: &mut Tiff) -> TiffResult<Self> {
         const GDAL_METADATA: u16 = 42112;
-        let (columns, rows) = tiff.dimensions()?;
-        let keys = tiff.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?;
         let mut words = |tag| {
             let text = tiff.find_tag(tag)?.map(|value| value.into_string()).transpose()?;
             Ok::<_, TiffError>(text.unwrap_or_default())
         };
         let (no_data, metadata) = (words(Tag::GdalNodata)?, words(Tag::Unknown(GDAL_METADATA))?);
-        // Such as `<Item name="SCALE" sample="0" role="scale">0.1</Item>`.
-        let item = |role: &str| {
-            let value =
-                metadata.split_once(&format!("role=\"{role}\""))?.1.split(['>', '<']).nth(1)?;
-            text::any_number(value)
+        let keys = GeoKeys {
+            text: words(Tag::GeoAsciiParamsTag)?,
+            directory: tiff.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?.unwrap_or_default(),
+            numbers: numbers(tiff, Tag::GeoDoubleParamsTag)?,
         };
-        Ok(Self {
-            size: [columns as usize, rows as usize],
-            color: tiff.colortype()?,
-            is_negative: tiff.find_tag_unsigned(Tag::PhotometricInterpretation)? == Some(0_u16),
-            placement: placement(tiff, keys.as_deref().unwrap_or_default())?,
-            keys,
-            no_data: text::any_number(&no_data).unwrap_or(f64::NAN),
-            rescale: [item("scale").unwrap_or(1.0), item("offset").unwrap_or(0.0)],
-        })
-    }
-
-    fn heights(&self, image: DecodingResult) -> Vec<f64> {
-        let height = |stored: f64| match unless_gap(stored, self.no_data) {
-            value if value.abs() < 1e38 => value * self.rescale[0] + self.rescale[1],
-            _ => f64::NAN,
-        };
-        macro_rules! any_of {
-            ($($kind:ident)*) => {
-                match image {
-                    $(DecodingResult::$kind(all) => all.into_iter().map(|v| height(v as f64)).collect(),)*
-                    DecodingResult::F16(all) => all.into_iter().map(|v| height(v.into())).collect(),
-                    DecodingResult::F64(all) => all.into_iter().map(height).collect(),
-                }
-            };
+        let is_referenced = [1024, 3072].iter().any(|&key| keys.code(key).is_some());
+        let (no_data, reference) = (text::any_number(&no_data), keys.reference());
+        let mut band = Band { no_data, reference, is_referenced, ..Band::default() };
+        if !metadata.trim().is_empty() {
+            band.amend(&metadata).map_err(std::io::Error::other)?;
         }
-        any_of!(U8 U16 U32 U64 I8 I16 I32 I64 F32)
+        let extra = tiff.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples)?.unwrap_or_default();
+        let has_one_band = match tiff.colortype()? {
+            ColorType::Multiband { bit_depth: 8.., num_samples: 2 } => matches!(extra[..], [1 | 2]),
+            other => matches!(other, ColorType::Gray(8..)),
+        };
+        // Where 0 is white, the crate would turn the numbers over.
+        let is_negative =
+            tiff.find_tag_unsigned(Tag::PhotometricInterpretation)? == Some(WHITE_IS_ZERO);
+        Ok(Self {
+            size: size(tiff)?,
+            is_of_heights: has_one_band && !is_negative,
+            placement: placement(tiff, &keys)?,
+            band,
+        })
     }
 }
 
-fn placement(tiff: &mut Tiff, keys: &[u16]) -> TiffResult<Option<DAffine2>> {
+fn size(tiff: &mut Tiff) -> TiffResult<[usize; 2]> {
+    tiff.dimensions().map(|(columns, rows)| [columns as usize, rows as usize])
+}
+
+fn numbers(tiff: &mut Tiff, tag: Tag) -> TiffResult<Vec<f64>> {
+    Ok(tiff.find_tag(tag)?.map(|value| value.into_f64_vec()).transpose()?.unwrap_or_default())
+}
+
+/// Calls `visit` with the band, the cell and the value of each sample of the current image, a cell's
+/// bands in order. A strip or a tile that the file leaves out is passed over.
+fn read_bands(tiff: &mut Tiff, mut visit: impl FnMut(usize, usize, f64)) -> Result<()> {
+    check_codec(guarded("TIFF", || tiff.find_tag_unsigned(Tag::Compression))?.unwrap_or(1))?;
+    guarded("TIFF", || {
+        let ([columns, rows], (wide, high)) = (size(tiff)?, tiff.chunk_dimensions());
+        let (wide, high, color) = (wide as usize, high as usize, tiff.colortype()?);
+        let is_tiled = tiff.get_chunk_type() == ChunkType::Tile;
+        let lengths = tiff.get_tag_u64_vec(if is_tiled {
+            Tag::TileByteCounts
+        } else {
+            Tag::StripByteCounts
+        })?;
+        let is_planar = tiff.find_tag_unsigned(Tag::PlanarConfiguration)? == Some(2_u16);
+        let bands = if is_planar { 1 } else { usize::from(color.num_samples()) };
+        let (across, down) = (columns.div_ceil(wide), rows.div_ceil(high));
+        for chunk in (0..lengths.len()).filter(|&chunk| lengths[chunk] > 0) {
+            let (plane, left, top) =
+                (chunk / across / down, chunk % across * wide, chunk / across % down * high);
+            let width = wide.min(columns - left);
+            let mut values = into_numbers(tiff.read_chunk(chunk as u32)?);
+            let mut stride = width * bands;
+            if color.bit_depth() == 1 {
+                let bits =
+                    |byte: f64| (0..8).rev().map(move |bit| f64::from(byte as u8 >> bit & 1));
+                (values, stride) =
+                    (values.into_iter().flat_map(bits).collect(), stride.next_multiple_of(8));
+            }
+            for (y, row) in (top..rows).zip(values.chunks(stride)) {
+                for (at, &value) in row.iter().take(width * bands).enumerate() {
+                    visit(plane + at % bands, y * columns + left + at / bands, value);
+                }
+            }
+        }
+        Ok::<_, TiffError>(())
+    })
+}
+
+fn check_codec(code: u16) -> Result<()> {
+    let name = match code {
+        1 | 5 | 8 | 32773 | 32946 => return Ok(()),
+        6 | 7 => "JPEG".into(),
+        34887 => "LERC".into(),
+        34925 => "LZMA".into(),
+        50000 => "Zstandard".into(),
+        _ => format!("the method {code}"),
+    };
+    Err(Error::invalid(format!(
+        "TIFFs that are compressed by {name} are not read; \
+         `gdal_translate -co COMPRESS=DEFLATE` converts this one"
+    )))
+}
+
+fn into_numbers(samples: DecodingResult) -> Vec<f64> {
+    macro_rules! any_of {
+        ($($kind:ident)*) => {
+            match samples {
+                $(DecodingResult::$kind(all) => all.into_iter().map(|value| value as f64).collect(),)*
+                DecodingResult::F16(all) => all.into_iter().map(f64::from).collect(),
+                DecodingResult::F64(all) => all,
+            }
+        };
+    }
+    any_of!(U8 U16 U32 U64 I8 I16 I32 I64 F32)
+}
+
+/// The number of the image that masks the first, if one does. The crate decodes no masks, so this
+/// marks it in `bytes` as a picture.
+fn own_mask(bytes: &mut [u8], wanted: [usize; 2]) -> Result<Option<usize>> {
+    /// More than a pyramid and its masks take.
+    const MOST_IMAGES: usize = 64;
+    let mut tiff = open(bytes)?;
+    let found = guarded("TIFF", || {
+        for image in 1..MOST_IMAGES {
+            if !tiff.more_images() {
+                break;
+            }
+            // An overview that cannot be opened is no mask, and the next is still reached.
+            if tiff.next_image().is_ok()
+                && tiff.find_tag_unsigned(Tag::PhotometricInterpretation)? == Some(MASK)
+                && size(&mut tiff)? == wanted
+            {
+                return Ok(tiff.ifd_pointer().map(|start| (image, start.0 as usize)));
+            }
+        }
+        Ok::<_, TiffError>(None)
+    })?;
+    let Some((image, start)) = found else { return Ok(None) };
+    let short = if bytes[0] == b'I' { u16::to_le_bytes } else { u16::to_be_bytes };
+    // The lengths of a directory's count and of its entries, and where an entry's value is.
+    let (count, each, value) = if bytes[2..4] == short(43) { (8, 20, 12) } else { (2, 12, 8) };
+    let mut entries = bytes.get_mut(start + count..).unwrap_or_default().chunks_exact_mut(each);
+    let entry = entries.find(|entry| entry[..2] == short(Tag::PhotometricInterpretation.to_u16()));
+    entry.into_iter().for_each(|entry| entry[value..][..2].copy_from_slice(&short(BLACK_IS_ZERO)));
+    Ok(Some(image))
+}
+
+/// Removes the heights where a mask is 0, or has no tile.
+fn apply_mask(bytes: &[u8], image: usize, wanted: [usize; 2], heights: &mut [f64]) -> Result<()> {
+    let mut tiff = open(bytes)?;
+    if guarded("TIFF", || tiff.seek_to_image(image).and_then(|()| size(&mut tiff)))? != wanted {
+        return Err(Error::invalid("it is not of the grid's size"));
+    }
+    let mut is_kept = vec![false; heights.len()];
+    read_bands(&mut tiff, |band, cell, value| is_kept[cell] |= band == 0 && value > 0.0)?;
+    heights
+        .iter_mut()
+        .zip(is_kept)
+        .filter(|(_, is_kept)| !is_kept)
+        .for_each(|(h, _)| *h = f64::NAN);
+    Ok(())
+}
+
+fn placement(tiff: &mut Tiff, keys: &GeoKeys) -> TiffResult<Option<DAffine2>> {
     const RASTER_TYPE: u16 = 1025;
     const PIXEL_IS_POINT: u16 = 2;
-    let mut numbers = |tag| {
-        let values = tiff.find_tag(tag)?.map(|value| value.into_f64_vec()).transpose()?;
-        Ok::<_, TiffError>(values.unwrap_or_default())
-    };
-    let matrix = numbers(Tag::ModelTransformationTag)?;
-    let (scale, tie) = (numbers(Tag::ModelPixelScaleTag)?, numbers(Tag::ModelTiepointTag)?);
+    let matrix = numbers(tiff, Tag::ModelTransformationTag)?;
+    let (scale, tie) =
+        (numbers(tiff, Tag::ModelPixelScaleTag)?, numbers(tiff, Tag::ModelTiepointTag)?);
     let from_raster = match (&matrix[..], &scale[..], &tie[..]) {
         (&[a, b, _, x, c, d, _, y, ..], ..) => DAffine2::from_cols_array(&[a, c, b, d, x, y]),
         (_, &[dx, dy, ..], &[i, j, _, x, y, ..]) => {
@@ -140,7 +267,7 @@ fn placement(tiff: &mut Tiff, keys: &[u16]) -> TiffResult<Option<DAffine2>> {
         }
         _ => return Ok(None),
     };
-    let to_centre = if geo_key(keys, RASTER_TYPE) == Some(PIXEL_IS_POINT) { 0.0 } else { 0.5 };
+    let to_centre = if keys.code(RASTER_TYPE) == Some(PIXEL_IS_POINT) { 0.0 } else { 0.5 };
     Ok(Some(from_raster * DAffine2::from_translation(DVec2::splat(to_centre))))
 }
 

@@ -1,12 +1,14 @@
-//! Height grids, and what their formats share: rows from the north, gaps, and a `.prj` file.
+//! Height grids, and what their formats share: rows from the north, gaps, and the files beside them.
 
 pub(super) mod ascii;
 pub(super) mod geotiff;
 
 use glam::DVec2;
 
-use super::geo::{Reference, is_on_earth};
+use super::crs::{Plan, Reference, length_named_in};
+use super::geo::{self, is_on_earth};
 use super::source::Source;
+use crate::io::text;
 use crate::message::{Notes, Setting, message};
 use crate::scan::{Content, HeightGrid, Scan};
 use crate::{Error, Result};
@@ -38,22 +40,93 @@ fn unless_gap(value: f64, marker: f64) -> f64 {
     if is_extreme || value as f32 == marker as f32 { f64::NAN } else { value }
 }
 
-/// The scan of a grid. Where the file has no `reference` of its own, a `.prj` may.
-fn into_scan(
-    grid: HeightGrid,
-    reference: Option<Reference>,
-    source: &mut Source,
-    notes: Notes,
-) -> Result<Scan> {
-    let beside = source.companion_text(&["prj"])?.map(|text| Reference::of_text(&text));
-    let (step, content) = (grid.step, Content::Heights(grid));
-    let reference = match reference.or(beside) {
-        Some(reference) => reference,
-        None => {
-            Reference { in_degrees: guess_degrees(&content, step, source)?, ..Reference::default() }
+/// What a grid's stored numbers mean.
+#[derive(Default)]
+struct Band {
+    no_data: Option<f64>,
+    scale: Option<f64>,
+    offset: Option<f64>,
+    unit: Option<String>,
+    reference: Reference,
+    /// Whether the file names a reference system, understood or not.
+    is_referenced: bool,
+}
+
+impl Band {
+    /// Takes what GDAL's XML says of the first band: in a TIFF tag, or in an `.aux.xml` file.
+    fn amend(&mut self, xml: &str) -> Result<(), roxmltree::Error> {
+        for node in roxmltree::Document::parse(xml.trim_end_matches('\0'))?.descendants() {
+            let is_other = |node: roxmltree::Node| {
+                let differs =
+                    |name, first| node.attribute(name).is_some_and(|number| number != first);
+                differs("sample", "0") || differs("band", "1")
+            };
+            let value = node.text().unwrap_or_default().trim();
+            let remark = node.attribute("name").or(node.attribute("key"));
+            // A remark called "scale" is as likely to be the map's.
+            let is_remark = remark.is_some() && !node.has_attribute("role");
+            match node
+                .attribute("role")
+                .or(remark)
+                .unwrap_or(node.tag_name().name())
+                .to_lowercase()
+                .as_str()
+            {
+                _ if value.is_empty() || node.ancestors().any(is_other) => {}
+                "nodatavalue" => self.no_data = text::any_number(value),
+                "scale" if !is_remark => self.scale = text::any_number(value),
+                "offset" if !is_remark => self.offset = text::any_number(value),
+                "unittype" => self.unit = Some(value.to_owned()),
+                "units" | "unit" => _ = self.unit.get_or_insert_with(|| value.to_owned()),
+                "srs" => self.reference = Reference::of_text(value).or(self.reference),
+                _ => {}
+            }
         }
-    };
-    reference.place(content, source.options.frame, notes)
+        Ok(())
+    }
+}
+
+/// The scan of a grid of stored numbers. As in GDAL, an `.aux.xml` file overrules the grid's own
+/// `band`. A `.prj` file adds what neither says.
+fn into_scan(
+    mut grid: HeightGrid,
+    mut band: Band,
+    source: &mut Source,
+    mut notes: Notes,
+) -> Result<Scan> {
+    if let Some(path) = source.sidecar("aux.xml") {
+        let xml = text::decode(source.read(&path)?);
+        xml.and_then(|xml| band.amend(&xml).map_err(Error::invalid))
+            .map_err(|error| error.in_file(path))?;
+    }
+    let [no_data, scale, offset] =
+        [band.no_data.unwrap_or(f64::NAN), band.scale.unwrap_or(1.0), band.offset.unwrap_or(0.0)];
+    grid.heights
+        .iter_mut()
+        .for_each(|height| *height = unless_gap(*height, no_data) * scale + offset);
+
+    let height = band.unit.as_deref().and_then(length_named_in);
+    if let Some(unit) = band.unit.filter(|_| height.is_none()) {
+        notes.push(format!("the heights' unit, {}, is no known length", text::quoted(&unit)));
+    }
+    let beside = source.companion_text(&["prj"])?.map(|text| Reference::of_text(&text));
+    let mut reference = Reference { height, ..Reference::default() }
+        .or(band.reference)
+        .or(beside.unwrap_or_default());
+    let (step, content) = (grid.step, Content::Heights(grid));
+    if reference.plan.is_none() && guess_degrees(&content, step, source)? {
+        reference.plan = Some(Plan::Angles(1.0));
+    } else if reference.plan.or(reference.height.map(Plan::Lengths)).is_none()
+        && source.options.frame.units.is_none()
+        && (beside.is_some() || band.is_referenced)
+    {
+        notes.push(message![
+            "the reference system gives no units; ",
+            Setting::UNITS,
+            " states them"
+        ]);
+    }
+    geo::place(content, reference, source.options.frame, notes)
 }
 
 /// A map in degrees, taken as it is, is a needle: far taller than it is wide.

@@ -6,14 +6,15 @@ mod matrix;
 use glam::DVec3;
 
 use super::colours::{Channels, into_cloud};
-use super::geo::{Reference, is_on_earth};
+use super::crs::{Plan, Reference};
+use super::geo::{self, is_on_earth};
 use super::limits::POINTS;
 use super::source::Source;
 use crate::io::text::{self, Line, Row, Table};
 use crate::message::Notes;
 use crate::scan::{Content, Contours, Scan, Structure};
 use crate::surface::Bounds;
-use crate::{Frame, Result};
+use crate::{Frame, Result, Units};
 use columns::Columns;
 
 /// Names that promise contours.
@@ -67,8 +68,12 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
     let colours = rows.colours.into_colours(rows.points.len());
     let (cloud, appearance) = into_cloud(rows.points, rows.normals, colours, &mut notes);
     if position.in_degrees {
-        let reference = Reference { in_degrees: true, plan: None, height: position.frame.units };
-        let scan = reference.place(Content::Cloud(cloud), source.options.frame, notes)?;
+        let reference = Reference {
+            plan: Some(Plan::Angles(1.0)),
+            height: position.frame.units.map(Units::metres),
+            mercator: None,
+        };
+        let scan = geo::place(Content::Cloud(cloud), reference, source.options.frame, notes)?;
         return Ok(scan.looking(appearance));
     }
     let Bounds { min, max } = Bounds::of(cloud.points.iter().copied());

@@ -160,14 +160,20 @@ pub(crate) fn check_index(index: usize, count: usize, things: &str) -> Result<()
     )))
 }
 
-/// Text with its control characters escaped, so that a name from a file can neither break a
-/// line nor drive the terminal.
+/// Control characters, line and paragraph separators, and the marks that turn text round.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Text with those escaped, so that a name from a file can neither break a line nor drive the
+/// terminal.
 pub(crate) struct Printable<'a>(pub &'a str);
 
 impl Display for Printable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.chars().try_for_each(|c| match c {
-            c if c.is_control() => c.escape_default().fmt(f),
+            c if is_unprintable(c) => c.escape_default().fmt(f),
             c => f.write_char(c),
         })
     }

@@ -1,16 +1,19 @@
 //! `trigsurf convert`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
 use super::input::ModelInput;
-use super::report::{Report, warn};
+use super::report::{Report, shown, warn};
 use crate::brep::{Accuracy, Brep};
+use crate::design::Design;
 use crate::io::model::{self, Format};
+use crate::io::scan::Imported;
 use crate::io::{self, cage_obj, step};
+use crate::surface::Bounds;
 use crate::util::wording::counted;
-use crate::{Error, Result, Tolerance};
+use crate::{Error, Result, Tolerance, Units};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -39,10 +42,30 @@ pub(super) fn run(args: Args) -> Result<Report> {
     Err(Error::invalid(cause).in_file(&args.output))
 }
 
+fn design(input: &ModelInput, output: &Path) -> Result<Design> {
+    let Imported { design, mapping, files, .. } = input.import()?;
+    io::spare_inputs(output, &files)?;
+    if mapping.is_some() {
+        warn("the texture coordinates are left out; `trigsurf mesh` keeps them");
+    }
+    Ok(design)
+}
+
+/// CAD kernels that are built on Parasolid hold a cube of 1 km round the origin.
+fn warn_if_far(bounds: Bounds, units: Units) {
+    const REACH: f64 = 500.0;
+    let reach = bounds.min.abs().max(bounds.max.abs()).max_element() * units.metres();
+    if reach > REACH {
+        warn(format_args!(
+            "the model reaches {reach:.0} m from the origin, and many CAD kernels hold only ±{REACH} m"
+        ));
+    }
+}
+
 fn to_step(Args { input, output, tolerance, .. }: Args) -> Result<Report> {
-    let design = input.design()?;
+    let design = design(&input, &output)?;
     let written = step::write(&output, &design, tolerance.unwrap_or(Brep::TOLERANCE));
-    let step::Written { patches, faces, solids, open_shells, accuracy } =
+    let step::Written { patches, faces, solids, open_shells, accuracy, bounds } =
         written.map_err(|error| error.in_file(input.name()))?;
     let units = design.frame.units.unwrap_or_else(|| {
         warn(
@@ -50,6 +73,7 @@ fn to_step(Args { input, output, tolerance, .. }: Args) -> Result<Report> {
         );
         step::USUAL_UNITS
     });
+    warn_if_far(bounds, units);
     let Accuracy { tolerance, exact_faces, distance, angle } = accuracy;
     let bodies = [(solids, "solid"), (open_shells, "open shell")]
         .into_iter()
@@ -64,7 +88,8 @@ fn to_step(Args { input, output, tolerance, .. }: Args) -> Result<Report> {
         ),
     };
     let name = output.display().to_string();
-    let text = format!("wrote {name}: {bodies} of {}, {closeness}", counted(faces, "face"));
+    let text =
+        format!("wrote {}: {bodies} of {}, {closeness}", shown(&output), counted(faces, "face"));
     let json = json!({
         "output": name, "patches": patches, "curves": 0, "solids": solids, "open_shells": open_shells,
         "faces": faces, "exact_faces": exact_faces, "distance": distance, "angle": angle,
@@ -79,20 +104,20 @@ fn to_step(Args { input, output, tolerance, .. }: Args) -> Result<Report> {
 }
 
 fn to_quads(Args { input, output, .. }: Args) -> Result<Report> {
-    let design = input.design()?;
+    let design = design(&input, &output)?;
     let quads = cage_obj::write(&output, &design).map_err(|error| error.in_file(input.name()))?;
     if !design.curves.is_empty() {
         warn("the curves are left out: the file holds only cages");
     }
     let name = output.display().to_string();
-    let text = format!("wrote {name}: a cage of {}", counted(quads, "quad"));
+    let text = format!("wrote {}: a cage of {}", shown(&output), counted(quads, "quad"));
     Ok(Report::new(text, json!({ "output": name, "patches": quads, "curves": 0 }))
         .in_frame(design.frame))
 }
 
 fn to_model(Args { input, output, plain, .. }: Args) -> Result<Report> {
     let format = model::check_output(&output)?;
-    let mut design = input.design()?;
+    let mut design = design(&input, &output)?;
     let blame = |error: Error| error.in_file(input.name());
     let mut distance = None;
     let patches = if plain || matches!(format, Format::Bpt | Format::Newell) {
@@ -110,7 +135,7 @@ fn to_model(Args { input, output, plain, .. }: Args) -> Result<Report> {
     model::output_warning(&output, &design).into_iter().for_each(warn);
 
     let (name, curves) = (output.display().to_string(), design.curves.len());
-    let text = format!("wrote {name}: {}", super::inspect::contents(patches, curves));
+    let text = format!("wrote {}: {}", shown(&output), super::inspect::contents(patches, curves));
     Ok(Report::new(text, json!({ "output": name, "patches": patches, "curves": curves }))
         .in_frame(design.frame)
         .with_plain_distance(distance))

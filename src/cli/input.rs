@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::report::warn;
 use crate::basis::ShapeRange;
-use crate::design::{Cage, Continuity, Design, ShapeChange};
+use crate::design::{Continuity, Design, ShapeChange};
+use crate::io::scan::Imported;
 use crate::surface::{Model, Shape};
 use crate::{Error, Frame, Result, Space, Units, Up, io};
 
@@ -90,10 +91,9 @@ impl ModelInput {
         self.frame.stated()
     }
 
-    /// The surface, and what its coordinates mean.
-    pub fn load(&self) -> Result<(Model, Frame)> {
-        let design = self.design()?;
-        Ok((design.build().map_err(|error| error.in_file(&self.input))?, design.frame))
+    /// As [`Self::design`], with what else a cage's file has.
+    pub fn import(&self) -> Result<Imported> {
+        self.options.import(&self.input, self.stated())
     }
 }
 
@@ -117,60 +117,52 @@ impl ModelOptions {
 
     /// The design with the flags applied. Building it can still fail.
     pub fn design(&self, path: &Path) -> Result<Design> {
-        let design = self.read(path).and_then(|design| self.applied(design));
-        design.map_err(|error| error.in_file(path))
+        self.design_in(path, Frame::default())
     }
 
     /// As [`Self::design`], with what the user has stated of the coordinates.
     pub fn design_in(&self, path: &Path, stated: Frame) -> Result<Design> {
-        let mut design = self.design(path)?;
-        let overruled = design.frame.restate(stated);
-        overruled.iter().for_each(|line| warn(format_args!("{}: {line}", path.display())));
-        Ok(design)
+        self.import(path, stated).map(|imported| imported.design)
     }
 
-    fn read(&self, path: &Path) -> Result<Design> {
-        if let Some(name) = io::model::example_name(path) {
-            return io::model::example(name);
-        }
-        if is_scan_file(path) {
-            return self.read_cage(path);
-        }
-        let (design, ignored) = io::model::read_with_warnings(path)?;
-        ignored.iter().for_each(|line| warn(format_args!("{}: {line}", path.display())));
-        Ok(design)
+    fn import(&self, path: &Path, stated: Frame) -> Result<Imported> {
+        let mut read = self.read(path).map_err(|error| error.in_file(path))?;
+        read.notes.extend(read.design.frame.restate(stated));
+        read.notes.of(path.display()).for_each(warn);
+        let design = self.applied(read.design).map_err(|error| error.in_file(path))?;
+        Ok(Imported { design, ..read })
     }
 
-    fn read_cage(&self, path: &Path) -> Result<Design> {
+    fn read(&self, path: &Path) -> Result<Imported> {
+        let (design, ignored) = match io::model::example_name(path) {
+            Some(name) => (io::model::example(name)?, Vec::new()),
+            None if is_scan_file(path) => return self.read_cage(path),
+            None => io::model::read_with_warnings(path)?,
+        };
+        let mut read = Imported { design, ..Imported::default() };
+        read.notes.extend(ignored);
+        Ok(read)
+    }
+
+    fn read_cage(&self, path: &Path) -> Result<Imported> {
         const SCAN: &str = "this is a scan, not a model: `trigsurf fit` makes a model of it";
         if !["obj", "off", "ply"].contains(&io::extension(path).as_str()) {
             return Err(Error::invalid(SCAN));
         }
         let mesh = io::scan::read_polygons(path)?;
-        let faces: Vec<&[u32]> = mesh.faces().collect();
         if io::cage_obj::is_marked(path) {
-            let design = io::cage_obj::read(path, &mesh.vertices, &faces)?;
-            return Ok(Design { frame: mesh.frame, ..design });
+            let design = io::cage_obj::read(path, &mesh.vertices, &Vec::from_iter(mesh.faces()))?;
+            return Ok(Imported {
+                design: Design { frame: mesh.frame, ..design },
+                ..Imported::default()
+            });
         }
-        let others = faces.iter().filter(|face| face.len() != 4).count();
-        if faces.is_empty() {
+        if mesh.face_count() == 0 {
             return Err(Error::invalid(SCAN));
-        } else if others > 0 && !self.cage {
+        } else if !self.cage && mesh.faces().any(|face| face.len() != 4) {
             return Err(Error::invalid(format!("{SCAN}, or --cage uses it as a control cage")));
         }
-        let cage = Cage::from_polygons(
-            mesh.vertices.clone(),
-            &faces,
-            Shape::Cubic([QUIET_M; 2]),
-            !self.no_blend,
-        )?;
-        if cage.quads().len() != faces.len() {
-            let name = path.display();
-            warn(format_args!(
-                "{name}: subdivided once, since {others} of its faces are not quads"
-            ));
-        }
-        Ok(Design { cages: vec![cage], frame: mesh.frame, ..Design::default() })
+        mesh.into_cage(Shape::Cubic([QUIET_M; 2]), !self.no_blend)
     }
 
     fn applied(&self, mut design: Design) -> Result<Design> {

@@ -6,7 +6,7 @@ use glam::DVec2;
 use serde_json::{Value, json};
 
 use super::curve_output::{self as output, MOST_SAMPLES, short};
-use super::report::{Report, warn};
+use super::report::{Report, shown, warn};
 use crate::curve::{Interpolant, InterpolateOptions, Keep, Smoothness, interpolate};
 use crate::io::series::{self, read_series};
 use crate::plot::curves::{self, Plane};
@@ -195,5 +195,5 @@ fn report(args: &Args, data: &series::Series, function: &Interpolant) -> Report 
         "broken_knots": function.broken_knots(),
         "intervals": intervals.collect::<Value>(),
     });
-    Report::new(format!("{text}wrote {}", args.output.display()), json)
+    Report::new(format!("{text}wrote {}", shown(&args.output)), json)
 }

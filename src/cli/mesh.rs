@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::input::ModelInput;
-use super::report::{Report, warn};
+use super::report::{Report, shown, warn};
 use crate::gpu::Gpu;
-use crate::io::export::{self, Faces, Format};
+use crate::io::export::{self, Faces, Format, Mapping};
+use crate::io::scan::Imported;
 use crate::tessellate::{self, Options, Plan, Stream, Tessellator};
-use crate::{Result, Tolerance};
+use crate::{Error, Result, Tolerance, io};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -55,10 +56,19 @@ enum Backend {
 
 pub(super) fn run(args: Args) -> Result<Report> {
     let format = Format::of(&args.output)?;
-    let (model, frame) = args.input.load()?;
-    let plan = Plan::new(&model, &args.options(format))
-        .map_err(|error| error.in_file(args.input.name()))?;
+    let Imported { design, mapping, files, .. } = args.input.import()?;
+    let blame = |error: Error| error.in_file(args.input.name());
+    let (model, frame) = (design.build().map_err(blame)?, design.frame);
+    drop(design);
+    let plan = Plan::new(&model, &args.options(format)).map_err(blame)?;
+    let mapping = mapping.map(|mapping| mapping.for_plan(&plan, &model));
     drop(model);
+    let beside = mapping
+        .iter()
+        .filter(|_| format == Format::Obj)
+        .flat_map(|own| export::companions(own, &args.output));
+    beside.chain([args.output.clone()]).try_for_each(|path| io::spare_inputs(&path, &files))?;
+    warn_of_losses(&plan, mapping.as_ref(), format);
     let tessellator = match args.backend {
         Backend::Auto => Tessellator::fastest(&plan),
         Backend::Gpu => Tessellator::gpu(&Gpu::new()?)?,
@@ -71,6 +81,7 @@ pub(super) fn run(args: Args) -> Result<Report> {
         Stream { plan: &plan, tessellator: &tessellator },
         frame,
         faces,
+        mapping.as_ref(),
     )?;
     Ok(report(&args, &plan, &tessellator).in_frame(frame))
 }
@@ -83,6 +94,21 @@ impl Args {
         };
         let options = self.angle.map_or(options, |degrees| options.angle(degrees));
         options.crease_angle(self.crease_angle.unwrap_or(format.crease_angle()))
+    }
+}
+
+fn warn_of_losses(plan: &Plan, mapping: Option<&Mapping>, format: Format) {
+    if format == Format::Stl && plan.attributes.has_colour() {
+        warn("STL holds no colours; OBJ, PLY and GLB keep them");
+    }
+    match (mapping, format) {
+        (Some(_), Format::Ply | Format::Stl) => {
+            warn("the texture coordinates are left out; OBJ and GLB keep them")
+        }
+        (Some(Mapping { replaces_paint: false, .. }), Format::Glb) => {
+            warn("the texture coordinates make way for the vertices' colours; OBJ keeps both")
+        }
+        _ => {}
     }
 }
 
@@ -137,7 +163,7 @@ fn report(args: &Args, plan: &Plan, tessellator: &Tessellator) -> Report {
     };
     let text = format!(
         "{}: {positions} vertices, {} triangles, {}{}, on {device}",
-        args.output.display(),
+        shown(&args.output),
         plan.triangle_count(),
         if closed { "closed" } else { "open" },
         plan.error_bound().map_or(String::new(), |bound| format!(", within {bound:.3e}")),

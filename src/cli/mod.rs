@@ -117,7 +117,14 @@ pub fn main() -> ExitCode {
         io::discard_unfinished_files();
         std::process::exit(130);
     });
-    report::print(spare_inputs(&matches).and_then(|()| cli.command.run()), cli.json)
+    // A write past a limit on the size of files then fails, rather than ending the process.
+    #[cfg(target_os = "linux")]
+    #[allow(unsafe_code)]
+    // SAFETY: no handler is installed, so no code runs in a signal's context.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+    report::print(check_output(&matches).and_then(|()| cli.command.run()), cli.json)
 }
 
 /// The process's arguments, with `view` put before a file that stands in place of the command.
@@ -138,8 +145,9 @@ fn arguments() -> Vec<OsString> {
     all
 }
 
-/// Refuses an output that is any other path among the arguments, so that no command can forget to.
-fn spare_inputs(matches: &ArgMatches) -> Result<()> {
+/// Refuses an output that cannot be written, or that is any other path among the arguments: here,
+/// so that it comes before any work and no command can forget it.
+fn check_output(matches: &ArgMatches) -> Result<()> {
     let Some((command, arguments)) = matches.subcommand() else { return Ok(()) };
     let paths = |id: &str| arguments.try_get_many::<PathBuf>(id).into_iter().flatten().flatten();
     let Some(output) = paths("output").next() else { return Ok(()) };
@@ -147,5 +155,6 @@ fn spare_inputs(matches: &ArgMatches) -> Result<()> {
     let is_rewritten =
         |input: &&PathBuf| command == "convert" && io::model::is_model(input) && writes_model();
     let inputs = arguments.ids().filter(|&id| id != "output").flat_map(|id| paths(id.as_str()));
-    io::spare_inputs(output, inputs.filter(|input| !is_rewritten(input)))
+    io::spare_inputs(output, inputs.filter(|input| !is_rewritten(input)))?;
+    io::check_writable(output)
 }

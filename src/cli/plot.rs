@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::curve_output as output;
 use super::input::ModelOptions;
-use super::report::Report;
+use super::report::{Report, shown};
 use crate::basis::Basis;
 use crate::curve::{Curve, Scheme};
 use crate::design::Design;
@@ -79,7 +79,7 @@ pub(super) fn run(args: Args) -> Result<Report> {
         figure = figure.panel(width, height);
     }
     output::write_figure(&args.output, &figure)?;
-    Ok(Report::new(format!("wrote {}", args.output.display()), json))
+    Ok(Report::new(format!("wrote {}", shown(&args.output)), json))
 }
 
 fn parse_size(text: &str) -> Result<[f64; 2], &'static str> {

@@ -6,7 +6,7 @@ use glam::DVec2;
 use serde_json::json;
 
 use super::curve_output::{self as output, MOST_SAMPLES, short};
-use super::report::Report;
+use super::report::{Report, shown};
 use crate::curve::{CurveSample, Spiral};
 use crate::plot::curves::{self, GREY, Plane};
 use crate::plot::{Axis, Chart, Figure, Series};
@@ -46,7 +46,7 @@ pub(super) fn run(args: Args) -> Result<Report> {
         pair(end),
         pair(centre),
         short(1.0 / args.radius),
-        args.output.display()
+        shown(&args.output)
     );
     let polygon: Vec<_> = curve.points().iter().map(|point| [point.x, point.y]).collect();
     let json = json!({

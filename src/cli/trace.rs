@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::curve_output as output;
 use super::curve_output::short;
 use super::input::BasisName;
-use super::report::Report;
+use super::report::{Report, shown};
 use crate::basis::{Basis, ShapeRange};
 use crate::io::svg::Page;
 use crate::io::{bitmap, glyph, series, text};
@@ -198,7 +198,7 @@ fn report(fits: &[Fit], tolerance: f64, output: &Path) -> Report {
         let (largest, tolerance) = (short(summary.max_error), short(tolerance));
         format!("the largest error, {largest}, is above the tolerance, {tolerance}")
     });
-    Report::new(format!("{text}wrote {}", output.display()), json).missed(missed)
+    Report::new(format!("{text}wrote {}", shown(output)), json).missed(missed)
 }
 
 fn with_errors(mut object: Value, errors: ErrorSummary) -> Value {

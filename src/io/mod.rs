@@ -19,7 +19,9 @@ pub(crate) mod svg;
 mod tags;
 pub(crate) mod text;
 
-pub(crate) use output::{discard_unfinished_files, spare_inputs, write_atomically, write_bytes};
+pub(crate) use output::{
+    check_writable, discard_unfinished_files, spare_inputs, write_atomically, write_bytes,
+};
 
 /// The extension of `path` in lower case, or nothing.
 pub(crate) fn extension(path: &std::path::Path) -> String {

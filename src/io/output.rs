@@ -2,11 +2,11 @@
 //! failure leaves the old file as it was and nothing beside it.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::{Error, ErrorKind, Result};
 
@@ -111,37 +111,113 @@ pub(crate) fn discard_unfinished_files() {
     std::mem::forget(paths);
 }
 
+/// Refuses a `path` that [`write_atomically`] could not write to, so that no work is lost on it.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let checked = match fs::metadata(&target) {
+        Ok(existing) if existing.is_dir() => Err(Error::new(ErrorKind::Io, "this is a folder")),
+        Ok(existing) if !existing.is_file() => Ok(()),
+        _ => Temporary::beside(&target).map(drop),
+    };
+    checked.map_err(|error| error.in_file(path))
+}
+
 fn replace<T>(
     target: &Path,
     permissions: Option<fs::Permissions>,
     write: impl FnOnce(&mut File) -> Result<T>,
 ) -> Result<T> {
-    let mut temporary = create_beside(target)?;
-    let listed = temporary.path().to_owned();
-    let result = write(temporary.as_file_mut()).and_then(|value| {
-        if let Some(permissions) = permissions {
-            temporary.as_file().set_permissions(permissions)?;
-        }
-        let _not_interrupted = unfinished();
-        temporary.persist(target).map_err(|failure| failure.error)?;
-        Ok(value)
-    });
-    unfinished().retain(|path| *path != listed);
-    result
+    let mut temporary = Temporary::beside(target)?;
+    let value = write(&mut temporary.file)?;
+    permissions.map_or(Ok(()), |permissions| temporary.file.set_permissions(permissions))?;
+    temporary.rename(target).map(|()| value)
 }
 
-fn create_beside(target: &Path) -> Result<NamedTempFile> {
-    let folder = target.parent().filter(|parent| !parent.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
-    let mut paths = unfinished();
-    let temporary = tempfile::Builder::new()
-        .prefix(".trigsurf-")
+/// A file that goes unless it is renamed. On Linux it has no name until then, so that even a process
+/// that is killed leaves nothing behind.
+struct Temporary {
+    file: File,
+    name: Option<TempPath>,
+}
+
+impl Temporary {
+    fn beside(target: &Path) -> Result<Self> {
+        let folder = folder_of(target);
+        if let Some(file) = unnamed::create(folder) {
+            return Ok(Self { file, name: None });
+        }
+        let mut paths = unfinished();
         // Created as any file is, so that it gets the usual permissions rather than private ones.
-        .make_in(folder, |path| File::create_new(path))
-        .map_err(|error| {
-            let cause = format!("cannot write in {}: {}", folder.display(), error.kind());
-            Error::new(ErrorKind::Io, cause)
-        })?;
-    paths.push(temporary.path().to_owned());
-    Ok(temporary)
+        let (file, name) = hidden_in(folder, |path| File::create_new(path))?;
+        paths.push(name.to_path_buf());
+        Ok(Self { file, name: Some(name) })
+    }
+
+    fn rename(mut self, target: &Path) -> Result<()> {
+        let mut paths = unfinished();
+        let name = match self.name.take() {
+            Some(name) => name,
+            // A link cannot replace a file, but a rename can.
+            None => hidden_in(folder_of(target), |path| unnamed::link(&self.file, path))?.1,
+        };
+        paths.retain(|path| *path != *name);
+        Ok(name.persist(target).map_err(|failure| failure.error)?)
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        self.name.iter().for_each(|name| unfinished().retain(|path| *path != **name));
+    }
+}
+
+fn folder_of(target: &Path) -> &Path {
+    target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn hidden_in<T>(folder: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> Result<(T, TempPath)> {
+    let made = tempfile::Builder::new().prefix(".trigsurf-").make_in(folder, make);
+    made.map(NamedTempFile::into_parts).map_err(|error| match (error.kind(), folder.display()) {
+        (io::ErrorKind::NotFound, name) if !folder.exists() => {
+            Error::new(ErrorKind::Io, format!("there is no folder {name}"))
+        }
+        (why, name) => Error::new(ErrorKind::Io, format!("cannot write in {name}: {why}")),
+    })
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    use super::{File, Path, io};
+
+    /// None where the file system cannot, or where there is no `/proc` to link it by.
+    pub fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        let file = File::from(open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        Path::new(&handle(&file)).exists().then_some(file)
+    }
+
+    pub fn link(file: &File, path: &Path) -> io::Result<()> {
+        Ok(linkat(CWD, handle(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+    }
+
+    fn handle(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::{File, Path, io};
+
+    pub fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }

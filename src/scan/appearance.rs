@@ -211,6 +211,13 @@ impl Texture {
 }
 
 impl Wrap {
+    /// For a file that does not say. A picture that is never repeated must not bleed in from its
+    /// far side.
+    pub fn for_places(places: &[Vec2]) -> Self {
+        let is_inside = |at: &Vec2| (*at - 0.5).abs().max_element() < 0.501;
+        if places.iter().all(is_inside) { Self::Clamp } else { Self::Repeat }
+    }
+
     #[inline]
     fn apply(self, index: i64, count: i64) -> usize {
         (match self {

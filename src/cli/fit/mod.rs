@@ -3,7 +3,7 @@
 mod summary;
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -116,7 +116,6 @@ impl Args {
 pub(super) fn run(args: Args) -> Result<Report> {
     let start = Instant::now();
     let format = model::check_output(&args.output)?;
-    check_folder(&args.output)?;
     if args.compare && args.scans.len() > 1 {
         return Err(Error::invalid("--compare takes one scan"));
     }
@@ -137,16 +136,6 @@ pub(super) fn run(args: Args) -> Result<Report> {
     Ok(report(&args, &scans, &fit, flat, start.elapsed())
         .in_frame(fit.design.frame)
         .with_plain_distance(distance))
-}
-
-/// A fit takes long enough that a mistyped folder should be found before it, not after.
-fn check_folder(output: &Path) -> Result<()> {
-    match output.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(folder) => {
-            Err(Error::invalid(format!("there is no folder {}", folder.display())).in_file(output))
-        }
-        None => Ok(()),
-    }
 }
 
 fn fit_with_bar(scans: &[&Scan], options: &Options) -> Result<Fit> {

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::Args;
 use crate::cli::inspect::{attribute_rows, parts_json};
-use crate::cli::report::{Report, warn};
+use crate::cli::report::{Report, shown, warn};
 use crate::design::{Design, SeamClass, SeamSummary, Topology, measure_seams};
 use crate::error::Printable;
 use crate::fit::{self, Distances, Fit};
@@ -161,5 +161,5 @@ fn describe_file(path: &Path, bytes: u64, input_bytes: u64, time: Duration) -> S
             significant(100.0 * bytes as f64 / input_bytes as f64, 3)
         ),
     };
-    format!("{}: {bytes} bytes{share} in {:.1} s", path.display(), time.as_secs_f64())
+    format!("{}: {bytes} bytes{share} in {:.1} s", shown(path), time.as_secs_f64())
 }

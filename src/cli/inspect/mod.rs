@@ -81,7 +81,7 @@ struct Sheet {
 
 impl Sheet {
     fn line(&mut self, label: &str, text: impl std::fmt::Display) {
-        self.text += &format!("{label:<18}{text}\n");
+        self.text += &format!("{label:<18}{}\n", Printable(&text.to_string()));
     }
 
     fn field(&mut self, key: &str, value: impl Serialize) {

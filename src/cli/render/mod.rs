@@ -8,7 +8,7 @@ use glam::DVec3;
 use serde_json::json;
 
 use super::input::{ModelInput, warn_if_apart};
-use super::report::{Report, warn};
+use super::report::{Report, shown, warn};
 use super::scan_input::ScanOptions;
 use crate::gpu::Gpu;
 use crate::render::{Camera, Renderer, Scene, Shading, Style};
@@ -168,7 +168,7 @@ fn report(
         patches => format!(", {patches} patches as {} triangles", drawn.triangles),
     };
     let text =
-        format!("{}: {width}x{height}{counts}, on {}", args.output.display(), gpu.description());
+        format!("{}: {width}x{height}{counts}, on {}", shown(&args.output), gpu.description());
     let json = json!({
         "output": args.output.to_string_lossy(),
         "size": args.size,

@@ -6,8 +6,8 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::{Cage, check_face};
-use crate::surface::Shape;
+use super::{Cage, Faces, check_face};
+use crate::error::check_index;
 use crate::util::groups::Groups;
 use crate::{Error, Result};
 
@@ -32,6 +32,13 @@ impl Mean {
 struct Edge {
     ends: [u32; 2],
     centres: Mean,
+    is_crease: bool,
+}
+
+impl Edge {
+    fn is_sharp(&self) -> bool {
+        self.is_crease || self.centres.1 != 2.0
+    }
 }
 
 /// What lies around a vertex.
@@ -43,13 +50,10 @@ struct Ring {
 }
 
 impl Cage {
-    /// It has as many quads as there are `polygons` unless it had to be subdivided.
-    pub(crate) fn from_polygons(
-        vertices: Vec<DVec3>,
-        polygons: &[&[u32]],
-        shape: Shape,
-        blend: bool,
-    ) -> Result<Self> {
+    /// This cage with `polygons` for faces. It has as many quads unless it had to be subdivided,
+    /// which keeps its creases and corners sharp.
+    pub(crate) fn with_polygons(self, polygons: &[&[u32]]) -> Result<Self> {
+        let Self { vertices, blend, .. } = &self;
         for (index, polygon) in polygons.iter().enumerate() {
             let checked = match polygon.len() {
                 0..3 => Err(Error::invalid("it has fewer than three corners")),
@@ -57,7 +61,7 @@ impl Cage {
             };
             checked.map_err(|error| error.at(format_args!("face {index} (counting from 0)")))?;
         }
-        let is_pole = if blend { poles(vertices.len(), polygons) } else { Vec::new() };
+        let is_pole = if *blend { poles(vertices.len(), polygons) } else { Vec::new() };
         let collapsed = |&polygon: &&[u32]| {
             let k = polygon.iter().position(|&v| is_pole.get(v as usize) == Some(&true))?;
             Some([0, 1, 2, 0].map(|step| polygon[(k + step) % 3]))
@@ -67,11 +71,10 @@ impl Cage {
         let polygons: Vec<&[u32]> =
             polygons.map(|(&whole, quad)| quad.as_ref().map_or(whole, |quad| quad)).collect();
         let quads = polygons.iter().map(|&polygon| polygon.try_into().ok()).collect();
-        let (vertices, quads) = match quads {
-            Some(quads) => (vertices, quads),
-            None => subdivide(&vertices, &polygons),
-        };
-        Ok(Self { blend, ..Self::new(vertices, quads, shape) })
+        match quads {
+            Some(quads) => Ok(Self { faces: Faces::Quads(quads), ..self }),
+            None => subdivide(self, &polygons),
+        }
     }
 }
 
@@ -100,7 +103,8 @@ fn poles(vertex_count: usize, polygons: &[&[u32]]) -> Vec<bool> {
 }
 
 /// The new vertices are the old ones moved, then one a face, then one an edge.
-fn subdivide(vertices: &[DVec3], polygons: &[&[u32]]) -> (Vec<DVec3>, Vec<[u32; 4]>) {
+fn subdivide(cage: Cage, polygons: &[&[u32]]) -> Result<Cage> {
+    let vertices = &cage.vertices;
     let at = |vertex: u32| vertices[vertex as usize];
     let first_on_edge = (vertices.len() + polygons.len()) as u32;
     let (mut edges, mut numbers) = (Vec::new(), FxHashMap::default());
@@ -116,7 +120,7 @@ fn subdivide(vertices: &[DVec3], polygons: &[&[u32]]) -> (Vec<DVec3>, Vec<[u32; 
                 return a;
             }
             let edge = *numbers.entry([a.min(b), a.max(b)]).or_insert_with(|| {
-                edges.push(Edge { ends: [a, b], centres: Mean::default() });
+                edges.push(Edge { ends: [a, b], centres: Mean::default(), is_crease: false });
                 edges.len() - 1
             });
             edges[edge].centres.add(centre);
@@ -130,13 +134,21 @@ fn subdivide(vertices: &[DVec3], polygons: &[&[u32]]) -> (Vec<DVec3>, Vec<[u32; 
         centres.push(centre);
     }
 
+    let mut creases = Vec::new();
+    for (index, &[a, b]) in cage.creases.iter().enumerate() {
+        let no_edge =
+            || Error::invalid(format!("no edge joins {a} and {b}")).at_item("crease", index);
+        let edge = *numbers.get(&[a.min(b), a.max(b)]).ok_or_else(no_edge)?;
+        edges[edge].is_crease = true;
+        creases.extend([a, b].map(|end| [end, first_on_edge + edge as u32]));
+    }
     let mut rings = vec![Ring::default(); vertices.len()];
-    for &Edge { ends: [a, b], centres } in &edges {
+    for edge @ &Edge { ends: [a, b], centres, .. } in &edges {
         for (vertex, other) in [(a, at(b)), (b, at(a))] {
             let ring = &mut rings[vertex as usize];
             ring.centres.add(centres.value());
             ring.neighbours.add(other);
-            if centres.1 != 2.0 {
+            if edge.is_sharp() {
                 ring.on_boundary.add(other);
             }
         }
@@ -146,11 +158,17 @@ fn subdivide(vertices: &[DVec3], polygons: &[&[u32]]) -> (Vec<DVec3>, Vec<[u32; 
         true => 0.75 * vertices[index] + 0.25 * ring.neighbours.value(),
         false => moved_vertex(vertices[index], ring),
     });
-    let on_edges = edges.iter().map(|&Edge { ends: [a, b], centres }| {
+    let on_edges = edges.iter().map(|edge @ &Edge { ends: [a, b], centres, .. }| {
         let middle = at(a).midpoint(at(b));
-        if centres.1 == 2.0 { middle.midpoint(centres.value()) } else { middle }
+        if edge.is_sharp() { middle } else { middle.midpoint(centres.value()) }
     });
-    (moved.chain(centres).chain(on_edges).collect(), quads)
+    let mut all = Vec::from_iter(moved.chain(centres).chain(on_edges));
+    for (index, &corner) in cage.corners.iter().enumerate() {
+        check_index(corner as usize, vertices.len(), "vertices")
+            .map_err(|e| e.at_item("corner", index))?;
+        all[corner as usize] = at(corner);
+    }
+    Ok(Cage { vertices: all, faces: Faces::Quads(quads), creases, ..cage })
 }
 
 fn moved_vertex(vertex: DVec3, Ring { centres, neighbours, on_boundary }: Ring) -> DVec3 {

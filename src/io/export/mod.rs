@@ -1,6 +1,7 @@
 //! Meshes to OBJ, PLY, STL and GLB files, streamed in little memory.
 
 mod glb;
+mod mapping;
 mod obj;
 mod ply;
 mod stl;
@@ -11,6 +12,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::tessellate::{Options, Plan, Stream, Tessellator};
 use crate::{Error, Frame, Result};
+pub(crate) use mapping::Mapping;
+pub(crate) use obj::companions;
 pub(super) use obj::object_lines;
 
 // PLY and GLB take vertices and indices as they lie in memory.
@@ -92,17 +95,25 @@ pub fn write_in_frame(
     tessellator: &Tessellator,
     frame: Frame,
 ) -> Result<()> {
-    write_faces(path.as_ref(), Stream { plan, tessellator }, frame, Faces::Triangles)
+    write_faces(path.as_ref(), Stream { plan, tessellator }, frame, Faces::Triangles, None)
 }
 
-/// As [`write_in_frame`], with a choice of faces.
-pub(crate) fn write_faces(path: &Path, stream: Stream, frame: Frame, faces: Faces) -> Result<()> {
+/// As [`write_in_frame`], with a choice of faces. OBJ and GLB keep a `mapping` of the plan's patches.
+pub(crate) fn write_faces(
+    path: &Path,
+    stream: Stream,
+    frame: Frame,
+    faces: Faces,
+    mapping: Option<&Mapping>,
+) -> Result<()> {
     let format = Format::of(path)?;
     super::write_atomically(path, |file| match (format, faces) {
-        (Format::Obj, _) => obj::write(stream, frame, faces, file),
+        (Format::Obj, _) => obj::write(stream, frame, faces, mapping.map(|own| (own, path)), file),
         (Format::Ply, _) => ply::write(stream, frame, faces, file),
         (Format::Stl, Faces::Triangles) => stl::write(stream, frame, file),
-        (Format::Glb, Faces::Triangles) => glb::write(stream, frame, file),
+        (Format::Glb, Faces::Triangles) => {
+            glb::write(stream, frame, mapping.filter(|own| own.replaces_paint), file)
+        }
         (Format::Stl | Format::Glb, Faces::Quads) => {
             Err(Error::invalid("this format holds only triangles; OBJ and PLY hold quads"))
         }

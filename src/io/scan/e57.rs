@@ -54,6 +54,12 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
         notes.push(format!("left out {} with no range", counted(count - points.len(), "point")));
     }
     let colours = colours.into_colours(points.len());
+    if colours.is_empty() && !file.images().is_empty() {
+        notes.push(format!(
+            "left out {}: only the colours of points are read",
+            counted(file.images().len(), "photograph")
+        ));
+    }
     let (cloud, appearance) = into_cloud(points, Vec::new(), colours, &mut notes);
     Ok(Content::Cloud(cloud).into_scan(Frame::z_up(Some(Units::Metres)), notes).looking(appearance))
 }

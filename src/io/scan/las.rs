@@ -25,8 +25,14 @@ const COMPRESSED: u8 = 0xC0;
 const GROUND: u8 = 2;
 const NOISE: [u8; 2] = [7, 18];
 
-pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
-    let header = guarded("LAS", || Header::read_from(bytes))?;
+/// Checks the count in the `start` of a file of `length` bytes.
+pub(super) fn check_start(start: &[u8], length: usize) -> Result<()> {
+    guarded("LAS", || Header::read_from(start))
+        .map_or(Ok(0), |header| count(&header, length))
+        .map(drop)
+}
+
+fn count(header: &Header, length: usize) -> Result<usize> {
     let size = usize::from(header.point_data_record_length);
     if size < 20 || header.offset_to_point_data < header.header_size.into() {
         return Err(Error::invalid("the header's record length or data offset is impossible"));
@@ -35,14 +41,19 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
         (0, Some(large)) => large.number_of_point_records,
         (legacy, _) => legacy.into(),
     };
-    let records = bytes.get(header.offset_to_point_data as usize..).unwrap_or_default();
-    let is_compressed = header.point_data_record_format & COMPRESSED != 0;
+    let available = length.saturating_sub(header.offset_to_point_data as usize);
     // Even a point that repeats the last takes more than a thousandth of a byte.
-    let count = match is_compressed {
-        true => POINTS.check_claim(claimed, 1, records.len().saturating_mul(1000))?,
-        false => POINTS.check_claim(claimed, size, records.len())?,
-    };
+    match header.point_data_record_format & COMPRESSED {
+        0 => POINTS.check_claim(claimed, size, available),
+        _ => POINTS.check_claim(claimed, 1, available.saturating_mul(1000)),
+    }
+}
 
+pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
+    let header = guarded("LAS", || Header::read_from(bytes))?;
+    let (count, size) =
+        (count(&header, bytes.len())?, usize::from(header.point_data_record_length));
+    let records = bytes.get(header.offset_to_point_data as usize..).unwrap_or_default();
     let (mut points, mut notes, mut seen) = (memory::with_capacity(count)?, Notes::default(), 0);
     let (mut colours, colour_start) = (Channels::default(), colour_start(&header));
     colours.are_whole = true;
@@ -64,7 +75,7 @@ pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Scan> {
         }
         points.push(position(&header, record));
     };
-    if is_compressed {
+    if header.point_data_record_format & COMPRESSED != 0 {
         decompress(bytes, &header, count, add)?;
     } else {
         records.chunks_exact(size).take(count).for_each(&mut add);

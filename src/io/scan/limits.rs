@@ -22,6 +22,10 @@ pub(super) const TEXELS: Limit = Limit { things: "pixels of textures", most: 1 <
 pub(super) const VOXELS: Limit = Limit { things: "voxels", most: 1 << 31 };
 
 impl Limit {
+    pub fn most(self) -> usize {
+        self.most as usize
+    }
+
     /// Refuses a count above the limit.
     pub fn check(self, count: u64) -> Result<usize> {
         let Self { things, most } = self;

@@ -4,6 +4,7 @@
 //! that follow it before anything is allocated.
 
 mod binary;
+mod cage;
 mod colours;
 mod crs;
 mod dicom;
@@ -29,6 +30,7 @@ use std::path::Path;
 use super::{extension, foreign, model, tags, text};
 use crate::scan::Scan;
 use crate::{Error, Result};
+pub(crate) use cage::Imported;
 pub(crate) use limits::is_guarding;
 pub use options::ReadOptions;
 pub(crate) use polygons::Polygons;
@@ -71,15 +73,17 @@ pub(crate) fn read_with_progress(
 /// The faces of an OBJ, OFF or PLY file, not cut into triangles.
 pub(crate) fn read_polygons(path: &Path) -> Result<Polygons> {
     let read = || {
-        let (format, bytes) = Format::open(path, text::read_bytes(path)?)?;
+        let options = &ReadOptions::default();
+        let mut source = Source { path, options, progress: &|_| {}, files: Vec::new() };
+        let (format, bytes) = Format::open(path, &mut source)?;
         let frame = tags::read(&bytes);
         let mut polygons = match format {
-            Format::Obj => obj::parse(&text::decode(bytes)?)?.polygons,
+            Format::Obj => obj::parse(&text::decode(bytes)?)?.into_polygons(&mut source),
             Format::Off => off::parse(&text::decode(bytes)?)?,
-            Format::Ply => ply::parse(bytes)?,
+            Format::Ply => ply::parse(bytes, &mut source)?,
             _ => return Err(Error::invalid("only OBJ, OFF and PLY files hold polygons")),
         };
-        polygons.frame = frame;
+        (polygons.frame, polygons.files) = (frame, source.files);
         Ok(polygons)
     };
     read().map_err(|error| error.in_file(path))
@@ -91,13 +95,13 @@ fn parse(source: &mut Source) -> Result<Scan> {
         source.options.check_for(Format::Dicom)?;
         return dicom::read_folder(source);
     }
-    let (format, bytes) = Format::open(path, source.read(path)?)?;
+    let (format, bytes) = Format::open(path, source)?;
     source.options.check_for(format)?;
     let frame = tags::read(&bytes);
     let tagged = |scan: Scan| Scan { frame, ..scan };
     match format {
         Format::Obj => Ok(tagged(obj::parse(&text::decode(bytes)?)?.into_scan(source))),
-        Format::Ply => Ok(tagged(ply::parse(bytes)?.into_scan())),
+        Format::Ply => Ok(tagged(ply::parse(bytes, source)?.into_scan())),
         Format::Stl => stl::parse(bytes).map(tagged),
         Format::Off => Ok(tagged(off::parse(&text::decode(bytes)?)?.into_scan())),
         Format::Gltf => Ok(gltf::parse(bytes, source)?.into_scan()),
@@ -143,9 +147,25 @@ pub(crate) fn is_scan(path: &Path) -> bool {
     path.is_dir() || matches!(Format::of(path, &start), Ok(Some(_)))
 }
 
+/// Refuses a large file whose header counts too much, before the rest of it is read. Any other
+/// fault is left to its reader.
+fn check_header(path: &Path) -> Result<()> {
+    const START: usize = 1 << 16;
+    let size = path.metadata().map_or(0, |file| file.len() as usize);
+    let start = if size > START { start_of(path, START).unwrap_or_default() } else { Vec::new() };
+    match Format::of(path, &start) {
+        Ok(Some(Format::Ply)) => ply::check_start(&start, size),
+        Ok(Some(Format::Las)) => las::check_start(&start, size),
+        Ok(Some(Format::Stl)) if !gzip::is_gzip(&start) => stl::check_start(&start, size),
+        _ => Ok(()),
+    }
+}
+
 impl Format {
-    /// The format of a file's bytes, and those bytes with any gzip undone.
-    pub fn open(path: &Path, bytes: Vec<u8>) -> Result<(Self, Vec<u8>)> {
+    /// The format of a file, and its bytes with any gzip undone.
+    fn open(path: &Path, source: &mut Source) -> Result<(Self, Vec<u8>)> {
+        check_header(path)?;
+        let bytes = source.read(path)?;
         match Self::of(path, &bytes)? {
             // NIfTI's header says how far it may expand, so its reader inflates it.
             Some(format) if format != Self::Nifti && gzip::is_gzip(&bytes) => {

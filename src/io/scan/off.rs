@@ -1,11 +1,14 @@
 //! Geomview's Object File Format, as text.
 
+use glam::DVec3;
+
 use super::Polygons;
 use super::binary::cut_short;
 use super::colours::Channels;
 use super::limits::{FACES, POINTS};
 use super::polygons::vertex_index;
 use crate::io::text::{self, Line, quoted};
+use crate::surface::colour::from_shares;
 use crate::{Error, Result};
 
 pub(super) fn parse(text: &str) -> Result<Polygons> {
@@ -40,7 +43,15 @@ pub(super) fn parse(text: &str) -> Result<Polygons> {
     polygons.colours = colours.into_colours(vertex_count);
     for _ in 0..face_count {
         let line = next()?;
-        polygons.push_face(&face(line, vertex_count).map_err(|error| line.blame(error))?);
+        let corners = face(line, vertex_count).map_err(|error| line.blame(error))?;
+        let mut rest = line.words().skip(1 + corners.len());
+        let colour = text::point(rest.clone()).ok();
+        if colour.is_none() && rest.next().is_some() {
+            polygons.notes.push("left out the faces' colours, which are indices into a colour map");
+        }
+        let full = |colour: DVec3| if colour.max_element() > 1.5 { 255.0 } else { 1.0 };
+        polygons.start_colour(colour.map(|colour| from_shares((colour / full(colour)).into())));
+        polygons.push_face(&corners);
     }
     match lines.next() {
         Some(extra) => Err(extra.invalid(format!(

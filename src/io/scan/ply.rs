@@ -1,20 +1,30 @@
 //! Stanford PLY: text or binary in either byte order, with any properties and elements.
+//! Colours may be those of vertices, of faces or of Gaussian splats, or a texture that a comment names.
 
-use glam::DVec3;
+use std::sync::Arc;
+
+use glam::{DVec3, Vec2};
 
 use super::Polygons;
 use super::binary::{ByteOrder, Cursor, Scalar, cut_short};
-use super::colours::Channels;
+use super::colours::{Channels, Textures, or_note};
 use super::limits::{FACES, POINTS};
 use super::polygons::vertex_index;
+use super::source::Source;
 use crate::io::text::{self, Line, quoted};
+use crate::scan::{Material, Wrap};
 use crate::util::wording::counted;
 use crate::{Error, Place, Result};
 
 /// The values of one row: for each property, one number or a list.
 type Row = Vec<Vec<f64>>;
 
-pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Polygons> {
+/// Checks the counts in the `start` of a file of `length` bytes, if its whole header is there.
+pub(super) fn check_start(start: &[u8], length: usize) -> Result<()> {
+    Header::parse(start).map_or(Ok(()), |header| check_claims(&header, length - header.byte_count))
+}
+
+pub(super) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Result<Polygons> {
     if text::is_wide(&bytes) {
         bytes = text::decode(bytes)?.into_bytes();
     }
@@ -23,7 +33,7 @@ pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Polygons> {
     if let Some(order) = header.order {
         let mut cursor = Cursor { rest: &bytes[header.byte_count..], order };
         let mut polygons =
-            read_body(&header, |element, row| binary_row(&mut cursor, element, row))?;
+            read_body(&header, source, |element, row| binary_row(&mut cursor, element, row))?;
         if !cursor.rest.trim_ascii().is_empty() {
             let count = counted(cursor.rest.len(), "byte");
             polygons.notes.push(format!("ignored {count} that the header does not describe"));
@@ -32,7 +42,7 @@ pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Polygons> {
     }
     let text = text::decode(bytes)?;
     let mut lines = text::lines(&text).skip_while(|line| line.number <= header.line_count);
-    let polygons = read_body(&header, |element, row| {
+    let polygons = read_body(&header, source, |element, row| {
         let line = lines.next().ok_or_else(cut_short)?;
         text_row(line, element, row).map_err(|error| line.blame(error))?;
         Ok(Some(line.number))
@@ -56,93 +66,224 @@ fn check_claims(header: &Header, available: usize) -> Result<()> {
 
 /// What the rows of an element mean, with the properties that say it.
 enum Role {
-    Vertex { position: [usize; 3], normal: Option<[usize; 3]>, colour: Option<[usize; 3]> },
-    Face(usize),
+    Vertex { position: [usize; 3], normal: Option<[usize; 3]>, place: Option<[usize; 2]> },
+    Face { indices: usize, places: Option<usize>, texture: Option<usize> },
     Strips(usize),
     Other,
 }
 
 impl Role {
     fn of(element: &Element) -> Result<Self> {
-        let find = |names: &[&str], is_list: bool| {
-            let found = element.find(names);
-            let cause = || format!("the {} element has no {} property", element.name, names[0]);
-            let found = found.filter(|&at| element.properties[at].length.is_some() == is_list);
-            found.ok_or_else(|| Error::invalid(cause()))
-        };
-        let three = |[x, y, z]: [&[&str]; 3]| -> Result<[usize; 3]> {
-            Ok([find(x, false)?, find(y, false)?, find(z, false)?])
-        };
-        let indices = || find(&["vertex_indices", "vertex_index"], true);
+        let indices = || element.require(&["vertex_indices", "vertex_index"], true);
         Ok(match element.name.as_str() {
             "vertex" => Self::Vertex {
-                position: three([&["x"], &["y"], &["z"]])?,
-                normal: three([&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]]).ok(),
-                colour: three([
-                    &["red", "diffuse_red", "r"],
-                    &["green", "diffuse_green", "g"],
-                    &["blue", "diffuse_blue", "b"],
-                ])
-                .ok(),
+                position: element.numbers([&["x"], &["y"], &["z"]])?,
+                normal: element
+                    .numbers([&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]])
+                    .ok(),
+                place: element
+                    .numbers([
+                        &["s", "u", "texture_u", "texture_s"],
+                        &["t", "v", "texture_v", "texture_t"],
+                    ])
+                    .ok(),
             },
-            "face" => Self::Face(indices()?),
+            "face" => Self::Face {
+                indices: indices()?,
+                places: element.require(&["texcoord", "texcoords"], true).ok(),
+                texture: element.require(&["texnumber"], false).ok(),
+            },
             "tristrips" => Self::Strips(indices()?),
             _ => Self::Other,
         })
     }
 }
 
+/// The properties that give the colour of a row.
+#[derive(Clone, Copy)]
+enum Colour {
+    /// Red, green and blue, and whether they are of a whole-number type.
+    Channels([usize; 3], bool),
+    /// The constant terms of a Gaussian splat's spherical harmonics.
+    Splat([usize; 3]),
+}
+
+impl Colour {
+    fn of(element: &Element) -> Option<Self> {
+        let channels = element.numbers([
+            &["red", "diffuse_red", "r", "scalar_red"],
+            &["green", "diffuse_green", "g", "scalar_green"],
+            &["blue", "diffuse_blue", "b", "scalar_blue"],
+        ]);
+        let is_whole =
+            |at: usize| ![Scalar::F32, Scalar::F64].contains(&element.properties[at].scalar);
+        let splat = || element.numbers([&["f_dc_0"], &["f_dc_1"], &["f_dc_2"]]).map(Self::Splat);
+        channels.map(|at| Self::Channels(at, is_whole(at[0]))).or_else(|_| splat()).ok()
+    }
+
+    #[inline]
+    fn set(self, colours: &mut Channels, index: usize, row: &Row) {
+        /// The harmonic of degree 0: 1 / (2√π).
+        const CONSTANT: f64 = 0.282_094_791_773_878_14;
+        let (channels, are_whole) = match self {
+            Self::Channels(at, are_whole) => (at.map(|at| row[at][0]), are_whole),
+            Self::Splat(at) => (at.map(|at| (0.5 + CONSTANT * row[at][0]).clamp(0.0, 1.0)), false),
+        };
+        colours.are_whole = are_whole;
+        colours.set(index, channels);
+    }
+}
+
+/// The rows that have been read.
+#[derive(Default)]
+struct Body {
+    polygons: Polygons,
+    vertex_colours: Channels,
+    face_colours: Channels,
+    /// Where each vertex is in the texture, if the vertices say.
+    places: Vec<Vec2>,
+    /// For each face with three corners or more, its texture if it has one.
+    textures: Vec<Option<u32>>,
+}
+
 /// `read_row` fills a row, and returns its line if it has one.
 fn read_body(
     header: &Header,
+    source: &mut Source,
     mut read_row: impl FnMut(&Element, &mut Row) -> Result<Option<usize>>,
 ) -> Result<Polygons> {
     let vertices = header.elements.iter().filter(|element| element.name == "vertex");
     let vertex_count = vertices.map(|element| element.count as usize).sum();
-    let (mut polygons, mut colours) = (Polygons::default(), Channels::default());
+    let mut body = Body::default();
     for element in header.elements.iter().filter(|element| element.count > 0) {
-        let role = Role::of(element)?;
-        if let Role::Vertex { colour: Some([red, ..]), .. } = role {
-            colours.are_whole =
-                ![Scalar::F32, Scalar::F64].contains(&element.properties[red].scalar);
-        }
+        let (role, colour) = (Role::of(element)?, Colour::of(element));
         let mut row = vec![Vec::new(); element.properties.len()];
         for index in 0..if row.is_empty() { 0 } else { element.count } {
             let place = |error: Error| error.at(format_args!("{} {index}", element.name));
             row.iter_mut().for_each(Vec::clear);
             let line = read_row(element, &mut row).map_err(place)?;
-            if let Role::Vertex { colour: Some(channels), .. } = role {
-                colours.set(polygons.vertices.len(), channels.map(|at| row[at][0]));
-            }
-            add_row(&mut polygons, &role, &row, vertex_count).map_err(|error| match line {
+            body.add(&role, colour, &row, vertex_count).map_err(|error| match line {
                 Some(line) => error.within(Place::Line(line)),
                 None => place(error),
             })?;
         }
     }
-    polygons.colours = colours.into_colours(polygons.vertices.len());
-    Ok(polygons)
+    Ok(body.into_polygons(header, source))
 }
 
-fn add_row(polygons: &mut Polygons, role: &Role, row: &Row, vertex_count: usize) -> Result<()> {
-    let vector = |at: [usize; 3]| DVec3::from_array(at.map(|at| row[at][0]));
-    let indices = |list: &[f64]| -> Result<Vec<u32>> {
-        list.iter().map(|&value| vertex_index(value, vertex_count)).collect()
-    };
-    match *role {
-        Role::Vertex { position, normal, .. } => {
-            polygons.vertices.push(vector(position));
-            polygons.normals.extend(normal.map(vector));
-        }
-        Role::Face(list) => polygons.push_face(&indices(&row[list])?),
-        Role::Strips(list) => {
-            for strip in row[list].split(|&value| value == -1.0 || value == f64::from(u32::MAX)) {
-                polygons.push_strip(&indices(strip)?);
+impl Body {
+    fn add(
+        &mut self,
+        role: &Role,
+        colour: Option<Colour>,
+        row: &Row,
+        vertex_count: usize,
+    ) -> Result<()> {
+        let vector = |at: [usize; 3]| DVec3::from_array(at.map(|at| row[at][0]));
+        let indices = |list: &[f64]| -> Result<Vec<u32>> {
+            list.iter().map(|&value| vertex_index(value, vertex_count)).collect()
+        };
+        // PLY counts from the bottom of the picture.
+        let in_picture = |[u, v]: [f64; 2]| {
+            Some(Vec2::new(u as f32, 1.0 - v as f32))
+                .filter(|at| at.is_finite())
+                .unwrap_or_default()
+        };
+        let (polygons, first) = (&mut self.polygons, self.textures.len());
+        match *role {
+            Role::Vertex { position, normal, place } => {
+                colour.inspect(|of| of.set(&mut self.vertex_colours, polygons.vertices.len(), row));
+                polygons.vertices.push(vector(position));
+                polygons.normals.extend(normal.map(vector));
+                self.places.extend(place.map(|at| in_picture(at.map(|at| row[at][0]))));
             }
+            Role::Face { indices: list, places, texture } => {
+                let corners = indices(&row[list])?;
+                polygons.push_face(&corners);
+                if corners.len() >= 3 {
+                    colour.inspect(|of| of.set(&mut self.face_colours, first, row));
+                    let own = places.map_or(&[][..], |list| row[list].as_chunks().0);
+                    let is_mapped = own.len() == corners.len();
+                    if is_mapped {
+                        polygons
+                            .map_last_face(&Vec::from_iter(own.iter().copied().map(in_picture)));
+                    }
+                    let number = texture.map_or(0.0, |at| row[at][0]);
+                    self.textures.push(
+                        ((is_mapped || places.is_none()) && number >= 0.0).then_some(number as u32),
+                    );
+                }
+            }
+            Role::Strips(list) => {
+                for strip in row[list].split(|&value| value == -1.0 || value == f64::from(u32::MAX))
+                {
+                    polygons.push_strip(&indices(strip)?);
+                }
+                self.textures.resize(polygons.face_count(), Some(0));
+            }
+            Role::Other => {}
         }
-        Role::Other => {}
+        Ok(())
     }
-    Ok(())
+
+    fn into_polygons(self, header: &Header, source: &mut Source) -> Polygons {
+        let Self { mut polygons, vertex_colours, face_colours, places, textures } = self;
+        polygons.colours = vertex_colours.into_colours(polygons.vertices.len());
+        if polygons.coordinates.is_empty() && places.len() == polygons.vertices.len() {
+            polygons.coordinates =
+                polygons.faces().flatten().map(|&v| places[v as usize]).collect();
+        }
+        let is_mapped = !polygons.coordinates.is_empty();
+        let (wrap, mut decoder) = (Wrap::for_places(&polygons.coordinates), Textures::default());
+        let mut read = |name: &String| {
+            let path = source.find(source.folder(), name)?;
+            let bytes = source.read(&path)?;
+            if !is_mapped {
+                return Err(Error::invalid("no face has texture coordinates"));
+            }
+            decoder.decode(&bytes, [wrap; 2]).map(Arc::new).map_err(|error| error.in_file(path))
+        };
+        let pictures = header
+            .textures
+            .iter()
+            .map(|name| or_note(&mut polygons.notes, "a texture", read(name)));
+        let (pictures, colours) =
+            (Vec::from_iter(pictures), face_colours.into_colours(textures.len()));
+
+        let mut known = rustc_hash::FxHashMap::default();
+        let is_plain = colours.is_empty() && pictures.iter().all(Option::is_none);
+        for (face, number) in textures.into_iter().enumerate().filter(|_| !is_plain) {
+            let texture = number.and_then(|number| pictures.get(number as usize)?.as_ref());
+            let colour = colours.get(face).copied().filter(|_| texture.is_none());
+            let material = *known.entry((texture.and(number), colour)).or_insert_with(|| {
+                polygons.materials.push(Material { colour, texture: texture.cloned() });
+                polygons.materials.len() as u32 - 1
+            });
+            polygons.runs.push((face, [0, material]));
+        }
+        polygons.runs.dedup_by_key(|run| run.1);
+        if is_plain && polygons.colours.is_empty() && header.textures.is_empty() {
+            let is_colour = |name: &str| {
+                name.split('_').any(|word| {
+                    ["red", "rgb", "rgba", "color", "colour", "material"].contains(&word)
+                })
+            };
+            let names = header
+                .elements
+                .iter()
+                .flat_map(|element| element.properties.iter().map(move |own| (element, own)));
+            let unread =
+                names.into_iter().find(|(element, own)| element.count > 0 && is_colour(&own.name));
+            polygons.notes.extend(unread.map(|(element, own)| {
+                format!(
+                    "left out the colours in the {} property {}",
+                    quoted(&element.name),
+                    quoted(&own.name)
+                )
+            }));
+        }
+        polygons
+    }
 }
 
 fn binary_row(cursor: &mut Cursor, element: &Element, row: &mut Row) -> Result<Option<usize>> {
@@ -174,6 +315,8 @@ struct Header {
     /// None if the body is text.
     pub order: Option<ByteOrder>,
     pub elements: Vec<Element>,
+    /// The pictures that `comment TextureFile` lines name.
+    pub textures: Vec<String>,
     pub line_count: usize,
     pub byte_count: usize,
 }
@@ -192,9 +335,20 @@ struct Property {
 }
 
 impl Element {
-    /// The first property that has one of these names.
-    pub fn find(&self, names: &[&str]) -> Option<usize> {
-        self.properties.iter().position(|property| names.contains(&property.name.as_str()))
+    /// The first property that has one of these names, which must be a list or a single number.
+    fn require(&self, names: &[&str], is_list: bool) -> Result<usize> {
+        let found = self.properties.iter().position(|own| names.contains(&own.name.as_str()));
+        let found = found.filter(|&at| self.properties[at].length.is_some() == is_list);
+        let cause = || format!("the {} element has no {} property", self.name, names[0]);
+        found.ok_or_else(|| Error::invalid(cause()))
+    }
+
+    fn numbers<const N: usize>(&self, names: [&[&str]; N]) -> Result<[usize; N]> {
+        let mut found = [0; N];
+        for (place, names) in found.iter_mut().zip(names) {
+            *place = self.require(names, false)?;
+        }
+        Ok(found)
     }
 }
 
@@ -203,7 +357,13 @@ impl Header {
         let byte_count = length(bytes)?;
         let text = text::decode(bytes[..byte_count].to_vec())?;
         let line_count = text.lines().count();
-        let mut header = Self { order: None, elements: Vec::new(), line_count, byte_count };
+        let mut header = Self {
+            order: None,
+            elements: Vec::new(),
+            textures: Vec::new(),
+            line_count,
+            byte_count,
+        };
         let mut lines = text::lines(&text);
         if !lines.next().is_some_and(|line| line.text.eq_ignore_ascii_case("ply")) {
             return Err(Error::invalid("not a PLY file: it does not start with \"ply\""));
@@ -230,6 +390,11 @@ impl Header {
             ["property", scalar, name, ..] => self.add_property(name, scalar, None)?,
             ["format" | "element" | "property", ..] => {
                 return Err(Error::invalid(format!("cannot understand {}", quoted(line.text))));
+            }
+            ["comment", "texturefile", _, ..] => {
+                let name =
+                    line.text["comment".len()..].trim_start().split_once(char::is_whitespace);
+                self.textures.extend(name.map(|(_, name)| name.trim().to_owned()));
             }
             // Comments, which some exporters write with no keyword.
             _ => {}

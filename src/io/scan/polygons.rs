@@ -1,6 +1,9 @@
 //! Faces with any number of corners, and how they are cut into triangles.
 
+use std::path::PathBuf;
+
 use glam::{DVec2, DVec3, Vec2};
+use rustc_hash::FxHashMap;
 
 use super::colours::into_cloud;
 use crate::mesh::Mesh;
@@ -27,7 +30,14 @@ pub(crate) struct Polygons {
     pub frame: Frame,
     /// What was left out.
     pub(super) notes: Notes,
-    corners: Vec<u32>,
+    /// Edges and vertices that are tagged as sharp, each with its sharpness.
+    pub(super) creases: Vec<([u32; 2], f64)>,
+    pub(super) corners: Vec<(u32, f64)>,
+    /// The material libraries and pictures that were read for it.
+    pub(super) files: Vec<PathBuf>,
+    /// The material of each colour that a face has had.
+    by_colour: FxHashMap<Option<[u8; 3]>, u32>,
+    indices: Vec<u32>,
     sizes: Vec<u32>,
     /// How many faces had under three corners.
     slivers: usize,
@@ -36,27 +46,60 @@ pub(crate) struct Polygons {
 impl Polygons {
     /// The vertex indices of each face.
     pub fn faces(&self) -> impl Iterator<Item = &[u32]> {
-        let mut rest = self.corners.as_slice();
+        let mut rest = self.indices.as_slice();
         self.sizes.iter().map_while(move |&size| rest.split_off(..size as usize))
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.sizes.len()
     }
 
     pub(super) fn push_face(&mut self, corners: &[u32]) {
         if corners.len() < 3 {
             self.slivers += 1;
         } else {
-            self.corners.extend(corners);
+            self.indices.extend(corners);
             self.sizes.push(corners.len() as u32);
         }
     }
 
     /// Gives the faces that are added from now on this part and material.
     pub(super) fn start_run(&mut self, part: u32, material: u32) {
-        self.runs.push((self.sizes.len(), [part, material]));
+        if self.runs.last().is_none_or(|&(_, last)| last != [part, material]) {
+            self.runs.push((self.sizes.len(), [part, material]));
+        }
+    }
+
+    /// Gives the faces that are added from now on a material of this colour, or of none.
+    pub(super) fn start_colour(&mut self, colour: Option<[u8; 3]>) {
+        if self.materials.is_empty() {
+            let Some(_) = colour else { return };
+            if !self.sizes.is_empty() {
+                self.by_colour.insert(None, 0);
+                self.materials.push(Material::default());
+            }
+        }
+        let material = *self.by_colour.entry(colour).or_insert_with(|| {
+            self.materials.push(Material { colour, texture: None });
+            self.materials.len() as u32 - 1
+        });
+        self.start_run(0, material);
+    }
+
+    /// Those of each face in turn.
+    pub(super) fn parts_and_materials(&self) -> impl Iterator<Item = [u32; 2]> {
+        let (mut runs, mut run) = (self.runs.iter().peekable(), [0; 2]);
+        (0..self.sizes.len()).map(move |face| {
+            while let Some(&(_, next)) = runs.next_if(|&&(start, _)| start <= face) {
+                run = next;
+            }
+            run
+        })
     }
 
     /// Says where the corners of the last face are in its texture.
     pub(super) fn map_last_face(&mut self, coordinates: &[Vec2]) {
-        self.coordinates.resize(self.corners.len() - coordinates.len(), Vec2::ZERO);
+        self.coordinates.resize(self.indices.len() - coordinates.len(), Vec2::ZERO);
         self.coordinates.extend(coordinates);
     }
 
@@ -76,6 +119,9 @@ impl Polygons {
                 counted(self.slivers, "face")
             ));
         }
+        if !(self.creases.is_empty() && self.corners.is_empty()) {
+            self.notes.push("left out the tags of creases and corners, which only a cage has");
+        }
         if self.sizes.is_empty() {
             let (cloud, appearance) =
                 into_cloud(self.vertices, self.normals, self.colours, &mut self.notes);
@@ -89,13 +135,9 @@ impl Polygons {
 
     /// The triangles, and the lists of an appearance that go by them.
     fn triangles(&self) -> (Vec<[u32; 3]>, Appearance) {
-        let mut triangles = Vec::with_capacity(self.corners.len() - 2 * self.sizes.len());
+        let mut triangles = Vec::with_capacity(self.indices.len() - 2 * self.sizes.len());
         let (mut lists, mut first) = (Appearance::default(), 0);
-        let (mut runs, mut run) = (self.runs.iter().peekable(), [0; 2]);
-        for (index, face) in self.faces().enumerate() {
-            while let Some(&(_, next)) = runs.next_if(|&&(start, _)| start <= index) {
-                run = next;
-            }
+        for (face, run) in self.faces().zip(self.parts_and_materials()) {
             triangulate(face, &self.vertices, |places| {
                 triangles.push(places.map(|place| face[place]));
                 if !self.coordinates.is_empty() {

@@ -1,4 +1,4 @@
-//! STL, binary or text. Corners at the same position become one vertex.
+//! STL, binary or text. Corners at the same position become one vertex, and facets keep any colours.
 
 use glam::DVec3;
 use rustc_hash::FxHashMap;
@@ -8,6 +8,7 @@ use super::binary::{ByteOrder, Cursor, Scalar};
 use super::limits::FACES;
 use crate::io::text::{self, Line, quoted};
 use crate::scan::{Scan, position_key};
+use crate::surface::colour::from_shares;
 use crate::{Error, Result};
 
 const HEADER_BYTES: usize = 84;
@@ -15,7 +16,7 @@ const FACET_BYTES: usize = 50;
 
 pub(super) fn parse(bytes: Vec<u8>) -> Result<Scan> {
     let mut welder = Welder::default();
-    if is_binary(&bytes) {
+    if is_binary(&bytes, bytes.len()) {
         read_binary(&bytes, &mut welder)?;
     } else {
         read_text(&text::decode(bytes)?, &mut welder)?;
@@ -27,28 +28,54 @@ pub(super) fn parse(bytes: Vec<u8>) -> Result<Scan> {
 }
 
 /// Binary files may start with "solid" too, so the length decides, and then the content.
-fn is_binary(bytes: &[u8]) -> bool {
+fn is_binary(bytes: &[u8], length: usize) -> bool {
     let Some(&[.., a, b, c, d]) = bytes.first_chunk::<HEADER_BYTES>() else {
         return bytes.contains(&0) && !text::is_wide(bytes);
     };
     let count = u32::from_le_bytes([a, b, c, d]) as usize;
     // The top byte of any count within the limit is a control character.
-    bytes.len() == HEADER_BYTES + count * FACET_BYTES
+    length == HEADER_BYTES + count * FACET_BYTES
         || (!text::is_wide(bytes) && bytes.iter().skip(80).take(54).any(|&byte| byte < b'\t'))
 }
 
+/// Checks the count in the `start` of a file of `length` bytes.
+pub(super) fn check_start(start: &[u8], length: usize) -> Result<()> {
+    if is_binary(start, length) { count(start, length).map(drop) } else { Ok(()) }
+}
+
+fn count(start: &[u8], length: usize) -> Result<usize> {
+    let rest = start.get(HEADER_BYTES - 4..).unwrap_or_default();
+    let claimed = Cursor { rest, order: ByteOrder::Little }.read(Scalar::U32)?;
+    FACES.check_claim(claimed as u64, FACET_BYTES, length - HEADER_BYTES)
+}
+
+/// Five bits a channel. VisCAM and SolidView set the top bit, and put blue lowest. Materialise
+/// clears it, puts red lowest, and states in the header the colour of the `other` facets.
+fn colour(word: u16, other: Option<[u8; 3]>) -> Option<[u8; 3]> {
+    let channels =
+        |shifts: [u16; 3]| from_shares(shifts.map(|by| f64::from(word >> by & 31) / 31.0));
+    match (word >> 15, other) {
+        (0, Some(_)) => Some(channels([0, 5, 10])),
+        (1, None) => Some(channels([10, 5, 0])),
+        _ => other,
+    }
+}
+
 fn read_binary(bytes: &[u8], welder: &mut Welder) -> Result<()> {
-    let mut cursor = Cursor { rest: bytes, order: ByteOrder::Little };
-    cursor.take(HEADER_BYTES - 4)?;
-    let claimed = cursor.read(Scalar::U32)? as u64;
-    let count = FACES.check_claim(claimed, FACET_BYTES, cursor.rest.len())?;
+    let count = count(bytes, bytes.len())?;
+    let (header, rest) = bytes.split_at(HEADER_BYTES);
+    let stated = header.windows(9).find_map(|run| run.strip_prefix(b"COLOR=")?.try_into().ok());
+    // Some programs state a colour, and leave every facet's word 0.
+    let has_words = rest.as_chunks::<FACET_BYTES>().0.iter().any(|facet| facet[48..] != [0, 0]);
+    let mut cursor = Cursor { rest, order: ByteOrder::Little };
     for _ in 0..count {
         let _normal = cursor.take(12)?;
         let mut next = || cursor.read(Scalar::F32);
         let mut corner = || Ok::<_, Error>(welder.vertex(DVec3::new(next()?, next()?, next()?)));
         let corners = [corner()?, corner()?, corner()?];
+        let word = cursor.read(Scalar::U16)? as u16;
+        welder.polygons.start_colour(if has_words { colour(word, stated) } else { stated });
         welder.polygons.push_face(&corners);
-        let _attributes = cursor.take(2)?;
     }
     if cursor.rest.len() >= FACET_BYTES && cursor.rest.iter().any(|&byte| byte != 0) {
         let held = count + cursor.rest.len() / FACET_BYTES;

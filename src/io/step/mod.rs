@@ -11,7 +11,7 @@ use std::time::SystemTime;
 use super::{output, write_atomically};
 use crate::brep::{Accuracy, Brep, Component};
 use crate::design::Design;
-use crate::surface::Model;
+use crate::surface::{Bounds, Model};
 use crate::{Result, Tolerance, Units};
 use geometry::Geometry;
 use product::{Catalogue, Product};
@@ -25,6 +25,7 @@ pub(crate) struct Written {
     pub solids: usize,
     pub open_shells: usize,
     pub accuracy: Accuracy,
+    pub bounds: Bounds,
 }
 
 /// The units of a model that has none. A STEP file must name some.
@@ -48,6 +49,7 @@ pub(crate) fn write(path: &Path, design: &Design, tolerance: Tolerance) -> Resul
         solids,
         open_shells: bodies().count() - solids,
         accuracy: brep.accuracy,
+        bounds: model.net_bounds(),
     })
 }
 

@@ -41,18 +41,59 @@ impl Separator {
             && (self == Self::Mark(';') || !cells.iter().any(is_several))
     }
 
-    /// The cells of a line, trimmed and unquoted.
-    pub fn split(self, line: &str) -> Vec<&str> {
-        let mut in_quotes = false;
-        let parts = |c: char| {
-            in_quotes ^= c == '"';
-            !in_quotes && if let Self::Mark(mark) = self { c == mark } else { c.is_whitespace() }
-        };
-        let mut cells = Vec::with_capacity(8);
-        let kept = line.split(parts).filter(|cell| self != Self::Space || !cell.is_empty());
-        cells.extend(kept.map(|cell| cell.trim().trim_matches('"').trim()));
-        cells
+    fn parts(self, c: char) -> bool {
+        if let Self::Mark(mark) = self { c == mark } else { c.is_whitespace() }
     }
+
+    /// The cells of a row, trimmed and unquoted.
+    pub fn split(self, mut row: &str) -> Vec<&str> {
+        let mut cells = Vec::with_capacity(8);
+        loop {
+            let quoted = quoted_length(row, |c| self.parts(c)).unwrap_or(0);
+            let found = row[quoted..].char_indices().find(|&(_, c)| self.parts(c));
+            let cell = &row[..found.map_or(row.len(), |(at, _)| quoted + at)];
+            if self != Self::Space || !cell.is_empty() {
+                cells.push(cell.trim().trim_matches('"').trim());
+            }
+            let Some((_, mark)) = found else { return cells };
+            row = &row[cell.len() + mark.len_utf8()..];
+        }
+    }
+}
+
+/// The length of the row that `text` starts with. It ends at a line break that is not in a quoted
+/// cell. With no `separator`, any may part the cells.
+#[inline]
+pub(super) fn row_length(text: &str, separator: Option<Separator>) -> usize {
+    let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |at| from + at);
+    let parts = |c| {
+        separator.map_or_else(|| Separator::ALL.iter().any(|any| any.parts(c)), |own| own.parts(c))
+    };
+    let (mut cell, mut end) = (0, line_end(0));
+    while text[cell..end].contains('"') {
+        cell += quoted_length(&text[cell..], parts).unwrap_or(0);
+        end = if cell > end { line_end(cell) } else { end };
+        let Some((at, mark)) = text[cell..end].char_indices().find(|&(_, c)| parts(c)) else {
+            break;
+        };
+        cell += at + mark.len_utf8();
+    }
+    end
+}
+
+/// The length of a cell in quotes that `text` starts with (RFC 4180). Any other quote, as in
+/// `5" pipe`, is only a letter.
+#[inline]
+fn quoted_length(text: &str, parts: impl Fn(char) -> bool) -> Option<usize> {
+    let is_padding = |c: char| (c == ' ' || c == '\t') && !parts(c);
+    let mut rest = text.trim_start_matches(is_padding).strip_prefix('"')?;
+    loop {
+        rest = rest.split_once('"')?.1;
+        let Some(after) = rest.strip_prefix('"') else { break };
+        rest = after;
+    }
+    let next = rest.trim_start_matches(is_padding).chars().next();
+    next.is_none_or(|c| c == '\n' || parts(c)).then_some(text.len() - rest.len())
 }
 
 /// The mark that, in these rows, may group thousands rather than start the decimals.

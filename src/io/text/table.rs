@@ -4,7 +4,7 @@
 //! row like it. From there on nothing is skipped but blank rows and comments.
 
 use super::dialect::{
-    Separator, axes_named, doubtful_mark, is_numeric_header, is_summary, plain_name,
+    Separator, axes_named, doubtful_mark, is_numeric_header, is_summary, plain_name, row_length,
 };
 use super::number::{any_number, could_group, is_meant_as_number, number};
 use super::{Line, quoted, without_comment};
@@ -40,9 +40,12 @@ pub(crate) struct Row<'a> {
 impl<'a> Table<'a> {
     /// Finds the layout of text from [`read`](super::read).
     pub fn parse(text: &'a str) -> Result<Self> {
-        let lines = raw_lines(text).filter_map(content).filter(|line| !is_blank(line.text));
-        let lines: Vec<Line> = lines.take(SAMPLE).collect();
-        let separator = Separator::of(&lines.iter().map(|line| line.text).collect::<Vec<_>>());
+        let sample = |separator| {
+            let lines = raw_lines(text, separator).filter_map(content);
+            Vec::from_iter(lines.filter(|line| !is_blank(line.text)).take(SAMPLE))
+        };
+        let separator = Separator::of(&Vec::from_iter(sample(None).iter().map(|line| line.text)));
+        let lines = sample(Some(separator));
         let rows: Vec<Vec<&str>> = lines.iter().map(|line| separator.split(line.text)).collect();
         let patterns: Vec<Vec<bool>> = rows.iter().map(|row| pattern(row)).collect();
         let numeric = commonest(&patterns)
@@ -142,17 +145,23 @@ impl<'a> Table<'a> {
 
     /// The titles, headers and comments above the data.
     pub fn preamble(&self) -> impl Iterator<Item = Line<'a>> {
-        raw_lines(self.text).take(self.start - 1).filter(|line| !is_blank(line.text))
+        let start = self.start;
+        raw_lines(self.text, Some(self.separator))
+            .take_while(move |line| line.number < start)
+            .filter(|line| !is_blank(line.text))
     }
 
     /// The rows of data.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         let mut blank = false;
-        raw_lines(self.text).skip(self.start - 1).filter_map(content).filter_map(move |line| {
-            let after_blank = std::mem::replace(&mut blank, is_blank(line.text));
-            let cells = (!blank).then(|| self.separator.split(line.text))?;
-            Some(Row { line, after_blank, cells, table: self })
-        })
+        let lines = raw_lines(self.text, Some(self.separator));
+        lines.skip_while(|line| line.number < self.start).filter_map(content).filter_map(
+            move |line| {
+                let after_blank = std::mem::replace(&mut blank, is_blank(line.text));
+                let cells = (!blank).then(|| self.separator.split(line.text))?;
+                Some(Row { line, after_blank, cells, table: self })
+            },
+        )
     }
 
     fn find_headers(&self) -> Result<Vec<Vec<&'a str>>> {
@@ -240,9 +249,19 @@ impl<'a> Row<'a> {
     }
 }
 
-/// Untrimmed, because a leading tab is an empty cell.
-fn raw_lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    text.lines().zip(1..).map(|(text, number)| Line { number, text })
+/// Untrimmed, because a leading tab is an empty cell. A quoted cell carries a line on to the next.
+fn raw_lines(mut rest: &str, separator: Option<Separator>) -> impl Iterator<Item = Line<'_>> {
+    let mut next = 1;
+    std::iter::from_fn(move || {
+        let first = rest.lines().next()?;
+        let may_go_on =
+            first.contains('"') && content(Line { text: first, number: next }).is_some();
+        let text = if may_go_on { &rest[..row_length(rest, separator)] } else { first };
+        let number = next;
+        next += if may_go_on { text.lines().count() } else { 1 };
+        rest = rest[text.len()..].split_once('\n').map_or("", |(_, after)| after);
+        Some(Line { number, text })
+    })
 }
 
 /// The line without its comment; nothing if it is all comment.
@@ -289,7 +308,7 @@ fn first_row(lines: &[Line], patterns: &[Vec<bool>], typical: &[bool]) -> usize 
     let below_header = patterns[..first].iter().rposition(is_header).map(|header| header + 1);
     let damaged = |row: usize| {
         let pattern = &patterns[row];
-        let adjacent = lines[row].number + 1 == lines[row + 1].number;
+        let adjacent = lines[row].number + lines[row].text.lines().count() == lines[row + 1].number;
         let all_numbers = pattern.len() > 1 && count(pattern) == pattern.len();
         let like_data = count(pattern) > 0 && (pattern.len() == typical.len() || pattern[0]);
         let is_count = pattern.len() == 1 && below_header.is_none();

@@ -54,7 +54,7 @@ pub struct Plan {
     pub(crate) remarks: Remarks,
     /// Of the model, to tell it from others whatever its coordinates.
     fingerprint: u64,
-    choice: Choice,
+    pub(crate) choice: Choice,
     /// The parts and colours of the patches that are meshed, as they face here.
     pub(crate) attributes: Attributes,
     pub(crate) packed: Packed,

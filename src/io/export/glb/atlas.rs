@@ -1,23 +1,21 @@
 //! One picture that holds the tiles of many patches, each with a copy of its rim around it so that
 //! a filter does not mix in its neighbour.
 
-use std::io;
-
 use glam::{DVec2, UVec2, Vec2};
 
+use crate::scan::{Texture, Wrap};
 use crate::surface::Attributes;
 use crate::surface::colour::PLAIN;
 
 pub(super) struct Atlas {
-    size: UVec2,
     /// For each patch, the pixel of its first sample and the segments of its tile.
     places: Vec<(UVec2, u32)>,
-    pub png: Vec<u8>,
+    pub picture: Texture,
 }
 
 impl Atlas {
     /// Lays the tiles on shelves, the largest first. A patch with none gets one of its part's colour.
-    pub fn new(attributes: &Attributes, patches: impl Iterator<Item = usize>) -> io::Result<Self> {
+    pub fn new(attributes: &Attributes, patches: impl Iterator<Item = usize>) -> Self {
         let segments =
             |patch| attributes.paint.as_ref().map_or(0, |paint| paint.segments(patch)).max(1);
         let mut patches = Vec::from_iter(patches);
@@ -45,23 +43,17 @@ impl Atlas {
                 pixels[pixel] = attributes.colour(patch, at).unwrap_or(PLAIN);
             }
         }
-        Ok(Self { size: UVec2::new(width, height), places, png: png(width, height, &pixels)? })
+        Self {
+            places,
+            picture: Texture { size: [width, height], texels: pixels, wrap: [Wrap::Clamp; 2] },
+        }
     }
 
     /// Samples lie on the middles of pixels, so a bilinear filter gives the model's own colours.
     #[inline]
     pub fn coordinates(&self, patch: usize, at: DVec2) -> Vec2 {
         let (first, segments) = self.places[patch];
-        ((first.as_dvec2() + 0.5 + f64::from(segments) * at) / self.size.as_dvec2()).as_vec2()
+        ((first.as_dvec2() + 0.5 + f64::from(segments) * at) / self.picture.extent().as_dvec2())
+            .as_vec2()
     }
-}
-
-fn png(width: u32, height: u32, pixels: &[[u8; 3]]) -> io::Result<Vec<u8>> {
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, width, height);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_deflate_compression(png::DeflateCompression::Level(4));
-    encoder.set_filter(png::Filter::Sub);
-    encoder.write_header()?.write_image_data(pixels.as_flattened())?;
-    Ok(file)
 }

@@ -4,6 +4,7 @@ use glam::{DMat3, DQuat, DVec3};
 use serde_json::{Value, json};
 
 use super::section::Section;
+use crate::scan::Wrap;
 use crate::surface::Bounds;
 use crate::surface::colour::to_linear;
 use crate::tessellate::Vertex;
@@ -14,16 +15,22 @@ const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 const LINEAR: u32 = 9729;
-const CLAMP_TO_EDGE: u32 = 33071;
+const LINEAR_MIPMAP_LINEAR: u32 = 9987;
 
-/// The bytes of the vertices, the indices, the texture coordinates and the picture, which lie in
-/// that order.
+pub(super) struct Picture {
+    pub png: Vec<u8>,
+    pub wrap: [Wrap; 2],
+    pub has_mipmaps: bool,
+}
+
+/// The bytes of the vertices, the indices, the texture coordinates and the pictures, which lie
+/// in that order.
 pub(super) fn view_lengths(sections: &[Section], picture: usize) -> [u64; 4] {
     let vertices = |section: &Section| section.vertex_count();
     [
         size_of::<Vertex>() as u64 * sections.iter().map(vertices).sum::<u64>(),
         12 * sections.last().map_or(0, |last| u64::from(last.triangles().end)),
-        8 * sections.iter().filter(|section| section.is_painted()).map(vertices).sum::<u64>(),
+        8 * sections.iter().filter(|section| section.has_coordinates()).map(vertices).sum::<u64>(),
         picture as u64,
     ]
 }
@@ -33,6 +40,7 @@ pub(super) fn document(
     sections: &[Section],
     bounds: &[Bounds],
     lengths: [u64; 4],
+    pictures: &[Picture],
     node: &Value,
 ) -> Value {
     let [mut nodes, mut meshes, mut materials, mut accessors] = [const { Vec::new() }; 4];
@@ -52,7 +60,7 @@ pub(super) fn document(
         let normals = add(0, offset + std::mem::offset_of!(Vertex, normal) as u64, "VEC3", count);
         let indices = add(1, 12 * u64::from(triangles.start), "SCALAR", 3 * triangles.len() as u64);
         let mut attributes = json!({ "POSITION": positions, "NORMAL": normals });
-        if section.is_painted() {
+        if section.has_coordinates() {
             attributes["TEXCOORD_0"] = json!(add(2, 8 * first_painted, "VEC2", count));
             first_painted += count;
         }
@@ -77,16 +85,15 @@ pub(super) fn document(
         "meshes": meshes,
         "materials": materials,
         "accessors": accessors,
-        "bufferViews": views(lengths),
+        "bufferViews": views(lengths, pictures),
         "buffers": [{ "byteLength": lengths.iter().sum::<u64>() }],
     });
-    if first_painted > 0 {
-        document["images"] = json!([{ "bufferView": 3, "mimeType": "image/png" }]);
-        // Smaller copies of the picture would mix patches that are far apart.
-        document["samplers"] = json!([{
-            "magFilter": LINEAR, "minFilter": LINEAR, "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE,
-        }]);
-        document["textures"] = json!([{ "source": 0, "sampler": 0 }]);
+    if !pictures.is_empty() {
+        let image = |nth| json!({ "bufferView": 3 + nth, "mimeType": "image/png" });
+        let texture = |nth| json!({ "source": nth, "sampler": nth });
+        document["images"] = (0..pictures.len()).map(image).collect();
+        document["samplers"] = pictures.iter().map(sampler).collect();
+        document["textures"] = (0..pictures.len()).map(texture).collect();
     }
     document
 }
@@ -94,30 +101,39 @@ pub(super) fn document(
 /// The default material is a one-sided metal, which hides the back of an open surface.
 fn material(section: &Section) -> Value {
     let mut model = json!({ "metallicFactor": 0.0, "roughnessFactor": 0.5 });
-    if section.is_painted() {
-        model["baseColorTexture"] = json!({ "index": 0 });
-    } else if let Some([red, green, blue]) =
-        section.part.and_then(|part| part.colour).map(to_linear)
-    {
+    if let Some(picture) = section.picture {
+        model["baseColorTexture"] = json!({ "index": picture });
+    } else if let Some([red, green, blue]) = section.colour.map(to_linear) {
         model["baseColorFactor"] = json!([red, green, blue, 1.0]);
     }
     json!({ "doubleSided": true, "pbrMetallicRoughness": model })
 }
 
-fn views(lengths: [u64; 4]) -> Vec<Value> {
+fn sampler(picture: &Picture) -> Value {
+    let [across, down] = picture.wrap.map(|wrap| match wrap {
+        Wrap::Clamp => 33071,
+        Wrap::Mirror => 33648,
+        Wrap::Repeat => 10497,
+    });
+    let smaller = if picture.has_mipmaps { LINEAR_MIPMAP_LINEAR } else { LINEAR };
+    json!({ "magFilter": LINEAR, "minFilter": smaller, "wrapS": across, "wrapT": down })
+}
+
+fn views(lengths: [u64; 4], pictures: &[Picture]) -> Vec<Value> {
     let kinds = [
         json!({ "byteStride": size_of::<Vertex>(), "target": ARRAY_BUFFER }),
         json!({ "target": ELEMENT_ARRAY_BUFFER }),
         json!({ "byteStride": 8, "target": ARRAY_BUFFER }),
-        json!({}),
     ];
-    let view = |(index, mut view): (usize, Value)| {
+    let (pictures, mut end) = (pictures.iter().map(|own| (json!({}), own.png.len() as u64)), 0);
+    let view = |(mut view, length): (Value, u64)| {
         view["buffer"] = json!(0);
-        view["byteOffset"] = json!(lengths[..index].iter().sum::<u64>());
-        view["byteLength"] = json!(lengths[index]);
+        view["byteOffset"] = json!(end);
+        view["byteLength"] = json!(length);
+        end += length;
         view
     };
-    kinds.into_iter().enumerate().filter(|&(index, _)| lengths[index] > 0).map(view).collect()
+    kinds.into_iter().zip(lengths).chain(pictures).filter(|view| view.1 > 0).map(view).collect()
 }
 
 /// What moves the vertices to the plan's origin, and into glTF's metres with +Y up.

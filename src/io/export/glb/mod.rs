@@ -1,5 +1,5 @@
-//! Binary glTF 2.0: a node for each part, with normals, and one texture for all that is painted.
-//! The vertices keep the model's axes and units.
+//! Binary glTF 2.0: a node for each part, with normals, and one texture for all that is painted,
+//! or a cage's own. The vertices keep the model's axes and units.
 
 mod atlas;
 mod document;
@@ -11,14 +11,16 @@ use std::ops::Range;
 use std::sync::mpsc;
 
 use bytemuck::{bytes_of, cast_slice};
-use glam::Vec3;
+use glam::{DVec2, Vec2, Vec3};
 
+use super::mapping::{Mapping, png};
+use crate::scan::Texture;
 use crate::surface::Bounds;
 use crate::tessellate::plan::Span;
 use crate::tessellate::{Plan, Stream, Vertex};
 use crate::{Error, Frame, Result};
 use atlas::Atlas;
-use document::{document, node, view_lengths};
+use document::{Picture, document, node, view_lengths};
 use section::Section;
 
 /// More than the headers ever take, and the JSON for one section besides its name.
@@ -30,19 +32,33 @@ pub(super) fn expected_bytes(plan: &Plan) -> u64 {
     view_lengths(&Section::all(plan), 3 * samples / 2).iter().sum()
 }
 
-pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> {
-    let sections = Section::all(stream.plan);
-    let painted = || sections.iter().filter(|section| section.is_painted());
-    let patches = painted().flat_map(|section| section.patches.clone());
-    let atlas =
-        painted().next().map(|_| Atlas::new(&stream.plan.attributes, patches)).transpose()?;
-    let lengths = view_lengths(&sections, atlas.as_ref().map_or(0, |atlas| atlas.png.len()));
+pub(super) fn write(
+    stream: Stream,
+    frame: Frame,
+    mapping: Option<&Mapping>,
+    out: &mut File,
+) -> Result<()> {
+    let plan = stream.plan;
+    let (mut textures, of_materials) = mapping.map(Mapping::textures).unwrap_or_default();
+    let sections = mapping
+        .map_or_else(|| Section::all(plan), |own| Section::of_mapping(plan, own, &of_materials));
+    let mapped = || sections.iter().filter(|section| section.has_coordinates());
+    let patches = mapped().flat_map(|section| section.patches.clone());
+    let atlas = mapped().find(|_| mapping.is_none()).map(|_| Atlas::new(&plan.attributes, patches));
+    textures.extend(atlas.as_ref().map(|atlas| &atlas.picture));
+    // Smaller copies of an atlas would mix patches that are far apart.
+    let picture = |own: &Texture| {
+        Ok(Picture { png: png(own)?, wrap: own.wrap, has_mipmaps: atlas.is_none() })
+    };
+    let pictures = textures.into_iter().map(picture).collect::<io::Result<Vec<_>>>()?;
+    let lengths = view_lengths(&sections, pictures.iter().map(|picture| picture.png.len()).sum());
     let binary_length = lengths.iter().sum::<u64>().next_multiple_of(4);
     check_length(binary_length + HEADER_ROOM)?;
     super::reserve(out, binary_length)?;
 
     let bounds = position_bounds(stream, &sections)?;
-    let document = document(&sections, &bounds, lengths, &node(stream.plan.origin(), frame));
+    let document =
+        document(&sections, &bounds, lengths, &pictures, &node(stream.plan.origin(), frame));
     let mut text = document.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let header = [
@@ -60,12 +76,13 @@ pub(super) fn write(stream: Stream, frame: Frame, out: &mut File) -> Result<()> 
         bytes.extend_from_slice(cast_slice(vertices))
     })?;
     indices(stream, &sections, out)?;
-    if let Some(atlas) = &atlas {
-        painted().try_for_each(|section| coordinates(section, atlas, out))?;
-        out.write_all(&atlas.png)?;
-        out.write_all(&[0; 3][..atlas.png.len().next_multiple_of(4) - atlas.png.len()])?;
-    }
-    Ok(())
+    let at = |patch, at| match (&atlas, mapping) {
+        (Some(atlas), _) => atlas.coordinates(patch, at),
+        (None, mapping) => mapping.map_or(Vec2::ZERO, |mapping| mapping.at(patch, at)),
+    };
+    mapped().try_for_each(|section| coordinates(section, at, out))?;
+    pictures.iter().try_for_each(|picture| out.write_all(&picture.png))?;
+    Ok(out.write_all(&[0; 3][..(lengths[3].next_multiple_of(4) - lengths[3]) as usize])?)
 }
 
 fn check_length(bytes: u64) -> Result<u32> {
@@ -96,7 +113,7 @@ fn stretches(count: u64) -> impl Iterator<Item = Range<u32>> {
 
 /// Whether the file's vertices are the plan's, as they are.
 fn is_as_planned(sections: &[Section]) -> bool {
-    matches!(sections, [only] if !only.is_painted())
+    matches!(sections, [only] if !only.has_coordinates())
 }
 
 /// Writes what `encode` makes of each section's vertices. It is given the section's index.
@@ -147,12 +164,16 @@ fn indices(stream: Stream, sections: &[Section], out: &mut File) -> Result<()> {
     })
 }
 
-fn coordinates(section: &Section, atlas: &Atlas, out: &mut File) -> io::Result<()> {
+fn coordinates(
+    section: &Section,
+    at: impl Fn(usize, DVec2) -> Vec2,
+    out: &mut File,
+) -> io::Result<()> {
     let (mut out, mut bytes) = (BufWriter::new(out), Vec::new());
     for vertices in stretches(section.vertex_count()) {
         bytes.clear();
         section.each(vertices, |_, place| {
-            let at = place.map(|(patch, at)| atlas.coordinates(patch, at));
+            let at = place.map(|(patch, parameters)| at(patch, parameters));
             bytes.extend_from_slice(bytes_of(&at.unwrap_or_default()));
         });
         out.write_all(&bytes)?;

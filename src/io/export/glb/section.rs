@@ -7,14 +7,18 @@ use std::ops::Range;
 
 use glam::DVec2;
 
+use crate::io::export::Mapping;
 use crate::surface::Part;
 use crate::tessellate::Plan;
-use crate::tessellate::plan::Span;
+use crate::tessellate::plan::{Grid, Span};
 
 pub(super) struct Section<'a> {
     plan: &'a Plan,
     pub part: Option<&'a Part>,
     pub patches: Range<usize>,
+    pub colour: Option<[u8; 3]>,
+    /// Which of the file's pictures it shows.
+    pub picture: Option<usize>,
     numbering: Numbering,
 }
 
@@ -25,6 +29,16 @@ enum Numbering {
     /// Each patch has vertices of its own, since it has its own place in the texture. This is where
     /// each one's start, and where the last one's end.
     ByPatch(Vec<u64>),
+}
+
+impl Numbering {
+    fn by_patch(grids: &[Grid]) -> Self {
+        let mut starts = vec![0];
+        for grid in grids {
+            starts.push(starts[starts.len() - 1] + u64::from(grid.vertex_count()));
+        }
+        Self::ByPatch(starts)
+    }
 }
 
 impl<'a> Section<'a> {
@@ -42,15 +56,24 @@ impl<'a> Section<'a> {
         sections
     }
 
+    /// A section for each run of patches with one material. `pictures` has each material's.
+    pub fn of_mapping(plan: &'a Plan, mapping: &Mapping, pictures: &[Option<usize>]) -> Vec<Self> {
+        let mut done = 0;
+        let section = |run: &[(_, usize)]| {
+            let (patches, material) = (done..done + run.len(), run[0].1);
+            done = patches.end;
+            let (colour, picture) = (mapping.materials[material].colour, pictures[material]);
+            let numbering = Numbering::by_patch(&plan.grids[patches.clone()]);
+            Self { plan, part: None, patches, colour, picture, numbering }
+        };
+        mapping.quads.chunk_by(|a, b| a.1 == b.1).map(section).collect()
+    }
+
     fn new(plan: &'a Plan, part: Option<&'a Part>, patches: Range<usize>) -> Self {
         let (paint, grids) = (plan.attributes.paint.as_deref(), &plan.grids[patches.clone()]);
         let is_painted = paint.is_some_and(|paint| patches.clone().any(|p| paint.segments(p) > 0));
         let numbering = if is_painted {
-            let mut starts = vec![0];
-            for grid in grids {
-                starts.push(starts[starts.len() - 1] + u64::from(grid.vertex_count()));
-            }
-            Numbering::ByPatch(starts)
+            Numbering::by_patch(grids)
         } else if grids.len() == plan.grids.len() {
             Numbering::Shared { own: 0..plan.vertex_count() as u32, others: Vec::new() }
         } else {
@@ -65,10 +88,11 @@ impl<'a> Section<'a> {
             others.dedup();
             Numbering::Shared { own, others }
         };
-        Self { plan, part, patches, numbering }
+        let (colour, picture) = (part.and_then(|part| part.colour), is_painted.then_some(0));
+        Self { plan, part, patches, colour, picture, numbering }
     }
 
-    pub fn is_painted(&self) -> bool {
+    pub fn has_coordinates(&self) -> bool {
         matches!(self.numbering, Numbering::ByPatch(_))
     }
 
@@ -88,8 +112,8 @@ impl<'a> Section<'a> {
         end_before(self.patches.start)..end_before(self.patches.end)
     }
 
-    /// Calls `visit` with the plan's index of each of some of the section's vertices and, if it is
-    /// painted, with the vertex's patch and parameters.
+    /// Calls `visit` with the plan's index of each of some of the section's vertices and, if it has
+    /// texture coordinates, with the vertex's patch and parameters.
     pub fn each(&self, vertices: Range<u32>, mut visit: impl FnMut(u32, Option<(usize, DVec2)>)) {
         match &self.numbering {
             Numbering::Shared { own, others } => {

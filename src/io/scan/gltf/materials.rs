@@ -1,4 +1,4 @@
-//! The base colours of a glTF document: factors, textures and `COLOR_0`.
+//! The colours of a glTF document: factors, textures and `COLOR_0`.
 //!
 //! Nothing that is wrong with them stops the reading, so they are looked up as loose JSON.
 
@@ -45,7 +45,8 @@ impl Materials {
         source: &mut Source,
     ) -> Look {
         let index = index(&primitive.material);
-        let (factor, map) = base_colour(index.map_or(&Value::Null, |at| &document.materials[at]));
+        let material = index.map_or(&Value::Null, |at| &document.materials[at]);
+        let (factor, map) = self.shown(material);
         let coordinates = coordinates(document, primitive, map, vertices);
         let coordinates = or_note(&mut self.notes, "a texture", coordinates).unwrap_or_default();
         let key = (index, !coordinates.is_empty());
@@ -58,7 +59,29 @@ impl Materials {
         }
         let colours = vertex_colours(document, primitive, factor.unwrap_or([1.0; 3]), vertices);
         let colours = or_note(&mut self.notes, "the vertex colours", colours).unwrap_or_default();
+        if key.1 && colours.array_windows().any(|[a, b]| a != b) {
+            self.leave_out("the vertex colours", "the mesh has a texture too");
+        }
         Look { material: self.known[&key], colours, coordinates }
+    }
+
+    /// The base colour; but the emitted light where only that has anything to show, as in scans
+    /// that are lit already.
+    fn shown<'a>(&mut self, material: &'a Value) -> (Option<[f64; 3]>, &'a Value) {
+        let (factor, map) = base_colour(material);
+        let (light, picture) = (numbers(&material["emissiveFactor"]), &material["emissiveTexture"]);
+        let shines = light.is_some_and(|light: [f64; 3]| light != [0.0; 3]);
+        if shines && (factor == Some([0.0; 3]) || map.is_null() && !picture.is_null()) {
+            return (light, picture);
+        }
+        if shines && !picture.is_null() && picture["index"] != map["index"] {
+            self.leave_out("an emissive texture", "the material has a base colour texture too");
+        }
+        (factor, map)
+    }
+
+    fn leave_out(&mut self, what: &str, why: &str) {
+        or_note::<()>(&mut self.notes, what, Err(Error::invalid(why)));
     }
 
     fn texture(

@@ -1,7 +1,7 @@
 //! What an OBJ file says of its faces besides their vertices: objects, groups, materials and
 //! texture coordinates.
 
-use glam::Vec2;
+use glam::{Affine2, Vec2};
 use rustc_hash::FxHashMap;
 
 use super::materials::Library;
@@ -72,7 +72,8 @@ impl Groups {
     }
 
     /// Gives `polygons`, which has these faces, its parts, materials and texture coordinates.
-    pub fn apply(self, polygons: &mut Polygons, source: &mut Source) {
+    /// A scan has no use for coordinates without a texture, but a cage `keeps_all`.
+    pub fn apply(self, polygons: &mut Polygons, keeps_all: bool, source: &mut Source) {
         let (part_kind, tags) = self.parts();
         let material_names = self.names_of(MATERIAL);
         let mut library = Library::read(&self.libraries, &self.coordinates, source);
@@ -89,7 +90,9 @@ impl Groups {
             if runs.last().is_none_or(|&(_, last)| last != [part, material]) {
                 runs.push((face, [part, material]));
             }
-            if let Some(transform) = transform {
+            if let Some(transform) =
+                transform.or((is_mapped && keeps_all).then_some(Affine2::IDENTITY))
+            {
                 let at =
                     |&index: &u32| transform.transform_point2(self.coordinates[index as usize]);
                 coordinates.resize(first, Vec2::ZERO);

@@ -32,10 +32,9 @@ pub(super) struct Library {
 
 impl Library {
     pub fn read(libraries: &[String], coordinates: &[Vec2], source: &mut Source) -> Self {
-        let is_inside = |at: &Vec2| (*at - 0.5).abs().max_element() < 0.501;
         let mut library = Self {
             is_whole: !libraries.is_empty(),
-            stays_inside: coordinates.iter().all(is_inside),
+            stays_inside: Wrap::for_places(coordinates) == Wrap::Clamp,
             ..Self::default()
         };
         for names in libraries {
@@ -63,8 +62,14 @@ impl Library {
             // Scanners write one material, and may never say to use it.
             None => self.definitions.values().next().filter(|_| self.definitions.len() == 1),
         };
-        let colour = definition.and_then(|definition| definition.colour);
-        let map = definition.and_then(|definition| definition.map.as_ref());
+        let (colour, map) = definition.map_or((None, None), Definition::shown);
+        if map.is_some() && !is_mapped {
+            or_note::<()>(
+                &mut self.notes,
+                "a texture",
+                Err(Error::invalid("some faces have no texture coordinates")),
+            );
+        }
         let map =
             map.filter(|_| is_mapped).map(|map| (map.file.clone(), map.transform, map.is_clamped));
         if let Some((_, name)) = name.filter(|_| definition.is_none() && self.is_whole) {
@@ -75,7 +80,6 @@ impl Library {
             );
         }
         let textured = map.and_then(|(file, transform, is_clamped)| {
-            // A picture that is never repeated must not bleed in from its far side.
             let is_clamped = is_clamped || self.stays_inside && transform == Affine2::IDENTITY;
             let wrap = if is_clamped { Wrap::Clamp } else { Wrap::Repeat };
             let file = or_note(&mut self.notes, "a texture", file)?;
@@ -102,9 +106,21 @@ impl Library {
 pub(super) struct Definition {
     pub colour: Option<[u8; 3]>,
     pub map: Option<Map>,
+    /// `Ke`, and `map_Ke` or `map_Ka`. Scans that are lit already have their colours there.
+    pub emitted: Option<[u8; 3]>,
+    pub other_map: Option<Map>,
 }
 
-/// A `map_Kd` statement.
+impl Definition {
+    fn shown(&self) -> (Option<[u8; 3]>, Option<&Map>) {
+        let is_dark = |colour: Option<[u8; 3]>| colour.is_none_or(|colour| colour == [0; 3]);
+        let colour =
+            if is_dark(self.colour) && !is_dark(self.emitted) { self.emitted } else { self.colour };
+        (colour, self.map.as_ref().or(self.other_map.as_ref()))
+    }
+}
+
+/// A statement such as `map_Kd`.
 pub(super) struct Map {
     /// The picture, or why it cannot be had.
     pub file: Result<PathBuf>,
@@ -128,7 +144,8 @@ pub(super) fn statements(text: &str) -> impl Iterator<Item = Line<'_>> {
 /// Whether a statement ends in a name.
 #[inline]
 pub(super) fn has_name(statement: &str) -> bool {
-    const KEYWORDS: [&str; 6] = ["o", "g", "usemtl", "mtllib", "newmtl", "map_Kd"];
+    const KEYWORDS: [&str; 8] =
+        ["o", "g", "usemtl", "mtllib", "newmtl", "map_Kd", "map_Ke", "map_Ka"];
     !statement.starts_with(['v', 'f'])
         && KEYWORDS.iter().any(|word| split(statement).0.eq_ignore_ascii_case(word))
 }
@@ -175,6 +192,12 @@ fn parse(
             }
             ("map_kd", Some(definition)) if !rest.is_empty() => {
                 definition.map = Some(map(rest, folder, source));
+            }
+            ("ke", Some(definition)) => {
+                definition.emitted = diffuse(Line { text: rest, ..line }).ok()
+            }
+            ("map_ke" | "map_ka", Some(definition)) if !rest.is_empty() => {
+                definition.other_map = Some(map(rest, folder, source));
             }
             _ => {}
         }

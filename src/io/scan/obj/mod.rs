@@ -16,9 +16,11 @@ use rustc_hash::FxHashMap;
 use super::Polygons;
 use super::colours::Channels;
 use super::limits::{FACES, POINTS};
+use super::polygons::vertex_index;
 use super::source::Source;
 use crate::io::text::{self, Line, quoted};
 use crate::scan::{Content, Contours, Scan, position_key};
+use crate::surface::colour::from_hex;
 use crate::util::wording::counted;
 use crate::{Error, Place, Result};
 use groups::Groups;
@@ -26,7 +28,7 @@ use materials::{has_name, split, statements};
 
 /// The faces and polylines of a file.
 pub(super) struct Obj {
-    pub polygons: Polygons,
+    polygons: Polygons,
     polylines: Vec<Vec<u32>>,
     groups: Groups,
 }
@@ -47,6 +49,7 @@ pub(super) fn parse(text: &str) -> Result<Obj> {
         }
         plain.add(line).map_err(|error| line.blame(error))?;
     }
+    plain.add_polypaint(text);
     plain.load()
 }
 
@@ -63,6 +66,8 @@ struct Plain {
     normals: Vec<DVec3>,
     colours: Channels,
     groups: Groups,
+    /// Only the creases and corners so far.
+    polygons: Polygons,
     /// The lines of statements that may hold geometry which is not read.
     skipped: Vec<usize>,
 }
@@ -93,10 +98,49 @@ impl Plain {
             "l" | "L" => self.add_element(words, line.number, true)?,
             "vt" => self.groups.add_coordinates(words),
             "o" | "g" | "mtllib" | "usemtl" => self.groups.name(keyword, text),
-            "vp" | "vc" | "p" | "s" | "mg" => {}
+            "t" if matches!(split(text).0, "crease" | "corner") => self.add_tag(text)?,
+            "vp" | "p" | "s" | "mg" => {}
             _ => self.skipped.push(line.number),
         }
         Ok(())
+    }
+
+    /// OpenSubdiv's `t crease 2/1/0 a b s` and `t corner 1/1/0 a s`: how many vertices, sharpnesses
+    /// and strings follow, and then those. Vertices count from 0, and a crease's come in pairs.
+    fn add_tag(&mut self, text: &str) -> Result<()> {
+        let (name, rest) = split(text);
+        let (counts, rest) = split(rest);
+        let count = text::count(counts.split('/').next().unwrap_or(counts))? as usize;
+        let words = Vec::from_iter(Line { text: rest, number: 0 }.words());
+        let (vertices, sharpnesses) = words.split_at(count.min(words.len()));
+        let each = if name == "crease" { 2 } else { 1 };
+        if vertices.len() % each != 0 || sharpnesses.is_empty() {
+            return Err(Error::invalid(format!(
+                "a {name} needs its vertices, and then its sharpness"
+            )));
+        }
+        let vertex = |word: &str| vertex_index(text::number(word)?, POINTS.most());
+        for (nth, own) in vertices.chunks(each).enumerate() {
+            let sharpness = text::number(sharpnesses.get(nth).unwrap_or(&sharpnesses[0]))?;
+            match *own {
+                [a, b] => self.polygons.creases.push(([vertex(a)?, vertex(b)?], sharpness)),
+                _ => self.polygons.corners.push((vertex(own[0])?, sharpness)),
+            }
+        }
+        Ok(())
+    }
+
+    /// ZBrush writes the vertices' colours in comments, as eight hex digits each: mask, red, green, blue.
+    fn add_polypaint(&mut self, text: &str) {
+        let rest = text.find("#MRGB ").map_or("", |start| &text[start..]);
+        let lines = rest.lines().filter_map(|line| line.strip_prefix("#MRGB "));
+        let codes = lines.flat_map(|line| line.trim().as_bytes().as_chunks::<8>().0);
+        for (vertex, code) in codes.take(self.vertex_count).enumerate() {
+            if let Some(colour) = from_hex(&format!("#{}", String::from_utf8_lossy(&code[2..]))) {
+                self.colours.are_whole = true;
+                self.colours.set(vertex, colour.map(f64::from));
+            }
+        }
     }
 
     fn add_element<'a>(
@@ -147,8 +191,7 @@ impl Plain {
             return Err(Error::invalid("there are no vertices (lines that start with \"v\")"));
         }
         let mesh = self.run_tobj()?;
-        let mut obj =
-            Obj { polygons: Polygons::default(), polylines: Vec::new(), groups: self.groups };
+        let mut obj = Obj { polygons: self.polygons, polylines: Vec::new(), groups: self.groups };
         let positions = mesh.positions.as_chunks().0.iter();
         obj.polygons.vertices = positions.map(|&xyz| DVec3::from_array(xyz)).collect();
         let mut indices = &mesh.indices[self.vertex_count..];
@@ -209,6 +252,12 @@ fn out_of_range(index: &str, count: usize) -> Error {
 }
 
 impl Obj {
+    /// The faces, for a cage.
+    pub fn into_polygons(mut self, source: &mut Source) -> Polygons {
+        self.groups.apply(&mut self.polygons, true, source);
+        self.polygons
+    }
+
     /// A mesh if there are faces; otherwise contours if there are polylines; otherwise a cloud.
     pub fn into_scan(self, source: &mut Source) -> Scan {
         let Self { mut polygons, polylines, groups } = self;
@@ -227,7 +276,7 @@ impl Obj {
             ));
         }
         if polygons.faces().next().is_some() {
-            groups.apply(&mut polygons, source);
+            groups.apply(&mut polygons, false, source);
         }
         polygons.into_scan()
     }

@@ -66,6 +66,13 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
         return Ok(Content::Contours(contours).into_scan(frame, notes));
     }
     let colours = rows.colours.into_colours(rows.points.len());
+    if let Some(column) = table
+        .column(&["rgb", "rgba", "color", "colour", "hex", "red"])
+        .filter(|_| colours.is_empty())
+    {
+        let column = table.describe(column);
+        notes.push(format!("left out the colours in column {column}: red, green and blue need a column of numbers each"));
+    }
     let (cloud, appearance) = into_cloud(rows.points, rows.normals, colours, &mut notes);
     if position.in_degrees {
         let reference = Reference {

@@ -48,6 +48,7 @@ pub(super) fn fit_mesh(
     fit.report.has_crossing_sheets = !target.crossings.is_empty();
     fit.report.largest_repair = largest_repair * unit.diagonal;
     (fit.report.repairs, fit.report.messages) = (repairs, notes);
+    fit.report.messages.extend(Goal::note_limit(options, goal.budget));
     Ok(fit)
 }
 

@@ -42,6 +42,14 @@ impl Goal {
         })
     }
 
+    /// What to say if fewer patches are allowed than were asked for.
+    pub fn note_limit(options: &Options, budget: usize) -> Option<String> {
+        let asked = options.patches.filter(|&asked| asked > budget)?;
+        Some(format!(
+            "lowered the budget from {asked} patches to {budget}, the most that a fit makes"
+        ))
+    }
+
     /// The goal for one piece of a model that is `ratio` times its size. The default tolerance is the
     /// whole model's, unless that would lose the piece's shape.
     pub fn in_larger(self, ratio: f64) -> Self {

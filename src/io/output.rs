@@ -179,7 +179,7 @@ fn hidden_in<T>(folder: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> Resu
     let made = tempfile::Builder::new().prefix(".trigsurf-").make_in(folder, make);
     made.map(NamedTempFile::into_parts).map_err(|error| match (error.kind(), folder.display()) {
         (io::ErrorKind::NotFound, name) if !folder.exists() => {
-            Error::new(ErrorKind::Io, format!("there is no folder {name}"))
+            Error::new(ErrorKind::Io, format!("cannot write: there is no folder {name}"))
         }
         (why, name) => Error::new(ErrorKind::Io, format!("cannot write in {name}: {why}")),
     })

@@ -68,6 +68,7 @@ pub(super) fn fit(grid: &HeightGrid, options: &Options, monitor: &mut Monitor) -
     let to_scan = Distances::of(facets::distances_from(&model, grid));
     let mut notes = Notes::default();
     notes.push("one regular net; distances are from the grid's samples, and to its triangles");
+    notes.extend(Goal::note_limit(options, MOST_PATCHES));
     if asked.is_some_and(|allowed| to_scan.max > allowed) {
         notes.push(format!(
             "the tolerance is for the samples; between them the surface is up to {:.2} from the triangles",

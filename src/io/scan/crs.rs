@@ -171,6 +171,7 @@ fn length_of_code(code: u16) -> Option<f64> {
         9002 => Units::Feet,
         9003 => Units::SurveyFeet,
         9036 => Units::Kilometres,
+        9096 => return Some(3.0 * Units::Feet.metres()),
         9014 => return Some(6.0 * Units::Feet.metres()),
         _ => return None,
     };

@@ -1,7 +1,7 @@
 //! Finds a table's separator, decimal mark and header, from a sample of its lines.
 
 use super::names::{Meaning, meaning};
-use super::number::{any_number, could_group};
+use super::number::{any_number, could_group, formatted};
 
 /// What parts the cells of a row.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +37,8 @@ impl Separator {
         };
         let cells = self.split(line);
         cells.len() > 1
-            && cells.iter().filter(|cell| is_number(cell)).count() >= least_numbers
+            && cells.iter().filter(|cell| is_number(cell) || formatted(cell).is_some()).count()
+                >= least_numbers
             && (self == Self::Mark(';') || !cells.iter().any(is_several))
     }
 
@@ -98,9 +99,14 @@ fn quoted_length(text: &str, parts: impl Fn(char) -> bool) -> Option<usize> {
 
 /// The mark that, in these rows, may group thousands rather than start the decimals.
 pub(super) fn doubtful_mark(rows: &[Vec<&str>], separator: Separator) -> Option<char> {
+    let mut grouping = rows.iter().flatten().filter_map(|cell| formatted(cell)?.1);
+    if let Some(mark) = grouping.find(|mark| [',', '.'].contains(mark)) {
+        return Some(mark);
+    }
     let numbers = || {
         let cells = rows.iter().flat_map(|row| row.iter().copied().enumerate());
-        cells.filter(|(_, cell)| any_number(cell).is_some())
+        let bare = cells.map(|(at, cell)| (at, cell.trim_matches(['(', ')', '-'])));
+        bare.filter(|(_, cell)| any_number(cell).is_some())
     };
     let is_decimal = |mark| numbers().any(|(_, n)| n.contains(mark) && !could_group(n, mark));
     if is_decimal(',') {

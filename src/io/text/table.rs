@@ -6,7 +6,7 @@
 use super::dialect::{
     Separator, axes_named, doubtful_mark, is_numeric_header, is_summary, plain_name, row_length,
 };
-use super::number::{any_number, could_group, is_meant_as_number, number};
+use super::number::{any_number, could_group, formatted, is_meant_as_number, number};
 use super::{Line, quoted, without_comment};
 use crate::{Error, Result};
 
@@ -223,7 +223,9 @@ impl<'a> Row<'a> {
                  decimal mark and no grouping",
                 quoted(cell)
             ))),
-            _ => number(cell),
+            _ => number(cell).or_else(|error| {
+                formatted(cell).map(|read| read.0).filter(|x| x.is_finite()).ok_or(error)
+            }),
         };
         value.map_err(|error| self.line.blame(error.at_item("column", column + 1)))
     }

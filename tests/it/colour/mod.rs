@@ -1,5 +1,6 @@
 //! Parts and colours, from scans to models and on to files.
 
+mod cages;
 mod exports;
 mod files;
 mod paint;

@@ -206,3 +206,118 @@ fn gltf_colours_are_light_and_its_textures_are_upright() {
     let model = gltf(&scratch, json!({ "POSITION": 0, "COLOR_0": 2 }), factor);
     assert!(mean_error(&model, |at| DVec3::new(136.5 + 12.5 * at.x, 124.0, 149.0)) < 2.0);
 }
+
+fn misread(name: &str) -> String {
+    crate::support::data(&format!("misread-2/{name}"))
+}
+
+#[test]
+fn a_ply_has_a_texture_by_corners_or_by_vertices() {
+    let scratch = Scratch::new();
+    scratch.write("my skin.png", picture(64, shade));
+    let start = "ply\nformat ascii 1.0\ncomment TextureFile my skin.png\nelement vertex 4\n\
+        property float x\nproperty float y\nproperty float z\n";
+    let faces = "element face 1\nproperty list uchar int vertex_indices\n";
+    let by_corners = format!(
+        "{start}{faces}property list uchar float texcoord\nend_header\n\
+         -1 -1 0\n1 -1 0\n1 1 0\n-1 1 0\n4 0 1 2 3 8 0 0 1 0 1 1 0 1\n"
+    );
+    let by_vertices = format!(
+        "{start}property float s\nproperty float t\n{faces}end_header\n\
+         -1 -1 0 0 0\n1 -1 0 1 0\n1 1 0 1 1\n-1 1 0 0 1\n4 0 1 2 3\n"
+    );
+    for text in [by_corners, by_vertices] {
+        assert!(mean_error(&fitted(scratch.write("a.ply", text), 16), shade) < 3.0);
+    }
+}
+
+#[test]
+fn a_globe_has_the_same_colours_in_every_form() {
+    let painted = |name| fitted(misread(name), 100);
+    let globe = painted("texture_corners.ply");
+    let known = Vec::from_iter(super::samples(&globe, 0..globe.patches().len()));
+    let wanted = |at: DVec3| {
+        let nearest = known
+            .iter()
+            .min_by(|a, b| a.0.distance_squared(at).total_cmp(&b.0.distance_squared(at)));
+        DVec3::from(nearest.unwrap().1.unwrap().map(f64::from))
+    };
+    let opposite = mean_error(&globe, |at| wanted(-at));
+    for name in ["face_colours_ball.ply", "splats_ball.ply"] {
+        let error = mean_error(&painted(name), wanted);
+        assert!(error < opposite / 4.0, "{name}: {error} against {opposite}");
+    }
+}
+
+#[test]
+fn faces_splats_and_emitted_light_have_colours() {
+    let scratch = Scratch::new();
+    let square = "-1 -1 0\n1 -1 0\n1 1 0\n-1 1 0\n";
+    let facet = |corners: [[f32; 2]; 3], word: u16| {
+        let numbers = [[0.0; 2]].into_iter().chain(corners).flat_map(|[x, y]| [x, y, 0.0]);
+        Vec::from_iter(numbers.flat_map(f32::to_le_bytes).chain(word.to_le_bytes()))
+    };
+    let stl = |header: &[u8], word| {
+        let [a, b, c, d] = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+        [
+            header,
+            &vec![b' '; 80 - header.len()],
+            &[2, 0, 0, 0],
+            &facet([a, b, c], word),
+            &facet([a, c, d], word),
+        ]
+        .concat()
+    };
+    let splats =
+        String::from_iter((0..400).map(|k| format!("{} {} 0 1.7725 -1.7725 -3\n", k % 20, k / 20)));
+    let properties = String::from_iter(
+        "x y z f_dc_0 f_dc_1 f_dc_2".split(' ').map(|name| format!("property float {name}\n")),
+    );
+    scratch.write("a.mtl", "newmtl skin\nKd 0 0 0\nKe 1 0 0\n");
+    let files: [(&str, Vec<u8>); 6] = [
+        ("a.off", format!("OFF 4 1 0\n{square}4 0 1 2 3 255 0 0\n").into()),
+        ("viscam.stl", stl(b"", 0xFC00)),
+        ("magics.stl", stl(b"COLOR=\0\0\xFF\xFF", 0x001F)),
+        (
+            "a.ply",
+            format!("ply\nformat ascii 1.0\nelement vertex 400\n{properties}end_header\n{splats}")
+                .into(),
+        ),
+        ("lit.obj", format!("mtllib a.mtl\n{SQUARE}").into()),
+        ("zbrush.obj", format!("{SQUARE}#MRGB {}\n", "ffff0000".repeat(4)).into()),
+    ];
+    for (name, contents) in files {
+        let model = fitted(scratch.write(name, contents), 16);
+        assert!(mean_error(&model, |_| 255.0 * DVec3::X) < 4.0, "{name}");
+    }
+    assert_eq!(scratch.json(&["inspect", &misread("emissive.gltf")])["colours"], "texture");
+}
+
+#[test]
+fn colours_that_are_not_read_get_a_note() {
+    let scratch = Scratch::new();
+    scratch.write("a.mtl", "newmtl skin\nmap_Kd skin.png\n");
+    scratch.write("skin.png", picture(4, shade));
+    let points = "property float x\nproperty float y\nproperty float z\n";
+    let files = [
+        (
+            "a.ply",
+            format!(
+                "ply\nformat ascii 1.0\nelement vertex 1\n{points}property uint rgb\nend_header\n1 2 3 255\n"
+            ),
+            "\"rgb\"",
+        ),
+        ("a.csv", "x,y,z,color\n1,2,3,#ff0000\n4,5,7,#00ff00\n".into(), "\"color\""),
+        (
+            "a.obj",
+            "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl skin\nf 1 2 3\n".into(),
+            "no texture coordinates",
+        ),
+        ("a.off", "OFF 3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2 7\n".into(), "colour map"),
+    ];
+    for (name, text, words) in files {
+        let notes =
+            read(scratch.write(name, text), &ReadOptions::default()).unwrap().notes().concat();
+        assert!(notes.contains(words), "{name}: {notes}");
+    }
+}

@@ -110,7 +110,6 @@ fn a_gap_over_the_tolerance_exits_3() {
 #[cfg(unix)]
 mod failures {
     use std::process::Command;
-    use std::time::Duration;
 
     use crate::support::Scratch;
 
@@ -123,17 +122,47 @@ mod failures {
     }
 
     #[test]
-    fn an_interrupt_leaves_only_the_old_file() {
-        let scratch = Scratch::new();
-        scratch.write("old.obj", "old");
-        let mut child = scratch.command(&HUGE).spawn().unwrap();
-        while scratch.names().len() < 2 {
-            assert_eq!(child.try_wait().unwrap(), None);
-            std::thread::sleep(Duration::from_millis(5));
+    #[cfg(target_os = "linux")]
+    fn an_interrupt_or_a_kill_leaves_only_the_old_file() {
+        for (signal, status) in [("INT", Some(130)), ("KILL", None)] {
+            let scratch = Scratch::new();
+            scratch.write("old.obj", "old");
+            let mut child = scratch.command(&HUGE).spawn().unwrap();
+            let open_files = format!("/proc/{}/fd", child.id());
+            let is_begun = |file: std::fs::DirEntry| {
+                file.path().read_link().is_ok_and(|path| path.starts_with(scratch.path("")))
+                    && file.path().metadata().is_ok_and(|file| file.len() > 0)
+            };
+            while !std::fs::read_dir(&open_files).unwrap().flatten().any(is_begun) {
+                assert_eq!(child.try_wait().unwrap(), None);
+                std::thread::sleep(std::time::Duration::from_millis(5));
+            }
+            Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {}", child.id())])
+                .status()
+                .unwrap();
+            assert_eq!(child.wait().unwrap().code(), status);
+            assert_untouched(&scratch);
         }
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-        assert_eq!(child.wait().unwrap().code(), Some(130));
-        assert_untouched(&scratch);
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_report_that_cannot_be_printed_is_a_failure() {
+        for args in [&["inspect", "example:torus", "--json"][..], &["examples"], &["--help"]] {
+            let full = std::fs::File::create("/dev/full").unwrap();
+            let output = Scratch::new().command(args).stdout(full).output().unwrap();
+            assert_eq!(output.status.code(), Some(1), "{args:?}");
+            assert!(output.stderr.starts_with(b"error: cannot write to standard output"));
+        }
+    }
+
+    #[test]
+    fn an_output_that_cannot_be_written_is_refused_before_the_input_is_read() {
+        let scratch = Scratch::new();
+        scratch.write("file", "not a folder");
+        scratch.fails(&["fit", "missing.ply", "-o", "file/a.tsb"], &["cannot write in file"]);
+        scratch.fails(&["fit", "missing.ply", "-o", "."], &["is a folder"]);
     }
 
     #[test]
@@ -141,7 +170,8 @@ mod failures {
         let scratch = Scratch::new();
         scratch.write("old.obj", "old");
         // A limit on the size of files makes a write fail midway, as a full disk does.
-        let script = r#"trap '' XFSZ; ulimit -f 1000; exec "$@""#;
+        let trap = if cfg!(target_os = "linux") { "" } else { "trap '' XFSZ;" };
+        let script = &format!(r#"{trap} ulimit -f 1000; exec "$@""#);
         let mut command = Command::new("sh");
         command.args(["-c", script, "sh", env!("CARGO_BIN_EXE_trigsurf")]).args(HUGE);
         let output = command.current_dir(scratch.path("")).output().unwrap();

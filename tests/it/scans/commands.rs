@@ -66,3 +66,27 @@ fn a_name_from_a_file_cannot_drive_the_terminal() {
         json!({"name": name, "contours": 2, "number": 10})
     );
 }
+
+#[test]
+fn nor_can_a_file_s_name_or_a_direction_mark() {
+    let scratch = Scratch::new();
+    scratch.write("a.obj", format!("o left\u{202E}right\n{OBJ}"));
+    for json in [&[][..], &["--json"]] {
+        let output = scratch.run(&[&["inspect", "a.obj"], json].concat());
+        let text = String::from_utf8(output.stdout).unwrap();
+        assert!(text.contains("202e") && !text.contains('\u{202E}'), "{text}");
+    }
+    assert_eq!(scratch.json(&["inspect", "a.obj"])["parts"][0]["name"], "left\u{202E}right");
+    #[cfg(unix)]
+    for [command, name] in [["mesh", "a\nb.stl"], ["convert", "a\nb.tsb"]] {
+        let text = scratch.run(&[command, "example:torus", "-o", name]).stdout;
+        assert_eq!(String::from_utf8(text).unwrap().lines().count(), 1, "{command}");
+    }
+}
+
+#[test]
+fn a_file_s_words_are_not_taken_for_settings() {
+    let scratch = Scratch::new();
+    scratch.write("a.obj", format!("o `ReadOptions::iso`\n{OBJ}"));
+    assert_eq!(scratch.json(&["inspect", "a.obj"])["parts"][0]["name"], "`ReadOptions::iso`");
+}

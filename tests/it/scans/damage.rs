@@ -1,7 +1,7 @@
 //! Files that are cut, or claim too much.
 
 use serde_json::json;
-use trigsurf::{DVec3, ErrorKind};
+use trigsurf::{DVec3, ErrorKind, Place};
 
 use super::files::*;
 use super::series_files::{self, Image};
@@ -123,4 +123,31 @@ fn compressed_data_may_not_expand_past_its_header() {
 fn deep_nesting_does_not_overflow_the_stack() {
     let level = b"\x06\x30\x20\0\xFF\xFF\xFF\xFF\xFE\xFF\0\xE0\xFF\xFF\xFF\xFF";
     assert_refused(scan("a.dcm", level.repeat(100_000)), &["nest"]);
+}
+
+#[test]
+fn a_claim_is_refused_before_the_file_is_read() {
+    let scratch = Scratch::new();
+    let mut stl = binary_stl();
+    stl[80..84].copy_from_slice(&200_000_000_u32.to_le_bytes());
+    for (name, start) in
+        [("a.ply", text_ply().replace("vertex 4", "vertex 200000000").into()), ("a.stl", stl)]
+    {
+        // Sparse, and so long that a whole read would be refused for that instead.
+        let file = std::fs::File::options().append(true).open(scratch.write(name, start));
+        file.unwrap().set_len(5 << 30).unwrap();
+        assert_refused(read(scratch.path(name), &ReadOptions::default()), &["200000000", "limit"]);
+    }
+}
+
+#[test]
+fn an_error_gives_its_file_its_places_and_its_source() {
+    let scratch = Scratch::new();
+    let path = scratch.write("a.csv", "x,y,z\n1,2,3\n4,5,6\n7,oops,9\n");
+    let error = read(&path, &ReadOptions::default()).unwrap_err();
+    assert_eq!(error.file(), Some(&*path));
+    assert_eq!(error.places(), [Place::Line(4), Place::Item("column", 2)]);
+    let error = read(scratch.path("b.csv"), &ReadOptions::default()).unwrap_err();
+    let source = std::error::Error::source(&error).unwrap().downcast_ref::<std::io::Error>();
+    assert_eq!(source.unwrap().kind(), std::io::ErrorKind::NotFound);
 }

@@ -184,3 +184,13 @@ fn a_mesh_is_told_by_its_pieces_holes_and_non_manifold_edges() {
     );
     assert_eq!(counts(&format!("{OBJ}v 9 9 9\nf 1 2 5")), [1, 0, 1]);
 }
+
+#[test]
+fn a_metaimage_header_may_have_any_line_ends() {
+    let header = "DimSize = 2 1 1\nElementType = MET_UCHAR\nElementDataFile = LOCAL\n";
+    for end in ["\n", "\r\n", "\r"] {
+        let scratch = Scratch::new();
+        scratch.write("a.mha", header.replace('\n', end) + "\n\r");
+        assert_eq!(scratch.json(&["inspect", "a.mha"])["values"], serde_json::json!([10.0, 13.0]));
+    }
+}

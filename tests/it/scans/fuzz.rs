@@ -114,6 +114,16 @@ fn scans_from_other_tools() {
 }
 
 #[test]
+fn segmentations_doses_and_maps() {
+    let names = "seg-binary/a.dcm seg-two-segments/a.dcm dose/a.dcm jpeg-restarts/05.dcm mask.tif \
+                 sparse.tif alpha.tif band-in-feet.tif foot-of-length-1.las emissive.gltf cage_creased_ring.obj";
+    for name in names.split(' ') {
+        let valid = std::fs::read(data(&format!("misread-2/{name}"))).unwrap();
+        fuzz(&name.replace('/', "-"), &valid, <[u8]>::to_vec, read_scan);
+    }
+}
+
+#[test]
 fn scans_that_other_crates_decode() {
     let points = super::files::circle(DVec3::Z, 9.0, 12);
     let files = [

@@ -154,3 +154,24 @@ fn sharp_and_smooth_apply_to_the_grid_as_to_a_mesh() {
     assert!(sharp.report.largest_distance() < 0.2 * net.report.largest_distance());
     assert!(fit(None, true).report.notes.concat().contains("smoothed by subdivision"));
 }
+
+#[test]
+fn a_budget_that_is_lowered_gets_a_note() {
+    let scratch = Scratch::new();
+    scratch.write("a.asc", esri([5, 5], |x, y| Some((x + y) as f64)));
+    for (kind, most) in [("quad", "1000000"), ("triangle", "500000")] {
+        let fit = [
+            "fit",
+            "a.asc",
+            "--kind",
+            kind,
+            "--patches",
+            "2000000",
+            "--tolerance",
+            "1%",
+            "-o",
+            "a.tsb",
+        ];
+        assert!(scratch.json(&fit)["notes"].to_string().contains(&format!("patches to {most}")));
+    }
+}

@@ -9,6 +9,8 @@ mod formats;
 mod frames;
 mod fuzz;
 mod heights;
+mod hospitals;
+mod maps;
 mod meshes;
 mod misread;
 mod outputs;

@@ -7,7 +7,7 @@ use super::series_files::*;
 use super::*;
 
 /// Writes images under names that say nothing of their order.
-fn folder(images: impl IntoIterator<Item = Image>) -> Scratch {
+pub(super) fn folder(images: impl IntoIterator<Item = Image>) -> Scratch {
     let scratch = Scratch::new();
     std::fs::create_dir_all(scratch.path("study/deep")).unwrap();
     scratch.write("study/notes.txt", "not DICOM");
@@ -17,11 +17,11 @@ fn folder(images: impl IntoIterator<Item = Image>) -> Scratch {
     scratch
 }
 
-fn at(z: f64) -> DVec3 {
+pub(super) fn at(z: f64) -> DVec3 {
     DVec3::new(10.0, 20.0, z)
 }
 
-fn ramps(syntax: &'static str, heights: &[f64]) -> Vec<Image> {
+pub(super) fn ramps(syntax: &'static str, heights: &[f64]) -> Vec<Image> {
     heights.iter().map(|&z| Image::new(syntax, at(z), &ramp())).collect()
 }
 
@@ -129,7 +129,8 @@ fn passes_over_one_place_are_series_of_their_own() {
         scratch.json(&["inspect", "study", "--series", "bone (acquisition 2)"])["size"][2],
         3
     );
-    folder(pass("1").chain(pass("1"))).fails(&["inspect", "study"], &["at one place"]);
+    let other = pass("1").map(|image| image.text(0x0028_1052, "5"));
+    folder(pass("1").chain(other)).fails(&["inspect", "study"], &["at one place"]);
 }
 
 #[test]

@@ -31,7 +31,7 @@ impl Image {
     pub fn new(syntax: &'static str, position: DVec3, pixels: &[i16]) -> Self {
         let frame = match syntax {
             RUN_LENGTH => run_length(pixels),
-            JPEG_LOSSLESS => lossless_jpeg(pixels),
+            JPEG_LOSSLESS => lossless_jpeg(pixels, 1, 0, 0),
             JPEG_2000 => include_bytes!("../../data/jpeg2000/signed.j2c").to_vec(),
             _ => pixels.iter().flat_map(|pixel| pixel.to_le_bytes()).collect(),
         };
@@ -108,22 +108,41 @@ fn run_length(pixels: &[i16]) -> Vec<u8> {
     [header.map(u32::to_le_bytes).concat(), segment(0), segment(1)].concat()
 }
 
-/// T.81's process 14, predicting from the left, with a five-bit code for each size of difference.
-fn lossless_jpeg(pixels: &[i16]) -> Vec<u8> {
-    let mut bits = String::new();
-    for (at, pixel) in pixels.iter().enumerate() {
-        let before = at.checked_sub(if at % COLUMNS == 0 { COLUMNS } else { 1 });
-        let difference = i32::from(pixel.wrapping_sub(before.map_or(i16::MIN, |at| pixels[at])));
-        let size = 32 - difference.unsigned_abs().leading_zeros() as usize;
-        bits += &format!("{size:05b}");
-        bits += &format!("{:032b}", difference - i32::from(difference < 0))[32 - size % 16..];
-    }
-    let bits = format!("{bits:1<0$}", bits.len().next_multiple_of(8));
-    let bytes =
-        (0..bits.len()).step_by(8).map(|at| u8::from_str_radix(&bits[at..at + 8], 2).unwrap());
-    let stuffed = bytes.flat_map(|byte| [byte, 0].into_iter().take(1 + usize::from(byte == 0xFF)));
+/// T.81's process 14, with a five-bit code for each size of difference. It restarts after so many
+/// `rows`, unless that is 0, and leaves out the lowest `shift` bits.
+pub fn lossless_jpeg(pixels: &[i16], predictor: u8, rows: usize, shift: u8) -> Vec<u8> {
     let frame = [0xFF, 0xD8, 0xFF, 0xC3, 0, 11, 16, 0, ROWS as u8, 0, COLUMNS as u8, 1, 1, 0x11, 0];
     let table = [0xFF, 0xC4, 0, 36, 0, 0, 0, 0, 0, 17].into_iter().chain([0; 11]).chain(0..17);
-    let scan = [0xFF, 0xDA, 0, 8, 1, 1, 0, 1, 0, 0];
-    frame.into_iter().chain(table).chain(scan).chain(stuffed).chain([0xFF, 0xD9]).collect()
+    let restart = [0xFF, 0xDD, 0, 4, 0, (rows * COLUMNS) as u8];
+    let scan = [0xFF, 0xDA, 0, 8, 1, 1, 0, predictor, 0, shift];
+    let mut file = Vec::from_iter(frame.into_iter().chain(table).chain(restart).chain(scan));
+    for (nth, interval) in (0..).zip(pixels.chunks(COLUMNS * if rows == 0 { ROWS } else { rows })) {
+        let (sample, mut bits) =
+            (|at: usize| i32::from(interval[at] as u16 >> shift), String::new());
+        for at in 0..interval.len() {
+            let expected = match at {
+                0 => 1 << (15 - shift),
+                ..COLUMNS => sample(at - 1),
+                _ if at % COLUMNS == 0 => sample(at - COLUMNS),
+                _ => {
+                    let [a, b, c] = [at - 1, at - COLUMNS, at - COLUMNS - 1].map(sample);
+                    [a, b, c, a + b - c, a + ((b - c) >> 1), b + ((a - c) >> 1), (a + b) / 2]
+                        [usize::from(predictor) - 1]
+                }
+            };
+            let difference = i32::from((sample(at) - expected) as i16);
+            let size = 32 - difference.unsigned_abs().leading_zeros() as usize;
+            bits += &format!("{size:05b}");
+            bits += &format!("{:032b}", difference - i32::from(difference < 0))[32 - size % 16..];
+        }
+        let bits = format!("{bits:1<0$}", bits.len().next_multiple_of(8));
+        let bytes =
+            (0..bits.len()).step_by(8).map(|at| u8::from_str_radix(&bits[at..at + 8], 2).unwrap());
+        file.extend(
+            bytes.flat_map(|byte| [byte, 0].into_iter().take(1 + usize::from(byte == 0xFF))),
+        );
+        file.extend([0xFF, 0xD0 + nth % 8]);
+    }
+    file.pop();
+    [file, vec![0xD9]].concat()
 }

@@ -70,8 +70,8 @@ fn what_is_ambiguous_or_damaged_is_named() {
     refused(ROWS.replace("2.5", "#N/A"), &["line 2", "#N/A"]);
     refused(ROWS.replace("2.5", "nan"), &["line 2", "finite"]);
     refused(format!("5\n{ROWS}"), &["line 1", "claims 5"]);
-    refused("1,200.5\t2\t3\t9\n1,300.5\t2\t3\t9\n".into(), &["line 1", "thousands"]);
-    refused("1 200,5;2;3;9\n1 300,5;2;3;9\n".into(), &["line 1", "thousands"]);
+    refused("1.200,5;2;3\n1.300;2;3\n".into(), &["line 2", "thousands"]);
+    refused("1,200,00.5\t2\t3\t9\n1,300.5\t2\t3\t9\n".into(), &["line 1", "thousands"]);
     refused("x,y,w\n1,2,3\n".into(), &["no z column"]);
     refused("1,2\n3,4\n".into(), &["three columns"]);
     refused("id,x,y,z\n1,2,3,4\n2,3,4,5\nTotal,5,7,9\n".into(), &["Total", "remove"]);
@@ -175,4 +175,46 @@ fn las_keeps_survey_coordinates() {
     let mut laz = las(2, &points, offset);
     laz[104] |= 0x80;
     assert_refused(scan("a.laz", laz), &["LAZ", "LASzip record"]);
+}
+
+#[test]
+fn a_quoted_cell_may_hold_line_breaks_and_a_lone_quote_is_a_letter() {
+    let scratch = Scratch::new();
+    for name in ["quoted_newline_first_row.csv", "quoted_newline_refused.csv"] {
+        let path = crate::support::data(&format!("misread-2/{name}"));
+        assert_eq!(scratch.json(&["interpolate", &path, "-o", "a.csv"])["points"], 4, "{name}");
+    }
+    let notes = ["\"dry\n\n7|8|9\n# \"\"cold\"\"\"", "5\" pipe", "a \"b", "c\"", "\"\""];
+    for separator in [",", ";", "\t"] {
+        let row = |(k, note)| format!("{k}.5|{note}|{}|{}\n", k * k, 3 - k);
+        let rows = String::from_iter((0..).zip(notes).map(row));
+        let text = format!("x|\"field\nnote\"|\"y\n(mm)\"|z\n{rows}").replace('|', separator);
+        scratch.write("b.csv", &text);
+        let found = scratch.json(&["inspect", "b.csv"]);
+        assert_eq!((&found["vertices"], &found["units"]), (&5.into(), &"mm".into()), "{text}");
+        assert_bounds(&found, [[0.5, 0.0, -1.0], [4.5, 16.0, 3.0]], 0.0);
+        assert_refused(scan("b.csv", text + &"9|a|b|9".replace('|', separator)), &["line 12"]);
+    }
+}
+
+#[test]
+fn numbers_as_a_spreadsheet_displays_them() {
+    for text in [
+        "x,y,z\n\"1,200.75\",\"4,100,000\",(2.25)\n999.5,\"4,100,002.5\",1\n",
+        "x;y;z\n1.200,75;4.100.000;2,25-\n999,5;4.100.002,5;1\n",
+        "x;y;z\n1\u{A0}200,75;4 100 000;-2,25\n999,5;4\u{202F}100\u{202F}002,5;1\n",
+        "x\ty\tz\n1'200.75\t4'100'000\t-2.25\n999.5\t4'100'002.5\t1\n",
+    ] {
+        let found = scan("a.csv", text).unwrap().bounds();
+        let expected = [[999.5, 4_100_000.0, -2.25], [1200.75, 4_100_002.5, 1.0]];
+        assert_eq!([found.min, found.max].map(|corner| corner.to_array()), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_misspelt_structure_gets_a_note() {
+    let text = std::fs::read_to_string(crate::support::data("misread/two_structures.csv")).unwrap();
+    assert_eq!(scan("a.csv", &text).unwrap().notes(), [""; 0]);
+    let notes = scan("a.csv", text.replacen("Body", "BODY", 1)).unwrap().notes().concat();
+    assert!(notes.contains("\"BODY\" has only 1 row"), "{notes}");
 }

@@ -90,7 +90,8 @@ pub(in crate::io::scan) fn parse(text: &str, source: &mut Source) -> Result<Scan
     let count = CELLS.check_claim(product(&size), 2, text.len())?;
     let (origin, step) = header.placement(cells)?;
     let marker = header.get("nodata_value", height)?.or(header.get("null", height)?);
-    let band = Band { scale: header.get("multiplier", text::number)?, ..Band::default() };
+    let mut band = Band { scale: header.get("multiplier", text::number)?, ..Band::default() };
+    band.read_sidecar(source)?;
 
     let mut heights = memory::with_capacity(count)?;
     for line in lines {

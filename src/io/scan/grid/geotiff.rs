@@ -9,6 +9,7 @@ use tiff::tags::Tag;
 use tiff::{ColorType, TiffError, TiffResult};
 
 use super::{Band, from_rows, into_scan};
+use crate::io::scan::binary::cut_short;
 use crate::io::scan::crs::GeoKeys;
 use crate::io::scan::limits::{CELLS, guarded, product};
 use crate::io::scan::source::Source;
@@ -33,8 +34,6 @@ struct Tags {
     size: [usize; 2],
     /// Whether it has one band, or one and an alpha.
     is_of_heights: bool,
-    /// From a pixel's column and row to the position of its centre.
-    placement: Option<DAffine2>,
     band: Band,
 }
 
@@ -48,7 +47,8 @@ fn open(bytes: &[u8]) -> Result<Tiff<'_>> {
 
 pub(in crate::io::scan) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Result<Scan> {
     let mut tiff = open(&bytes)?;
-    let tags = guarded("TIFF", || Tags::read(&mut tiff))?;
+    let mut tags = guarded("TIFF", || Tags::read(&mut tiff))?;
+    tags.band.read_sidecar(source)?;
     if !tags.is_of_heights {
         return Err(Error::invalid("this TIFF is a picture, not one band of heights"));
     }
@@ -59,39 +59,36 @@ pub(in crate::io::scan) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Res
     memory::check(count, 16)?;
 
     let mut notes = Notes::default();
-    let placement = match tags.placement.map_or_else(|| world_file(source), |own| Ok(Some(own)))? {
-        Some(placement) => placement,
-        None if tiff.more_images() => {
-            return Err(Error::invalid(
-                "this TIFF is a stack of pictures; save the volume as NRRD",
-            ));
-        }
-        None => {
-            notes.push("the file does not place its pixels: took them as 1 apart");
-            let top = DVec2::Y * (tags.size[1] as f64 - 1.0);
-            DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, top)
-        }
-    };
+    let placement =
+        match tags.band.placement.map_or_else(|| world_file(source), |own| Ok(Some(own)))? {
+            Some(placement) => placement,
+            None if tiff.more_images() => {
+                return Err(Error::invalid(
+                    "this TIFF is a stack of pictures; save the volume as NRRD",
+                ));
+            }
+            None => {
+                notes.push("the file does not place its pixels: took them as 1 apart");
+                let top = DVec2::Y * (tags.size[1] as f64 - 1.0);
+                DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, top)
+            }
+        };
     let (across, down) = (placement.matrix2.x_axis, placement.matrix2.y_axis);
     if across.y.abs().max(down.x.abs()) > 1e-12 * across.x.abs() {
         return Err(Error::invalid("the grid is turned from north; gdalwarp makes it upright"));
     }
     let mut heights = vec![f64::NAN; count];
-    read_bands(&mut tiff, |band, cell, value| match band {
+    let own_mask = guarded("TIFF", || find_mask(&mut tiff, tags.size))?;
+    read_bands(&mut bytes, 0, tags.size, |band, cell, value| match band {
         0 if value.abs() < 1e38 => heights[cell] = value,
         1 if value <= 0.0 => heights[cell] = f64::NAN,
         _ => {}
     })?;
-    let outside = source.sidecar("msk");
-    let mask = match &outside {
-        Some(path) => source.read(path).map(|file| bytes = file).map(|()| Some(0))?,
-        None => own_mask(&mut bytes, tags.size)?,
-    };
-    if let Some(image) = mask {
-        let masked = apply_mask(&bytes, image, tags.size, &mut heights);
-        masked.map_err(|error| {
-            error.at("the mask").in_file(outside.as_deref().unwrap_or(source.path))
-        })?;
+    if let Some(image) = own_mask {
+        apply_mask(&mut bytes, image, tags.size, &mut heights)?;
+    } else if let Some(path) = source.sidecar("msk") {
+        let masked = apply_mask(&mut source.read(&path)?, 0, tags.size, &mut heights);
+        masked.map_err(|error| error.in_file(path))?;
     }
     let grid = from_rows(tags.size, placement.translation, DVec2::new(across.x, down.y), heights)?;
     into_scan(grid, tags.band, source, notes)
@@ -112,7 +109,8 @@ impl Tags {
         };
         let is_referenced = [1024, 3072].iter().any(|&key| keys.code(key).is_some());
         let (no_data, reference) = (text::any_number(&no_data), keys.reference());
-        let mut band = Band { no_data, reference, is_referenced, ..Band::default() };
+        let placement = placement(tiff, &keys)?;
+        let mut band = Band { no_data, reference, is_referenced, placement, ..Band::default() };
         if !metadata.trim().is_empty() {
             band.amend(&metadata).map_err(std::io::Error::other)?;
         }
@@ -124,12 +122,7 @@ impl Tags {
         // Where 0 is white, the crate would turn the numbers over.
         let is_negative =
             tiff.find_tag_unsigned(Tag::PhotometricInterpretation)? == Some(WHITE_IS_ZERO);
-        Ok(Self {
-            size: size(tiff)?,
-            is_of_heights: has_one_band && !is_negative,
-            placement: placement(tiff, &keys)?,
-            band,
-        })
+        Ok(Self { size: size(tiff)?, is_of_heights: has_one_band && !is_negative, band })
     }
 }
 
@@ -141,12 +134,59 @@ fn numbers(tiff: &mut Tiff, tag: Tag) -> TiffResult<Vec<f64>> {
     Ok(tiff.find_tag(tag)?.map(|value| value.into_f64_vec()).transpose()?.unwrap_or_default())
 }
 
-/// Calls `visit` with the band, the cell and the value of each sample of the current image, a cell's
-/// bands in order. A strip or a tile that the file leaves out is passed over.
-fn read_bands(tiff: &mut Tiff, mut visit: impl FnMut(usize, usize, f64)) -> Result<()> {
+/// Opens one image of a file, after changing two of its tags so that the crate can decode it.
+///
+/// tiff 0.11 decodes no masks, so a mask is marked as a picture. And it often fails on an LZW tile
+/// that the right edge cuts (image-tiff issue 395), so the width is rounded up to whole tiles.
+fn open_image(bytes: &mut [u8], image: usize, wanted: [usize; 2]) -> Result<Tiff<'_>> {
+    let mut tiff = open(bytes)?;
+    let (found, is_mask, wide) = guarded("TIFF", || {
+        tiff.seek_to_image(image)?;
+        Ok::<_, TiffError>((size(&mut tiff)?, is_mask(&mut tiff)?, tiff.chunk_dimensions().0))
+    })?;
     check_codec(guarded("TIFF", || tiff.find_tag_unsigned(Tag::Compression))?.unwrap_or(1))?;
+    let start = tiff.ifd_pointer().filter(|_| found == wanted);
+    let start =
+        start.ok_or_else(|| Error::invalid("the mask is not of the grid's size"))?.0 as usize;
+    if is_mask {
+        set_tag(bytes, start, Tag::PhotometricInterpretation, BLACK_IS_ZERO.into());
+    }
+    let width = (wanted[0] as u32).checked_next_multiple_of(wide).ok_or_else(cut_short)?;
+    set_tag(bytes, start, Tag::ImageWidth, width);
+    let mut tiff = open(bytes)?;
+    guarded("TIFF", || tiff.seek_to_image(image)).map(|()| tiff)
+}
+
+/// Overwrites a single number in the directory at `start`.
+fn set_tag(bytes: &mut [u8], start: usize, tag: Tag, value: u32) {
+    const LONG: u16 = 4;
+    const BIG_TIFF: u16 = 43;
+    let is_little = bytes[0] == b'I';
+    let short = if is_little { u16::to_le_bytes } else { u16::to_be_bytes };
+    // The lengths of a directory's count and of its entries, and where an entry's value is.
+    let (count, each, at) = if bytes[2..4] == short(BIG_TIFF) { (8, 20, 12) } else { (2, 12, 8) };
+    let mut entries = bytes.get_mut(start + count..).unwrap_or_default().chunks_exact_mut(each);
+    if let Some(entry) = entries.find(|entry| entry[..2] == short(tag.to_u16())) {
+        entry[2..4].copy_from_slice(&short(LONG));
+        entry[at..][..4].copy_from_slice(&if is_little {
+            value.to_le_bytes()
+        } else {
+            value.to_be_bytes()
+        });
+    }
+}
+
+/// Calls `visit` with the band, the cell and the value of each sample of an image, a cell's bands
+/// in order. A strip or a tile that the file leaves out is passed over.
+fn read_bands(
+    bytes: &mut [u8],
+    image: usize,
+    [columns, rows]: [usize; 2],
+    mut visit: impl FnMut(usize, usize, f64),
+) -> Result<()> {
+    let mut tiff = open_image(bytes, image, [columns, rows])?;
     guarded("TIFF", || {
-        let ([columns, rows], (wide, high)) = (size(tiff)?, tiff.chunk_dimensions());
+        let (wide, high) = tiff.chunk_dimensions();
         let (wide, high, color) = (wide as usize, high as usize, tiff.colortype()?);
         let is_tiled = tiff.get_chunk_type() == ChunkType::Tile;
         let lengths = tiff.get_tag_u64_vec(if is_tiled {
@@ -160,9 +200,8 @@ fn read_bands(tiff: &mut Tiff, mut visit: impl FnMut(usize, usize, f64)) -> Resu
         for chunk in (0..lengths.len()).filter(|&chunk| lengths[chunk] > 0) {
             let (plane, left, top) =
                 (chunk / across / down, chunk % across * wide, chunk / across % down * high);
-            let width = wide.min(columns - left);
-            let mut values = into_numbers(tiff.read_chunk(chunk as u32)?);
-            let mut stride = width * bands;
+            let (mut values, mut stride) =
+                (into_numbers(tiff.read_chunk(chunk as u32)?), wide * bands);
             if color.bit_depth() == 1 {
                 let bits =
                     |byte: f64| (0..8).rev().map(move |bit| f64::from(byte as u8 >> bit & 1));
@@ -170,7 +209,7 @@ fn read_bands(tiff: &mut Tiff, mut visit: impl FnMut(usize, usize, f64)) -> Resu
                     (values.into_iter().flat_map(bits).collect(), stride.next_multiple_of(8));
             }
             for (y, row) in (top..rows).zip(values.chunks(stride)) {
-                for (at, &value) in row.iter().take(width * bands).enumerate() {
+                for (at, &value) in row.iter().take(wide.min(columns - left) * bands).enumerate() {
                     visit(plane + at % bands, y * columns + left + at / bands, value);
                 }
             }
@@ -207,45 +246,31 @@ fn into_numbers(samples: DecodingResult) -> Vec<f64> {
     any_of!(U8 U16 U32 U64 I8 I16 I32 I64 F32)
 }
 
-/// The number of the image that masks the first, if one does. The crate decodes no masks, so this
-/// marks it in `bytes` as a picture.
-fn own_mask(bytes: &mut [u8], wanted: [usize; 2]) -> Result<Option<usize>> {
+fn is_mask(tiff: &mut Tiff) -> TiffResult<bool> {
+    Ok(tiff.find_tag_unsigned(Tag::PhotometricInterpretation)? == Some(MASK))
+}
+
+/// The number of the image that masks the first, if one does.
+fn find_mask(tiff: &mut Tiff, wanted: [usize; 2]) -> TiffResult<Option<usize>> {
     /// More than a pyramid and its masks take.
     const MOST_IMAGES: usize = 64;
-    let mut tiff = open(bytes)?;
-    let found = guarded("TIFF", || {
-        for image in 1..MOST_IMAGES {
-            if !tiff.more_images() {
-                break;
-            }
-            // An overview that cannot be opened is no mask, and the next is still reached.
-            if tiff.next_image().is_ok()
-                && tiff.find_tag_unsigned(Tag::PhotometricInterpretation)? == Some(MASK)
-                && size(&mut tiff)? == wanted
-            {
-                return Ok(tiff.ifd_pointer().map(|start| (image, start.0 as usize)));
-            }
+    for image in 1..MOST_IMAGES {
+        // An overview that cannot be opened is no mask, and the next is still reached.
+        if tiff.more_images()
+            && tiff.next_image().is_ok()
+            && is_mask(tiff)?
+            && size(tiff)? == wanted
+        {
+            return Ok(Some(image));
         }
-        Ok::<_, TiffError>(None)
-    })?;
-    let Some((image, start)) = found else { return Ok(None) };
-    let short = if bytes[0] == b'I' { u16::to_le_bytes } else { u16::to_be_bytes };
-    // The lengths of a directory's count and of its entries, and where an entry's value is.
-    let (count, each, value) = if bytes[2..4] == short(43) { (8, 20, 12) } else { (2, 12, 8) };
-    let mut entries = bytes.get_mut(start + count..).unwrap_or_default().chunks_exact_mut(each);
-    let entry = entries.find(|entry| entry[..2] == short(Tag::PhotometricInterpretation.to_u16()));
-    entry.into_iter().for_each(|entry| entry[value..][..2].copy_from_slice(&short(BLACK_IS_ZERO)));
-    Ok(Some(image))
+    }
+    Ok(None)
 }
 
 /// Removes the heights where a mask is 0, or has no tile.
-fn apply_mask(bytes: &[u8], image: usize, wanted: [usize; 2], heights: &mut [f64]) -> Result<()> {
-    let mut tiff = open(bytes)?;
-    if guarded("TIFF", || tiff.seek_to_image(image).and_then(|()| size(&mut tiff)))? != wanted {
-        return Err(Error::invalid("it is not of the grid's size"));
-    }
+fn apply_mask(bytes: &mut [u8], image: usize, size: [usize; 2], heights: &mut [f64]) -> Result<()> {
     let mut is_kept = vec![false; heights.len()];
-    read_bands(&mut tiff, |band, cell, value| is_kept[cell] |= band == 0 && value > 0.0)?;
+    read_bands(bytes, image, size, |band, cell, value| is_kept[cell] |= band == 0 && value > 0.0)?;
     heights
         .iter_mut()
         .zip(is_kept)

@@ -3,7 +3,7 @@
 pub(super) mod ascii;
 pub(super) mod geotiff;
 
-use glam::DVec2;
+use glam::{DAffine2, DVec2};
 
 use super::crs::{Plan, Reference, length_named_in};
 use super::geo::{self, is_on_earth};
@@ -40,19 +40,29 @@ fn unless_gap(value: f64, marker: f64) -> f64 {
     if is_extreme || value as f32 == marker as f32 { f64::NAN } else { value }
 }
 
-/// What a grid's stored numbers mean.
+/// What a grid's stored numbers mean, and where they lie.
 #[derive(Default)]
 struct Band {
     no_data: Option<f64>,
     scale: Option<f64>,
     offset: Option<f64>,
     unit: Option<String>,
+    /// From a pixel's column and row to the position of its centre.
+    placement: Option<DAffine2>,
     reference: Reference,
     /// Whether the file names a reference system, understood or not.
     is_referenced: bool,
 }
 
 impl Band {
+    /// As in GDAL, an `.aux.xml` file overrules the grid's own.
+    fn read_sidecar(&mut self, source: &mut Source) -> Result<()> {
+        let Some(path) = source.sidecar("aux.xml") else { return Ok(()) };
+        let xml = text::decode(source.read(&path)?);
+        xml.and_then(|xml| self.amend(&xml).map_err(Error::invalid))
+            .map_err(|error| error.in_file(path))
+    }
+
     /// Takes what GDAL's XML says of the first band: in a TIFF tag, or in an `.aux.xml` file.
     fn amend(&mut self, xml: &str) -> Result<(), roxmltree::Error> {
         for node in roxmltree::Document::parse(xml.trim_end_matches('\0'))?.descendants() {
@@ -78,6 +88,20 @@ impl Band {
                 "offset" if !is_remark => self.offset = text::any_number(value),
                 "unittype" => self.unit = Some(value.to_owned()),
                 "units" | "unit" => _ = self.unit.get_or_insert_with(|| value.to_owned()),
+                "geotransform" => {
+                    if let [x, a, b, y, c, d] =
+                        Vec::from_iter(value.split(',').filter_map(text::any_number))[..]
+                    {
+                        self.placement = Some(DAffine2::from_cols_array(&[
+                            a,
+                            c,
+                            b,
+                            d,
+                            x + (a + b) / 2.0,
+                            y + (c + d) / 2.0,
+                        ]));
+                    }
+                }
                 "srs" => self.reference = Reference::of_text(value).or(self.reference),
                 _ => {}
             }
@@ -86,19 +110,13 @@ impl Band {
     }
 }
 
-/// The scan of a grid of stored numbers. As in GDAL, an `.aux.xml` file overrules the grid's own
-/// `band`. A `.prj` file adds what neither says.
+/// The scan of a grid of stored numbers. A `.prj` file adds what `band` does not say.
 fn into_scan(
     mut grid: HeightGrid,
-    mut band: Band,
+    band: Band,
     source: &mut Source,
     mut notes: Notes,
 ) -> Result<Scan> {
-    if let Some(path) = source.sidecar("aux.xml") {
-        let xml = text::decode(source.read(&path)?);
-        xml.and_then(|xml| band.amend(&xml).map_err(Error::invalid))
-            .map_err(|error| error.in_file(path))?;
-    }
     let [no_data, scale, offset] =
         [band.no_data.unwrap_or(f64::NAN), band.scale.unwrap_or(1.0), band.offset.unwrap_or(0.0)];
     grid.heights

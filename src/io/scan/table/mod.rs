@@ -14,6 +14,7 @@ use crate::io::text::{self, Line, Row, Table};
 use crate::message::Notes;
 use crate::scan::{Content, Contours, Scan, Structure};
 use crate::surface::Bounds;
+use crate::util::wording::counted;
 use crate::{Frame, Result, Units};
 use columns::Columns;
 
@@ -61,6 +62,15 @@ pub(super) fn parse(text: &str, source: &Source) -> Result<Scan> {
     if let Some(contours) =
         rows.contours(table.column(CONTOUR).is_some()).filter(|_| !position.in_degrees)
     {
+        for Structure { name, loops, .. } in &contours.structures {
+            let rows = loops.iter().map(Vec::len).sum();
+            if let Some(name) = name.as_deref().filter(|_| rows < 3).map(text::quoted) {
+                notes.push(format!(
+                    "the structure {name} has only {}; is it misspelt?",
+                    counted(rows, "row")
+                ));
+            }
+        }
         let is_level = contours.loops().all(|points| points.iter().all(|p| p.z == points[0].z));
         let frame = position.frame.or(if is_level { Frame::z_up(None) } else { Frame::default() });
         return Ok(Content::Contours(contours).into_scan(frame, notes));

@@ -43,7 +43,10 @@ pub(in crate::io::scan) fn parse(mut bytes: Vec<u8>, source: &mut Source) -> Res
 /// Attached data starts after the line `ElementDataFile = LOCAL`.
 fn header_length(bytes: &[u8]) -> usize {
     let mut length = 0;
-    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+    let first_break = bytes.array_windows().find(|[byte, _]| b"\r\n".contains(byte));
+    let end =
+        if first_break.is_some_and(|&[a, b]| a == b'\r' && b != b'\n') { b'\r' } else { b'\n' };
+    for line in bytes.split_inclusive(|&byte| byte == end) {
         length += line.len();
         let line = line.trim_ascii();
         let ends_local =

@@ -1,4 +1,4 @@
-//! The CPU against the GPU through the public API, on a torus of 16,384 patches.
+//! The CPU against the GPU through the public API, on a torus of 16,384 quads, and on triangles.
 
 use std::f64::consts::TAU;
 
@@ -6,7 +6,7 @@ use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_m
 use trigsurf::DVec3;
 use trigsurf::design::{Cage, Design};
 use trigsurf::gpu::{Gpu, wgpu};
-use trigsurf::surface::{Model, Shape};
+use trigsurf::surface::{Model, Patch, Shape};
 use trigsurf::tessellate::{Options, Plan, Tessellator, Vertex};
 
 const SIDE: u32 = 128;
@@ -79,5 +79,37 @@ fn compare(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, compare);
+/// The same 16,000 triangles, plain and corrected.
+fn triangles(criterion: &mut Criterion) {
+    let (one, mut design) =
+        (trigsurf::io::model::example("icosahedron").unwrap(), Design::default());
+    for copy in 0..800 {
+        let (first, shift) = (design.points.len() as u32, [copy % 10, copy / 10 % 10, copy / 100]);
+        design
+            .points
+            .extend(one.points.iter().map(|p| p + 3.0 * DVec3::from(shift.map(f64::from))));
+        design.patches.extend(one.patches.iter().map(|patch| {
+            let indices = Vec::from_iter(patch.indices().iter().map(|index| first + index));
+            Patch::new(patch.shape(), &indices).unwrap()
+        }));
+    }
+    let backends =
+        [("cpu", Tessellator::cpu()), ("gpu", Tessellator::gpu(&Gpu::new().unwrap()).unwrap())];
+    let mut group = criterion.benchmark_group("triangles");
+    group.sample_size(10);
+    for (kind, is_corrected) in [("plain", false), ("corrected", true)] {
+        design.blend_triangles = is_corrected;
+        let options = Options::segments(16).crease_angle(180.0);
+        let plan = Plan::new(&design.build().unwrap(), &options).unwrap();
+        group.throughput(Throughput::Elements(plan.vertex_count() as u64));
+        let mut vertices = vec![Vertex::default(); plan.vertex_count()];
+        for (name, tessellator) in &backends {
+            group.bench_function(BenchmarkId::new(*name, kind), |bencher| {
+                bencher.iter(|| tessellator.fill_vertices(&plan, &mut vertices).unwrap());
+            });
+        }
+    }
+}
+
+criterion_group!(benches, compare, triangles);
 criterion_main!(benches);

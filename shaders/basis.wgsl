@@ -95,6 +95,26 @@ struct Sample {
     second: mat3x3f,
 }
 
+// A function of (u, v), with derivatives in the order of a `Sample`'s.
+struct Partials {
+    first: vec3f,
+    second: vec3f,
+}
+
+// `sum` + w · s.
+fn add_product(sum: Sample, w: Partials, s: Sample) -> Sample {
+    let p = s.first[0];
+    let du = s.first[1];
+    let dv = s.first[2];
+    let first = mat3x3(vec3(0.0), w.first.y * p, w.first.z * p);
+    let second = mat3x3(
+        w.second.x * p + 2.0 * w.first.y * du,
+        w.second.y * p + w.first.y * dv + w.first.z * du,
+        w.second.z * p + 2.0 * w.first.z * dv,
+    );
+    return Sample(sum.first + w.first.x * s.first + first, sum.second + w.first.x * s.second + second);
+}
+
 fn sample_quad(net: Net, kind: u32, shape: vec4f, at: vec2f) -> Sample {
     let u = step_weights(kind, shape.xy, vec2(at.x, 1.0 - at.x));
     let v = step_weights(kind, shape.zw, vec2(at.y, 1.0 - at.y));

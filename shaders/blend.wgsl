@@ -6,29 +6,9 @@
 // At an irregular vertex itself the derivatives are those of its quadric, so they give its normal
 // and its curvature. A pole has neither, as on a plain patch.
 
-// A function of (u, v), with derivatives in the order of a `Sample`'s.
-struct Partials {
-    first: vec3f,
-    second: vec3f,
-}
-
 // f(u) · g(v).
 fn outer(f: Jet, g: Jet) -> Partials {
     return Partials(vec3(f.x * g.x, f.y * g.x, f.x * g.y), vec3(f.z * g.x, f.y * g.y, f.x * g.z));
-}
-
-// `sum` + w · s.
-fn add_product(sum: Sample, w: Partials, s: Sample) -> Sample {
-    let p = s.first[0];
-    let du = s.first[1];
-    let dv = s.first[2];
-    let first = mat3x3(vec3(0.0), w.first.y * p, w.first.z * p);
-    let second = mat3x3(
-        w.second.x * p + 2.0 * w.first.y * du,
-        w.second.y * p + w.first.y * dv + w.first.z * du,
-        w.second.z * p + 2.0 * w.first.z * dv,
-    );
-    return Sample(sum.first + w.first.x * s.first + first, sum.second + w.first.x * s.second + second);
 }
 
 // A curve with its two derivatives, as a surface that is constant across it.

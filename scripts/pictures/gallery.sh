@@ -23,7 +23,7 @@ for name in face pelvis; do
 done
 publish gallery-scans
 
-for name in patch triangle triangles-g1 mixed; do panel "$name" --shading patches --net; done
+for name in patch triangle triangles-g1 mixed icosahedron; do panel "$name" --shading patches --net; done
 publish gallery-patches
 
 for join in c1 c2 g1 g2; do panel "pair-$join" --shading patches --azimuth 10 --elevation 35; done
@@ -51,3 +51,6 @@ publish cage
 
 for flag in --no-blend --blend; do size=450x420 panel cross "$flag" --shading zebra; done
 publish blend
+
+for flag in --no-blend --blend; do size=450x420 panel icosahedron "$flag" --shading zebra; done
+publish blend-triangles

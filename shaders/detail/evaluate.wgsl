@@ -13,6 +13,10 @@ fn evaluate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     let i = rows[row] % ROW_STRIDE;
     let own = load_patch(job.id);
     let is_triangle = own.is_triangle;
+    var correction: Correction;
+    if HAS_CORRECTIONS {
+        correction = load_correction(own.record);
+    }
     let has_pole = (load_summary(job.id).flags & HAS_POLE) != 0u;
 
     let start = row_start(job.cells, is_triangle, i);
@@ -21,7 +25,7 @@ fn evaluate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     for (var j = member % LANES; j < count; j += LANES) {
         let vertex = job.first_vertex + start.x + j;
         let at = parameters(job, is_triangle, vec2(i, j));
-        vertices[vertex] = vertex_at(job.id, own, has_pole, at);
+        vertices[vertex] = vertex_at(job.id, own, correction, has_pole, at);
 
         let index = first_index + 3u * (start.y + 2u * j);
         if i < job.cells.x && j + 1u < count {
@@ -55,9 +59,12 @@ fn snapped(k: u32, steps: u32, rate: u32) -> f32 {
     return f32(snap(k, steps, rate)) / f32(rate);
 }
 
-fn vertex_at(id: u32, own: Patch, has_pole: bool, at: vec2f) -> Vertex {
+fn vertex_at(id: u32, own: Patch, correction: Correction, has_pole: bool, at: vec2f) -> Vertex {
     let inside = select(at, off_border(at, own.is_triangle), has_pole);
-    let found = sample_patch(own, inside);
+    var found = sample_patch(own, inside);
+    if HAS_CORRECTIONS && own.is_triangle {
+        found = corrected(found, correction, vec3(max(1.0 - inside.x - inside.y, 0.0), inside));
+    }
     let size = own.net.size;
     let du = found.first[1];
     let dv = found.first[2];

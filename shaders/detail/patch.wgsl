@@ -18,13 +18,14 @@ fn is_triangular(kind: u32) -> bool {
 fn load_patch(id: u32) -> Patch {
     let net = load_net(id);
     var record = 0u;
-    if HAS_BLENDS {
+    if HAS_BLENDS || HAS_CORRECTIONS {
         record = word(record_table, 4u + id);
     }
     return Patch(net, is_triangular(net.kind), record);
 }
 
-// In the units of the net, so that no product of derivatives leaves the range of a float.
+// Without any correction, which moves no side. It is in the units of the net, so that
+// no product of derivatives leaves the range of a float.
 fn sample_patch(own: Patch, at: vec2f) -> Sample {
     let rows = rows_of(own.net);
     if HAS_TRIANGLES && own.is_triangle {

@@ -32,6 +32,13 @@ fn share(k: i32, rate: i32) -> vec2f {
     return select(vec2f(both) * (1.0 / f32(rate)), vec2(1.0), both == vec2(rate));
 }
 
+// Of a triangle's sample k. On a side, one of the three is exactly 0.
+fn barycentric(run: Run, k: u32) -> vec3f {
+    let node = halves(run.start) + i32(k) * halves(run.step);
+    let rate = halves(run.rates).x;
+    return vec3(share(rate - node.x - node.y, rate).x, share(node.x, rate).x, share(node.y, rate).x);
+}
+
 // A run's quad, with what is constant along the run worked out.
 struct Line {
     net: PackedNet,

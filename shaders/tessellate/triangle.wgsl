@@ -8,11 +8,8 @@ fn evaluate(@builtin(global_invocation_id) id: vec3u) {
     }
     let run = runs[task.job];
     let net = nets[run.net];
-    let rate = halves(run.rates).x;
     let points = rows_of(net);
     for (var k = task.lane; k < run.count; k += LANES) {
-        let node = halves(run.start) + i32(k) * halves(run.step);
-        let at = vec2(share(node.x, rate).x, share(node.y, rate).x);
-        finish(run.first + k, net, sample_triangle(points, net.shape.xyz, at).first);
+        finish(run.first + k, net, sample_triangle(points, net.shape.xyz, barycentric(run, k).yz).first);
     }
 }

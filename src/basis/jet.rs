@@ -10,6 +10,17 @@ use std::ops::{Add, Div, Mul, Sub};
 pub(crate) struct Jet(pub [f64; 4]);
 
 impl Jet {
+    pub const ONE: Self = Self([1.0, 0.0, 0.0, 0.0]);
+
+    #[inline]
+    pub fn sqrt(self) -> Self {
+        let (Self(f), root) = (self, self.0[0].sqrt());
+        let half = 0.5 / root;
+        let first = f[1] * half;
+        let second = (f[2] - 2.0 * first * first) * half;
+        Self([root, first, second, (f[3] - 6.0 * first * second) * half])
+    }
+
     #[inline]
     pub fn variable(u: f64) -> Self {
         Self([u, 1.0, 0.0, 0.0])

@@ -44,18 +44,17 @@ impl TriangleBasis {
     /// (0, 0), (1, 0) and (0, 1).
     #[inline]
     pub fn evaluate(self, x: f64, y: f64) -> TriangleWeights {
-        const ONE: Jet = Jet([1.0, 0.0, 0.0, 0.0]);
         let [lambda, mu, gamma] = self.0;
         let u = Factors::new(1.0 - x - y, lambda);
         let (v, w) = (Factors::new(x, mu), Factors::new(y, gamma));
         let products = [
-            [u.corner, ONE, ONE],
+            [u.corner, Jet::ONE, Jet::ONE],
             [u.near, v.sin, w.cos],
             [u.sin, v.near, w.cos],
-            [ONE, v.corner, ONE],
+            [Jet::ONE, v.corner, Jet::ONE],
             [u.cos, v.near, w.sin],
             [u.cos, v.sin, w.near],
-            [ONE, ONE, w.corner],
+            [Jet::ONE, Jet::ONE, w.corner],
             [u.sin, v.cos, w.near],
             [u.near, v.cos, w.sin],
             [2.0 * u.sin, v.sin, w.sin],

@@ -97,10 +97,10 @@ impl Case<'_> {
         let (gpu, plan) = (device.gpu(), &self.plan);
         let mut timestamps = true;
         let [upload, by_host, by_device, read_back] = gpu.checked(|| {
-            let [output, staging] = kernels.buffers_for(&plan.pieces);
+            let [output, staging] = kernels.buffers_for(plan, &plan.pieces);
             repeat(|| {
                 let [mut upload, mut by_host, mut by_device, mut read_back] = [0.0; 4];
-                for batch in kernels.batches(&plan.pieces) {
+                for batch in kernels.batches(plan, &plan.pieces) {
                     let out = &mut self.vertices[batch[0].first as usize..][..total(batch)];
                     let out: &mut [u8] = bytemuck::cast_slice_mut(out);
                     let mut dispatches = Vec::new();

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use crate::surface::{Model, Patch, Shape};
+use crate::surface::{Model, Patch, Seams, Shape};
 use crate::{Error, Result};
 
 /// More would not fit in the memory of a common computer.
@@ -19,6 +19,8 @@ pub(crate) enum TorusKind {
     Varied,
     /// Ten-function triangles.
     Triangle,
+    /// The same, corrected so that every seam is G¹.
+    Corrected,
 }
 
 /// A torus of about `patch_count` patches, and at least nine.
@@ -28,7 +30,12 @@ pub(crate) fn torus(kind: TorusKind, patch_count: u32) -> Result<Model> {
             "{patch_count} patches are over the limit of {MOST_PATCHES}"
         )));
     }
-    let cells = if matches!(kind, TorusKind::Triangle) { patch_count / 2 } else { patch_count };
+    let is_corrected = matches!(kind, TorusKind::Corrected);
+    let cells = if is_corrected || matches!(kind, TorusKind::Triangle) {
+        patch_count / 2
+    } else {
+        patch_count
+    };
     let rows = (1 << (cells.max(1).ilog2() / 2)).max(3);
     let columns = (cells / rows).max(3);
     let (around, through) = (3 * columns, 3 * rows);
@@ -52,7 +59,7 @@ pub(crate) fn torus(kind: TorusKind, patch_count: u32) -> Result<Model> {
                 [(column, columns), (row, rows)]
                     .map(|(k, count)| 0.1 + 0.2 * f64::from(k) / f64::from(count)),
             )?),
-            TorusKind::Triangle => {
+            TorusKind::Triangle | TorusKind::Corrected => {
                 for places in
                     [[0, 4, 8, 12, 13, 14, 15, 10, 5, 9], [0, 5, 10, 15, 11, 7, 3, 2, 1, 6]]
                 {
@@ -61,5 +68,18 @@ pub(crate) fn torus(kind: TorusKind, patch_count: u32) -> Result<Model> {
             }
         }
     }
-    Model::new((0..around * through).map(point).collect(), patches)
+    // A correction needs the points round each vertex in one plane.
+    let in_plane = |index: u32| {
+        let nearest = |k: u32, count: u32| (k + 1) / 3 * 3 % count;
+        let vertex =
+            point(nearest(index / through, around) * through + nearest(index % through, through));
+        let normal = vertex - 2.0 * vertex.with_z(0.0).normalize();
+        vertex + (point(index) - vertex).reject_from(normal)
+    };
+    let points = (0..around * through).map(|k| if is_corrected { in_plane(k) } else { point(k) });
+    let mut model = Model::new(points.collect(), patches)?;
+    if is_corrected {
+        model.correct_triangles(&Seams::find(&model));
+    }
+    Ok(model)
 }

@@ -17,7 +17,7 @@ mod tile;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::surface::{Domain, Model, Side};
+use crate::surface::{Domain, Model};
 use crate::tessellate::plan::{Tidy, tidy};
 use crate::util::disjoint::DisjointSets;
 use crate::util::groups::Groups;
@@ -198,21 +198,11 @@ fn shells(sheet: Sheet) -> (Vec<u32>, Vec<Vec<u32>>) {
 
 /// Whether a shell is a few plain quads whose seams have one curve for both sides.
 fn can_be_exact(sheet: Sheet, patches: &[u32]) -> bool {
-    let basis = |side: &Side| {
-        let basis = sheet.model.patches()[side.patch as usize].shape().side_basis(side.side.into());
-        if side.reversed { basis.reversed() } else { basis }
-    };
     let is_plain = |&patch: &u32| {
         let mut edges = (0..4).filter_map(|side| sheet.edge(Tile { patch, turn: 0 }, side));
         matches!(sheet.model.patches()[patch as usize].shape().domain(), Domain::Quad(..))
             && sheet.model.blended(patch as usize).is_none()
-            && edges.all(|(edge, _)| {
-                sheet
-                    .seams
-                    .sides(edge)
-                    .windows(2)
-                    .all(|pair| basis(&pair[0]).same_functions(basis(&pair[1])))
-            })
+            && edges.all(|(edge, _)| sheet.model.has_one_curve(sheet.seams.sides(edge)))
     };
     patches.len() <= MOST_EXACT && patches.iter().all(is_plain)
 }

@@ -7,7 +7,8 @@ use super::report::warn;
 use crate::basis::ShapeRange;
 use crate::design::{Continuity, Design, ShapeChange};
 use crate::io::scan::Imported;
-use crate::surface::{Model, Shape};
+use crate::surface::{Model, Obstacle, Seams, Shape};
+use crate::util::wording::counted;
 use crate::{Error, Frame, Result, Space, Units, Up, io};
 
 #[derive(Clone, clap::Args)]
@@ -47,11 +48,12 @@ pub(super) struct ModelOptions {
     /// Use any polygon mesh (OBJ, OFF, PLY) as a control cage.
     #[arg(long, help_heading = SHAPE)]
     cage: bool,
-    /// Blend every cage, so that curvature is continuous at irregular vertices too. Fits and cages
-    /// read from meshes are blended already.
+    /// Blend every cage, so that curvature is continuous at irregular vertices too, and make
+    /// triangles G¹ with their neighbours. Fits and cages read from meshes are blended already.
     #[arg(long, overrides_with = "no_blend", help_heading = SHAPE)]
     blend: bool,
-    /// Give every cage the plain patches of the cage rule, which kink at irregular vertices.
+    /// Give every cage the plain patches of the cage rule, which kink at irregular vertices, and
+    /// leave triangles uncorrected.
     #[arg(long, overrides_with = "blend", help_heading = SHAPE)]
     no_blend: bool,
     /// Accept shape parameters outside their standard ranges.
@@ -180,14 +182,18 @@ impl ModelOptions {
         self.apply_to_joins(&mut design);
         if self.blend || self.no_blend {
             self.apply_to_cages(&mut design);
+            design.blend_triangles = self.blend && design.has_triangles();
+            if design.blend_triangles {
+                warn_of_kinks(&design.build()?);
+            }
         }
         Ok(design)
     }
 
     fn apply_to_cages(&self, design: &mut Design) {
-        if design.cages.is_empty() {
+        if design.cages.is_empty() && !design.has_triangles() {
             let flag = if self.blend { "--blend" } else { "--no-blend" };
-            warn(format_args!("{flag} changes nothing: the model has no cage"));
+            warn(format_args!("{flag} changes nothing: the model has no cage and no triangle"));
         }
         for (index, cage) in design.cages.iter_mut().enumerate() {
             cage.blend = self.blend;
@@ -211,6 +217,32 @@ impl ModelOptions {
         }
         if self.beta.is_some() && !has_beta {
             warn("--beta changes nothing: the model has no G² join");
+        }
+    }
+}
+
+/// Says which seams of triangles `--blend` could not make G¹, and why.
+fn warn_of_kinks(model: &Model) {
+    const MOST_NAMED: usize = 8;
+    let seams = Seams::find(model);
+    let left = |edge| Some((model.hinges(&seams, edge)?.err()?, seams.sides(edge)));
+    let left: Vec<_> = (0..seams.edge_count()).filter_map(left).collect();
+    let causes = [
+        (Obstacle::Crease, "with no common tangent plane at an end"),
+        (Obstacle::Gap, "whose patches differ in their basis along it"),
+        (Obstacle::Blend, "beside a blended quad"),
+        (Obstacle::Branch, "of more than two patches"),
+    ];
+    for (obstacle, cause) in causes {
+        let pairs = left.iter().filter(|(own, _)| *own == obstacle);
+        let pairs = pairs.map(|(_, sides)| format!("{} and {}", sides[0].patch, sides[1].patch));
+        let (count, named) = (pairs.clone().count(), Vec::from_iter(pairs.take(MOST_NAMED)));
+        if count > 0 {
+            let (named, more) = (named.join(", "), if count > MOST_NAMED { ", …" } else { "" });
+            let count = counted(count, "seam");
+            warn(format_args!(
+                "--blend cannot correct {count} {cause}: between patches {named}{more}"
+            ));
         }
     }
 }

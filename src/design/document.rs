@@ -9,7 +9,9 @@ use super::join::{join_curves, patch_system};
 use super::{Cage, CageRule, CurveJoin, Join, Sweep, check_index};
 use crate::basis::ShapeRange;
 use crate::curve::Curve;
-use crate::surface::{Attributes, Contents, Model, Outline, Paint, Part, Patch, check_points};
+use crate::surface::{
+    Attributes, Contents, Model, Outline, Paint, Part, Patch, Seams, check_points,
+};
 use crate::{Error, Frame, Result};
 
 /// Patches, joins, cages, curves and sweeps. Nothing is checked until it is built.
@@ -30,6 +32,10 @@ pub struct Design {
     pub joins: Vec<Join>,
     /// The indices of the points that no join may move.
     pub fixed: Vec<u32>,
+    /// Whether triangles are corrected so that they are G¹ with their neighbours. That holds for
+    /// every seam at whose two ends the patches have a common tangent plane, to within 1°. No edge
+    /// moves, and no quad changes.
+    pub blend_triangles: bool,
     /// Control cages.
     pub cages: Vec<Cage>,
     /// Curves, before their joins move them.
@@ -56,6 +62,16 @@ pub(super) struct Assembly {
     pub rules: Vec<CageRule>,
     /// Where in the model each cage starts, and then each sweep, and then where the last ends.
     pub starts: Vec<Start>,
+    /// The model's, if its triangles are corrected.
+    pub seams: Option<Seams>,
+}
+
+impl Assembly {
+    /// Brings the corrections of triangles up to date, and returns the patches that changed.
+    pub fn correct_triangles(&mut self) -> Vec<u32> {
+        let both = self.model.as_mut().zip(self.seams.as_ref());
+        both.map(|(model, seams)| model.correct_triangles(seams)).unwrap_or_default()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +91,8 @@ impl Start {
     }
 }
 
-/// A design of plain patches. A blended patch becomes the nearest plain one.
+/// A design of plain patches. A blended patch becomes the nearest plain one, and a triangle loses
+/// its correction.
 impl From<Model> for Design {
     fn from(model: Model) -> Self {
         let Attributes { parts, paint } = model.attributes().clone();
@@ -161,7 +178,7 @@ impl Design {
     /// surface, if there is one.
     pub(crate) fn to_measured_plain(&self) -> Result<(Self, Option<f64>)> {
         let plain = self.to_plain()?;
-        if !self.has_blends() {
+        if !self.has_blends() && !self.has_blended_triangles() {
             return Ok((plain, None));
         }
         let distance = self.build()?.distance_of_plain(&plain.plain_model(ShapeRange::Extended)?);
@@ -171,6 +188,14 @@ impl Design {
     /// Whether any cage is blended.
     pub(crate) fn has_blends(&self) -> bool {
         self.cages.iter().any(|cage| cage.blend)
+    }
+
+    pub(crate) fn has_triangles(&self) -> bool {
+        self.patches.iter().any(|patch| patch.shape().outline() == Outline::Triangle)
+    }
+
+    fn has_blended_triangles(&self) -> bool {
+        self.blend_triangles && self.has_triangles()
     }
 
     pub(super) fn assemble(&self) -> Result<Assembly> {
@@ -199,7 +224,10 @@ impl Design {
         contents.attributes = Attributes { parts: self.parts.clone(), paint: self.paint.clone() };
         contents.attributes.check(contents.patches.len())?;
         let model = self.has_surface().then(|| Model::from_contents(contents));
-        Ok(Assembly { model, curves, rules, starts })
+        let seams = model.as_ref().filter(|_| self.has_blended_triangles()).map(Seams::find);
+        let mut built = Assembly { model, curves, rules, starts, seams };
+        built.correct_triangles();
+        Ok(built)
     }
 
     /// The plain patches as they are given.

@@ -29,7 +29,7 @@ pub(super) fn fit_mesh(
     let weights = Weights::new(options.kind, goal, target.area);
     let mut design = match options.kind {
         Kind::Quad => quad::fit(&target, goal, weights, options.shape, monitor)?,
-        Kind::Triangle => triangle::fit(&target, goal, weights, monitor)?,
+        Kind::Triangle => triangle::fit(&target, goal, weights, options.blend, monitor)?,
     };
 
     monitor.step("measuring", 1.0)?;

@@ -64,6 +64,7 @@ pub(super) fn merge(
             ..part
         };
         design.parts.extend(more.parts.into_iter().map(moved));
+        design.blend_triangles |= more.blend_triangles;
         design.points.extend(more.points);
         design.cages.extend(more.cages);
     }

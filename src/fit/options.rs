@@ -33,8 +33,8 @@ pub struct Options {
     pub tidy: bool,
     /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
     pub smooth: bool,
-    /// Whether quads are blended, which makes every seam G². On by default. If not, the result is
-    /// the plain patches that are nearest to the blended fit.
+    /// Whether patches are blended, which makes every seam of quads G² and of triangles G¹. On by
+    /// default. If not, the result is plain patches that meet at a small angle.
     pub blend: bool,
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::Gpu;
-use crate::surface::{BasisKind, Flag};
+use crate::surface::{BasisKind, Correction, Flag};
 
 /// The source of one shader module. WGSL allows its declarations in any order.
 #[derive(Clone, Debug)]
@@ -134,6 +134,13 @@ impl Shader {
         BasisKind::all()
             .fold(self, |shader, kind| shader.constant(&kind.name().to_uppercase(), kind as u32))
             .piece(include_str!("../../shaders/basis.wgsl"))
+    }
+
+    /// Adds `shaders/correction.wgsl` to a shader that has the bases and defines `record_texel`.
+    pub fn with_corrections(self, has_tails: bool) -> Self {
+        self.constant("POWERS", Correction::POWERS as u32)
+            .constant("HAS_TAILS", has_tails)
+            .piece(include_str!("../../shaders/correction.wgsl"))
     }
 
     /// Adds `shaders/blend.wgsl` to a shader that has the bases and defines `record_texel`.

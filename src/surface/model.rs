@@ -11,8 +11,8 @@ use rustc_hash::FxHasher;
 
 use super::net::spans_plane;
 use super::{
-    Attributes, Blended, Blends, Bounds, Net, Paint, Part, Patch, Sample, Shape, part_holding,
-    place_from,
+    Attributes, Blended, Blends, Bounds, Correction, Net, Outline, Paint, Part, Patch, Sample,
+    Shape, part_holding, place_from,
 };
 use crate::basis::ShapeRange;
 use crate::error::check_index;
@@ -24,7 +24,8 @@ const LARGEST_COORDINATE: f64 = 1e30;
 /// Patches over shared control points. Every index is in range and every number finite.
 ///
 /// The patches at a [blended](crate::design::Cage::blend) cage's irregular vertices are more than
-/// their control points say. [`Model::evaluate`] gives the true surface.
+/// their control points say, as are [blended triangles](crate::design::Design::blend_triangles).
+/// [`Model::evaluate`] gives the true surface.
 #[derive(Clone, Debug)]
 pub struct Model(
     Contents,
@@ -39,6 +40,8 @@ pub(crate) struct Contents {
     pub patches: Vec<Patch>,
     pub blends: Blends,
     pub vectors: Vec<DVec3>,
+    /// For each patch up to the last triangle, if triangles are corrected.
+    pub corrections: Vec<Option<Correction>>,
     /// For each patch up to a cage's last: whether the cage promises that the surface is smooth
     /// all round it, and that its neighbours share its points by index.
     pub is_inside: Vec<bool>,
@@ -78,7 +81,7 @@ impl Model {
         &self.0.points
     }
 
-    /// The patches. Those of a blended cage are given without their blends; a
+    /// The patches. They are given without their blends and corrections; a
     /// [`Design`](crate::design::Design) made from the model has the nearest plain patches.
     pub fn patches(&self) -> &[Patch] {
         &self.0.patches
@@ -125,13 +128,13 @@ impl Model {
         self.net(patch).normal(DVec2::new(u, v))
     }
 
-    /// The box around the control points in use, and around any blended patch that leaves it.
+    /// The box around the control points in use, and around any patch that a blend takes out of it.
     /// With standard shape parameters it holds the surface.
     pub fn control_bounds(&self) -> Bounds {
         let of_nets = self.net_bounds();
-        let nets = self.0.blends.patches().map(|patch| self.net(patch));
+        let nets = self.not_plain().into_par_iter().with_min_len(256).map(|patch| self.net(patch));
         let outside = nets.filter(|net| !of_nets.contains(net.bounds()));
-        outside.map(|net| close_bounds(&net)).fold(of_nets, Bounds::union)
+        outside.map(|net| close_bounds(&net)).reduce(|| of_nets, Bounds::union)
     }
 
     /// The box around the control points in use.
@@ -170,9 +173,40 @@ impl Model {
 
     #[inline]
     pub(crate) fn net(&self, patch: usize) -> Net<'_> {
-        let (blended, patch) = (self.blended(patch), &self.0.patches[patch]);
-        let indices = patch.indices();
-        Net { blended, ..Net::new(patch.shape(), |place| self.0.points[indices[place] as usize]) }
+        let (blended, correction) = (self.blended(patch), self.correction(patch));
+        let (shape, indices) = (self.0.patches[patch].shape(), self.0.patches[patch].indices());
+        Net {
+            blended,
+            correction,
+            ..Net::new(shape, |place| self.0.points[indices[place] as usize])
+        }
+    }
+
+    #[inline]
+    pub(crate) fn correction(&self, patch: usize) -> Option<&Correction> {
+        self.0.corrections.get(patch)?.as_ref()
+    }
+
+    pub(super) fn set_corrections(&mut self, corrections: Vec<Option<Correction>>) {
+        if corrections.len() != self.0.corrections.len() {
+            self.1.take();
+        }
+        self.0.corrections = corrections;
+    }
+
+    pub(super) fn has_corrections(&self) -> bool {
+        !self.0.corrections.is_empty()
+    }
+
+    /// Whether no patch is blended or corrected.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.0.blends.is_empty() && !self.has_corrections()
+    }
+
+    /// The patches that are.
+    pub(super) fn not_plain(&self) -> Vec<usize> {
+        let corrected = (0..self.0.corrections.len()).filter(|&k| self.correction(k).is_some());
+        corrected.chain(self.0.blends.patches()).collect()
     }
 
     #[inline]
@@ -220,7 +254,8 @@ impl Model {
         *self.1.get_or_init(|| {
             let mut hasher = FxHasher::default();
             for (index, patch) in self.0.patches.iter().enumerate() {
-                let blend = self.record_length(index) << 3 | self.evaluator(index) as usize;
+                let texels = self.0.blends.of(index).map_or(0, |blend| blend.texel_count());
+                let blend = texels << 3 | self.evaluator(index) as usize;
                 let indices = patch.indices().iter().zip(0..16).map(|(i, k)| i.rotate_left(2 * k));
                 let code = (blend as u64) << 8 | patch.shape().kind() as u64;
                 hasher.write_u64(code << 32 | u64::from(indices.fold(0, u32::wrapping_add)));
@@ -260,7 +295,7 @@ impl PartialEq for Model {
         self.points() == other.points()
             && self.patches() == other.patches()
             && self.attributes() == other.attributes()
-            && (0..self.patches().len()).all(|patch| self.blended(patch) == other.blended(patch))
+            && (0..self.patches().len()).all(|patch| self.net(patch) == other.net(patch))
     }
 }
 
@@ -268,8 +303,10 @@ impl PartialEq for Model {
 /// between them, which is under a quarter of their second differences each way.
 fn close_bounds(net: &Net) -> Bounds {
     const SIDE: usize = 9;
-    let samples: Vec<_> =
-        net.shape.outline().grid(SIDE as u32 - 1).map(|at| net.position(at)).collect();
+    // A triangle is a square with one side collapsed.
+    let narrowing = f64::from(net.shape.outline().narrowing());
+    let position = |at: DVec2| net.position(at * DVec2::new(1.0, 1.0 - narrowing * at.x));
+    let samples: Vec<_> = Outline::Quad.grid(SIDE as u32 - 1).map(position).collect();
     let bend =
         |k: usize, step: usize| (samples[k - step] + samples[k + step] - 2.0 * samples[k]).abs();
     let inner = (1..SIDE - 1).flat_map(|i| (1..SIDE - 1).map(move |j| SIDE * i + j));

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::sample::{tensor_product, weighted_sum};
-use super::{Blended, Bounds, Domain, Sample, Shape};
+use super::{Blended, Bounds, Correction, Domain, Sample, Shape};
 
 /// A patch with its control points at hand.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +16,8 @@ pub(crate) struct Net<'a> {
     pub offsets: [DVec3; 16],
     /// What is blended into the patch, if it lies at an irregular vertex of a blended cage.
     pub blended: Option<Blended<'a>>,
+    /// What makes it G¹ with its neighbours, if it is a triangle of a design that asks for that.
+    pub correction: Option<&'a Correction>,
 }
 
 impl Net<'_> {
@@ -30,23 +32,36 @@ impl Net<'_> {
         for (place, offset) in offsets.iter_mut().enumerate().take(shape.point_count()) {
             *offset = point(place) - origin;
         }
-        Self { shape, origin, offsets, blended: None }
+        Self { shape, origin, offsets, blended: None, correction: None }
     }
 
     /// Whether the surface is just what the control points and the basis make.
     #[inline]
     pub fn is_plain(&self) -> bool {
-        self.blended.is_none()
+        self.blended.is_none() && self.correction.is_none()
     }
 
-    /// A box that holds the patch, if its shape parameters are standard. A blended patch's can be
-    /// twice as wide as the patch.
+    /// The patch of the control points alone.
+    #[inline]
+    pub fn plain(&self) -> Net<'static> {
+        Net {
+            shape: self.shape,
+            origin: self.origin,
+            offsets: self.offsets,
+            blended: None,
+            correction: None,
+        }
+    }
+
+    /// A box that holds the patch, if its shape parameters are standard. Unless the patch is plain, it
+    /// can be several times as wide.
     pub fn bounds(&self) -> Bounds {
         let Bounds { min, max } = match self.blended {
             Some(blended) => blended.bounds(&self.offsets),
             None => Bounds::of(self.offsets),
         };
-        Bounds { min: self.origin + min, max: self.origin + max }
+        let reach = self.correction.map_or(0.0, |_| Correction::reach(&self.offsets));
+        Bounds { min: self.origin + min - reach, max: self.origin + max + reach }
     }
 
     #[inline]
@@ -63,14 +78,15 @@ impl Net<'_> {
             (Domain::Quad(u, v), Some(blended)) => blended.sample(&self.offsets, [u, v], at),
             (Domain::Triangle(basis), _) => {
                 let weights = basis.evaluate(at.x, at.y);
-                Sample {
+                let plain = Sample {
                     position: weighted_sum(weights.value, &self.offsets),
                     du: weighted_sum(weights.dx, &self.offsets),
                     dv: weighted_sum(weights.dy, &self.offsets),
                     duu: weighted_sum(weights.dxx, &self.offsets),
                     duv: weighted_sum(weights.dxy, &self.offsets),
                     dvv: weighted_sum(weights.dyy, &self.offsets),
-                }
+                };
+                self.correction.map_or(plain, |by| by.apply(&self.offsets, basis, at, plain))
             }
         };
         Sample { position: self.origin + sample.position, ..sample }

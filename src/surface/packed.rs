@@ -3,12 +3,11 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, Simd, dispatch, f32x8, f32x16, u32x16};
+use fearless_simd::{Level, Simd, dispatch, f32x8, f32x16, prelude::*, u32x16};
 use glam::{DVec3, Vec3A};
 use rayon::prelude::*;
 
-use super::{Bounds, Choice, Model, Outline, Texel, Turn};
+use super::{Blend, Bounds, Choice, Model, Net, Outline, Texel, Turn};
 use crate::util::pages;
 use crate::util::prefetch::prefetch_after;
 use crate::util::wide::{self, Wide};
@@ -32,10 +31,20 @@ pub(crate) enum Evaluator {
     /// See [`Blend::has_edges`](super::Blend::has_edges).
     BlendedWithEdges,
     Triangle,
+    Corrected,
+    /// A correction with tails. Only its packed record tells it from the last.
+    CorrectedWithTails,
 }
 
 impl Evaluator {
-    pub const ALL: [Self; 4] = [Self::Quad, Self::Blended, Self::BlendedWithEdges, Self::Triangle];
+    pub const ALL: [Self; 6] = [
+        Self::Quad,
+        Self::Blended,
+        Self::BlendedWithEdges,
+        Self::Triangle,
+        Self::Corrected,
+        Self::CorrectedWithTails,
+    ];
 
     #[inline]
     pub fn has_record(self) -> bool {
@@ -47,27 +56,12 @@ impl Model {
     #[inline]
     pub(crate) fn evaluator(&self, patch: usize) -> Evaluator {
         match (self.patches()[patch].shape().outline(), self.blends().of(patch)) {
+            (Outline::Triangle, _) if self.correction(patch).is_some() => Evaluator::Corrected,
             (Outline::Triangle, _) => Evaluator::Triangle,
             (Outline::Quad, None) => Evaluator::Quad,
             (Outline::Quad, Some(blend)) if blend.has_edges() => Evaluator::BlendedWithEdges,
             (Outline::Quad, Some(_)) => Evaluator::Blended,
         }
-    }
-
-    /// The texels of a patch's *record*: what it has besides its net. No edit changes their number.
-    #[inline]
-    pub(crate) fn record_length(&self, patch: usize) -> usize {
-        self.blends().of(patch).map_or(0, |blend| blend.texel_count())
-    }
-
-    /// Where the record of each of `patches` starts, then where the last ends. Empty if the model
-    /// has no records.
-    pub(crate) fn record_starts(&self, patches: Range<usize>) -> Vec<u32> {
-        let mut starts = vec![0; if self.blends().is_empty() { 0 } else { patches.len() + 1 }];
-        for (end, patch) in (1..starts.len()).zip(patches) {
-            starts[end] = starts[end - 1] + self.record_length(patch) as u32;
-        }
-        starts
     }
 }
 
@@ -76,11 +70,20 @@ impl Model {
 pub(crate) struct Packed {
     /// One for each patch.
     pub nets: Vec<PackedNet>,
-    /// Their records, each in the units of its net.
-    pub texels: Vec<Texel>,
-    /// See [`Model::record_starts`].
-    starts: Vec<u32>,
+    /// For each [`SHARE`] of them.
+    records: Vec<Records>,
     first_patch: usize,
+    /// Whether corrections keep their tails, which vary in length.
+    is_exact: bool,
+}
+
+/// What some patches have besides their nets, each in the units of its net.
+#[derive(Clone, Default)]
+struct Records {
+    texels: Vec<Texel>,
+    /// Where each starts, then where the last ends. Empty if all are plain.
+    starts: Vec<u32>,
+    longest: usize,
 }
 
 /// A net moved to its first point and scaled to under 2. Its normals are then as precise on a
@@ -110,46 +113,58 @@ struct Input<'a> {
     model: &'a Model,
     choice: &'a Choice,
     origin: DVec3,
+    /// Of the model, if corrections are to have tails.
+    diagonal: Option<f64>,
 }
 
 impl Packed {
-    /// Room for some `patches` of `model`.
-    pub fn room_for(model: &Model, patches: Range<usize>) -> Self {
-        let starts = model.record_starts(patches.clone());
-        let texels = pages::zeros(starts.last().map_or(0, |&end| end as usize));
+    /// Room for some `patches` of `model`. Unless it `is_exact`, corrections have no tails.
+    pub fn room_for(model: &Model, patches: Range<usize>, is_exact: bool) -> Self {
         let mut nets = pages::with_room(patches.len());
         nets.resize(patches.len(), PackedNet::blank());
-        Self { nets, texels, starts, first_patch: patches.start }
+        let records = |first: usize| {
+            let own = (first..patches.end.min(first + SHARE)).filter_map(|k| model.blends().of(k));
+            Records {
+                texels: Vec::with_capacity(own.map(Blend::texel_count).sum()),
+                ..Records::default()
+            }
+        };
+        let records = patches.clone().step_by(SHARE).map(records).collect();
+        Self { nets, records, first_patch: patches.start, is_exact }
     }
 
     /// Takes the coordinates and shapes of the patches that there is room for.
     pub fn set(&mut self, level: Level, model: &Model, choice: &Choice, origin: DVec3) {
-        let input = Input { model, choice, origin };
-        let start = |patch: usize| self.starts.get(patch).map_or(0, |&start| start as usize);
-        let (mut rest, mut shares) = (&mut self.texels[..], Vec::new());
-        for (first, nets) in (0..).step_by(SHARE).zip(self.nets.chunks_mut(SHARE)) {
-            let length = start(first + nets.len()) - start(first);
-            shares.push((
-                self.first_patch + first,
-                nets,
-                rest.split_off_mut(..length).unwrap_or_default(),
-            ));
-        }
-        shares.into_par_iter().for_each(|(first, nets, texels)| {
-            dispatch!(level, simd => match input.choice.is_all() && texels.is_empty() {
-                true => input.pack::<_, true>(simd, first, nets, texels),
-                false => input.pack::<_, false>(simd, first, nets, texels),
+        let diagonal =
+            (self.is_exact && model.has_corrections()).then(|| model.rough_bounds().diagonal());
+        let input = Input { model, choice, origin, diagonal };
+        let shares = self.nets.par_chunks_mut(SHARE).zip(&mut self.records).enumerate();
+        shares.for_each(|(share, (nets, records))| {
+            let first = self.first_patch + share * SHARE;
+            let has_record = |patch| model.evaluator(patch).has_record();
+            let is_plain = choice.is_all()
+                && (model.is_plain() || !(first..first + nets.len()).any(has_record));
+            dispatch!(level, simd => match is_plain {
+                true => input.pack::<_, true>(simd, first, nets, records),
+                false => input.pack::<_, false>(simd, first, nets, records),
             });
         });
     }
 
-    /// The record of the patch that is `patch` places from the first.
+    /// What the patch that is `patch` places from the first has besides its net.
     #[inline]
     pub fn record(&self, patch: usize) -> &[Texel] {
-        match self.starts.get(patch..patch + 2) {
-            Some(&[start, end]) => &self.texels[start as usize..end as usize],
+        let Records { texels, starts, .. } = &self.records[patch / SHARE];
+        match starts.get(patch % SHARE..patch % SHARE + 2) {
+            Some(&[start, end]) => &texels[start as usize..end as usize],
             _ => &[],
         }
+    }
+
+    /// The most bytes of any patch's net or record.
+    pub fn largest_entry(&self) -> usize {
+        let longest = self.records.iter().map(|records| records.longest * size_of::<Texel>());
+        longest.fold(size_of::<PackedNet>(), usize::max)
     }
 
     /// A box within a patch's size of the control points', relative to the origin of the packing.
@@ -167,16 +182,19 @@ impl Packed {
 
 impl Input<'_> {
     /// Packs the patches from `first` on, and their records one after another. If they are
-    /// `PLAIN`, none is blended and the choice is of all.
+    /// `PLAIN`, none has a record and the choice is of all.
     #[inline(always)]
     fn pack<S: Simd, const PLAIN: bool>(
         self,
         simd: S,
         first: usize,
         nets: &mut [PackedNet],
-        mut texels: &mut [Texel],
+        Records { texels, starts, longest }: &mut Records,
     ) {
-        let Self { model, choice, origin } = self;
+        let Self { model, choice, origin, diagonal } = self;
+        texels.clear();
+        starts.clear();
+        starts.extend((!PLAIN).then_some(0));
         let (patches, points) = (model.patches(), model.points());
         let origin = wide::load(simd, &origin);
         for (index, net) in (first..).zip(nets) {
@@ -207,7 +225,14 @@ impl Input<'_> {
             if let Some(blended) = blended {
                 let start = points[indices[0] as usize];
                 let point = |place: usize| points[patch.indices()[place] as usize] - start;
-                blended.pack(point, reciprocal(net.size).into(), turn, &mut texels);
+                blended.pack(point, reciprocal(net.size).into(), turn, texels);
+            } else if let Some(correction) = model.correction(source).filter(|_| !PLAIN) {
+                let plain = Net::new(shape, |place| points[indices[place] as usize]);
+                correction.turned(turn).pack(&plain, reciprocal(net.size).into(), diagonal, texels);
+            }
+            if !PLAIN {
+                *longest = (*longest).max(texels.len() - starts[index - first] as usize);
+                starts.push(texels.len() as u32);
             }
         }
     }

@@ -92,6 +92,20 @@ impl Partials {
         })
     }
 
+    /// g of this function, given g's derivatives at its value.
+    #[inline(always)]
+    pub fn within(self, Jet(g): Jet) -> Self {
+        let Self([_, u, v, uu, uv, vv]) = self;
+        let second = |a: f64, b: f64, own: f64| g[2] * a * b + g[1] * own;
+        Self([g[0], g[1] * u, g[1] * v, second(u, u, uu), second(u, v, uv), second(v, v, vv)])
+    }
+
+    #[inline(always)]
+    pub fn reciprocal(self) -> Self {
+        let r = self.0[0].recip();
+        self.within(Jet([r, -r * r, 2.0 * r * r * r, 0.0]))
+    }
+
     /// The same function, after each parameter whose sign is −1 has been reversed.
     #[inline(always)]
     pub fn signed(self, [u, v]: [f64; 2]) -> Self {

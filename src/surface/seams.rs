@@ -24,6 +24,17 @@ impl Side {
     }
 }
 
+impl Model {
+    /// Whether the `sides` of an edge have the same basis along it, and so are one curve.
+    pub(crate) fn has_one_curve(&self, sides: &[Side]) -> bool {
+        let basis = |side: &Side| {
+            let basis = self.patches()[side.patch as usize].shape().side_basis(side.side.into());
+            if side.reversed { basis.reversed() } else { basis }
+        };
+        sides.windows(2).all(|pair| basis(&pair[0]).same_functions(basis(&pair[1])))
+    }
+}
+
 /// The edges of a model, in order of first use, and the patch sides on each.
 #[derive(Clone, Debug)]
 pub(crate) struct Seams {

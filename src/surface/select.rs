@@ -54,6 +54,10 @@ impl Model {
             turns.push((source, turn));
             contents.patches.push(self.patches()[source].turned(turn));
             contents.is_inside.push(self.is_inside(source));
+            if let Some(correction) = self.correction(source) {
+                contents.corrections.resize(index, None);
+                contents.corrections.push(Some(correction.turned(turn)));
+            }
             let Some(blended) = self.blended(source) else { continue };
             let (blend, vectors) = match is_turned {
                 true => blended.mirrored(),

@@ -29,7 +29,9 @@ fn one_of_each() -> Model {
 fn assert_exact(backend: Backend) {
     let mut blended = crate::io::model::example("cross").unwrap();
     (blended.cages[0].blend, blended.cages[0].corners) = (true, vec![0, 4]);
-    for model in [one_of_each(), blended.build().unwrap()] {
+    let mut pointed = crate::io::model::example("icosahedron").unwrap();
+    pointed.points[0] *= 1.5;
+    for model in [one_of_each(), blended.build().unwrap(), pointed.build().unwrap()] {
         assert_exact_on(&model, &Tessellator(backend.clone()));
     }
 }

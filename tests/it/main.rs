@@ -11,4 +11,5 @@ mod layers;
 mod manual;
 mod scans;
 mod support;
+mod triangles;
 mod viewer;

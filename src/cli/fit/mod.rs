@@ -49,10 +49,10 @@ pub(super) struct Args {
     /// Keep specks, pinholes and flaps, which are otherwise repaired.
     #[arg(long)]
     no_tidy: bool,
-    /// Blend the quads at irregular vertices, so that every seam is G². This is the default.
+    /// Blend the patches, so that every seam of quads is G² and of triangles G¹. This is the default.
     #[arg(long, overrides_with = "no_blend")]
     blend: bool,
-    /// Give the plain patches nearest to the blended fit, whose seams may kink by a few degrees.
+    /// Give plain patches, whose seams may kink by a few degrees.
     #[arg(long, conflicts_with = "keep_cage")]
     no_blend: bool,
     /// Write the editable cage to a .json file, in place of the patches.

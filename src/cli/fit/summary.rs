@@ -110,7 +110,7 @@ fn describe_folds(args: &Args, report: &fit::Report) -> String {
             "{folded}: the grid has a spike or a cliff too sharp for one regular net; \
              --smooth fits it as a mesh"
         ),
-        _ if args.no_blend => {
+        _ if args.no_blend && args.options().kind == fit::Kind::Quad => {
             format!(
                 "{folded}: plain patches cannot follow the blended fit there; leave out --no-blend"
             )

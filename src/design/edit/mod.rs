@@ -2,6 +2,7 @@
 
 mod editor;
 mod plan;
+mod planes;
 mod refresh;
 mod rig;
 #[cfg(test)]

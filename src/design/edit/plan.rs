@@ -28,7 +28,7 @@ pub(crate) enum Handle {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Edit {
-    /// Joined points follow as little as they can.
+    /// Joined points, and those that keep a tangent plane, follow as little as they can.
     Move { handle: Handle, to: DVec3 },
     /// For the whole model, or for one patch of it together with what its seams tie to it: its
     /// strips of plain patches, its cage, or its profile.
@@ -153,13 +153,18 @@ impl Rig {
 
     fn move_point(&mut self, point: usize, to: DVec3) -> Result<Vec<Setting>> {
         let (twins, design) = (self.twins(point), &self.design);
-        if design.joins.is_empty() {
+        if design.joins.is_empty() && self.built.seams.is_none() {
             return Ok(twins.into_iter().map(|twin| Setting::Point(twin as usize, to)).collect());
         }
         let mut wanted = self.plain_points().to_vec();
         twins.iter().for_each(|&twin| wanted[twin as usize] = to);
-        let system = patch_system(&design.plain_model(ShapeRange::Extended)?, &design.joins)?;
-        let solved = system.solve(&wanted, &[&design.fixed[..], &twins].concat())?;
+        let system = || patch_system(&design.plain_model(ShapeRange::Extended)?, &design.joins);
+        let system = (!design.joins.is_empty()).then(system).transpose()?;
+        let fixed = [&design.fixed[..], &twins].concat();
+        let solved = self.keeping_planes(wanted, &twins, |points| match &system {
+            Some(system) => system.solve(&points, &fixed),
+            None => Ok(points),
+        })?;
         let moved = solved.into_iter().enumerate().filter(|&(i, new)| new != design.points[i]);
         Ok(moved.map(|(index, new)| Setting::Point(index, new)).collect())
     }

@@ -96,7 +96,7 @@ impl Rig {
                 Setting::Point(..) | Setting::Join(..) | Setting::Curve(..) => {}
             }
         }
-        let Assembly { model, curves, rules, starts } = &mut self.built;
+        let Assembly { model, curves, rules, starts, .. } = &mut self.built;
         let (new_curves, points, patches) = rebuilt.swept.unwrap_or_default();
         if !new_curves.is_empty() {
             *curves = new_curves;
@@ -105,6 +105,7 @@ impl Rig {
         changed.set_points(model, 0, rebuilt.joined.into_iter().flatten());
         changed.set_points(model, starts[rules.len()].point, points);
         changed.set_shapes(model, starts[rules.len()].patch, patches.iter().map(Patch::shape));
+        changed.patches.extend(self.built.correct_triangles());
         Ok(self.with_followers(changed, settings))
     }
 

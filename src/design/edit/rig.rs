@@ -108,13 +108,23 @@ impl Rig {
         Ok(patches.filter(differs).map(|patch| patch as u32).collect())
     }
 
-    /// Replaces [`Design::points`], and solves the joins again.
+    /// Replaces [`Design::points`], and solves the joins again. If triangles are
+    /// [blended](Design::blend_triangles), the points next to each vertex then move as little as
+    /// keeps its tangent plane, and the design gets them so.
     ///
     /// # Errors
     ///
     /// If the number of points differs, a coordinate is out of range, or the joins cannot hold.
     pub fn move_points(&mut self, points: &[DVec3]) -> Result<()> {
         check_moved(points, &self.design.points, "point")?;
+        let join = |points: Vec<DVec3>| Ok(self.design.joined(&points)?.into_owned());
+        let in_planes = self
+            .built
+            .seams
+            .is_some()
+            .then(|| self.keeping_planes(points.to_vec(), &[], join))
+            .transpose()?;
+        let points = in_planes.as_deref().unwrap_or(points);
         let solved = self.design.joined(points)?;
         if !self.design.joins.is_empty() {
             self.design.points.copy_from_slice(points);
@@ -125,6 +135,7 @@ impl Rig {
             let shares = model.coordinates_mut().0[..points.len()].par_chunks_mut(SHARE);
             shares.zip(solved.par_chunks(SHARE)).for_each(|(old, new)| old.copy_from_slice(new));
         }
+        self.built.correct_triangles();
         Ok(())
     }
 
@@ -140,6 +151,7 @@ impl Rig {
         self.forget_copy();
         self.design.cages[cage].vertices.copy_from_slice(vertices);
         self.follow_cage(cage);
+        self.built.correct_triangles();
         Ok(())
     }
 
@@ -172,7 +184,9 @@ impl Rig {
             self.design.patches[patch].set_shape(shape);
             model.set_shape(patch, shape);
         }
-        cages.into_iter().try_for_each(|(cage, shape)| self.reshape_cage(cage, shape))
+        cages.into_iter().try_for_each(|(cage, shape)| self.reshape_cage(cage, shape))?;
+        self.built.correct_triangles();
+        Ok(())
     }
 
     pub(super) fn reshape_cage(&mut self, index: usize, shape: Shape) -> Result<()> {

@@ -1,7 +1,7 @@
 use glam::DVec3;
 
 use super::*;
-use crate::design::{Continuity, Design, Edge, Join, ShapeChange};
+use crate::design::{Continuity, Design, Edge, Join, Measurements, ShapeChange};
 use crate::io::model::{example, read};
 use crate::surface::{Patch, Shape};
 
@@ -24,7 +24,7 @@ fn apply(editor: &mut Editor, edit: Edit) -> Vec<u32> {
     let has_moved = |&i: &u32| before.points()[i as usize] != after.points()[i as usize];
     let differs = |&p: &u32| {
         let (old, new) = (before.patches()[p as usize], after.patches()[p as usize]);
-        let is_reblended = before.blended(p as usize) != after.blended(p as usize);
+        let is_reblended = before.net(p as usize) != after.net(p as usize);
         old != new || is_reblended || new.indices().iter().any(has_moved)
     };
     assert_eq!(changed, Vec::from_iter((0..after.patches().len() as u32).filter(differs)));
@@ -58,6 +58,33 @@ fn blends_follow_a_drag_and_a_slider() {
     apply(&mut editor, Edit::Shape { patch: None, change: ShapeChange::m(0.35) });
     editor.undo().unwrap();
     assert_eq!(editor.model(), model.as_ref());
+}
+
+#[test]
+fn corrected_triangles_stay_g1_under_every_drag() {
+    let largest = |editor: &Editor| {
+        let seams = Measurements::of(editor.model().unwrap()).seams;
+        seams.iter().map(|seam| seam.angle).reduce(f64::max).unwrap()
+    };
+    let mut joined = example("triangles-g1").unwrap();
+    joined.blend_triangles = true;
+    for design in [example("icosahedron").unwrap(), joined] {
+        let mut editor = Editor::new(design).unwrap();
+        let model = editor.model().cloned();
+        for (handle, _) in editor.handles().collect::<Vec<_>>() {
+            let to = editor.position(handle) + DVec3::new(0.02, 0.04, -0.03);
+            apply(&mut editor, Edit::Move { handle, to });
+            assert!(
+                editor.position(handle).distance(to) < 1e-12 && largest(&editor) < 0.01,
+                "{handle:?}"
+            );
+        }
+        let change = ShapeChange { gamma: Some(0.9), ..Default::default() };
+        apply(&mut editor, Edit::Shape { patch: Some(1), change });
+        assert!(largest(&editor) < 0.01);
+        editor.undo().unwrap();
+        assert_eq!(editor.model(), model.as_ref());
+    }
 }
 
 #[test]

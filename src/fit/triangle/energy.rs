@@ -101,7 +101,7 @@ impl Energy {
                 [dx, dy].map(|weights| weights.map(|weight| weight as f32))
             };
             let weight = self.weights.barrier * self.areas[patch] * stiffness.sqrt() * share;
-            add_barrier(element, grid, &grid.tangents(&net), weights, weight);
+            add_barrier(element, grid, &grid.tangents(&net.plain()), weights, weight);
         }
     }
 }
@@ -144,7 +144,7 @@ fn add_seam(element: &mut Element, model: &Model, sides: [Side; 2], weight: f64)
     /// The angle is linear only in moves along the normal; the others are damped.
     const DAMPING: f64 = 0.01;
     const PLACES: [f64; 6] = [0.01, 0.12, 0.35, 0.65, 0.88, 0.99];
-    let nets = sides.map(|side| model.net(side.patch as usize));
+    let nets = sides.map(|side| model.net(side.patch as usize).plain());
     for t in PLACES {
         let [a, b] = [0, 1].map(|n| Crossing::new(&nets[n], sides[n], t));
         // The two inward directions cancel when the seam is smooth.

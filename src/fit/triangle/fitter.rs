@@ -3,6 +3,9 @@
 //! Each step matches points of the two anew, and takes a damped Gauss-Newton step on the energy.
 //! The weights of bending and of seam angles are light, and rise where a patch is about to fold or
 //! a seam stays kinked. Those places are few, so they get further steps of their own.
+//!
+//! If the triangles are blended, distances are those of the corrected surface. A step takes the
+//! correction as constant, and angles are those that the plain patches leave it to take up.
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -15,15 +18,16 @@ use super::triangulation::Triangulation;
 use crate::Result;
 use crate::design::soundness;
 use crate::fit::distance::{Deviation, Samples};
-use crate::fit::goal::Weights;
+use crate::fit::goal::{Goal, Weights};
 use crate::fit::steps::{limit_step, nearly_folds};
 use crate::fit::target::{Probe, Target};
-use crate::surface::{Model, Side};
+use crate::surface::{Model, Seams, Side};
 
 /// The angle in degrees that seams are pressed down to. Any less costs distance.
 const SMOOTH: f64 = 2.0;
-/// A seam with a larger angle gets steps of its own.
-pub(super) const KINKED: f64 = 4.0;
+/// The same, where a correction takes up the rest and the patches are limited. With a tolerance it
+/// would save few patches, and lets them tangle at a knife edge.
+const CORRECTED: f64 = 4.0;
 /// Pressing a seam with a larger angle only crumples its patches.
 pub(super) const PLEATED: f64 = 35.0;
 /// A patch with less soundness gets steps of its own.
@@ -32,6 +36,10 @@ const CRUMPLED: f64 = 0.2;
 pub(super) struct Fitter<'a> {
     pub network: Network,
     pub model: Model,
+    /// The model's, if its triangles are corrected.
+    seams: Option<Seams>,
+    /// The angle that seams are pressed down to.
+    smooth: f64,
     /// For each patch: see [`soundness`].
     pub soundness: Vec<f64>,
     /// For each half-edge, the largest angle across it in degrees; 0 if it is open or sharp.
@@ -44,19 +52,32 @@ pub(super) struct Fitter<'a> {
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(target: &'a Target, layout: &Triangulation) -> Result<Self> {
+    pub fn new(target: &'a Target, goal: Goal, blend: bool) -> Result<Self> {
+        let smooth = if blend && goal.spends_budget() { CORRECTED } else { SMOOTH };
+        Self::with_layout(target, &Triangulation::coarse(target, goal)?, blend, smooth)
+    }
+
+    fn with_layout(
+        target: &'a Target,
+        layout: &Triangulation,
+        blend: bool,
+        smooth: f64,
+    ) -> Result<Self> {
         const PROBES_A_PATCH: usize = 10;
         let network = Network::new(layout);
-        let count = network.patch_count();
+        let (count, model) = (network.patch_count(), network.model()?);
         let mut fitter = Self {
             region: vec![true; network.vertices.len()],
-            model: network.model()?,
+            seams: blend.then(|| Seams::find(&model)),
+            smooth,
+            model,
             soundness: soundness_of(&network),
             kinks: vec![0.0; 3 * count],
             samples: Samples::new(target, count, PROBES_A_PATCH, network.features()),
             outliers: Vec::new(),
             network,
         };
+        fitter.correct();
         fitter.measure_kinks(&fitter.region.clone());
         Ok(fitter)
     }
@@ -67,7 +88,8 @@ impl<'a> Fitter<'a> {
         let mut layout = self.network.to_triangulation();
         edit(&mut layout);
         let outliers = std::mem::take(&mut self.outliers);
-        *self = Self { outliers, ..Self::new(self.samples.target, &layout)? };
+        let (target, blend) = (self.samples.target, self.seams.is_some());
+        *self = Self { outliers, ..Self::with_layout(target, &layout, blend, self.smooth)? };
         self.outliers.iter().for_each(|&probe| self.samples.add(probe));
         if is_local {
             let mesh = &layout.mesh;
@@ -108,6 +130,7 @@ impl<'a> Fitter<'a> {
         shapes.into_iter().for_each(|(v, shape)| self.network.vertices[v as usize].shape = shape);
         self.soundness = soundness_of(&self.network);
         self.model = self.network.model()?;
+        self.correct();
         Ok(())
     }
 
@@ -121,11 +144,30 @@ impl<'a> Fitter<'a> {
         deviation
     }
 
+    fn correct(&mut self) {
+        self.seams.iter().for_each(|seams| drop(self.model.correct_triangles(seams)));
+    }
+
+    /// A seam with a larger angle gets steps of its own.
+    pub fn kinked(&self) -> f64 {
+        2.0 * self.smooth
+    }
+
+    /// Whether each patch is folded, before or after its correction.
+    pub fn folds(&self) -> Vec<bool> {
+        let is_folded = |(patch, &plain): (usize, &f64)| {
+            let net = self.model.net(patch);
+            plain <= 0.0 || (!net.is_plain() && soundness(&net) <= 0.0)
+        };
+        self.soundness.par_iter().enumerate().map(is_folded).collect()
+    }
+
     fn descend(&mut self, energy: &Energy, is_free: &[bool]) -> Result<()> {
         let moves = energy.step(&self.network, &self.model, &self.soundness, is_free);
         self.advance(&moves, is_free);
         self.stiffen(is_free);
         self.model = self.network.model()?;
+        self.correct();
         self.measure_kinks(is_free);
         Ok(())
     }
@@ -140,7 +182,7 @@ impl<'a> Fitter<'a> {
     /// At the seams of the patches with a free corner.
     fn measure_kinks(&mut self, is_free: &[bool]) {
         let angle = |sides: [Side; 2]| {
-            let nets = sides.map(|side| self.model.net(side.patch as usize));
+            let nets = sides.map(|side| self.model.net(side.patch as usize).plain());
             (sides, seam_angles(&nets, sides).into_iter().fold(0.0, f64::max).to_degrees())
         };
         let angles: Vec<_> = self.network.seams_at(is_free).into_par_iter().map(angle).collect();
@@ -186,7 +228,7 @@ impl<'a> Fitter<'a> {
     fn weigh_kinks(&mut self, is_free: &[bool]) {
         for vertex in picked(is_free) {
             let kink = self.largest_kink(vertex);
-            let factor = if kink > PLEATED { 0.5 } else { (kink / SMOOTH).clamp(0.8, 3.0) };
+            let factor = if kink > PLEATED { 0.5 } else { (kink / self.smooth).clamp(0.8, 3.0) };
             let seam_factor = &mut self.network.vertices[vertex as usize].seam_factor;
             *seam_factor = (*seam_factor * factor).clamp(1.0, 1000.0);
         }
@@ -195,7 +237,8 @@ impl<'a> Fitter<'a> {
     /// For each vertex, whether it is in the region, and next to a kink or a crumpled patch.
     fn rough_places(&self) -> Vec<bool> {
         let mesh = &self.network.mesh;
-        let is_rough = |v| self.largest_kink(v) > KINKED || self.least_soundness(v) < CRUMPLED;
+        let is_rough =
+            |v| self.largest_kink(v) > self.kinked() || self.least_soundness(v) < CRUMPLED;
         let near = widened(mesh, mesh.vertices().map(is_rough).collect());
         near.into_iter().zip(&self.region).map(|(is_near, &is_in)| is_near && is_in).collect()
     }

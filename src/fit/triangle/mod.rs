@@ -26,17 +26,17 @@ use crate::design::Design;
 use crate::surface::Model;
 use fitter::Fitter;
 use survey::Survey;
-use triangulation::Triangulation;
 
-/// Plain patches, in the target's coordinates.
+/// Triangles in the target's coordinates, which are G¹ if they are to `blend`.
 pub(super) fn fit(
     target: &Target,
     goal: Goal,
     weights: Weights,
+    blend: bool,
     monitor: &mut Monitor,
 ) -> Result<Design> {
     monitor.step("simplifying the scan", 0.1)?;
-    let fitter = Fitter::new(target, &Triangulation::coarse(target, goal)?)?;
+    let fitter = Fitter::new(target, goal, blend)?;
     let mut job = Job { fitter, goal, weights, monitor };
     // While the surface is far off, steps are shorter and it is stiffer.
     for caution in [3, 2, 1] {
@@ -50,7 +50,7 @@ pub(super) fn fit(
         job.spend_budget()?;
     }
     job.polish("smoothing the seams")?;
-    job.refine().map(Design::from)
+    Ok(Design { blend_triangles: blend, ..job.refine()?.into() })
 }
 
 struct Job<'a, 'b, 'c> {

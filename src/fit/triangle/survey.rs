@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::energy::extent;
-use super::fitter::{Fitter, KINKED, PLEATED};
+use super::fitter::{Fitter, PLEATED};
 use crate::fit::distance::PatchError;
 use crate::fit::goal::{Goal, NEARLY_TOO_FAR};
 use crate::surface::Model;
@@ -11,6 +11,8 @@ use crate::surface::Model;
 pub(super) struct Survey {
     pub model: Model,
     goal: Goal,
+    /// See [`Fitter::kinked`].
+    kinked: f64,
     patches: Vec<Condition>,
 }
 
@@ -40,15 +42,15 @@ impl Faults {
 
 impl Survey {
     pub fn of(fitter: &mut Fitter, goal: Goal) -> Self {
-        let errors = fitter.measure().patches;
+        let (errors, folds) = (fitter.measure().patches, fitter.folds());
         let condition = |(patch, error): (usize, PatchError)| Condition {
             error,
             area: extent(&fitter.model.net(patch)),
-            is_folded: fitter.soundness[patch] <= 0.0,
+            is_folded: folds[patch],
             kink: fitter.kinks[3 * patch..][..3].iter().copied().fold(0.0, f64::max),
         };
         let patches = errors.into_iter().enumerate().map(condition).collect();
-        Self { model: fitter.model.clone(), goal, patches }
+        Self { model: fitter.model.clone(), goal, kinked: fitter.kinked(), patches }
     }
 
     /// A few patches may be a little kinked, and may miss a tolerance that is not firm.
@@ -60,7 +62,7 @@ impl Survey {
             miss: if is_firm && too_far > 0 { largest } else { 0.0 },
             folded: self.count(|patch| patch.is_folded),
             too_far: too_far.saturating_sub(if is_firm { 0 } else { few / 2 }),
-            kinked: self.count(|patch| patch.kink > KINKED).saturating_sub(few)
+            kinked: self.count(|patch| patch.kink > self.kinked).saturating_sub(few)
                 + self.count(|patch| patch.kink > PLEATED / 2.0),
         }
     }
@@ -82,7 +84,7 @@ impl Survey {
     /// The neediest first.
     pub fn worth_splitting(&self) -> Vec<usize> {
         let need = |patch: usize| match self.goal.tolerance {
-            Some(tolerance) => self.patches[patch].shortfall(tolerance),
+            Some(tolerance) => self.patches[patch].shortfall(tolerance, self.kinked),
             None => self.patches[patch].squared_error(),
         };
         let mut patches: Vec<_> = (0..self.patches.len()).filter(|&p| need(p) > 0.0).collect();
@@ -99,11 +101,11 @@ impl Condition {
     }
 
     /// Zero for a patch that is good enough, or too small for a split to help.
-    fn shortfall(&self, tolerance: f64) -> f64 {
+    fn shortfall(&self, tolerance: f64, kinked: f64) -> f64 {
         let (share, width) = (self.error.max / tolerance, self.area.sqrt() / tolerance);
         if share > NEARLY_TOO_FAR && width > 0.7 {
             share
-        } else if (1.5 * KINKED..PLEATED).contains(&self.kink) && width > 2.0 {
+        } else if (1.5 * kinked..PLEATED).contains(&self.kink) && width > 2.0 {
             0.5
         } else {
             0.0

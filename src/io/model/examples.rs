@@ -41,6 +41,7 @@ pub(crate) const EXAMPLES: &[Example] = &[
     json!("pair-g1", "The same, joined G¹"),
     json!("pair-g2", "The same, joined G²"),
     json!("triangles-g1", "Two triangles joined G¹"),
+    json!("icosahedron", "Twenty triangles, corrected so that every seam is G¹"),
     json!("cylinder-c1", "A ring of two patches, C¹ at both seams"),
     json!("cylinder-c2", "A ring of four patches, C² at every seam"),
     json!("cylinder-g1", "A ring of two patches, G¹ at both seams"),

@@ -108,11 +108,12 @@ pub(crate) fn check_output(path: &Path) -> Result<Format> {
     Err(Error::invalid(cause).in_file(path))
 }
 
-/// Writes a fit as a JSON list of plain patches. If it is made of blended cages, a
-/// further field holds the cages, and the patches' distance from the true surface is returned.
+/// Writes a fit as a JSON list of plain patches. If it is blended, a further field holds its cages or
+/// says so of its triangles, and the patches' distance from the true surface is returned.
 pub(crate) fn write_patch_list(path: &Path, design: &Design) -> Result<Option<f64>> {
-    let (plain, distance) = design.to_measured_plain()?;
-    let cages = if distance.is_some() { &design.cages[..] } else { &[] };
+    let (mut plain, distance) = design.to_measured_plain()?;
+    plain.blend_triangles = design.blend_triangles;
+    let cages = if design.has_blends() { &design.cages[..] } else { &[] };
     write_atomically(path, |file| {
         let mut out = BufWriter::with_capacity(1 << 16, file);
         json::write_with(&mut out, &plain, json::Bulk::StandingFor(cages))?;

@@ -204,16 +204,18 @@ fn planning_shader(lanes: u32) -> Shader {
 }
 
 fn evaluating_shader(variant: Variant, lanes: u32) -> Shader {
-    let [quads, blends, edges, triangles] = variant.evaluators;
+    let [quads, blends, edges, triangles, corrected, _] = variant.evaluators;
     pass_shader("evaluating", lanes)
         .constant("HAS_QUADS", quads || blends || edges)
-        .constant("HAS_TRIANGLES", triangles)
+        .constant("HAS_TRIANGLES", triangles || corrected)
+        .constant("HAS_CORRECTIONS", corrected)
         .constant("MEAN_CURVATURE", variant.value == Some(Shading::MeanCurvature))
         .constant("GAUSSIAN_CURVATURE", variant.value == Some(Shading::GaussianCurvature))
         .constant("DISTANCE", variant.value == Some(Shading::Distance))
         .constant("HAS_TINTS", variant.has_tints)
         .constant("HAS_BLENDS", blends || edges)
         .with_blends(edges)
+        .with_corrections(false)
         .piece(include_str!("../../../shaders/detail/patch.wgsl"))
         .piece(include_str!("../../../shaders/detail/evaluate.wgsl"))
         .piece(include_str!("../../../shaders/detail/stitch.wgsl"))

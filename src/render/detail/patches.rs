@@ -13,7 +13,7 @@ use crate::Result;
 use crate::gpu::{Gpu, Shader};
 use crate::render::view::space::Space;
 use crate::surface::bending::Estimate;
-use crate::surface::{Choice, Model, Outline, Packed, PackedNet, Seams, Texel};
+use crate::surface::{Choice, Correction, Model, Outline, Packed, PackedNet, Seams, Texel};
 
 /// Flag: the normals at its corners differ from the shared ones.
 pub(super) const OWN_NORMALS: u16 = 1;
@@ -108,13 +108,20 @@ impl Summary {
     }
 }
 
+/// The length of a patch's record, which no edit changes. A correction goes without its tails, which
+/// are too slight to show in a picture.
+fn room(model: &Model, patch: usize) -> u32 {
+    let of_correction = model.correction(patch).map_or(0, |_| Correction::TEXELS);
+    model.blends().of(patch).map_or(of_correction, |blend| blend.texel_count()) as u32
+}
+
 /// The packed patches.
 pub(super) struct Nets {
     pub nets: Table,
     /// A texel of zeros, which is an empty record; a word for each patch, the texel at which its
     /// record starts; and then the records.
     pub records: Table,
-    /// See [`Model::record_starts`]. These count from the start of the table.
+    /// Where each patch's record starts, then where the last ends. Empty if the model is plain.
     starts: Vec<u32>,
 }
 
@@ -122,10 +129,11 @@ impl Nets {
     /// With room for the patches, which [`Nets::write`] fills.
     pub fn new(gpu: &Gpu, model: &Model) -> Result<Self> {
         let count = model.patches().len();
-        let mut starts = model.record_starts(0..count);
-        starts.iter_mut().for_each(|start| *start += 1 + count.div_ceil(4) as u32);
+        let mut starts =
+            vec![1 + count.div_ceil(4) as u32; if model.is_plain() { 0 } else { count + 1 }];
+        (1..starts.len()).for_each(|end| starts[end] = starts[end - 1] + room(model, end - 1));
         let end = starts.last().map_or(1, |&end| end as usize);
-        let records = Table::new::<Texel>(gpu, "vectors of blends", end)?;
+        let records = Table::new::<Texel>(gpu, "vectors of blends and corrections", end)?;
         let word = |&[start, end]: &[u32; 2]| if start < end { start } else { 0 };
         records.write(gpu, 4, &Vec::from_iter(starts.array_windows().map(word)));
         Ok(Self { nets: Table::new::<PackedNet>(gpu, "patches", count)?, records, starts })
@@ -133,12 +141,11 @@ impl Nets {
 
     /// Whether there is room for what `patch` has now.
     pub fn fits(&self, model: &Model, patch: usize) -> bool {
-        let room = self.starts.get(patch..patch + 2).map_or(0, |ends| ends[1] - ends[0]);
-        model.record_length(patch) == room as usize
+        room(model, patch) == self.starts.get(patch..patch + 2).map_or(0, |ends| ends[1] - ends[0])
     }
 
     pub fn write(&self, gpu: &Gpu, model: &Model, space: Space, patches: Range<usize>) {
-        let mut packed = Packed::room_for(model, patches.clone());
+        let mut packed = Packed::room_for(model, patches.clone(), false);
         packed.set(Level::new(), model, &Choice::default(), space.centre);
         let scaled = |length: f32| (f64::from(length) / space.radius) as f32;
         for net in &mut packed.nets {
@@ -146,6 +153,7 @@ impl Nets {
         }
         self.nets.write(gpu, patches.start, &packed.nets);
         let start = self.starts.get(patches.start).map_or(0, |&start| start as usize);
-        self.records.write(gpu, start, &packed.texels);
+        let records = Vec::from_iter((0..patches.len()).map(|patch| packed.record(patch)));
+        self.records.write(gpu, start, &records.concat());
     }
 }

@@ -46,7 +46,8 @@ impl Scene {
     ///
     /// # Errors
     ///
-    /// If the adapter cannot hold it. Any adapter with the memory holds 3,700,000 patches.
+    /// If the adapter cannot hold it. Any adapter with the memory holds 3,700,000 plain patches,
+    /// or 2,200,000 corrected triangles.
     pub fn of_model(gpu: &Gpu, model: &Model) -> Result<Self> {
         let mut scene = Self::empty(gpu, model.control_bounds());
         scene.model = Some(gpu.checked(|| ModelLayer::new(gpu, model, scene.space, None))?);

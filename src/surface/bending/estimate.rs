@@ -1,7 +1,7 @@
 //! How large a patch is, how much it bends and which way it faces.
 //!
 //! A curve drawn with n segments deviates from them by about its *bend* over n². A plain patch's
-//! bends are taken from the second differences of its control points, and a blended patch's from
+//! bends are taken from the second differences of its control points, and any other's from
 //! its second derivatives at a few samples. They are estimates, not bounds.
 
 use glam::{DVec3, Vec3, Vec4};
@@ -9,11 +9,15 @@ use glam::{DVec3, Vec3, Vec4};
 use crate::basis::ShapeRange;
 use crate::surface::{Corner, Model, Net, Outline, Sample, Shape, enclose};
 
-/// Steps between the samples along each side of a blended patch.
+/// Steps between the samples along each side of a patch that is not plain.
 const STEPS: u32 = 4;
 
 /// A bend for each unit of second derivative, as a cubic's second differences have it.
 const BEND_SHARE: f64 = 1.0 / 6.0;
+
+/// The middle of a triangle is 4/3 as far from a sphere as the middles of its sides are, and a
+/// little further if it is stitched.
+const IN_TRIANGLES: f32 = 1.5;
 
 /// A cone that holds every direction.
 const ANY_WAY: [i8; 4] = [0, 0, 0, 127];
@@ -36,7 +40,7 @@ impl Estimate {
         let mut estimate = if !net.is_plain() {
             let samples: Vec<Sample> = outline.grid(STEPS).map(|at| net.sample(at)).collect();
             let sphere = enclose(points.chain(samples.iter().map(|sample| dot(sample.position))));
-            Self::of_samples(&samples, sphere, unit)
+            Self::of_samples(outline, &samples, sphere, unit)
         } else {
             let offsets = net.offsets.map(|offset| (offset / unit).as_vec3());
             Self {
@@ -56,17 +60,24 @@ impl Estimate {
 
     /// `sphere` holds the samples. Near an irregular vertex the second derivatives grow without
     /// bound along the surface, which only spaces the mesh, so their normal parts are taken.
-    fn of_samples(samples: &[Sample], sphere: Vec4, unit: f64) -> Self {
+    fn of_samples(outline: Outline, samples: &[Sample], sphere: Vec4, unit: f64) -> Self {
         // A pole's cross product is all rounding.
         let least = 1e-7 * (f64::from(sphere.w) * unit).powi(2);
         let normal = |s: &Sample| Some(s.du.cross(s.dv)).filter(|n| n.length() > least);
         let normals = samples.iter().filter_map(|s| Some((s, normal(s)?.normalize())));
         let bending = |(s, normal): (&Sample, DVec3)| {
-            DVec3::from([s.duu, s.dvv, s.duv].map(|d| d.dot(normal))).abs()
+            let third = match outline {
+                Outline::Quad => s.duv,
+                Outline::Triangle => s.duu - 2.0 * s.duv + s.dvv,
+            };
+            DVec3::from([s.duu, s.dvv, third].map(|d| d.dot(normal))).abs()
         };
         let largest = normals.clone().map(bending).fold(DVec3::ZERO, DVec3::max) / unit;
         let [along_u, along_v] = (BEND_SHARE * largest.truncate()).as_vec2().to_array();
-        let bends = in_cells(along_u, along_v, largest.z as f32);
+        let bends = match outline {
+            Outline::Quad => in_cells(along_u, along_v, largest.z as f32),
+            Outline::Triangle => [IN_TRIANGLES * (BEND_SHARE * largest.max_element()) as f32; 2],
+        };
         // The surface leaves the samples' mesh by what any mesh of their rate does.
         let margin = 2.0 * bends[0].max(bends[1]) / STEPS.pow(2) as f32;
         let cone = cone(normals.map(|(_, normal)| normal.as_vec3()));
@@ -130,7 +141,7 @@ fn inner_bends(outline: Outline, net: &[Vec3; 16]) -> [f32; 2] {
             let sides = outline.sides().iter().map(|side| bend(side.map(|place| net[place])));
             let middles =
                 [[8, 9, 4], [1, 9, 5], [2, 9, 7]].map(|row| bend(row.map(|place| net[place])));
-            [1.5 * largest(&mut sides.chain(middles)); 2]
+            [IN_TRIANGLES * largest(&mut sides.chain(middles)); 2]
         }
         Outline::Quad => {
             let normals: [_; 16] = std::array::from_fn(|place| net_normal(net, place));

@@ -3,7 +3,7 @@
 mod estimate;
 mod probe;
 
-use std::f64::consts::{FRAC_PI_8, PI};
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use glam::{DVec2, DVec3};
 
@@ -15,9 +15,13 @@ use probe::{Cell, Form, Probe, TangentPlane};
 /// The probes are this many intervals apart along a side.
 const INTERVALS: u32 = 8;
 
+/// The weights of a triangle's correction change as fast as the direction from a corner does, so it
+/// has this many, and a ring of probes round each corner, halfway to the first of them.
+const CORRECTED_INTERVALS: u32 = 12;
+
 /// What a maximum can gain between probes. The bases hold frequencies up to 3π/2, whose peak
-/// lies at most 4.3% above the nearest probe; there are two directions. For blends, whose functions
-/// are not bases, a test measures that it is enough.
+/// lies at most 4.3% above the nearest probe; there are two directions. For blends and corrections,
+/// whose functions are not bases, a test measures that it is enough.
 const BETWEEN_PROBES: f64 = 1.09;
 
 /// If the normal swings further than this between probes, its fastest turn may lie well between
@@ -57,7 +61,8 @@ impl Bending {
         }
         let is_plain_quad = net.shape.outline() == Outline::Quad && net.is_plain();
         let ruled = [(4, 1), (1, 4)].map(|(u, v)| is_plain_quad && is_ruled(net, u, v));
-        let coarse = Self::sampled(net, is_known_smooth, INTERVALS, ruled);
+        let intervals = if net.correction.is_some() { CORRECTED_INTERVALS } else { INTERVALS };
+        let coarse = Self::sampled(net, is_known_smooth, intervals, ruled);
         match limits.angle.is_finite() && coarse.widest_swing > WIDE_SWING {
             true => Self::sampled(net, is_known_smooth, 4 * INTERVALS, ruled),
             false => coarse,
@@ -88,7 +93,7 @@ impl Bending {
         let mut probes: Vec<_> = (0..samples.len()).map(probe).collect();
         if net.blended.is_some() {
             // A fan's chart slides a fixed share of a cell at any rate, and harmlessly.
-            let plain = Net { blended: None, ..*net };
+            let plain = net.plain();
             for (probe, at) in probes.iter_mut().zip(outline.grid(n)) {
                 let (sample, has_normal) = (plain.sample(at), probe.normal.is_finite());
                 if has_normal {
@@ -100,6 +105,9 @@ impl Bending {
             let on_side = |k| net.shape.on_side(side, f64::from(k) / f64::from(n)) * f64::from(n);
             let nodes = (0..=n).map(|k| &samples[index(on_side(k).round().as_uvec2().into())]);
             probes.extend(along_side(nodes, on_side(n) - on_side(0), outline));
+        }
+        for corner in (0..3).filter(|_| net.correction.is_some()) {
+            probes.extend(round_corner(net, corner, 0.5 / f64::from(n), size));
         }
         let widest_swing = swings.into_iter().fold(0.0, f64::max).sqrt();
         Self { outline, probes, tips: tips(net, size), widest_swing }
@@ -203,13 +211,23 @@ fn tips(net: &Net, size: f64) -> Vec<Probe> {
     let corners = net.blended.iter().flat_map(|blended| blended.blend.corners());
     let sharp =
         corners.filter(|(_, corner, _)| matches!(corner, Corner::Fan { is_sharp: true, .. }));
-    let probe = |corner: usize, step: u32| {
-        let corner = Outline::Quad.corners()[corner];
-        let inward = (1.0 - 2.0 * corner) * DVec2::from_angle(f64::from(step) * FRAC_PI_8);
-        let sample = net.sample(corner + BESIDE_A_TIP * inward);
-        Probe::new(&sample, &TangentPlane::of(&sample, size), 0.0, Outline::Quad)
-    };
-    sharp.flat_map(|(corner, ..)| (0..=4).map(move |step| probe(corner, step))).collect()
+    // A corrected triangle has a slight point where its neighbours' planes are not quite its own.
+    let corrected = (0..3).filter(|_| net.correction.is_some());
+    let corners = sharp.map(|(corner, ..)| corner).chain(corrected);
+    corners.flat_map(|corner| round_corner(net, corner, BESIDE_A_TIP, size)).collect()
+}
+
+/// Probes from one side of a corner to the other, at `radius` from it.
+fn round_corner(net: &Net, corner: usize, radius: f64, size: f64) -> impl Iterator<Item = Probe> {
+    let (outline, corners) = (net.shape.outline(), net.shape.corners());
+    let [ahead, behind] = [1, corners.len() - 1]
+        .map(|step| corners[(corner + step) % corners.len()] - corners[corner]);
+    let steps = if net.correction.is_some() { 8 } else { 4 };
+    (0..=steps).map(move |step| {
+        let (sin, cos) = (FRAC_PI_2 * f64::from(step) / f64::from(steps)).sin_cos();
+        let sample = net.sample(corners[corner] + radius * (cos * ahead + sin * behind));
+        Probe::new(&sample, &TangentPlane::of(&sample, size), 0.0, outline)
+    })
 }
 
 /// Whether the net's rows in one direction are straight and all spaced alike, as a cylinder's

@@ -62,26 +62,24 @@ impl Blend {
 }
 
 impl Blended<'_> {
-    /// The length of the longest record.
-    pub(crate) const MOST_TEXELS: usize = 1 + 4 * (6 + 3 + 5);
-
-    /// Writes the record to the start of `out`, which is moved on past it. `point` gives the net
-    /// as it is before the `turn`, and all lengths are multiplied by `scale`.
+    /// Adds the record to `out`. `point` gives the net as it is before the `turn`, and all lengths are multiplied by `scale`.
     #[inline(always)]
     pub(crate) fn pack(
         &self,
         point: impl Fn(usize) -> DVec3,
         scale: f64,
         turn: Turn,
-        out: &mut &mut [Texel],
+        out: &mut Vec<Texel>,
     ) {
-        let texel = |vector: DVec3, fourth: f64| (scale * vector).extend(fourth).as_vec4().into();
+        let texel =
+            |vector: DVec3, fourth: f64| Texel::from((scale * vector).extend(fourth).as_vec4());
         let place = |k: usize, axis: usize| {
             let [u, v] = REVERSED[k];
             let v = v != (turn == Turn::VReversed);
             Flag::FarU.when(u) + Flag::FarV.when(v) + Flag::AlongV.when(axis == 1)
         };
-        let ([header], mut counts) = (take(out), [0.0; 4]);
+        let (header, mut counts) = (out.len(), [0.0; 4]);
+        out.push(counts);
         for (k, corner, vectors) in self.blend.corners() {
             let Corner::Fan { chart, is_sharp, rim } = *corner else { continue };
             let flags = place(k, rim.unwrap_or(0).into())
@@ -89,21 +87,21 @@ impl Blended<'_> {
                 + Flag::Sharp.when(is_sharp)
                 + Flag::Rim.when(rim.is_some());
             let (q, [a, b, c, d]) = (&self.vectors[vectors], chart.weights);
-            *take(out) = [
+            out.extend([
                 texel(q[0] + point(place_from(k, 0, 0, 0)), flags.into()),
                 texel(q[1], a),
                 texel(q[2], b),
                 texel(q[3], c),
                 texel(q[4], d),
                 texel(q[5], 0.0),
-            ];
+            ]);
             if is_sharp {
-                *take(out) = [6, 7, 8].map(|n| texel(q[n], 0.0));
+                out.extend([6, 7, 8].map(|n| texel(q[n], 0.0)));
             }
             if let Some(axis) = rim.map(usize::from) {
                 let [a, b, c, d] = [0, 1, 2, 3].map(|i| point(place_from(k, axis, i, 0)));
                 let [linear, square] = along(chart.spoke(axis), &std::array::from_fn(|n| q[n]));
-                *take(out) = [b - a, c - b, d - c, linear, square].map(|term| texel(term, 0.0));
+                out.extend([b - a, c - b, d - c, linear, square].map(|term| texel(term, 0.0)));
             }
             counts[0] += 1.0;
         }
@@ -112,18 +110,10 @@ impl Blended<'_> {
             // The second pair of moves is along v; so is the first, if there is none along u.
             for (n, &[first, second]) in self.vectors[vectors].as_chunks().0.iter().enumerate() {
                 let flags = place(k, n + usize::from(!shifts[0]));
-                *take(out) = [texel(first, flags.into()), texel(second, 0.0)];
+                out.extend([texel(first, flags.into()), texel(second, 0.0)]);
                 counts[1] += 1.0;
             }
         }
-        *header = counts;
+        out[header] = counts;
     }
-}
-
-#[inline(always)]
-fn take<'a, const N: usize>(out: &mut &'a mut [Texel]) -> &'a mut [Texel; N] {
-    let (taken, rest) =
-        std::mem::take(out).split_first_chunk_mut().expect("there is room for every record");
-    *out = rest;
-    taken
 }

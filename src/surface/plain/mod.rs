@@ -21,12 +21,16 @@ use stand_in::{StandIn, Table, Tilts};
 const STEPS: usize = 60;
 
 impl Model {
-    /// The same model, with each blended patch replaced by the nearest plain one.
+    /// The same model, with each blended patch replaced by the nearest plain one, and no triangle corrected.
     pub(crate) fn into_plain(self) -> Self {
-        if self.blends().is_empty() {
+        if self.is_plain() {
             return self;
         }
-        let (points, attributes) = (Problem::new(&self).solved(), self.attributes().clone());
+        let points = match self.blends().is_empty() {
+            true => self.points().to_vec(),
+            false => Problem::new(&self).solved(),
+        };
+        let attributes = self.attributes().clone();
         Self::from_contents(Contents {
             points,
             patches: self.into_nets().1,
@@ -41,11 +45,10 @@ impl Model {
         let of_patch = |patch: usize| {
             let (net, plain) = (self.net(patch), plain.net(patch));
             let distances =
-                Outline::Quad.grid(12).map(|at| net.distance_near(at, plain.position(at)));
+                net.shape.outline().grid(12).map(|at| net.distance_near(at, plain.position(at)));
             distances.fold(0.0, f64::max)
         };
-        let patches: Vec<_> = self.blends().patches().collect();
-        patches.into_par_iter().map(of_patch).reduce(|| 0.0, f64::max)
+        self.not_plain().into_par_iter().map(of_patch).reduce(|| 0.0, f64::max)
     }
 }
 

@@ -131,7 +131,16 @@ fn fill<S: Simd>(
             BasisKind::Quadratic => fill_quad::<S, Quadratic>(simd, packed, patch, samples, out),
             BasisKind::Rational => fill_quad::<S, Rational>(simd, packed, patch, samples, out),
             BasisKind::Bezier => fill_quad::<S, Bezier>(simd, packed, patch, samples, out),
-            BasisKind::Triangle => triangle::fill(simd, &packed.nets[patch], &samples.angles, out),
+            BasisKind::Triangle if samples.has_record => {
+                triangle::fill_corrected(
+                    simd,
+                    &packed.nets[patch],
+                    packed.record(patch),
+                    samples,
+                    out,
+                );
+            }
+            BasisKind::Triangle => triangle::fill(simd, &packed.nets[patch], samples, out),
         }
         out = &mut out[piece.count as usize..];
     }
@@ -146,7 +155,7 @@ fn fill_quad<S: Simd, B: FourFunctions>(
     out: &mut [Vertex],
 ) {
     let net = &packed.nets[patch];
-    if samples.is_blended {
+    if samples.has_record {
         fill_blended::<S, B>(simd, packed, patch, samples, out);
     } else {
         quad::fill::<S, B, false>(simd, net, &[], samples, out);

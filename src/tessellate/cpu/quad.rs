@@ -1,7 +1,6 @@
 //! Tensor-product patches, a vector of samples at a time. The twin of `quad.wgsl`.
 
-use fearless_simd::Simd;
-use fearless_simd::prelude::*;
+use fearless_simd::{Simd, prelude::*};
 
 use super::lanes::{Jets, Lanes, dot, splat};
 use super::samples::{Parameters, Samples};

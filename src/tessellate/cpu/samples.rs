@@ -20,8 +20,8 @@ const SHORTEST_SWEEP: u16 = 8;
 pub(super) struct Samples {
     /// As the basis takes them.
     pub angles: Parameters,
-    pub is_blended: bool,
-    /// For a blended patch, the same as t and 1 − t.
+    pub has_record: bool,
+    /// For a patch with a record, the same as t and 1 − t.
     pub shares: Parameters,
 }
 
@@ -141,8 +141,8 @@ impl SampleCache {
             BasisKind::Bezier => &mut self.linear,
         };
         samples.angles.set(pattern, tables);
-        samples.is_blended = pattern.evaluator.has_record();
-        if samples.is_blended {
+        samples.has_record = pattern.evaluator.has_record();
+        if samples.has_record {
             samples.shares.set(pattern, &mut self.linear);
         }
     }

@@ -1,7 +1,6 @@
 //! From a vector of jets to vertices in memory.
 
-use fearless_simd::Simd;
-use fearless_simd::prelude::*;
+use fearless_simd::{Simd, prelude::*};
 
 use super::lanes::{Jets, Lanes, WIDEST, splat};
 use crate::surface::PackedNet;

@@ -37,6 +37,9 @@ pub(crate) fn evaluation_shader(lanes: u32, evaluator: Evaluator) -> Shader {
         Evaluator::Blended | Evaluator::BlendedWithEdges => shader
             .with_blends(evaluator == Evaluator::BlendedWithEdges)
             .piece(include_str!("../../../shaders/tessellate/blended.wgsl")),
+        Evaluator::Corrected | Evaluator::CorrectedWithTails => shader
+            .with_corrections(evaluator == Evaluator::CorrectedWithTails)
+            .piece(include_str!("../../../shaders/tessellate/corrected.wgsl")),
         Evaluator::Triangle => {
             shader.piece(include_str!("../../../shaders/tessellate/triangle.wgsl"))
         }

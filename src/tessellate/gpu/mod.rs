@@ -7,7 +7,7 @@ use wgpu::BufferUsages;
 
 use super::Vertex;
 use super::plan::{Band, Piece, Pin, Plan, Run, Span, Strip, batches, total};
-use crate::surface::{Blended, Evaluator, PackedNet, Texel};
+use crate::surface::{Correction, Evaluator, PackedNet, Texel};
 use crate::{Error, Result};
 
 pub(crate) use kernels::{Dispatch, Kernels, evaluation_shader, lanes_for};
@@ -46,13 +46,16 @@ impl Work for Band {
 
 impl Kernels {
     /// Divides `work` so that no binding and no dispatch passes a limit.
-    pub fn batches<'a, W: Work>(&self, work: &'a [W]) -> impl Iterator<Item = &'a [W]> {
+    pub fn batches<'a, W: Work>(
+        &self,
+        plan: &Plan,
+        work: &'a [W],
+    ) -> impl Iterator<Item = &'a [W]> + use<'a, W> {
         let limits = self.gpu.device().limits();
         let room =
             self.gpu.largest_binding() - u64::from(limits.min_storage_buffer_offset_alignment);
         let elements = LARGEST_BATCH.min(self.most_jobs()).min((room / W::BYTES_EACH) as usize);
-        // A blend's record can be longer than a net.
-        let patches = room as usize / size_of::<[Texel; Blended::MOST_TEXELS]>();
+        let patches = (room as usize / plan.packed.largest_entry()).max(1);
         batches(work, elements).flat_map(move |batch| batch.chunks(patches))
     }
 
@@ -60,8 +63,8 @@ impl Kernels {
     pub fn read<W: Work>(&self, plan: &Plan, work: &[W], mut out: &mut [W::Output]) -> Result<()> {
         let gpu = &self.gpu;
         gpu.checked(|| {
-            let [output, staging] = self.buffers_for(work);
-            for batch in self.batches(work) {
+            let [output, staging] = self.buffers_for(plan, work);
+            for batch in self.batches(plan, work) {
                 let (own, rest) = std::mem::take(&mut out).split_at_mut(total(batch));
                 let bytes: &mut [u8] = bytemuck::cast_slice_mut(own);
                 let dispatches = self.upload(&W::jobs(plan, batch), &output, 0..bytes.len() as u64);
@@ -74,8 +77,8 @@ impl Kernels {
     }
 
     /// A buffer that holds any one batch of `work`, and one to read that back through.
-    pub fn buffers_for<W: Work>(&self, work: &[W]) -> [wgpu::Buffer; 2] {
-        let longest = self.batches(work).map(total).max().unwrap_or(0);
+    pub fn buffers_for<W: Work>(&self, plan: &Plan, work: &[W]) -> [wgpu::Buffer; 2] {
+        let longest = self.batches(plan, work).map(total).max().unwrap_or(0);
         let size = (longest * size_of::<W::Output>()) as u64;
         [
             self.gpu.buffer("batch", size, BufferUsages::STORAGE | BufferUsages::COPY_SRC),
@@ -108,7 +111,7 @@ impl Kernels {
             )));
         }
         self.gpu.checked(|| {
-            for batch in self.batches(work) {
+            for batch in self.batches(plan, work) {
                 let start = u64::from(batch[0].span().start) * each;
                 let bytes = start..start + total(batch) as u64 * each;
                 let dispatches = self.upload(&W::jobs(plan, batch), buffer, bytes);
@@ -163,8 +166,14 @@ impl Jobs {
             jobs.nets.push(plan.packed.nets[piece.patch as usize]);
             let pattern = &plan.patterns[piece.pattern as usize];
             let record = jobs.texels.len() as u32;
-            jobs.texels.extend_from_slice(plan.packed.record(piece.patch as usize));
-            let list = &mut jobs.runs[pattern.evaluator as usize];
+            let texels = plan.packed.record(piece.patch as usize);
+            jobs.texels.extend_from_slice(texels);
+            let list = &mut jobs.runs[match pattern.evaluator {
+                Evaluator::Corrected if texels.len() > Correction::TEXELS => {
+                    Evaluator::CorrectedWithTails
+                }
+                evaluator => evaluator,
+            } as usize];
             for run @ Run { step, rates, count, .. } in pattern.runs() {
                 list.extend((0..count).step_by(LONGEST_RUN as usize).map(|k| {
                     let [start, step, rates] =

@@ -122,7 +122,7 @@ impl Plan {
             fingerprint: whole.fingerprint(),
             choice,
             attributes: model.attributes().clone(),
-            packed: Packed::room_for(&model, 0..grids.len()),
+            packed: Packed::room_for(&model, 0..grids.len(), true),
             bands: grid::bands(&grids),
             grids,
             patterns,

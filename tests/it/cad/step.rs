@@ -85,7 +85,13 @@ fn a_solid_can_be_cut() {
 #[test]
 fn blends_creases_poles_and_triangles_keep_their_area_with_no_gap() {
     let scratch = Scratch::new();
-    let mut inputs = vec!["example:mixed".to_owned(), "example:triangle".to_owned()];
+    let mut inputs = vec![
+        "example:mixed".to_owned(),
+        "example:triangle".to_owned(),
+        "example:icosahedron".to_owned(),
+        "star.tsb".to_owned(),
+    ];
+    model::write(scratch.path("star.tsb"), &crate::triangles::star()).unwrap();
     for (name, cage) in one_of_each() {
         inputs.push(format!("{name}.tsb"));
         model::write(scratch.path(format!("{name}.tsb")), &design_of(cage)).unwrap();

@@ -11,6 +11,7 @@ mod inspect;
 mod joins;
 mod reshape;
 mod sweeps;
+mod triangles;
 
 use proptest::prelude::*;
 use serde_json::Value;

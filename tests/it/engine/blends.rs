@@ -13,7 +13,7 @@ use crate::support::seeded;
 
 /// Panics unless the vertices are the surface's points at an even grid, with its normals.
 #[track_caller]
-fn assert_exact(name: &str, model: &Model, segments: u32) {
+pub fn assert_exact(name: &str, model: &Model, segments: u32) {
     let close = 2e-6 * model.control_bounds().diagonal();
     let exact = |(patch, u, v)| (model.evaluate(patch, u, v).position, model.normal(patch, u, v));
     let mut exact: Vec<(DVec3, DVec3)> = grid(model, segments).map(exact).collect();

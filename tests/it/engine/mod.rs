@@ -11,6 +11,7 @@ mod measure;
 mod models;
 mod normals;
 mod tolerance;
+mod triangles;
 mod watertight;
 
 use std::sync::LazyLock;

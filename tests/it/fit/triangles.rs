@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 
+use trigsurf::design::{Rig, ShapeChange};
 use trigsurf::fit::{Fit, Kind, Options, fit, fit_scan};
 use trigsurf::mesh::Mesh;
 use trigsurf::scan::Scan;
@@ -11,8 +12,8 @@ use trigsurf::surface::{Model, Shape};
 use trigsurf::{DVec2, DVec3, ErrorKind, Tolerance};
 
 use super::shapes::{cube, from_torus, moved, sheet, sphere, torus, union};
-
-const CORNERS: [DVec2; 3] = [DVec2::ZERO, DVec2::X, DVec2::Y];
+use crate::support::Scratch;
+use crate::triangles::{CORNERS, assert_g1};
 
 fn options(patches: Option<usize>, percent: Option<f64>) -> Options {
     let mut options = Options::default();
@@ -103,7 +104,7 @@ fn check_smooth(model: &Model, euler: isize) -> Joints {
     assert!(joints.largest_gap < 1e-12, "gap {}", joints.largest_gap);
     // Not zero, because the points are rounded.
     assert!(joints.largest_angle_at_a_vertex < 0.1, "{}°", joints.largest_angle_at_a_vertex);
-    assert!(joints.p99() < 5.0, "p99 {}°", joints.p99());
+    assert_g1("fit", model);
     assert_eq!((0..model.patches().len()).find(|&patch| is_folded(model, patch)), None);
     joints
 }
@@ -152,6 +153,39 @@ fn a_tolerance_is_met_with_small_patches_only_at_the_detail() {
 }
 
 #[test]
+fn with_no_blend_the_seams_are_pressed_to_a_small_angle() {
+    let mut options = options(Some(200), None);
+    options.blend = false;
+    let Fit { design, model, .. } = fit(&torus(0.35), &options).unwrap();
+    let joints = Joints::of(&model);
+    assert!(!design.blend_triangles && (0.1..5.0).contains(&joints.p99()), "{}°", joints.p99());
+}
+
+#[test]
+fn the_shipped_face_and_hip_are_g1_in_their_files_and_after_edits() {
+    let scratch = Scratch::new();
+    for (scan, file) in [("face.obj", "a.json"), ("r_pelvis.stl", "a.tsb")] {
+        let scan = format!("{}/assets/scans/{scan}", env!("CARGO_MANIFEST_DIR"));
+        let report =
+            scratch.json(&["fit", &scan, "--kind", "triangle", "--patches", "1000", "-o", file]);
+        assert_eq!(report["folded_patches"], 0, "{scan}");
+        let mut rig = Rig::new(trigsurf::io::model::read(scratch.path(file)).unwrap()).unwrap();
+        assert_g1(&scan, rig.model());
+
+        let mut change = ShapeChange::default();
+        change.lambda = Some(0.3);
+        rig.reshape(&change).unwrap();
+        let bounds = rig.model().control_bounds();
+        let bent =
+            |p: &DVec3| p + 0.2 * (p.x - bounds.min.x).powi(2) / bounds.diagonal() * DVec3::Z;
+        rig.move_points(&Vec::from_iter(rig.design().points.iter().map(bent))).unwrap();
+        assert_g1(&scan, rig.model());
+    }
+    let text = String::from_utf8(scratch.read("a.json")).unwrap();
+    assert!(text.starts_with(r#"{"format": "trigsurf", "version": 1,"#));
+}
+
+#[test]
 fn the_default_keeps_every_component() {
     let scan = union([torus(0.35), moved(sphere(), |point| 0.5 * point)]);
     let Fit { model, report, .. } = fit(&scan, &options(None, None)).unwrap();
@@ -175,7 +209,7 @@ fn sharp_edges_are_kept_on_request_and_rounded_otherwise() {
     let Joints { angles, euler, largest_gap, .. } = Joints::of(&model);
     assert!(euler == 2 && largest_gap < 1e-12);
     assert!(angles.iter().filter(|&&angle| angle > 85.0).count() >= 8);
-    assert!(angles.iter().all(|angle| !(4.0..85.0).contains(angle)), "{angles:?}");
+    assert!(angles.iter().all(|angle| !(0.01..85.0).contains(angle)), "{angles:?}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use trigsurf::DVec3;
-use trigsurf::design::Cage;
+use trigsurf::design::{Cage, Rig};
 use trigsurf::mesh::Mesh;
 use trigsurf::render::{Scene, Shading};
 use trigsurf::tessellate::{Options, Plan, Tessellator};
@@ -100,6 +100,33 @@ fn normals_and_curvatures_are_the_blends_up_to_the_vertex_itself() {
             studio.style.shading = Shading::GaussianCurvature;
             assert_shows(&mut studio, &scene, sample.position, sample.gaussian_curvature());
         }
+    }
+}
+
+#[test]
+fn corrected_triangles_show_their_own_normals_and_curvatures_before_and_after_an_edit() {
+    let (mut studio, mut rig) = (Studio::new(), Rig::new(crate::triangles::star()).unwrap());
+    let mut scene = scene(rig.model());
+    for _ in 0..2 {
+        let (model, plain) = (rig.model(), crate::triangles::plain(rig.design()));
+        let mut most_turned = 0.0_f64;
+        for (patch, u, v) in [(1, 0.5, 0.01), (2, 0.3, 0.1), (3, 0.6, 0.2), (4, 0.15, 0.1)] {
+            let (sample, normal) = (model.evaluate(patch, u, v), model.normal(patch, u, v));
+            studio.style.shading = Shading::Normals;
+            let [x, y, z, _] = colour_at(&mut studio, &scene, sample.position);
+            let shown = DVec3::from([x, y, z].map(f64::from)) / 127.5 - 1.0;
+            assert!(shown.distance(normal) < 0.012, "{patch}: {shown}, {normal}");
+            most_turned = most_turned.max(normal.distance(plain.normal(patch, u, v)));
+            studio.style.shading = Shading::MeanCurvature;
+            assert_shows(&mut studio, &scene, sample.position, sample.mean_curvature());
+        }
+        assert!(most_turned > 0.1, "{most_turned}");
+        // Only the quad has this point, and its neighbours follow it.
+        let mut points = rig.design().points.clone();
+        points[5].z -= 0.5;
+        let changed = rig.changed_by(|rig| rig.move_points(&points)).unwrap();
+        assert_eq!(changed, [0, 1, 4]);
+        scene.update(rig.model(), &changed).unwrap();
     }
 }
 

@@ -60,6 +60,7 @@ fn a_closed_model_shows_no_back_face_from_any_camera() {
         ("poles", example("sphere")),
         ("triangles and quads", example("mixed")),
         ("mixed bases", motley()),
+        ("corrected triangles", example("icosahedron")),
         ("tessellated", ring(12)),
         ("merged", ring(150)),
     ];

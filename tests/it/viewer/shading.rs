@@ -42,7 +42,7 @@ const PLACES: [(f64, f64); 3] = [(0.1, 0.15), (0.6, 0.3), (0.25, 0.7)];
 /// The colour of the surface at `point`, seen closely from above.
 pub fn colour_at(studio: &mut Studio, scene: &Scene, point: DVec3) -> [u8; 4] {
     let picture =
-        studio.renderer.picture(scene, &from_above(point, 0.02), &studio.style, [5, 5]).unwrap();
+        studio.renderer.picture(scene, &from_above(point, 0.002), &studio.style, [5, 5]).unwrap();
     picture.pixels()[12]
 }
 

@@ -42,6 +42,9 @@ pub(in crate::io::model) fn write_with(
     for (key, value) in design.frame.parts() {
         value.map_or(Ok(()), |value| file.field(key, value))?;
     }
+    if design.blend_triangles {
+        file.field("blend_triangles", true)?;
+    }
     file.list("parts", &design.parts, |out, part| record(out, PartRecord::from(part)))?;
     if bulk != Bulk::Omitted {
         file.list("points", &design.points, point)?;

@@ -26,8 +26,10 @@ pub struct Gpu {
     failure: Arc<OnceLock<String>>,
     submitting: Arc<Mutex<()>>,
     /// The error scopes that have been closed, and have not answered yet.
-    unanswered: Arc<Mutex<Vec<Pin<Box<dyn Answer>>>>>,
+    unanswered: Arc<Mutex<Vec<Pending>>>,
 }
+
+type Pending = Pin<Box<dyn Answer>>;
 
 /// What an error scope caught. A native device tells at once, and a browser's later.
 trait Answer: Future<Output = Option<wgpu::Error>> + wgpu::WasmNotSend {}
@@ -139,7 +141,7 @@ impl Gpu {
         let closed = [memory, internal, validation].map(|scope| Box::pin(scope.pop()));
         let mut unanswered = self.unanswered.lock().unwrap_or_else(PoisonError::into_inner);
         let mut errors = Vec::new();
-        unanswered.extend(closed.map(|answer| answer as Pin<Box<dyn Answer>>));
+        unanswered.extend(closed.map(|answer| answer as Pending));
         unanswered.retain_mut(|answer| {
             let polled = answer.as_mut().poll(&mut Context::from_waker(Waker::noop()));
             polled.map(|error| errors.extend(error)) == Poll::Pending

@@ -21,6 +21,8 @@ impl Setting {
     pub const SERIES: Self = Self::new("`ReadOptions::series`", "--series");
     pub const COLUMNS: Self = Self::new("`ReadOptions::columns`", "--columns");
     pub const CLASSES: Self = Self::new("`ReadOptions::classes`", "--class");
+    pub const CROP: Self = Self::new("`ReadOptions::crop`", "--crop");
+    pub const PIECE_AT: Self = Self::new("`ReadOptions::piece_at`", "--piece-at");
     pub const SOLID: Self = Self::new("`ReadOptions::solid`", "--solid");
     pub const LARGEST: Self = Self::new("`ReadOptions::largest`", "--largest");
     pub const UNITS: Self = Self::new("`Frame::units`", "--units");

@@ -1,5 +1,6 @@
 //! Which shells are solids, which are the voids inside those, and which parts they stand for.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use glam::{DVec2, DVec3, Vec3};
@@ -7,6 +8,7 @@ use rayon::prelude::*;
 
 use super::tile::Tile;
 use super::{Body, Shell};
+use crate::mesh::{area_vector, solid_angle};
 use crate::surface::colour::{from_vector, to_vector};
 use crate::surface::{Bounds, Model};
 
@@ -16,20 +18,29 @@ const CELLS: usize = 20_000;
 /// A closed shell that faces inward is a void of the smallest solid around it, if there is one.
 /// `patches` lists those of each shell.
 pub(super) fn sort(model: &Model, shells: Vec<Shell>, patches: &[&[u32]]) -> Vec<Body> {
-    let rough =
-        |(shell, patches): (&Shell, &&[u32])| shell.is_closed.then(|| Rough::new(model, patches));
-    let roughs: Vec<_> = shells.par_iter().zip(patches).map(rough).collect();
-    let closed = || roughs.iter().enumerate().filter_map(|(k, rough)| Some((k, rough.as_ref()?)));
-    let around = |void: &Rough| {
-        let solids = closed().filter(|(_, solid)| solid.volume > 0.0 && solid.holds(void));
-        solids.min_by(|a, b| a.1.volume.total_cmp(&b.1.volume)).map(|(solid, _)| solid)
+    let measure = |(shell, patches): (&Shell, &&[u32])| {
+        let rough = shell.is_closed.then(|| Rough::new(model, patches))?;
+        Some((rough.volume(), Bounds::of(rough.0.as_flattened().iter().copied()), rough.0[0][0]))
     };
+    // The triangles are not kept: they take about 2 MB a shell, and few shells hold a void.
+    let measures: Vec<_> = shells.par_iter().zip(patches).map(measure).collect();
+    let closed = || measures.iter().enumerate().filter_map(|(k, own)| Some((k, (*own)?)));
+    let mut voids =
+        Vec::from_iter(closed().filter(|(_, own)| own.0 < 0.0).map(|(k, own)| (k, own, None)));
+    let mut solids = Vec::from_iter(closed().filter(|(_, own)| own.0 > 0.0));
+    solids.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+    for (solid, (_, bounds, _)) in solids {
+        let rough = LazyCell::new(|| Rough::new(model, patches[solid]));
+        for (_, (_, own, point), around) in voids.iter_mut().filter(|void| void.2.is_none()) {
+            *around = (bounds.contains(*own) && rough.holds(*point)).then_some(solid);
+        }
+    }
     let mut bodies: Vec<_> =
         shells.into_iter().map(|outer| Some(Body { outer, voids: vec![] })).collect();
-    for (index, rough) in closed().filter(|(_, rough)| rough.volume < 0.0) {
+    for (index, _, around) in voids {
         let Some(mut body) = bodies[index].take() else { continue };
         body.outer.faces_inward = true;
-        match around(rough).and_then(|solid| bodies[solid].as_mut()) {
+        match around.and_then(|solid| bodies[solid].as_mut()) {
             Some(solid) => solid.voids.push(body.outer),
             None => bodies[index] = Some(body),
         }
@@ -38,11 +49,7 @@ pub(super) fn sort(model: &Model, shells: Vec<Shell>, patches: &[&[u32]]) -> Vec
 }
 
 /// A closed shell as flat triangles.
-struct Rough {
-    triangles: Vec<[DVec3; 3]>,
-    bounds: Bounds,
-    volume: f64,
-}
+struct Rough(Vec<[DVec3; 3]>);
 
 impl Rough {
     fn new(model: &Model, patches: &[u32]) -> Self {
@@ -58,22 +65,16 @@ impl Rough {
                 [[k, k + n + 1, k + 1], [k + 1, k + n + 1, k + n + 2]].map(|t| t.map(|k| grid[k]))
             })
         };
-        let triangles: Vec<[DVec3; 3]> = patches.iter().flat_map(of_patch).collect();
-        let apex = triangles[0][0];
-        let cone = |&[a, b, c]: &[DVec3; 3]| (a - apex).dot((b - apex).cross(c - apex)) / 6.0;
-        let bounds = Bounds::of(triangles.as_flattened().iter().copied());
-        Self { volume: triangles.iter().map(cone).sum(), bounds, triangles }
+        Self(patches.iter().flat_map(of_patch).collect())
     }
 
-    /// Whether `other` lies inside, by the solid angle that this shell fills from a point of it.
-    fn holds(&self, other: &Self) -> bool {
-        let half_angle = |triangle: &[DVec3; 3]| {
-            let [a, b, c] =
-                triangle.map(|corner| (corner - other.triangles[0][0]).normalize_or_zero());
-            a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
-        };
-        self.bounds.contains(other.bounds)
-            && self.triangles.iter().map(half_angle).sum::<f64>() > std::f64::consts::PI
+    fn volume(&self) -> f64 {
+        self.0.iter().map(|&own| area_vector(own).dot(own[0] - self.0[0][0]) / 3.0).sum()
+    }
+
+    /// From inside, a shell fills the whole sphere of directions, and from outside none of it.
+    fn holds(&self, point: DVec3) -> bool {
+        self.0.iter().map(|&own| solid_angle(own, point)).sum::<f64>() > std::f64::consts::TAU
     }
 }
 

@@ -7,9 +7,11 @@ use super::report::warn;
 use crate::basis::ShapeRange;
 use crate::design::{Continuity, Design, ShapeChange};
 use crate::io::scan::Imported;
+use crate::scan::Scan;
 use crate::surface::{Model, Obstacle, Seams, Shape};
+use crate::tessellate::{Facets, Options};
 use crate::util::wording::counted;
-use crate::{Error, Frame, Result, Space, Units, Up, io};
+use crate::{Error, Frame, Result, Space, Tolerance, Units, Up, io};
 
 #[derive(Clone, clap::Args)]
 pub(super) struct ModelInput {
@@ -300,3 +302,70 @@ pub(super) fn warn_if_apart(model: Frame, scan: Frame) {
         }
     }
 }
+
+#[derive(clap::Args)]
+pub(super) struct Hiding {
+    /// Leave out the parts of this name. It may be given several times.
+    #[arg(long, value_name = "PART")]
+    hide: Vec<String>,
+}
+
+impl Hiding {
+    /// A mark for each of the parts that have these `names`.
+    pub fn marks<'a>(&self, names: impl Iterator<Item = &'a str>) -> Result<Vec<bool>> {
+        /// The most names that a message lists.
+        const MOST_NAMED: usize = 12;
+        let names: Vec<_> = names.collect();
+        if let Some(unknown) = self.hide.iter().find(|name| !names.contains(&name.as_str())) {
+            let known = match names.len() {
+                0 => "it has no parts".into(),
+                1..=MOST_NAMED => format!("it has {}", names.join(", ")),
+                all => format!("it has {all}, starting with {}", names[..MOST_NAMED].join(", ")),
+            };
+            return Err(Error::invalid(format!(
+                "there is no part called {unknown} to hide: {known}"
+            )));
+        }
+        Ok(names.iter().map(|name| self.hide.iter().any(|hidden| hidden == name)).collect())
+    }
+
+    /// Which of `count` things are shown, given the part of each. None if all are.
+    pub fn shown<'a>(
+        &self,
+        names: impl Iterator<Item = &'a str>,
+        count: usize,
+        part: impl Fn(usize) -> Option<usize>,
+    ) -> Result<Option<Vec<usize>>> {
+        let marks = self.marks(names)?;
+        let shown = || (0..count).filter(|&index| part(index).is_none_or(|part| !marks[part]));
+        match marks.contains(&true) {
+            true if shown().next().is_none() => Err(Error::invalid("every part is hidden")),
+            any => Ok(any.then(|| shown().collect())),
+        }
+    }
+
+    pub fn shown_of(&self, model: Model) -> Result<Model> {
+        let names = model.parts().iter().map(|part| part.name.as_str());
+        let shown = self.shown(names, model.patches().len(), |patch| model.part_of(patch))?;
+        Ok(shown
+            .map(|shown| model.select(shown.into_iter().map(|patch| (patch, false))))
+            .unwrap_or(model))
+    }
+}
+
+/// A model, and nothing else, as a scan that another can be compared with.
+pub(super) fn model_as_scan(path: &Path) -> Result<Option<Scan>> {
+    let options = ModelOptions::default();
+    if options.is_scan(path) {
+        return Ok(None);
+    }
+    let design = options.design(path)?;
+    let mesh = design
+        .build()
+        .and_then(|model| Ok(Facets::new(&model, Options::tolerance(COMPARED))?.mesh));
+    let mesh = mesh.map_err(|error| error.in_file(path))?;
+    Ok(Some(Scan { frame: design.frame, path: path.to_owned(), ..mesh.into() }))
+}
+
+/// How closely triangles follow a model whose distances to something are measured.
+pub(super) const COMPARED: Tolerance = Tolerance::Percent(0.002);

@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::input::ModelInput;
+use super::input::{Hiding, ModelInput};
 use super::report::{Report, shown, warn};
 use crate::gpu::Gpu;
 use crate::io::export::{self, Faces, Format, Mapping};
 use crate::io::scan::Imported;
-use crate::tessellate::{self, Options, Plan, Stream, Tessellator};
+use crate::surface::Model;
+use crate::tessellate::{self, EvenMesh, LEAST_ANGLE, Options, Plan, Stream, Tessellator};
+use crate::util::wording::{counted, significant};
 use crate::{Error, Result, Tolerance, io};
 
 #[derive(clap::Args)]
@@ -23,6 +25,10 @@ pub(super) struct Args {
     /// The largest distance between mesh and surface, such as 0.02 or 0.1% [default: 0.02%].
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tolerance: Option<Tolerance>,
+    /// Make even triangles with sides of about this length, for a solver or a printer. With a
+    /// tolerance too, they get smaller where they must.
+    #[arg(long, value_name = "L", allow_negative_numbers = true, conflicts_with_all = ["segments", "angle", "quads"])]
+    edge_length: Option<Tolerance>,
     /// Also keep the normal from turning by more than this between neighbouring vertices.
     #[arg(
         long,
@@ -37,6 +43,8 @@ pub(super) struct Args {
     /// Keep the cells of the mesh as quads, in OBJ and PLY.
     #[arg(long)]
     quads: bool,
+    #[command(flatten)]
+    hiding: Hiding,
     /// Where to evaluate the surface.
     #[arg(long, default_value = "auto")]
     backend: Backend,
@@ -60,8 +68,16 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let blame = |error: Error| error.in_file(args.input.name());
     let (model, frame) = (design.build().map_err(blame)?, design.frame);
     drop(design);
-    let plan = Plan::new(&model, &args.options(format)).map_err(blame)?;
-    let mapping = mapping.map(|mapping| mapping.for_plan(&plan, &model));
+    let model = args.hiding.shown_of(model).map_err(blame)?;
+    let even =
+        args.edge_length.map(|length| args.even_mesh(&model, length)).transpose().map_err(blame)?;
+    let plan =
+        Plan::new(even.as_ref().map_or(&model, |even| &even.triangles), &args.options(format))
+            .map_err(blame)?;
+    if even.is_some() && mapping.is_some() {
+        warn("the texture coordinates are left out, since even triangles cross their seams");
+    }
+    let mapping = mapping.filter(|_| even.is_none()).map(|mapping| mapping.for_plan(&plan, &model));
     drop(model);
     let beside = mapping
         .iter()
@@ -83,12 +99,31 @@ pub(super) fn run(args: Args) -> Result<Report> {
         faces,
         mapping.as_ref(),
     )?;
-    Ok(report(&args, &plan, &tessellator).in_frame(frame))
+    Ok(report(&args, &plan, &tessellator, even.as_ref()).in_frame(frame))
 }
 
 impl Args {
+    fn even_mesh(&self, model: &Model, length: Tolerance) -> Result<EvenMesh> {
+        let diagonal = model.sampled_bounds().diagonal();
+        let tolerance = self.tolerance.map(|tolerance| tolerance.distance(diagonal)).transpose()?;
+        let even = EvenMesh::new(model, length.distance(diagonal)?, tolerance)?;
+        if even.crossings > 0 {
+            let pairs = counted(even.crossings, "pair");
+            warn(format_args!(
+                "{pairs} of triangles cross, which a solver may refuse; `trigsurf inspect` says where the model does"
+            ));
+        }
+        if even.least_angle < LEAST_ANGLE {
+            warn(format_args!(
+                "a corner or a narrow place forces an angle of {:.1}°",
+                even.least_angle
+            ));
+        }
+        Ok(even)
+    }
+
     fn options(&self, format: Format) -> Options {
-        let options = match self.segments {
+        let options = match self.segments.or(self.edge_length.map(|_| 1)) {
             Some(count) => Options::segments(count.try_into().unwrap_or(u32::MAX)),
             None => Options::tolerance(self.tolerance.unwrap_or(Options::TOLERANCE)),
         };
@@ -138,7 +173,7 @@ fn warn_of_remarks(plan: &Plan, format: Format) {
     }
 }
 
-fn report(args: &Args, plan: &Plan, tessellator: &Tessellator) -> Report {
+fn report(args: &Args, plan: &Plan, tessellator: &Tessellator, even: Option<&EvenMesh>) -> Report {
     let positions = plan.vertex_count() - plan.originals.len();
     let closed = plan.remarks.open_edges == 0;
     let mut json = json!({
@@ -161,17 +196,35 @@ fn report(args: &Args, plan: &Plan, tessellator: &Tessellator) -> Report {
             kernels.gpu.description()
         }
     };
+    // The default tolerance is a choice of detail, not something that the user demands.
+    let (closeness, missed) = match even {
+        Some(&EvenMesh { least_angle, mean_edge, distance, crossings, tolerance, .. }) => {
+            json["even"] = json!({ "mean_edge": mean_edge, "least_angle": least_angle, "distance": distance, "crossings": crossings });
+            let side = significant(mean_edge, 3);
+            let missed = tolerance.filter(|&asked| distance > asked).map(|asked| {
+                format!("the mesh lies {distance:.3e} from the surface, over the tolerance of {asked:.3e}")
+            });
+            (
+                format!(", sides of {side}, angles from {least_angle:.1}°, within {distance:.3e}"),
+                missed,
+            )
+        }
+        None => {
+            let asked = args.tolerance.and(plan.remarks.tolerance);
+            let missed = plan.error_bound().zip(asked).filter(|(bound, asked)| bound > asked);
+            let missed = missed.map(|(bound, asked)| {
+                format!("the gap lets the mesh lie {bound:.3e} from the surface, over the tolerance of {asked:.3e}")
+            });
+            (
+                plan.error_bound().map_or(String::new(), |bound| format!(", within {bound:.3e}")),
+                missed,
+            )
+        }
+    };
+    let (name, triangles) = (shown(&args.output), plan.triangle_count());
+    let closed = if closed { "closed" } else { "open" };
     let text = format!(
-        "{}: {positions} vertices, {} triangles, {}{}, on {device}",
-        shown(&args.output),
-        plan.triangle_count(),
-        if closed { "closed" } else { "open" },
-        plan.error_bound().map_or(String::new(), |bound| format!(", within {bound:.3e}")),
+        "{name}: {positions} vertices, {triangles} triangles, {closed}{closeness}, on {device}"
     );
-    // The default is a choice of detail, not something that the user demands.
-    let asked = args.tolerance.and(plan.remarks.tolerance);
-    let missed = plan.error_bound().zip(asked).filter(|(bound, asked)| bound > asked);
-    Report::new(text, json).missed(missed.map(|(bound, asked)| {
-        format!("the gap lets the mesh lie {bound:.3e} from the surface, over the tolerance of {asked:.3e}")
-    }))
+    Report::new(text, json).missed(missed)
 }

@@ -9,11 +9,13 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::input::model_as_scan;
+use super::render::look::numbers;
 use super::report::warn;
 use crate::error::Printable;
 use crate::io::scan::{self, ReadOptions};
 use crate::scan::Scan;
-use crate::{Frame, Result};
+use crate::{DVec3, Frame, Result};
 
 #[derive(Clone, Default, clap::Args)]
 pub(super) struct ScanOptions {
@@ -44,6 +46,12 @@ pub(super) struct ScanOptions {
     /// In a LAS or LAZ file, the classes to take, such as 2 for the ground.
     #[arg(long, value_name = "N,..", value_delimiter = ',', help_heading = "Scans")]
     class: Vec<u8>,
+    /// Keep only what lies in a box, between two corners. A solid that it cuts gets flat caps.
+    #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1", value_parser = numbers::<6>, allow_hyphen_values = true, help_heading = "Scans")]
+    crop: Option<[f64; 6]>,
+    /// Keep only the piece nearest to a point.
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true, conflicts_with = "largest", help_heading = "Scans")]
+    piece_at: Option<[f64; 3]>,
     /// Make one solid: close gaps narrower than twice this, fill cavities, unite overlapping shells.
     #[arg(long, value_name = "RADIUS", value_parser = radius, allow_negative_numbers = true, help_heading = "Scans")]
     solid: Option<f64>,
@@ -82,10 +90,17 @@ impl ScanOptions {
             series: self.series.clone(),
             columns: self.columns.clone(),
             classes: self.class.clone(),
+            crop: self.crop.map(|[a, b, c, d, e, f]| [DVec3::new(a, b, c), DVec3::new(d, e, f)]),
+            piece_at: self.piece_at.map(DVec3::from_array),
             solid: self.solid,
             largest: self.largest.map(NonZeroUsize::get),
             frame,
         }
+    }
+
+    /// As [`Self::read`], for a file that may be a model too.
+    pub fn read_any(&self, path: &Path, stated: Frame) -> Result<Scan> {
+        model_as_scan(path)?.map_or_else(|| self.read(path, stated), Ok)
     }
 
     /// Reads a scan, and warns of whatever was assumed or left out.

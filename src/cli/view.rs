@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::input::{FrameOptions, ModelOptions};
+use super::input::{FrameOptions, ModelOptions, model_as_scan};
 use super::render::look::{self, LookOptions};
 use super::report::Report;
 use super::scan_input::ScanOptions;
@@ -36,7 +36,8 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let reader = move |path: &Path, flags| match flags {
         // `--cage` is meant for INPUT alone.
         Flags::Apply if overlay.as_deref() == Some(path) => {
-            read(path, &ModelOptions::default(), &scan_options, Frame::default())
+            let scan = || io::scan::read(path, &scan_options.read_options(Frame::default()));
+            model_as_scan(path)?.map_or_else(scan, Ok).map(Input::Scan)
         }
         Flags::Apply => read(path, &model_options, &scan_options, frame.stated()),
         Flags::Ignore => {

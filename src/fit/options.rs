@@ -36,6 +36,8 @@ pub struct Options {
     /// Whether patches are blended, which makes every seam of quads G² and of triangles G¹. On by
     /// default. If not, the result is plain patches that meet at a small angle.
     pub blend: bool,
+    /// The box that the scan was cropped to, whose faces may have left flat caps on it.
+    pub(crate) crop: Option<crate::surface::Bounds>,
 }
 
 impl Default for Options {
@@ -49,6 +51,7 @@ impl Default for Options {
             tidy: true,
             smooth: false,
             blend: true,
+            crop: None,
         }
     }
 }

@@ -170,6 +170,7 @@ impl Job<'_> {
         if left == Some(0) {
             return Err(Error::limit("the budget has no patches left for this part"));
         }
+        options.crop = piece.scan.shaping.crop;
         options.patches = left.map(|left| ((of_rest * left as f64) as usize).max(1));
         loop {
             let fit = self.monitored(end, |monitor| match &piece.data {

@@ -1,10 +1,12 @@
 //! Triangle meshes: closest points, repair and remeshing.
 
 mod bvh;
+mod cut;
 mod decimate;
 mod handles;
 mod manifold;
 mod refine;
+mod remesh;
 mod repair;
 mod rings;
 mod subdivide;
@@ -12,11 +14,14 @@ mod subdivide;
 use glam::DVec3;
 
 pub(crate) use bvh::{Bvh, Crossing, Hit, distance_to_triangle};
+pub(crate) use cut::{CrossSection, Plane, cap, clip};
 pub(crate) use decimate::{Decimation, decimate, decimate_to_scale};
 pub(crate) use handles::{remove_handles_unless, remove_small_handles};
 pub(crate) use manifold::{Manifold, NONE, next, previous};
 pub(crate) use refine::refine;
+pub(crate) use remesh::{Guide, OnSurface, Remesher, least_angle};
 pub use repair::Repairs;
+pub(crate) use repair::connected;
 pub(crate) use repair::{Tidying, check, repair};
 pub(crate) use rings::Rings;
 pub(crate) use subdivide::subdivide;
@@ -47,6 +52,12 @@ impl Mesh {
 #[inline]
 pub(crate) fn area_vector([a, b, c]: [DVec3; 3]) -> DVec3 {
     0.5 * (b - a).cross(c - a)
+}
+
+/// What a triangle fills of the directions from a point: signed, and positive from behind (Van Oosterom and Strackee).
+pub(crate) fn solid_angle(triangle: [DVec3; 3], from: DVec3) -> f64 {
+    let [a, b, c] = triangle.map(|corner| (corner - from).normalize_or_zero());
+    2.0 * a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
 }
 
 /// 1 for an equilateral triangle, down to 0 for one with no area.

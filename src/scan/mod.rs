@@ -7,6 +7,7 @@ mod appearance;
 mod choice;
 mod cloud;
 mod contours;
+mod crop;
 mod distance;
 mod heights;
 mod isosurface;
@@ -28,7 +29,7 @@ pub(crate) use cloud::Cloud;
 pub(crate) use contours::{Contours, Structure, area_vector};
 pub(crate) use heights::HeightGrid;
 pub(crate) use nearest::{Colours, NearestTriangle};
-pub(crate) use pieces::Defects;
+pub(crate) use pieces::{Defects, merged};
 pub use surface::Surface;
 pub(crate) use volume::{Census, Encoding, Region, Segment, Series, Volume};
 
@@ -59,6 +60,10 @@ pub struct Scan {
 pub(crate) struct Shaping {
     /// Make it one solid, with a ball of this radius.
     pub solid: Option<f64>,
+    /// Keep what lies in this box.
+    pub crop: Option<Bounds>,
+    /// Keep the piece nearest to this point.
+    pub piece_at: Option<DVec3>,
     /// Keep this many pieces.
     pub largest: Option<usize>,
 }

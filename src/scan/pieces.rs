@@ -2,10 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use crate::mesh::{Mesh, area_vector};
+use crate::mesh::{Mesh, area_vector, solid_angle};
 use crate::message::{Message, Notes, Setting, message};
 use crate::surface::Bounds;
 use crate::util::disjoint::DisjointSets;
@@ -49,6 +48,52 @@ pub(super) fn largest(mesh: &Mesh, count: usize, notes: &mut Notes) -> Option<Ve
     Some(pieces.drain(..count).flat_map(|piece| piece.1).collect())
 }
 
+/// The triangles of the piece that `triangle` is in.
+pub(super) fn piece_of(mesh: &Mesh, triangle: usize) -> Vec<usize> {
+    let names = welded(mesh);
+    let mut pieces = pieces(mesh, |vertex| names[vertex as usize]).into_iter();
+    pieces.find(|piece| piece.binary_search(&triangle).is_ok()).unwrap_or_default()
+}
+
+/// The mesh with one index for each position.
+pub(crate) fn merged(mesh: &Mesh) -> Mesh {
+    let names = welded(mesh);
+    Mesh::new(
+        mesh.vertices.clone(),
+        mesh.triangles.iter().map(|t| t.map(|v| names[v as usize])).collect(),
+    )
+}
+
+/// For each triangle of a [`merged`] mesh, whether its piece bounds a solid. Scans of solids have
+/// small holes, so a piece does if its open edges are short for its size.
+pub(super) fn in_solids(mesh: &Mesh) -> Vec<bool> {
+    /// A hemisphere's rim is 2.5 times the root of its area.
+    const LONGEST_RIM: f64 = 0.5;
+    let mut is_solid = vec![false; mesh.triangles.len()];
+    for piece in pieces(mesh, |vertex| vertex) {
+        let edges = sorted_edges(piece.iter().map(|&triangle| mesh.triangles[triangle]));
+        let open = edges.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1);
+        let rim: f64 = open
+            .map(|same| same[0].map(|end| mesh.vertices[end as usize]))
+            .map(|[a, b]| a.distance(b))
+            .sum();
+        let area: f64 = piece.iter().map(|&t| area_vector(mesh.corners(t)).length()).sum();
+        piece
+            .into_iter()
+            .for_each(|triangle| is_solid[triangle] = rim <= LONGEST_RIM * area.sqrt());
+    }
+    is_solid
+}
+
+/// The ends of each side of each triangle that has three different corners, the lesser first.
+fn sorted_edges(triangles: impl Iterator<Item = [u32; 3]>) -> Vec<[u32; 2]> {
+    let whole = triangles.filter(|[a, b, c]| a != b && b != c && c != a);
+    let sides = whole.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
+    let mut edges = Vec::from_iter(sides.map(|[a, b]| [a.min(b), a.max(b)]));
+    edges.sort_unstable();
+    edges
+}
+
 /// A note if a shell lies inside another and faces the same way. A cavity's wall faces inward.
 pub(super) fn note_nested(mesh: &Mesh) -> Option<Message> {
     /// The work grows with the number of pieces times the size of the mesh.
@@ -83,12 +128,6 @@ pub(super) fn note_nested(mesh: &Mesh) -> Option<Message> {
     })
 }
 
-/// Signed, and positive from behind (Van Oosterom and Strackee).
-fn solid_angle(triangle: [DVec3; 3], from: DVec3) -> f64 {
-    let [a, b, c] = triangle.map(|corner| (corner - from).normalize_or_zero());
-    2.0 * a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
-}
-
 /// Counted as if vertices at one position were one, since formats split them at texture seams.
 pub(crate) struct Defects {
     pub pieces: usize,
@@ -102,12 +141,7 @@ impl Defects {
     pub fn of(mesh: &Mesh) -> Self {
         let welded = welded(mesh);
         let triangles = mesh.triangles.iter().map(|corners| corners.map(|v| welded[v as usize]));
-        let triangles = triangles.filter(|[a, b, c]| a != b && b != c && c != a);
-        let mut edges: Vec<[u32; 2]> = triangles
-            .flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]])
-            .map(|[a, b]| [a.min(b), a.max(b)])
-            .collect();
-        edges.sort_unstable();
+        let edges = sorted_edges(triangles);
         let shared_by = || edges.chunk_by(|a, b| a == b).map(|same| (same[0], same.len()));
         let open: Vec<[u32; 2]> =
             shared_by().filter(|edge| edge.1 == 1).map(|edge| edge.0).collect();

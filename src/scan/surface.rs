@@ -7,14 +7,16 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::appearance::Appearance;
+use super::crop::{cropped, nothing_left};
 use super::nearest::{Colours, NearestPoints, NearestTriangle};
-use super::{Content, Scan, median, pieces, solid};
-use crate::Result;
+use super::{Content, Scan, Shaping, median, pieces, solid};
 use crate::mesh::{Bvh, Mesh};
 use crate::message::Notes;
+use crate::surface::Bounds;
 use crate::surface::colour::from_vector;
 use crate::util::groups::Groups;
 use crate::util::wording::significant;
+use crate::{Error, Result};
 
 /// The triangles that a [`Scan`](super::Scan) stands for.
 #[derive(Clone, Debug)]
@@ -52,7 +54,7 @@ impl Surface {
     }
 
     /// These triangles and their vertices, with no notes.
-    pub(super) fn select(&self, triangles: &[usize]) -> Self {
+    pub(crate) fn select(&self, triangles: &[usize]) -> Self {
         let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
         let mut number = |vertex: u32| {
             *numbers.entry(vertex).or_insert_with(|| {
@@ -65,17 +67,15 @@ impl Surface {
         Self::new(mesh, self.appearance.select(triangles, &vertices))
     }
 
-    /// A surface for each part. The first takes the notes.
-    pub(super) fn split(self) -> Vec<Self> {
+    /// A surface for each part, with no notes.
+    fn split(self) -> Vec<Self> {
         let count = self.appearance.parts.len();
         if count < 2 {
             return vec![self];
         }
         let parts = self.appearance.part_of.iter().map(|&part| part as usize);
         let triangles = Groups::new(count, parts.zip(0_usize..));
-        let mut surfaces = Vec::from_iter((0..count).map(|part| self.select(triangles.of(part))));
-        surfaces[0].messages = self.messages;
-        surfaces
+        (0..count).map(|part| self.select(triangles.of(part))).collect()
     }
 }
 
@@ -156,32 +156,68 @@ impl Scan {
         Ok(surface)
     }
 
-    fn shaped(&self, surface: Surface) -> Result<Vec<Surface>> {
+    fn shaped(&self, mut surface: Surface) -> Result<Vec<Surface>> {
+        let (mut notes, whole) = (
+            std::mem::take(&mut surface.messages),
+            Bounds::of(surface.mesh.vertices.iter().copied()),
+        );
         let surfaces = if self.is_separate { surface.split() } else { vec![surface] };
-        let is_alone = surfaces.len() == 1;
-        let shape = |mut surface: Surface| {
-            let name = surface.appearance.parts.first().filter(|_| !is_alone);
-            let place = name.map(|part| part.name.clone());
-            let (mut notes, mut own) = (std::mem::take(&mut surface.messages), Notes::default());
-            let surface = self.shape(surface, &mut own).map_err(|error| match &place {
-                Some(place) => error.at(place),
-                None => error,
-            })?;
-            match place {
-                Some(place) => notes.extend(own.of(place)),
+        let (is_alone, mut shaped) = (surfaces.len() == 1, Vec::new());
+        for surface in surfaces {
+            let name = surface
+                .appearance
+                .parts
+                .first()
+                .filter(|_| !is_alone)
+                .map(|part| part.name.clone());
+            let mut own = Notes::default();
+            let surface = self
+                .shape(surface, &mut own)
+                .map_err(|error| name.iter().fold(error, Error::at))?;
+            match name {
+                Some(name) => notes.extend(own.of(name)),
                 None => notes.extend(own.iter()),
             }
-            Ok(Surface { messages: notes, ..surface })
-        };
-        surfaces.into_iter().map(shape).collect()
+            shaped.extend(Some(surface).filter(|surface| {
+                self.shaping.crop.is_none() || !surface.mesh.triangles.is_empty()
+            }));
+        }
+        if let Some(point) = self.shaping.piece_at {
+            let hits = shaped
+                .iter()
+                .filter_map(|surface| Some((Bvh::new(&surface.mesh).closest(point)?, surface)));
+            let nearest = hits.min_by(|a, b| a.0.distance.total_cmp(&b.0.distance));
+            shaped = Vec::from_iter(nearest.map(|(hit, surface)| {
+                surface.select(&pieces::piece_of(&surface.mesh, hit.triangle))
+            }));
+        }
+        shaped.first_mut().ok_or_else(|| nothing_left(whole))?.messages = notes;
+        Ok(shaped)
     }
 
     fn shape(&self, mut surface: Surface, notes: &mut Notes) -> Result<Surface> {
-        if let Some(radius) = self.shaping.solid {
+        let Shaping { solid, crop, largest, .. } = self.shaping;
+        if let Some(radius) = solid {
+            // The solid is found on a grid, which is finer for less. It rounds the edges of a cut, so
+            // this one is made further out.
+            if let Some(Bounds { min, max }) = crop {
+                let margin = 2.0 * radius
+                    + 0.02 * Bounds::of(surface.mesh.vertices.iter().copied()).diagonal();
+                surface = cropped(
+                    &surface,
+                    Bounds { min: min - margin, max: max + margin },
+                    &mut Notes::default(),
+                );
+                if surface.mesh.triangles.is_empty() {
+                    return Ok(surface);
+                }
+            }
             surface = with_parts_of(solid::solid(&surface.mesh, radius, notes)?, &surface);
         }
-        let kept =
-            self.shaping.largest.and_then(|count| pieces::largest(&surface.mesh, count, notes));
+        if let Some(bounds) = crop {
+            surface = cropped(&surface, bounds, notes);
+        }
+        let kept = largest.and_then(|count| pieces::largest(&surface.mesh, count, notes));
         Ok(kept.map(|triangles| surface.select(&triangles)).unwrap_or(surface))
     }
 

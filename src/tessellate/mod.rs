@@ -15,6 +15,8 @@
 //! ```
 
 pub(crate) mod cpu;
+mod even;
+mod facets;
 #[cfg(feature = "gpu")]
 mod fastest;
 #[cfg(feature = "gpu")]
@@ -27,6 +29,8 @@ mod tessellator;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use even::{EvenMesh, LEAST_ANGLE};
+pub(crate) use facets::Facets;
 pub use options::Options;
 pub use plan::Plan;
 pub(crate) use stream::Stream;

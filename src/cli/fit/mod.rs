@@ -18,6 +18,9 @@ use crate::surface::Shape;
 use crate::{Error, Result, Tolerance};
 use summary::{report, stored_points};
 
+const SURFACE: &str = "The kind of surface";
+const OUTPUT: &str = "What is written";
+
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A mesh, point cloud, volume, stack of contours or height grid. Several make one model, in
@@ -35,34 +38,44 @@ pub(super) struct Args {
     patches: Option<u32>,
     /// The kind of patch.
     #[arg(long, value_enum, default_value = "quad")]
+    #[arg(help_heading = SURFACE)]
     kind: Kind,
     /// The basis of quads, with the shape parameter whose curvature ripples least.
     #[arg(long, value_enum, default_value = "cubic")]
+    #[arg(help_heading = SURFACE)]
     basis: Basis,
     /// Keep edges sharp where the scan bends by more than this; 40 if no angle is given.
     #[arg(long, value_name = "DEGREES", num_args = 0..=1, default_missing_value = "40")]
     #[arg(value_parser = sharp_angle)]
+    #[arg(help_heading = SURFACE)]
     sharp: Option<f64>,
     /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
     #[arg(long, conflicts_with = "sharp")]
+    #[arg(help_heading = SURFACE)]
     smooth: bool,
     /// Keep specks, pinholes and flaps, which are otherwise repaired.
     #[arg(long)]
+    #[arg(help_heading = SURFACE)]
     no_tidy: bool,
     /// Blend the patches, so that every seam of quads is G² and of triangles G¹. This is the default.
     #[arg(long, overrides_with = "no_blend")]
+    #[arg(help_heading = SURFACE)]
     blend: bool,
     /// Give plain patches, whose seams may kink by a few degrees.
     #[arg(long, conflicts_with = "keep_cage")]
+    #[arg(help_heading = SURFACE)]
     no_blend: bool,
     /// Write the editable cage to a .json file, in place of the patches.
     #[arg(long)]
+    #[arg(help_heading = OUTPUT)]
     keep_cage: bool,
     /// Also measure a decimated triangle mesh with as many points as the compact model stores.
     #[arg(long)]
+    #[arg(help_heading = OUTPUT)]
     compare: bool,
     /// What the model shows and whom to credit, to be stored with it.
     #[arg(long, value_name = "TEXT")]
+    #[arg(help_heading = OUTPUT)]
     description: Option<String>,
     #[command(flatten)]
     part: ScanOptions,
@@ -109,6 +122,7 @@ impl Args {
             tidy: !self.no_tidy,
             smooth: self.smooth,
             blend: !self.no_blend,
+            ..Options::default()
         }
     }
 }

@@ -1,14 +1,17 @@
 //! `trigsurf inspect`.
 
+mod measures;
 mod scan;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::input::ModelInput;
-use super::report::Report;
+use super::input::{COMPARED, Hiding, ModelInput, warn_if_apart};
+use super::render::look::section;
+use super::report::{Report, warn};
 use super::scan_input::ScanOptions;
 use crate::curve::Curve;
 use crate::design::{
@@ -16,10 +19,16 @@ use crate::design::{
     joint_classes, measure_seams, near_misses,
 };
 use crate::error::Printable;
+use crate::mesh::{Mesh, Plane};
+use crate::message::message;
+use crate::render::Section;
+use crate::scan::merged;
 use crate::surface::colour::to_hex;
 use crate::surface::{Bounds, Model, Part, Seams, Side};
+use crate::tessellate::{Facets, Options};
 use crate::util::wording::{self, counted, significant};
-use crate::{Error, Result};
+use crate::{Error, Frame, Result, Tolerance};
+use measures::Triangles;
 
 #[derive(clap::Args)]
 #[command(mut_arg("input", |input| input.help("A model file, example:NAME, or a scan")))]
@@ -27,24 +36,53 @@ pub(super) struct Args {
     /// How many of the worst seams to list.
     #[arg(long, value_name = "N", default_value_t = 5)]
     worst: usize,
+    /// Measure the cut at a plane: x=5, or A,B,C,D for Ax + By + Cz = D.
+    #[arg(long, value_name = "PLANE", value_parser = section, allow_hyphen_values = true)]
+    section: Option<Section>,
+    /// Measure the signed distances to a scan or a model, and from it.
+    #[arg(long = "scan", value_name = "OTHER")]
+    other: Option<PathBuf>,
+    #[command(flatten)]
+    hiding: Hiding,
     #[command(flatten)]
     input: ModelInput,
     #[command(flatten)]
     scan: ScanOptions,
 }
 
-pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
+impl Args {
+    fn plane(&self) -> Option<Plane> {
+        let normal = self.section?.normal.normalize();
+        Some(Plane { normal, offset: normal.dot(self.section?.point) })
+    }
+
+    /// What the input, which is in `frame`, is to be compared with. A cloud has no triangles.
+    fn other(&self, frame: Frame) -> Result<Option<Mesh>> {
+        let Some(path) = &self.other else { return Ok(None) };
+        // The flags that choose from a scan are for the input, if that is one.
+        let options = if self.input.is_scan() { &ScanOptions::default() } else { &self.scan };
+        let other = options.read_any(path, Frame::default())?;
+        warn_if_apart(frame, other.frame());
+        let surface = other.preview().map_err(|error| error.in_file(path))?;
+        surface.messages.of(path.display()).for_each(warn);
+        Ok(Some(merged(&surface.mesh)))
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Report> {
+    let Args { input, worst, .. } = &args;
     if input.is_scan() {
-        let scan = scan.read(input.name(), input.stated())?;
-        return scan::report(&scan).map_err(|error| error.in_file(input.name()));
+        let scan = args.scan.read(input.name(), input.stated())?;
+        return scan::report(&scan, &args).map_err(|error| error.in_file(input.name()));
     }
     let design = input.design()?;
     let blame = |error: Error| error.in_file(input.name());
-    let model = (design.has_surface() || design.curves.is_empty()).then(|| design.build());
+    let model = (design.has_surface() || design.curves.is_empty())
+        .then(|| args.hiding.shown_of(design.build()?));
     let (model, curves) =
         (model.transpose().map_err(blame)?, design.build_curves().map_err(blame)?);
 
-    let mut sheet = Sheet::default();
+    let mut sheet = Sheet { width: 18, ..Sheet::default() };
     for (label, text) in [("name", &design.name), ("description", &design.description)] {
         if let Some(text) = text {
             sheet.line(label, text.replace('\n', " "));
@@ -56,7 +94,12 @@ pub(super) fn run(Args { input, worst, scan }: Args) -> Result<Report> {
         sheet.field(label, value);
     }
     if let Some(model) = &model {
-        sheet.add_model(model, worst);
+        let is_closed = sheet.add_model(model, *worst);
+        sheet.add_measures(model, &is_closed, &args, design.frame).map_err(blame)?;
+    } else if args.section.is_some() || args.other.is_some() {
+        return Err(blame(Error::invalid(
+            "--section and --scan need a surface, and it has only curves",
+        )));
     } else {
         sheet.field("patches", 0);
         sheet.field("parts", json!([]));
@@ -77,31 +120,120 @@ pub(super) fn contents(patches: usize, curves: usize) -> String {
 struct Sheet {
     text: String,
     json: serde_json::Map<String, Value>,
+    /// Of the column of labels.
+    width: usize,
 }
 
 impl Sheet {
     fn line(&mut self, label: &str, text: impl std::fmt::Display) {
-        self.text += &format!("{label:<18}{}\n", Printable(&text.to_string()));
+        self.text += &format!("{label:<1$}{}\n", Printable(&text.to_string()), self.width);
     }
 
     fn field(&mut self, key: &str, value: impl Serialize) {
         self.json.insert(key.to_owned(), json!(value));
     }
 
-    fn add_model(&mut self, model: &Model, worst: usize) {
+    /// Returns which of its parts are closed.
+    fn add_model(&mut self, model: &Model, worst: usize) -> Vec<bool> {
         let seams = Seams::find(model);
         let topology = Topology::of(model, &seams);
         self.add_patches(model);
-        attribute_rows(model).into_iter().for_each(|(label, text)| self.line(label, text));
-        self.field("parts", parts_json(model));
+        let extents = Extent::of_patches(model);
+        let is_closed = self.add_parts(model, &seams, &extents);
         self.field("paint_samples", model.paint().map_or(0, |paint| paint.sample_count()));
         self.add_bounds(model.sampled_bounds());
-        self.add_extent(Extent::of(model), topology);
+        self.add_extent(Extent::sum(&extents), topology);
         self.add_topology(topology);
         let measures = measure_seams(model, &seams);
         self.add_seams(&measures);
         self.add_worst_seams(model, measures, worst);
         self.add_near_misses(model, &near_misses(model, &seams), worst);
+        is_closed
+    }
+
+    fn add_parts(&mut self, model: &Model, seams: &Seams, extents: &[Extent]) -> Vec<bool> {
+        // A part has a volume if each of its edges has two sides of its own, which agree.
+        let mut is_closed = vec![true; model.parts().len()];
+        let part = |side: &Side| model.part_of(side.patch as usize);
+        for sides in (0..seams.edge_count())
+            .filter(|&edge| !seams.is_collapsed(edge))
+            .map(|edge| seams.sides(edge))
+        {
+            for own in sides.iter().filter_map(part) {
+                let turns = sides
+                    .iter()
+                    .filter(|side| part(side) == Some(own))
+                    .map(|side| if side.reversed { -1 } else { 1 });
+                is_closed[own] &= turns.sum::<i32>() == 0;
+            }
+        }
+        let (mut rows, mut json) = (attribute_rows(model), parts_json(model));
+        for (index, part) in model.parts().iter().enumerate() {
+            let Extent { area, volume } = Extent::sum(&extents[part.patches.clone()]);
+            let volume = is_closed[index].then_some(volume);
+            rows[index].1 += &format!(", area {}", significant(area, 7));
+            rows[index]
+                .1
+                .extend(volume.map(|volume| format!(", volume {}", significant(volume, 7))));
+            (json[index]["area"], json[index]["volume"]) = (json!(area), json!(volume));
+        }
+        rows.into_iter().for_each(|(label, text)| self.line(label, text));
+        self.field("parts", json);
+        is_closed
+    }
+
+    /// What is measured on meshes of the model, each as fine as its figure calls for.
+    fn add_measures(
+        &mut self,
+        model: &Model,
+        is_closed: &[bool],
+        args: &Args,
+        frame: Frame,
+    ) -> Result<()> {
+        /// Of the diagonal. Only the patches that the plane meets are meshed this finely.
+        const SECTION: f64 = 4e-6;
+        let measure = |model: &Model, tolerance, add: &mut dyn FnMut(&Triangles, &Facets)| {
+            let facets = Facets::new(model, Options::tolerance(tolerance))?;
+            let names = model.parts().iter().map(|part| part.name.as_str()).collect();
+            add(
+                &Triangles { mesh: &facets.mesh, part: &|t| model.part_of(facets.patch(t)), names },
+                &facets,
+            );
+            Ok::<_, Error>(())
+        };
+        let meshed = measure(model, Options::TOLERANCE, &mut |of, facets| {
+            self.add_crossings(of, "patches", |t| facets.patch(t))
+        });
+        if let Err(error) = meshed {
+            warn(message!["crossings are not counted: ", error.message()]);
+            self.field("crossings", Value::Null);
+        }
+        if let Some(plane) = args.plane() {
+            let is_cut = |&patch: &usize| {
+                let bounds = model.net(patch).bounds();
+                plane.height(bounds.centre()).abs()
+                    <= (bounds.max - bounds.min).dot(plane.normal.abs())
+            };
+            let cut = Vec::from_iter((0..model.patches().len()).filter(is_cut));
+            let part = |facets: &Facets, t| {
+                model.part_of(cut[facets.patch(t)]).filter(|&part| is_closed[part])
+            };
+            let tolerance = Tolerance::Absolute(SECTION * model.control_bounds().diagonal());
+            match cut[..] {
+                [] => self.add_section(&Mesh::default(), |_| None, plane),
+                _ => measure(
+                    &model.select(cut.iter().map(|&patch| (patch, false))),
+                    tolerance,
+                    &mut |of, facets| self.add_section(of.mesh, |t| part(facets, t), plane),
+                )?,
+            }
+        }
+        match args.other(frame)? {
+            Some(other) => {
+                measure(model, COMPARED, &mut |of, _| self.add_distances(of.mesh, &other))
+            }
+            None => Ok(()),
+        }
     }
 
     fn add_patches(&mut self, model: &Model) {

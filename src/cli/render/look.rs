@@ -1,12 +1,13 @@
 //! The flags that say how a model is drawn: the camera, what is shown, and what is cut away.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use glam::DVec3;
 
+use crate::Result;
+use crate::cli::input::Hiding;
 use crate::render::{Camera, Renderer, Section, Shading, Style};
 use crate::surface::colour::from_hex;
-use crate::{Error, Result};
 
 const CAMERA: &str = "Camera";
 pub(super) const LOOK: &str = "Look";
@@ -19,7 +20,7 @@ pub(in crate::cli) struct LookOptions {
     /// The values at the ends of the colour scale.
     #[arg(long, value_name = "LOW,HIGH", value_parser = numbers::<2>, allow_hyphen_values = true, help_heading = LOOK)]
     range: Option<[f64; 2]>,
-    /// A scan to lay over the model, or to measure to with --shading distance.
+    /// A scan or another model, to lay over the model or to measure to with --shading distance.
     #[arg(long, value_name = "FILE", required_if_eq("shading", "distance"), help_heading = LOOK)]
     pub scan: Option<PathBuf>,
     /// Draw the edges of the triangles.
@@ -102,7 +103,7 @@ impl LookOptions {
 }
 
 /// `N` finite numbers between commas.
-pub(super) fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+pub(in crate::cli) fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     let number = |part: &str| part.trim().parse().ok().filter(|x: &f64| x.is_finite());
     let all: Option<Vec<f64>> = text.split(',').map(number).collect();
     all.and_then(|all| all.try_into().ok()).ok_or(format!("expected {N} numbers between commas"))
@@ -130,43 +131,18 @@ fn color(text: &str) -> Result<[u8; 4], &'static str> {
         .ok_or("expected six hex digits, such as e8d6bc")
 }
 
-/// The most names that a message lists.
-const MOST_NAMED: usize = 12;
-
 #[derive(clap::Args)]
 pub(super) struct OpeningOptions {
-    /// Leave out the parts of this name. It may be given several times.
-    #[arg(long, value_name = "PART", help_heading = LOOK)]
-    hide: Vec<String>,
     /// Cut away all beyond a plane: x=5 where x is above 5, -x=5 where it is below. A,B,C,D cuts
     /// where Ax + By + Cz is above D.
     #[arg(long, value_name = "PLANE", value_parser = section, allow_hyphen_values = true)]
     #[arg(help_heading = LOOK)]
     pub section: Option<Section>,
+    #[command(flatten)]
+    pub hiding: Hiding,
 }
 
-impl OpeningOptions {
-    /// A mark for each of the parts of `input`, which have these `names`.
-    pub fn hidden<'a>(
-        &self,
-        names: impl Iterator<Item = &'a str>,
-        input: &Path,
-    ) -> Result<Vec<bool>> {
-        let names: Vec<_> = names.collect();
-        if let Some(unknown) = self.hide.iter().find(|name| !names.contains(&name.as_str())) {
-            let known = match names.len() {
-                0 => "it has no parts".into(),
-                1..=MOST_NAMED => format!("it has {}", names.join(", ")),
-                all => format!("it has {all}, starting with {}", names[..MOST_NAMED].join(", ")),
-            };
-            let cause = format!("there is no part called {unknown} to hide: {known}");
-            return Err(Error::invalid(cause).in_file(input));
-        }
-        Ok(names.iter().map(|name| self.hide.iter().any(|hidden| hidden == name)).collect())
-    }
-}
-
-fn section(text: &str) -> Result<Section, &'static str> {
+pub(in crate::cli) fn section(text: &str) -> Result<Section, &'static str> {
     let across_axis = |(axis, value): (&str, &str)| {
         let (sign, letter) = axis.strip_prefix('-').map_or((1.0, axis), |letter| (-1.0, letter));
         let axis =

@@ -90,7 +90,11 @@ fn model_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
         vec![]
     };
     let frame = design.frame;
-    let hidden = args.opening.hidden(design.parts.iter().map(|part| &*part.name), name)?;
+    let hidden = args
+        .opening
+        .hiding
+        .marks(design.parts.iter().map(|part| &*part.name))
+        .map_err(|error| error.in_file(name))?;
     let design = style.control_net.then_some(design);
     let scan = args
         .look
@@ -130,7 +134,11 @@ fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
     {
         warn("a scan is drawn as it is: shading modes, seams, nets and overlays need a model");
     }
-    let hidden = args.opening.hidden(surface.appearance.parts.iter().map(|p| &*p.name), name)?;
+    let hidden = args
+        .opening
+        .hiding
+        .marks(surface.appearance.parts.iter().map(|p| &*p.name))
+        .map_err(|error| error.in_file(name))?;
     let gpu = Gpu::new()?;
     let scene = Scene::of_surface(&gpu, &surface).map_err(|error| error.in_file(name))?;
     scene.hide_scan_parts(&hidden);
@@ -138,7 +146,7 @@ fn scan_scene(args: &Args, style: &Style) -> Result<(Gpu, Scene, Camera)> {
 }
 
 fn read_scan(args: &Args, path: &Path, stated: Frame) -> Result<(Scan, Surface)> {
-    let scan = args.scan_options.read(path, stated)?;
+    let scan = args.scan_options.read_any(path, stated)?;
     io::spare_inputs(&args.output, &scan.files)?;
     let surface = scan.preview().map_err(|error| error.in_file(path))?;
     surface.messages.of(path.display()).for_each(warn);

@@ -16,15 +16,21 @@ pub(crate) struct Extent {
 impl Extent {
     /// By Gauss–Legendre quadrature: to rounding for a small model, and to about six digits for
     /// a large one.
-    pub fn of(model: &Model) -> Self {
+    pub fn of_patches(model: &Model) -> Vec<Self> {
         let count = model.patches().len();
         let nodes = if count <= 2000 { GAUSS_LEGENDRE_COEFFS_24 } else { GAUSS_LEGENDRE_COEFFS_6 };
         let centre = model.control_bounds().centre();
         let of_patch = |patch| integrate(model.net(patch), centre, nodes);
-        // Summed in order, so that the digits do not depend on the threads.
-        let parts: Vec<DVec2> = (0..count).into_par_iter().map(of_patch).collect();
-        let [area, volume] = parts.iter().sum::<DVec2>().to_array();
-        Self { area, volume }
+        let extent = |sum: DVec2| Self { area: sum.x, volume: sum.y };
+        (0..count).into_par_iter().map(of_patch).map(extent).collect()
+    }
+
+    /// In order, so that the digits do not depend on the threads.
+    pub fn sum(all: &[Self]) -> Self {
+        Self {
+            area: all.iter().map(|own| own.area).sum(),
+            volume: all.iter().map(|own| own.volume).sum(),
+        }
     }
 }
 

@@ -35,6 +35,7 @@ impl Prepared {
         let tidying = Tidying { deepest_fill: tolerance.map_or(f64::INFINITY, |t| t / 2.0) };
         let (mut mesh, mut repairs) = repair(mesh, options.tidy.then_some(tidying))?;
         let unit = Normalisation::around(Bounds::of(mesh.points.iter().copied()))?;
+        options.crop.into_iter().for_each(|crop| mark_rims(&mut mesh, crop, unit.diagonal));
         mesh.points.iter_mut().for_each(|point| *point = unit.to_unit(*point));
         check_width(&mesh)?;
         let (mut notes, mut largest_repair) = (Notes::default(), 0.0);
@@ -86,6 +87,18 @@ fn check_width(mesh: &Manifold) -> Result<()> {
         return Err(Error::invalid(cause));
     }
     Ok(())
+}
+
+/// Marks as sharp the edges that have a face of the box on one side only.
+fn mark_rims(mesh: &mut Manifold, crop: Bounds, diagonal: f64) {
+    let faces = |half: u32| {
+        let own = Bounds::of(mesh.corners(half / 3));
+        let gap = |corner: DVec3| (own.min - corner).abs().max((own.max - corner).abs());
+        [crop.min, crop.max].map(|corner| gap(corner).cmple(DVec3::splat(1e-7 * diagonal)))
+    };
+    let is_rim = |&edge: &u32| mesh.twin(edge).is_some_and(|twin| faces(twin) != faces(edge));
+    let rims = Vec::from_iter(mesh.edges().filter(is_rim));
+    rims.into_iter().for_each(|edge| mesh.set_sharp(edge, true));
 }
 
 /// Centres a scan and gives it a diagonal of 1, so that no constant depends on its units.

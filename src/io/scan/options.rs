@@ -3,7 +3,8 @@
 use super::Format;
 use crate::message::{Setting, message};
 use crate::scan::{Content, Region, Scan, Shaping};
-use crate::{Error, Frame, Result};
+use crate::surface::Bounds;
+use crate::{DVec3, Error, Frame, Result};
 
 /// What to take from a file that holds several things, and what the file does not say.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +29,11 @@ pub struct ReadOptions {
     pub columns: Option<[String; 3]>,
     /// In a LAS or LAZ file, the classes of the points to take, such as 2 for the ground.
     pub classes: Vec<u8>,
+    /// Keep only what lies in the box between two opposite corners. A solid that it cuts gets flat
+    /// caps, whose rims a fit keeps sharp.
+    pub crop: Option<[DVec3; 2]>,
+    /// Keep only the piece of the surface that is nearest to this point. It follows `crop`.
+    pub piece_at: Option<DVec3>,
     /// Make the surface one solid: close gaps narrower than twice this radius, fill cavities, and
     /// unite shells that overlap.
     pub solid: Option<f64>,
@@ -71,12 +77,30 @@ impl ReadOptions {
                 " 1 or more"
             ]));
         }
-        scan.shaping = Shaping { solid: self.solid, largest: self.largest };
+        scan.shaping = Shaping {
+            solid: self.solid,
+            largest: self.largest,
+            piece_at: self.piece_at,
+            crop: None,
+        };
         if scan.is_shaped() && scan.heights().is_some() {
             return unsuited(
-                if self.solid.is_some() { Setting::SOLID } else { Setting::LARGEST },
+                self.solid
+                    .map(|_| Setting::SOLID)
+                    .or(self.piece_at.map(|_| Setting::PIECE_AT))
+                    .unwrap_or(Setting::LARGEST),
                 "meshes, clouds, volumes and contours",
             );
+        }
+        if let Some([a, b]) = self.crop {
+            if !(a - b).abs().cmpgt(DVec3::ZERO).all() {
+                return Err(Error::invalid(message![
+                    "the corners of ",
+                    Setting::CROP,
+                    " must differ in x, y and z"
+                ]));
+            }
+            scan.crop(Bounds::of([a, b]))?;
         }
         let names = Vec::from_iter(self.roi.iter().chain(&self.more_rois));
         scan.is_separate = self.separate || names.len() > 1;

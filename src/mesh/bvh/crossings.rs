@@ -22,6 +22,15 @@ impl Bvh {
         leaves.flat_map_iter(|leaf| self.crossings_from(leaf)).collect()
     }
 
+    /// Each pair of triangles that cross, once.
+    pub fn crossing_pairs(&self) -> Vec<[usize; 2]> {
+        let sorted = |Crossing { triangles: [a, b], .. }| [a.min(b), a.max(b)];
+        let mut pairs = Vec::from_iter(self.crossings().into_iter().map(sorted));
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs
+    }
+
     /// Those of a leaf's triangles with later ones.
     fn crossings_from(&self, leaf: usize) -> Vec<Crossing> {
         let (tree, mut found) = (self.tree(), Vec::new());

@@ -12,6 +12,17 @@ pub(in crate::mesh) fn connect(mut mesh: Mesh, repairs: &mut Repairs) -> Manifol
     if repairs.flipped_triangles > 0 {
         edges = EdgeList::new(&mesh.triangles);
     }
+    join(&mesh, &edges, repairs)
+}
+
+/// The mesh with the same half-edges, if it is an oriented manifold as it is.
+pub(crate) fn connected(mesh: &Mesh) -> Option<Manifold> {
+    let mut repairs = Repairs::default();
+    Some(join(mesh, &EdgeList::new(&mesh.triangles), &mut repairs))
+        .filter(|_| repairs.cut_edges == 0)
+}
+
+fn join(mesh: &Mesh, edges: &EdgeList, repairs: &mut Repairs) -> Manifold {
     let mut twins = vec![NONE; 3 * mesh.triangles.len()];
     let mut repeated = Vec::new();
     let origin = |half: u32| mesh.triangles.as_flattened()[half as usize];
@@ -22,13 +33,13 @@ pub(in crate::mesh) fn connect(mut mesh: Mesh, repairs: &mut Repairs) -> Manifol
             [(_, a), (_, b)] if origin(a) != origin(b) => link((a, b)),
             _ => {
                 repairs.cut_edges += 1;
-                pair_round_edge(&mesh, edge).into_iter().for_each(&mut link);
+                pair_round_edge(mesh, edge).into_iter().for_each(&mut link);
                 repeated.push(edge);
             }
         }
     }
-    let mut manifold = Manifold::from_twins(&mesh, twins);
-    repairs.split_vertices = manifold.points.len() - used_vertices(&mesh).len();
+    let mut manifold = Manifold::from_twins(mesh, twins);
+    repairs.split_vertices = manifold.points.len() - used_vertices(mesh).len();
     let suspects = repeated.iter().flat_map(|edge| edge.iter().map(|half| manifold.from(half.1)));
     for vertex in suspects.collect::<Vec<_>>() {
         part_parallel_edges(&mut manifold, vertex);

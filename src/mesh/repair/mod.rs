@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::{Manifold, Mesh};
 use crate::{Error, Result};
 pub(super) use connect::connect;
+pub(crate) use connect::connected;
 pub(crate) use tidy::Tidying;
 
 /// What was repaired in a mesh. Displays as a list of the counts that are not zero.

@@ -33,7 +33,8 @@ impl Facts {
         if model.patches().is_empty() {
             return Self::default();
         }
-        let (topology, extent) = (Topology::of(model, &Seams::find(model)), Extent::of(model));
+        let (topology, extent) =
+            (Topology::of(model, &Seams::find(model)), Extent::sum(&Extent::of_patches(model)));
         let shell = Shell {
             area: extent.area,
             volume: (topology.closed && topology.flipped_seams == 0).then_some(extent.volume),

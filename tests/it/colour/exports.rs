@@ -156,7 +156,7 @@ fn parts_of_one_surface_with_creases_come_back_from_a_glb() {
         report["holes"] == 0 && report["pieces"] == 1 && report["triangles"] == 30 * 50,
         "{report}"
     );
-    assert_eq!(report["parts"][1], serde_json::json!({ "name": "arm", "triangles": 7 * 50 }));
+    assert!(report["parts"][1]["name"] == "arm" && report["parts"][1]["triangles"] == 7 * 50);
 }
 
 #[test]

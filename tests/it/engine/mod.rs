@@ -5,6 +5,7 @@ mod basis;
 mod blends;
 mod commands;
 mod evaluation;
+mod even;
 mod export;
 mod gpu_limits;
 mod measure;

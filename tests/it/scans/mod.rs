@@ -11,6 +11,7 @@ mod fuzz;
 mod heights;
 mod hospitals;
 mod maps;
+mod measures;
 mod meshes;
 mod misread;
 mod outputs;

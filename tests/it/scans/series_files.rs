@@ -122,7 +122,7 @@ pub fn lossless_jpeg(pixels: &[i16], predictor: u8, rows: usize, shift: u8) -> V
         for at in 0..interval.len() {
             let expected = match at {
                 0 => 1 << (15 - shift),
-                ..COLUMNS => sample(at - 1),
+                1..COLUMNS => sample(at - 1),
                 _ if at % COLUMNS == 0 => sample(at - COLUMNS),
                 _ => {
                     let [a, b, c] = [at - 1, at - COLUMNS, at - COLUMNS - 1].map(sample);

@@ -9,7 +9,7 @@ source "$(dirname "$0")/common.sh"
 cp assets/scans/l_pelvis.stl "$work/left hip.stl"
 cp assets/scans/r_pelvis.stl "$work/right hip.stl"
 "$trigsurf" fit assets/scans/sacrum.stl "$work"/{left,right}\ hip.stl -o "$work/pelvis.json" \
-    --keep-cage --smooth --patches 2900 --units m --up y --description \
+    --keep-cage --smooth --patches 3000 --units m --up y --description \
     "A pelvis, fitted to the hip bones and sacrum of myo-sim 0.2.4 (Apache-2.0)."
 # Three shades of bone suit it better than the colours that tell any parts apart.
 sed -E -e '/"name":"sacrum"/s/#[0-9a-f]{6}/#dcae84/' -e '/"name":"left hip"/s/#[0-9a-f]{6}/#ecdcc0/' \

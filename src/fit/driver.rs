@@ -23,7 +23,10 @@ pub(super) fn fit_mesh(
     monitor: &mut Monitor,
 ) -> Result<Fit> {
     monitor.step("repairing the scan", 0.04)?;
-    let Prepared { target, unit, repairs, largest_repair, notes } = Prepared::new(mesh, options)?;
+    let mut prepared = Prepared::new(mesh, options)?;
+    monitor.step("removing the noise", 0.02)?;
+    let (noise, noisy_points) = prepared.denoise(options)?;
+    let Prepared { mut target, unit, repairs, largest_repair, notes } = prepared;
     let goal =
         Goal::new(options, unit.diagonal)?.in_larger(whole.map_or(1.0, |d| d / unit.diagonal));
     let weights = Weights::new(options.kind, goal, target.area);
@@ -41,12 +44,15 @@ pub(super) fn fit_mesh(
     }
     let mut normalised = design.clone();
     move_points(&mut normalised, |point| unit.to_unit(point));
+    if let Some(points) = noisy_points {
+        target.move_to(points);
+    }
     let deviation = Deviation::measure(&target, &normalised.build()?);
     let distances = [deviation.to_surface, deviation.to_scan].map(|d| d.scaled(unit.diagonal));
     let model = design.build()?;
     let mut fit = Fit::new((design, model), unit.diagonal, options, distances)?;
     fit.report.has_crossing_sheets = !target.crossings.is_empty();
-    fit.report.largest_repair = largest_repair * unit.diagonal;
+    (fit.report.noise, fit.report.largest_repair) = (noise, largest_repair * unit.diagonal);
     (fit.report.repairs, fit.report.messages) = (repairs, notes);
     fit.report.messages.extend(Goal::note_limit(options, goal.budget));
     Ok(fit)

@@ -95,8 +95,13 @@ pub(super) struct Weights {
     pub damping: f64,
     /// Of the control net's second differences. A tolerance leaves room for more.
     pub bending: f64,
-    /// Of the variation of curvature within a patch of unit area.
+    /// Of the part of those that lies along the surface, where the scan is of a smooth one.
+    pub evenness: f64,
+    /// Of the variation of curvature within a patch of unit area, whatever the noise.
     pub fairness: f64,
+    /// The rms distance that a tolerance leaves for fairness, and the most that this may cost.
+    pub spare: f64,
+    pub furthest_smoothing: f64,
     /// Of the squared angle at a seam of triangles, or from the scan at a crease of quads.
     pub angles: f64,
     /// Of the barrier against folds, for a patch of unit area.
@@ -119,7 +124,10 @@ impl Weights {
         let quads = Self {
             damping: 0.1,
             bending: 0.02,
+            evenness: 0.003,
             fairness: 0.01,
+            spare: 0.0,
+            furthest_smoothing: f64::INFINITY,
             angles: 0.01,
             barrier: 3e-3,
             area_power: 0.8,
@@ -133,18 +141,29 @@ impl Weights {
             fairness: 3e-4,
             angles: 0.02,
             barrier: 0.02,
-            area_power: 0.8,
             far: (area / goal.budget as f64).sqrt() / 10.0,
             far_in_rms: 0.0,
             iterations: 50,
+            ..quads
         };
         match (kind, goal.tolerance) {
             (Kind::Quad, None) => quads,
             (Kind::Triangle, None) => triangles,
-            (Kind::Quad, Some(most)) => {
-                Self { bending: 0.25, area_power: 0.5, far: 0.55 * most, far_in_rms: 0.0, ..quads }
-            }
+            (Kind::Quad, Some(most)) => Self {
+                bending: 0.25,
+                area_power: 0.5,
+                far: 0.55 * most,
+                far_in_rms: 0.0,
+                spare: 0.1 * most,
+                furthest_smoothing: 0.3 * most,
+                ..quads
+            },
             (Kind::Triangle, Some(most)) => Self { area_power: 0.3, far: 0.6 * most, ..triangles },
         }
+    }
+
+    /// The same, but with little else counting than the points that are furthest off.
+    pub fn for_largest_distance(self) -> Self {
+        Self { far: 0.7 * self.far, bending: self.bending / 10.0, ..self }
     }
 }

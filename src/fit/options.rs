@@ -29,7 +29,13 @@ pub struct Options {
     pub shape: Shape,
     /// Keep edges sharp where the scan bends by more than this many degrees.
     pub sharp_angle: Option<f64>,
-    /// Whether to remove specks, fill pinholes and smooth over flaps. On by default.
+    /// The scan's noise: the rms error of its points, which is not fitted. By default it is
+    /// estimated, place by place. More gives a fairer surface, and zero follows the scan as it is.
+    pub noise: Option<Tolerance>,
+    /// Close the holes that are at most this wide, continuing the curvature round them.
+    /// `Tolerance::Percent(100.0)` closes them all. A sheet's own outline is no hole.
+    pub fill_holes: Option<Tolerance>,
+    /// Whether to remove specks, pinholes and tiny handles, and smooth over flaps. On by default.
     pub tidy: bool,
     /// Take a coarse mesh's facets to stand for a smooth surface, and fit that surface.
     pub smooth: bool,
@@ -48,6 +54,8 @@ impl Default for Options {
             kind: Kind::Quad,
             shape: Shape::Cubic([0.2; 2]),
             sharp_angle: None,
+            noise: None,
+            fill_holes: None,
             tidy: true,
             smooth: false,
             blend: true,
@@ -62,7 +70,40 @@ impl Options {
         self.tolerance.map(|tolerance| tolerance.distance(diagonal)).transpose()
     }
 
+    /// Whether the scan is taken to have no noise.
+    pub(super) fn follows_scan(&self) -> bool {
+        matches!(self.noise, Some(Tolerance::Absolute(0.0) | Tolerance::Percent(0.0)))
+    }
+
+    /// The noise, unless it is to be estimated, in the units of a scan with this diagonal.
+    pub(super) fn stated_noise(&self, diagonal: f64) -> Result<Option<f64>> {
+        let distance = |noise: Tolerance| match noise.distance(diagonal) {
+            Err(_) if self.follows_scan() => Ok(0.0),
+            Err(_) => Err(Error::invalid("the noise must be a distance of 0 or more")),
+            distance => distance,
+        };
+        self.noise.map(distance).transpose()
+    }
+
+    /// The widest hole to close, in the units of a scan with this diagonal.
+    pub(super) fn widest_hole(&self, diagonal: f64) -> Result<Option<f64>> {
+        let widest = self.fill_holes.map(|widest| widest.distance(diagonal)).transpose();
+        widest.map_err(|_| Error::invalid("the width of a hole must be a distance above 0"))
+    }
+
+    /// The same options for each piece of a model with this diagonal.
+    pub(super) fn for_pieces(&self, diagonal: f64) -> Result<Self> {
+        Ok(Self {
+            tolerance: self.distance_allowed(diagonal)?.map(Tolerance::Absolute),
+            noise: self.stated_noise(diagonal)?.map(Tolerance::Absolute),
+            fill_holes: self.widest_hole(diagonal)?.map(Tolerance::Absolute),
+            ..self.clone()
+        })
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
+        self.stated_noise(1.0)?;
+        self.widest_hole(1.0)?;
         if self.patches == Some(0) {
             return Err(Error::invalid("the budget must be at least 1 patch"));
         }

@@ -12,7 +12,7 @@ use super::report::Fit;
 use crate::mesh::area_vector;
 use crate::scan::{HeightGrid, Scan, Surface};
 use crate::surface::Bounds;
-use crate::{Error, ErrorKind, Result, Tolerance};
+use crate::{Error, ErrorKind, Result};
 
 /// The most colour samples that a fit makes: as many as a texture of 4,096 by 4,096 has.
 const MOST_SAMPLES: usize = 1 << 24;
@@ -60,8 +60,8 @@ pub(crate) fn fit_scans(
         listener: &mut listener,
         done: TRACING,
     };
-    if let Some((tolerance, diagonal)) = options.tolerance.zip(job.diagonal) {
-        job.options.tolerance = Some(Tolerance::Absolute(tolerance.distance(diagonal)?));
+    if let Some(diagonal) = job.diagonal {
+        job.options = options.for_pieces(diagonal)?;
     }
 
     // Small pieces come first, so that what they need beyond their share comes from the large.
@@ -92,9 +92,12 @@ impl<'a> Piece<'a> {
             bounds,
             weight: area.sqrt().max(f64::MIN_POSITIVE),
         };
-        // One regular net has no creases, and its samples are not facets.
-        let suits_a_net =
-            options.kind == Kind::Quad && options.sharp_angle.is_none() && !options.smooth;
+        // One regular net has no creases, takes its samples as they are, and leaves gaps open.
+        let suits_a_net = options.kind == Kind::Quad
+            && options.sharp_angle.is_none()
+            && !options.smooth
+            && options.fill_holes.is_none()
+            && (options.noise.is_none() || options.follows_scan());
         if let Some(grid) = scan.heights().filter(|_| suits_a_net) {
             let bounds @ Bounds { min, max } = scan.bounds();
             return Ok(vec![piece(

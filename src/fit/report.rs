@@ -33,6 +33,7 @@ impl Fit {
         let report = Report {
             diagonal,
             tolerance: options.distance_allowed(diagonal)?,
+            noise: 0.0,
             to_surface,
             to_scan,
             folded_patches: count_folded(&model),
@@ -55,7 +56,7 @@ impl Fit {
 
 /// How close a fitted surface is to its scan, in the scan's units.
 ///
-/// Distances are to and from the repaired scan, so a removed speck does not count.
+/// Distances are to and from the repaired scan, noise and all, so a removed speck does not count.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
@@ -63,6 +64,8 @@ pub struct Report {
     pub diagonal: f64,
     /// The largest distance that was allowed, if one was asked for.
     pub tolerance: Option<f64>,
+    /// The scan's usual noise, as stated or estimated; see [`Options::noise`].
+    pub noise: f64,
     /// From the scan's vertices to the surface. The largest is also sought between vertices.
     pub to_surface: Distances,
     /// From points of the surface to the scan.
@@ -121,6 +124,7 @@ pub(super) fn joined_report(fits: &[Fit], diagonal: f64) -> Report {
     Report {
         diagonal,
         tolerance: fits[0].report.tolerance,
+        noise: largest(|report| report.noise),
         to_surface: joined(|report| report.to_surface),
         to_scan: joined(|report| report.to_scan),
         folded_patches: reports().map(|report| report.folded_patches).sum(),

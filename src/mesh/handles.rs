@@ -18,7 +18,7 @@ const ROUNDS: usize = 5;
 
 /// Cuts the loops of at most `longest` edges, and returns how many there were.
 pub(crate) fn remove_small_handles(mesh: &mut Mesh, longest: usize) -> usize {
-    remove_handles_unless(mesh, longest, |_, _| false)
+    cut_handles(mesh, longest, |_, _, _| true)
 }
 
 /// The same, but spares a handle if the position and normal of every vertex round it `is_real`.
@@ -27,21 +27,32 @@ pub(crate) fn remove_handles_unless(
     longest: usize,
     is_real: impl Fn(DVec3, DVec3) -> bool,
 ) -> usize {
+    cut_handles(mesh, longest, |mesh, rings, loops| {
+        let is_real = |&vertex: &usize| {
+            let areas =
+                rings.leaving(vertex).iter().map(|&e| area_vector(mesh.corners(e as usize / 3)));
+            is_real(mesh.vertices[vertex], areas.sum::<DVec3>().normalize_or_zero())
+        };
+        !loops.iter().any(|vertices| vertices.iter().all(is_real))
+    })
+}
+
+/// Cuts a handle if it `is_junk`, given all the short loops that were found round it, the one with
+/// the fewest edges first.
+pub(super) fn cut_handles(
+    mesh: &mut Mesh,
+    longest: usize,
+    is_junk: impl Fn(&Mesh, &Rings, &[&[usize]]) -> bool,
+) -> usize {
     let mut removed = 0;
     let first_new = mesh.vertices.len();
     for _ in 0..ROUNDS {
         let rings = Rings::new(mesh);
-        let is_real = |vertex: usize| {
-            let normals = rings
-                .leaving(vertex)
-                .iter()
-                .map(|&edge| area_vector(mesh.corners(edge as usize / 3)));
-            is_real(mesh.vertices[vertex], normals.sum::<DVec3>().normalize_or_zero())
-        };
-        let cuts: Vec<Cut> = short_loops(&rings, mesh, longest, is_real)
-            .into_iter()
-            .map(|l| Cut::new(&rings, l))
-            .collect();
+        let cuts: Vec<Cut> =
+            short_loops(&rings, mesh, longest, |loops| is_junk(mesh, &rings, loops))
+                .into_iter()
+                .map(|l| Cut::new(&rings, l))
+                .collect();
         if cuts.is_empty() {
             break;
         }
@@ -59,7 +70,7 @@ fn short_loops(
     rings: &Rings,
     mesh: &Mesh,
     longest: usize,
-    is_real: impl Fn(usize) -> bool,
+    is_junk: impl Fn(&[&[usize]]) -> bool,
 ) -> Vec<Vec<usize>> {
     let marks = marks(rings, mesh);
     let is_marked = |&vertex: &usize| rings.leaving(vertex).iter().any(|&e| marks[e as usize] != 0);
@@ -67,8 +78,10 @@ fn short_loops(
     let mut loops: Vec<_> =
         starts.filter_map(|start| loop_near(rings, &marks, start, longest)).collect();
     loops.sort_by_key(|(_, vertices)| vertices.len());
-    let real = loops.iter().filter(|(_, vertices)| vertices.iter().all(|&vertex| is_real(vertex)));
-    let mut handles: FxHashSet<u64> = real.map(|(mark, _)| *mark).collect();
+    let mut by_handle = FxHashMap::<u64, Vec<&[usize]>>::default();
+    loops.iter().for_each(|(mark, vertices)| by_handle.entry(*mark).or_default().push(vertices));
+    by_handle.retain(|_, loops| !is_junk(loops));
+    let mut handles: FxHashSet<u64> = by_handle.into_keys().collect();
     let mut used = FxHashSet::default();
     loops.retain(|(mark, vertices)| {
         let is_free =

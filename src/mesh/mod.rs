@@ -1,5 +1,6 @@
 //! Triangle meshes: closest points, repair and remeshing.
 
+mod bands;
 mod bvh;
 mod cut;
 mod decimate;
@@ -13,6 +14,7 @@ mod subdivide;
 
 use glam::DVec3;
 
+pub(crate) use bands::{Umbrella, white_noise};
 pub(crate) use bvh::{Bvh, Crossing, Hit, distance_to_triangle};
 pub(crate) use cut::{CrossSection, Plane, cap, clip};
 pub(crate) use decimate::{Decimation, decimate, decimate_to_scale};
@@ -22,7 +24,7 @@ pub(crate) use refine::refine;
 pub(crate) use remesh::{Guide, OnSurface, Remesher, least_angle};
 pub use repair::Repairs;
 pub(crate) use repair::connected;
-pub(crate) use repair::{Tidying, check, repair};
+pub(crate) use repair::{Tidying, check, fill_holes, repair};
 pub(crate) use rings::Rings;
 pub(crate) use subdivide::subdivide;
 

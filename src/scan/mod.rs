@@ -36,6 +36,7 @@ pub(crate) use volume::{Census, Encoding, Region, Segment, Series, Volume};
 use crate::mesh::Mesh;
 use crate::message::Notes;
 use crate::surface::{Bounds, check_point};
+pub(crate) use crate::util::median;
 use crate::{Error, Frame, Result};
 
 /// A mesh, a point cloud, a volume, slice contours or a height grid.
@@ -189,11 +190,4 @@ fn note_handles(count: usize, notes: &mut Notes) {
 pub(crate) fn position_key(position: DVec3) -> [u64; 3] {
     // Adding zero turns -0 into 0. Swapping moves the bits that vary to where the hash looks.
     (position + 0.0).to_array().map(|x| x.to_bits().swap_bytes())
-}
-
-/// The middle value; zero if there are none.
-pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
 }

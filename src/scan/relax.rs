@@ -21,6 +21,13 @@ const SLIDE: f32 = 0.7;
 const SLIDE_RATE: f32 = 0.3;
 /// Passes that spread a value over a few cells.
 const BLURS: usize = 20;
+/// Smoothing blunts a rim or a pimple, so the spring is firmer where the curvature stands out from
+/// that round it, by the square of this many times the difference. At 2, the rim of a plate loses
+/// a quarter of a voxel; at 10, it keeps some steps.
+const AT_RIMS: f32 = 6.0;
+const FIRMEST: f32 = 0.3;
+/// The steps after which what stands out is no longer the terraces.
+const RIMS_SHOW: usize = 16;
 
 /// Smooths a mesh in grid coordinates. Ripples shorter than `wavelength` fade, and
 /// `leeway(position, normal)` is how far a vertex may move along its normal.
@@ -35,11 +42,18 @@ pub(super) fn relax(mesh: &mut Mesh, wavelength: f32, leeway: impl Fn(Vec3A, Vec
 
     let (mut current, mut ahead) = (found.clone(), found.clone());
     let (mut normals, mut rooms) = (Vec::new(), Vec::new());
+    let mut springs = vec![spring; found.len()];
     for step in 0..steps {
         // The normals settle quickly once the terraces start to go.
         if step == 0 || (step >= 8 && step.is_power_of_two()) {
             normals = umbrella.map(|vertex| umbrella.normal(&current, vertex));
             rooms = umbrella.map(|v| leeway(mesh.vertices[v].as_vec3().into(), normals[v]));
+            if step >= RIMS_SHOW {
+                let near = umbrella.blur(umbrella.bulges(&current, &normals).1, 2);
+                let wide = umbrella.blur(near.clone(), BLURS / 2);
+                let held = |v: usize| spring + (AT_RIMS * (near[v] - wide[v])).powi(2);
+                springs = umbrella.map(|v| held(v).min(spring.max(FIRMEST)));
+            }
         }
         let forces = umbrella.forces(&ahead, &normals);
         let momentum = step as f32 / (step as f32 + 3.0);
@@ -48,17 +62,14 @@ pub(super) fn relax(mesh: &mut Mesh, wavelength: f32, leeway: impl Fn(Vec3A, Vec
             let moved = *ahead + rate * forces[v] - found[v];
             let across = moved.dot(normals[v]);
             let along = (moved - across * normals[v]).clamp_length_max(SLIDE);
-            let across = (across * (1.0 - rate * spring)).clamp(-rooms[v], rooms[v]);
+            let across = (across * (1.0 - rate * springs[v])).clamp(-rooms[v], rooms[v]);
             let stepped = found[v] + along + across * normals[v];
             *ahead = stepped + momentum * (stepped - *current);
             *current = stepped;
         });
     }
     // The rim of a thin wall squeezes the wall thicker. Any such broad drift is taken back.
-    let mut drift = umbrella.map(|v| (current[v] - found[v]).dot(normals[v]));
-    for _ in 0..BLURS {
-        drift = umbrella.map(|vertex| umbrella.mean(&drift, vertex));
-    }
+    let drift = umbrella.blur(umbrella.map(|v| (current[v] - found[v]).dot(normals[v])), BLURS);
     for (v, vertex) in mesh.vertices.iter_mut().enumerate() {
         *vertex += (current[v] - found[v] - drift[v] * normals[v]).as_dvec3();
     }
@@ -101,9 +112,13 @@ impl<'a> Umbrella<'a> {
         areas.sum::<Vec3A>().normalize_or_zero()
     }
 
-    fn forces(&self, points: &[Vec3A], normals: &[Vec3A]) -> Vec<Vec3A> {
-        // The step to the neighbours' mean, and their mean squared distance. The quotient is a
-        // curvature; without it, a sphere would flatten wherever the grid cuts it more finely.
+    fn blur(&self, values: Vec<f32>, passes: usize) -> Vec<f32> {
+        (0..passes).fold(values, |values, _| self.map(|vertex| self.mean(&values, vertex)))
+    }
+
+    /// The step to the neighbours' mean, with their mean squared distance; and the quotient, which
+    /// is a curvature. Without it, a sphere would flatten wherever the grid cuts it more finely.
+    fn bulges(&self, points: &[Vec3A], normals: &[Vec3A]) -> (Vec<(Vec3A, f32)>, Vec<f32>) {
         let pulls = self.map(|vertex| {
             let ring = self.ring(vertex);
             let spokes = ring.iter().map(|&other| points[other as usize] - points[vertex]);
@@ -112,6 +127,11 @@ impl<'a> Umbrella<'a> {
             (Vec3A::from_vec4(mean), mean.w.max(0.3))
         });
         let curvatures = self.map(|v| pulls[v].0.dot(normals[v]) / pulls[v].1);
+        (pulls, curvatures)
+    }
+
+    fn forces(&self, points: &[Vec3A], normals: &[Vec3A]) -> Vec<Vec3A> {
+        let (pulls, curvatures) = self.bulges(points, normals);
         self.map(|v| {
             let (pull, scale) = pulls[v];
             let bend = scale * (curvatures[v] - self.mean(&curvatures, v));

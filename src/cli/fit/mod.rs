@@ -36,6 +36,13 @@ pub(super) struct Args {
     /// The most patches allowed. With no tolerance, nearly all are used.
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     patches: Option<u32>,
+    /// The rms error of the scan's points, which is left out of the surface; by default it is
+    /// estimated. More gives a fairer surface, and 0 follows the scan as it is.
+    #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = noise)]
+    noise: Option<Tolerance>,
+    /// Close holes, continuing the curvature round them: all, or those up to this width.
+    #[arg(long, value_name = "SIZE", num_args = 0..=1, default_missing_value = "100%")]
+    fill_holes: Option<Tolerance>,
     /// The kind of patch.
     #[arg(long, value_enum, default_value = "quad")]
     #[arg(help_heading = SURFACE)]
@@ -53,7 +60,7 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "sharp")]
     #[arg(help_heading = SURFACE)]
     smooth: bool,
-    /// Keep specks, pinholes and flaps, which are otherwise repaired.
+    /// Keep specks, pinholes, tiny handles and flaps, which are otherwise repaired.
     #[arg(long)]
     #[arg(help_heading = SURFACE)]
     no_tidy: bool,
@@ -103,6 +110,14 @@ fn sharp_angle(text: &str) -> Result<f64> {
     options.check().map(|()| options.sharp_angle.unwrap_or_default())
 }
 
+fn noise(text: &str) -> Result<Tolerance> {
+    if text.trim().trim_end_matches('%').trim().parse() == Ok(0.0) {
+        return Ok(Tolerance::Absolute(0.0));
+    }
+    let expected = "expected 0, a distance such as 0.02, or a share such as 0.1%";
+    text.parse().map_err(|_| Error::invalid(expected))
+}
+
 impl Args {
     fn options(&self) -> Options {
         Options {
@@ -119,6 +134,8 @@ impl Args {
                 Basis::Bezier => Shape::Bezier,
             },
             sharp_angle: self.sharp,
+            noise: self.noise,
+            fill_holes: self.fill_holes,
             tidy: !self.no_tidy,
             smooth: self.smooth,
             blend: !self.no_blend,

@@ -35,15 +35,6 @@ pub(super) fn report(
     if report.has_crossing_sheets && topology.closed {
         warn("the scan's shells overlap, so its volume is not a solid's; --solid 0 unites them");
     }
-    if let (Some(budget), None) = (args.patches, report.tolerance)
-        && report.largest_distance() > UNLIKE * report.diagonal
-    {
-        warn(format!(
-            "with {budget} patches the surface strays from the scan by {:.0}% of its diagonal; \
-             raise --patches, or leave it out",
-            100.0 * report.largest_distance() / report.diagonal
-        ));
-    }
     let inputs = BTreeSet::from_iter(scans.iter().flat_map(|scan| &scan.files));
     let input_bytes = inputs.into_iter().map(|path| size_of(path)).sum();
     let output_bytes = size_of(&args.output);
@@ -58,6 +49,7 @@ pub(super) fn report(
     let mut rows: Vec<_> = notes.iter().map(|note| ("scan", Printable(note).to_string())).collect();
     rows.extend([
         ("repairs", report.repairs.to_string()),
+        ("noise", length(report.noise)),
         ("patches", format!("{patches}, stored as {points} points; {folded} folded")),
     ]);
     rows.extend(attribute_rows(model));
@@ -79,6 +71,7 @@ pub(super) fn report(
         "parts": parts_json(model),
         "diagonal": report.diagonal,
         "tolerance": report.tolerance,
+        "noise": report.noise,
         "within_tolerance": report.meets_tolerance(),
         "scan_to_surface": report.to_surface,
         "surface_to_scan": report.to_scan,
@@ -98,7 +91,17 @@ pub(super) fn report(
             "the largest distance is {reached} with {patches} patches; the tolerance is {allowed}"
         )
     });
-    let faults = missed.into_iter().chain((folded > 0).then(|| describe_folds(args, report)));
+    let is_unlike =
+        report.tolerance.is_none() && report.largest_distance() > UNLIKE * report.diagonal;
+    let unlike = args.patches.filter(|_| is_unlike).map(|budget| {
+        format!(
+            "with {budget} patches the surface strays from the scan by {:.0}% of its diagonal; \
+             raise --patches, or leave it out",
+            100.0 * report.largest_distance() / report.diagonal
+        )
+    });
+    let faults =
+        missed.into_iter().chain(unlike).chain((folded > 0).then(|| describe_folds(args, report)));
     Report::new(text, json).missed(faults.reduce(|first, second| format!("{first}; {second}")))
 }
 

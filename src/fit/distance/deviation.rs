@@ -51,6 +51,7 @@ impl Deviation {
 
     /// With every `stride`th vertex, and `inner` points for each patch inside large triangles.
     fn with_probes(target: &Target, model: &Model, stride: usize, inner: usize) -> Self {
+        let target = target.measured();
         let mut patches = vec![PatchError::default(); model.patches().len()];
         let to_scan = measure_to_scan(target, model, &mut patches);
         let count = (inner * patches.len()).max(FEWEST_POINTS);
@@ -107,7 +108,10 @@ fn measure_to_surface(
 
 fn measure_to_scan(target: &Target, model: &Model, patches: &mut [PatchError]) -> Distances {
     let shape = model.patches()[0].shape();
-    let distance = |point: DVec3| target.closest(point).map_or(0.0, |hit| hit.distance);
+    let distance = |point: DVec3| {
+        let hit = target.closest(point);
+        hit.map_or(0.0, |hit| target.lifted(hit.triangle, hit.weights).distance(point))
+    };
     let on_patch = |patch: usize, places: &[DVec2]| -> Vec<f64> {
         let net = model.net(patch);
         places.iter().map(|&at| distance(net.position(at))).collect()

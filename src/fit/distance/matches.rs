@@ -83,6 +83,8 @@ pub(in crate::fit) struct Samples<'a> {
     feature_sides: Vec<Side>,
     /// The width of a patch of the mean area.
     spacing: f64,
+    /// The places that are matched along each side of a patch.
+    pub across: u32,
 }
 
 impl<'a> Samples<'a> {
@@ -101,7 +103,7 @@ impl<'a> Samples<'a> {
         let probes = probes.into_iter().map(|probe| (probe, None)).collect();
         let spacing = (target.area / patch_count as f64).sqrt();
         let feature_points = target.features.cut(spacing / 4.0);
-        Self { target, probes, feature_points, feature_sides, spacing }
+        Self { target, probes, feature_points, feature_sides, spacing, across: 3 }
     }
 
     pub fn add(&mut self, probe: Probe) {
@@ -138,7 +140,9 @@ impl<'a> Samples<'a> {
     fn matches_from_model(&self, model: &Model, is_wanted: &[bool]) -> Vec<Vec<Match>> {
         /// Against 1 for the matches from the scan.
         const SHARE: f64 = 0.3;
-        let places = Grid::centres(model.patches()[0].shape(), 3);
+        /// The share of that which goes where facets are only a guess at the curved surface.
+        const GUESSED: f64 = 2.0 / 3.0;
+        let places = Grid::centres(model.patches()[0].shape(), self.across);
         let weight = SHARE / places.len() as f64;
         let on_patch = |(patch, &is_wanted): (usize, &bool)| {
             let net = model.net(patch);
@@ -146,7 +150,10 @@ impl<'a> Samples<'a> {
                 let Sample { position, du, dv, .. } = net.sample(at);
                 let probe = Probe { position, normal: du.cross(dv).normalize_or_zero().as_vec3() };
                 let hit = self.target.closest_facing(probe, du.length().max(dv.length()) / 2.0)?;
-                let (point, gap) = (hit.position, (hit.position - position).as_vec3());
+                let point = self.target.lifted(hit.triangle, hit.weights);
+                let gap = (point - position).as_vec3();
+                let curved = self.target.noise_of(hit.triangle).map_or(0.0, |noise| noise.curved);
+                let weight = weight * (1.0 - GUESSED * f64::from(curved));
                 Some(Match { at, point, weight, gap, axis: probe.normal, side: None })
             });
             matched.collect()

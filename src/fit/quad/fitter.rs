@@ -1,7 +1,7 @@
 //! Moves a cage's vertices until its surface lies on the scan.
 //!
 //! Each step matches points of the two anew, and takes one damped Gauss-Newton step on the sum of
-//! their squared distances, a little bending, ripples, the slopes at creases and a barrier.
+//! their squared distances, a little bending, fairness, the slopes at creases and a barrier.
 //!
 //! A patch's *roughness* is its rms distance from the scan over its width. Damping and bending
 //! both follow from it, so there is no schedule: steps are careful and the surface stiff while it
@@ -11,20 +11,26 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::creases::add_creases;
+use super::fairness::{add_fairness, smoothing_weights};
 use super::network::Network;
-use super::ripples::add_ripples;
 use super::tables::{KNOTS, Table, knots_round};
 use crate::design::FoldGrid;
 use crate::fit::distance::{Match, Pull, Samples};
 use crate::fit::goal::Weights;
 use crate::fit::solver::{Element, Symmetric, System};
 use crate::fit::steps::{ONSET, add_barrier, limit_step, nearly_folds};
-use crate::fit::target::Target;
+use crate::fit::target::{Noise, Target};
 use crate::scan::median;
 use crate::surface::{Blend, Net};
 
 /// The resistance to sliding on an exact fit.
 const LEAST_DAMPING: f64 = 3e-5;
+
+/// The most terms of a patch, with the four corners of its quad.
+const TERMS: usize = 20 + Blend::MOST_VECTORS;
+
+/// The roughness, noise included, from which evenness has its whole weight.
+const UNCERTAIN: f64 = 0.003;
 
 /// No point stands out as far off unless it is this many times its patch's rms.
 const STANDS_OUT: f64 = 1.5;
@@ -38,6 +44,8 @@ pub(super) struct Fitter<'a> {
     /// For each of `patches`, what its damping and barrier are multiplied by: more after a step
     /// that had to be cut short there.
     caution: Vec<f64>,
+    /// For each of `patches`; empty if the scan is followed as it is.
+    noise: Vec<Noise>,
 }
 
 impl<'a> Fitter<'a> {
@@ -54,7 +62,10 @@ impl<'a> Fitter<'a> {
         let supports = near.into_par_iter().map(|patch| (patch, network.support(patch, is_free)));
         let (patches, supports): (Vec<_>, Vec<_>) =
             supports.filter(|(_, support)| !support.unknowns().is_empty()).unzip();
+        let noise =
+            |&patch: &usize| target.noise_near(network.corners(patch).iter().sum::<DVec3>() / 4.0);
         Self {
+            noise: patches.par_iter().filter(|_| target.has_noise()).filter_map(noise).collect(),
             samples: Samples::new(target, network.count(), density, network.features.clone()),
             system: System::new(is_free.len(), supports),
             caution: vec![1.0; patches.len()],
@@ -79,6 +90,13 @@ impl<'a> Fitter<'a> {
         let (target, weights) = (self.samples.target, self.weights);
         let far = weights.far.max(weights.far_in_rms * usual_square.sqrt());
 
+        let smoothing = match target.has_noise() {
+            true => {
+                let room = (usual_square + weights.spare.powi(2), weights.furthest_smoothing);
+                smoothing_weights(network, &self.patches, &self.noise, room)
+            }
+            false => vec![0.0; self.patches.len()],
+        };
         let moves = self.system.solve(weights.iterations, |index, element| {
             let (patch, (square, area)) = (self.patches[index], measures[index]);
             let (net, table, caution) =
@@ -97,7 +115,19 @@ impl<'a> Fitter<'a> {
                 &net,
                 weight * weights.bending * roughness.powi(2),
             );
-            add_ripples(element, network, patch, weight * weights.fairness);
+            add_fairness(
+                element,
+                network,
+                patch,
+                [weights.fairness, smoothing[index]].map(|w| weight * w),
+            );
+            if let Some(noise) = self.noise.get(index) {
+                // Where the scan is exact and the patches can lie on it, they may slide freely.
+                let uncertainty = (usual_square + noise.total().powi(2)) / area;
+                let share =
+                    f64::from(noise.curved) * (uncertainty / UNCERTAIN.powi(2)).min(1.0).powi(2);
+                add_evenness(element, network, patch, &net, weight * weights.evenness * share);
+            }
             add_creases(element, target, network, patch, &net, weights.angles * weight);
             if network.soundness[patch] < ONSET {
                 let (grid, tangents) = (FoldGrid::of(net.shape), network.tangents(patch));
@@ -151,25 +181,39 @@ fn add_matches(element: &mut Element, table: &Table, matches: &[Match], pull: Pu
     }
 }
 
+/// A corner's control point is about a sixth of the cage's Laplacian from its vertex.
+const PER_OFFSET: f64 = 6.0;
+
+/// The weights of a patch's terms in the offset of corner `k`'s control point from its vertex, and
+/// the way back.
+fn corner_offset(network: &Network, patch: usize, net: &Net, k: usize) -> ([f32; TERMS], DVec3) {
+    let (mut weights, control) = ([0.0; TERMS], net.shape.sides()[k][0]);
+    (weights[control], weights[network.tables[patch].term_count() + k]) = (1.0, -1.0);
+    (weights, network.corners(patch)[k] - net.origin - net.offsets[control])
+}
+
 /// Adds about the patch's mean squared second derivative: the cage's Laplacian at each corner,
 /// and the quad's twist. Unlike the basis's own derivatives, these are zero on a flat, even net.
 fn add_bending(element: &mut Element, network: &Network, patch: usize, net: &Net, weight: f64) {
-    /// A corner's control point is about a sixth of the Laplacian from its vertex.
-    const PER_OFFSET: f64 = 6.0;
-    let first = network.tables[patch].term_count();
-    let corners = network.corners(patch);
-    for (k, side) in net.shape.sides().iter().enumerate() {
-        let mut weights = [0f32; 20 + Blend::MOST_VECTORS];
-        (weights[side[0]], weights[first + k]) = (1.0, -1.0);
-        let stiffness = weight * PER_OFFSET * PER_OFFSET / 4.0;
-        element.add_spring(
-            &weights,
-            stiffness,
-            stiffness * (corners[k] - net.origin - net.offsets[side[0]]),
-        );
+    let stiffness = weight * PER_OFFSET * PER_OFFSET / 4.0;
+    for (weights, back) in (0..4).map(|k| corner_offset(network, patch, net, k)) {
+        element.add_spring(&weights, stiffness, stiffness * back);
     }
-    let mut weights = [0f32; 20 + Blend::MOST_VECTORS];
+    let (first, corners) = (network.tables[patch].term_count(), network.corners(patch));
+    let mut weights = [0f32; TERMS];
     weights[first..first + 4].copy_from_slice(&[1.0, -1.0, 1.0, -1.0]);
     let twist = corners[0] - corners[1] + corners[2] - corners[3];
     element.add_spring(&weights, weight, -weight * twist);
+}
+
+/// Adds the part of the cage's Laplacian that lies along the surface, which leaves the shape alone.
+/// Without it, rows slide together to follow what little the scan has left, and wrinkle there.
+fn add_evenness(element: &mut Element, network: &Network, patch: usize, net: &Net, weight: f64) {
+    for k in (0..4).filter(|_| weight > 0.0) {
+        let (weights, back) = corner_offset(network, patch, net, k);
+        let across = Symmetric::outer(net.normal(net.shape.corners()[k]));
+        let stiffness =
+            (Symmetric::IDENTITY + across * -1.0) * (weight * PER_OFFSET * PER_OFFSET / 4.0);
+        element.add(&weights, stiffness, stiffness * back);
+    }
 }

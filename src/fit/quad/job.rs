@@ -28,14 +28,18 @@ pub(super) struct Effort {
     steps: usize,
     /// The most vertices of the scan for each patch.
     density: usize,
+    /// The places on a patch that are matched, each way.
+    across: u32,
 }
 
 /// Enough to tell where the errors are.
-const ROUGH: Effort = Effort { steps: 3, density: 10 };
+const ROUGH: Effort = Effort { steps: 3, density: 10, across: 3 };
 /// For one round of refinement.
-const CLOSE: Effort = Effort { steps: 6, density: 26 };
+const CLOSE: Effort = Effort { steps: 6, density: 26, across: 3 };
 /// For a budget, which is not refined. Half as many steps leave up to a fifth more rms.
 pub(super) const CLOSEST: Effort = Effort { steps: 8, ..CLOSE };
+/// For the largest distance, which must be among the matches.
+const TIGHT: Effort = Effort { density: 100, across: 10, ..CLOSE };
 /// For quads that have been cut in four, and will be again.
 pub(super) const BETWEEN_CUTS: Effort = Effort { steps: 4, ..CLOSE };
 
@@ -161,7 +165,18 @@ impl Job<'_, '_, '_> {
         effort: Effort,
     ) -> Result<()> {
         let is_free = is_free.unwrap_or_else(|| vec![true; network.layout.vertices.len()]);
-        let mut fitter = Fitter::new(self.target, network, &is_free, effort.density, self.weights);
+        self.run((self.target, self.weights), network, &is_free, effort)
+    }
+
+    fn run(
+        &mut self,
+        (target, weights): (&Target, Weights),
+        network: &mut Network,
+        is_free: &[bool],
+        effort: Effort,
+    ) -> Result<()> {
+        let mut fitter = Fitter::new(target, network, is_free, effort.density, weights);
+        fitter.samples.across = effort.across;
         self.outliers.iter().for_each(|&probe| fitter.samples.add(probe));
         for _ in 0..effort.steps {
             self.monitor.step("fitting", 0.03)?;
@@ -210,6 +225,35 @@ impl Job<'_, '_, '_> {
                 let is_best = trial.faults() < best.faults();
                 Round { trial, is_best, is_progress: is_best }
             }))
+        })?;
+        self.tighten(best)
+    }
+
+    /// Where no finer layout has met a firm tolerance, trades the mean distance and fairness for the
+    /// largest distance. Only the patches that miss, and those round them, move.
+    fn tighten(&mut self, first: Rc<Trial>) -> Result<Network> {
+        const MOST_ROUNDS: usize = 8;
+        const PATIENCE: usize = 3;
+        /// A surface that is more tolerances off than this cannot be drawn in.
+        const HOPELESS: f64 = 2.0;
+        let (goal, target) = (self.goal, self.target);
+        let [best, _] = refine([Rc::clone(&first), first], MOST_ROUNDS, |[best, latest], idle| {
+            if !goal.is_tolerance_firm
+                || best.is_close_enough()
+                || best.excess() > HOPELESS
+                || idle == PATIENCE
+            {
+                return Ok(None);
+            }
+            let mut draft = latest.draft.clone();
+            let layout = &draft.network.layout;
+            let missing = layout.corners_of(latest.beyond(goal.worth_refining()).into_iter());
+            let is_free = layout.widened(missing, 1);
+            let weights = self.weights.for_largest_distance();
+            self.run((target.measured(), weights), &mut draft.network, &is_free, TIGHT)?;
+            let trial = self.noting_outliers(Trial::measure(target, draft, goal));
+            let is_best = trial.faults() < best.faults();
+            Ok(Some(Round { trial, is_best, is_progress: is_best }))
         })?;
         Ok(best.draft.network.clone())
     }

@@ -10,7 +10,7 @@ mod tables;
 mod network;
 
 mod creases;
-mod ripples;
+mod fairness;
 mod untangle;
 
 mod fitter;

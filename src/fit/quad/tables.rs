@@ -9,8 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::design::FoldGrid;
-use crate::fit::distance::basis_weights;
-use crate::surface::{Blend, Shape};
+use crate::surface::{Blend, Domain, Shape};
 
 /// The *knots* along each side of a patch. Matches pull on the four knots round them, so a patch
 /// costs the solver the same however many it has. Three spans follow a spline's shortest wave
@@ -32,7 +31,7 @@ pub(super) fn knots_round(at: DVec2) -> [(usize, f64); 4] {
     ]
 }
 
-/// The places where a blended patch's curvature is compared: a grid that reaches nearly to the
+/// The places where a patch's curvature is compared: a grid that reaches nearly to the
 /// corners, where it ripples most.
 const BEND_PLACES: [f64; 4] = [0.04, 0.3, 0.7, 0.96];
 pub(super) const BENDS: usize = BEND_PLACES.len() * BEND_PLACES.len();
@@ -40,11 +39,12 @@ pub(super) const BENDS: usize = BEND_PLACES.len() * BEND_PLACES.len();
 /// Each list is rows of one weight a term.
 pub(super) struct Table {
     terms: usize,
+    is_plain: bool,
     /// The position at each knot.
     knots: Vec<f32>,
     /// The two tangents at each node of the fold grid.
     nodes: Vec<f32>,
-    /// The first and second derivatives at each bend; none for a plain patch.
+    /// The first and second derivatives at each bend.
     bends: Vec<f32>,
 }
 
@@ -54,7 +54,7 @@ impl Table {
         let rows = |places: &[DVec2], derivatives: Range<usize>| {
             let weights = |&at: &DVec2| {
                 let Some(blend) = blend else {
-                    return basis_weights(shape, at).map(Vec::from).to_vec();
+                    return plain_weights(shape, at);
                 };
                 let mut rows = vec![vec![0.0; terms]; 6];
                 blend.weights(shape, at, |term, of| (0..6).for_each(|n| rows[n][term] += of[n]));
@@ -69,14 +69,15 @@ impl Table {
         let bends = BEND_PLACES.map(|u| BEND_PLACES.map(|v| DVec2::new(u, v)));
         Self {
             terms,
+            is_plain: blend.is_none(),
             knots: rows(&knots, 0..1),
             nodes: rows(&FoldGrid::of(shape).nodes, 1..3),
-            bends: if blend.is_some() { rows(bends.as_flattened(), 1..6) } else { Vec::new() },
+            bends: rows(bends.as_flattened(), 1..6),
         }
     }
 
     pub fn is_plain(&self) -> bool {
-        self.bends.is_empty()
+        self.is_plain
     }
 
     pub fn term_count(&self) -> usize {
@@ -110,6 +111,14 @@ impl Table {
         };
         self.nodes.chunks_exact(2 * self.terms).map(of_node).collect()
     }
+}
+
+/// The weights of the control points in the position, and its first and second derivatives.
+fn plain_weights(shape: Shape, at: DVec2) -> Vec<Vec<f64>> {
+    let Domain::Quad(along_u, along_v) = shape.domain() else { return Vec::new() };
+    let [u, v] = [along_u.evaluate(at.x), along_v.evaluate(at.y)].map(|w| [w.value, w.d1, w.d2]);
+    let product = |(i, j): (usize, usize)| (0..16).map(|n| u[i][n / 4] * v[j][n % 4]).collect();
+    [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)].map(product).into()
 }
 
 /// One table for each distinct blend that a fit has met.

@@ -27,6 +27,7 @@ impl Stretch {
     }
 }
 
+#[derive(Clone)]
 pub(in crate::fit) struct Features {
     pub stretches: Vec<Stretch>,
     lines: Bvh,

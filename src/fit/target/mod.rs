@@ -2,6 +2,7 @@
 
 mod features;
 mod flaps;
+mod noise;
 
 mod pinches;
 mod scan;
@@ -10,5 +11,6 @@ mod prepare;
 
 pub(super) use features::{Features, Stretch};
 pub(super) use flaps::{flatten_flaps, middle_of_ring};
+pub(super) use noise::Noise;
 pub(super) use prepare::Prepared;
 pub(super) use scan::{Probe, Target, facing_penalty};

@@ -6,6 +6,7 @@
 //! which hardly changes the set of points. Any other is a flap, and is smoothed over.
 
 use std::collections::BTreeSet;
+use std::f64::consts::PI;
 
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
@@ -15,6 +16,7 @@ use super::flaps::middle_of_ring;
 use crate::mesh::{Bvh, Crossing, Manifold};
 use crate::surface::Bounds;
 use crate::util::disjoint::DisjointSets;
+use crate::util::median;
 
 /// The widest flap, as a share of the diagonal: a scanner's spike is 1%, a mouth 10%.
 const FLAP: f64 = 0.04;
@@ -30,20 +32,40 @@ pub(in crate::fit) struct Untangled {
 
 /// The mesh must be compact, with a diagonal of 1. `crossings` are its own.
 pub(in crate::fit) fn untangle_pinches(mesh: &mut Manifold, crossings: &[Crossing]) -> Untangled {
-    /// Reflecting can leave flaps, and so can smoothing too small a part.
-    const ROUNDS: usize = 4;
     let mut tangles = find_tangles(mesh, crossings);
     let filled_holes = fill_tears(mesh, &tangles);
     if filled_holes > 0 {
         tangles = find_tangles(mesh, &Bvh::new(&mesh.to_mesh()).crossings());
     }
     let (places, before) = (tangles.len(), mesh.points.clone());
+    let has_buried = tangles.iter().any(|tangle| is_buried(mesh, &tangle.inside));
+    let left = untangle(mesh, tangles.clone(), false);
+    // A thin overlap is buried too, but is better reflected; so that is tried first.
+    if left > 0 && has_buried {
+        let reflected = std::mem::replace(&mut mesh.points, before.clone());
+        if untangle(mesh, tangles, true) >= left {
+            mesh.points = reflected;
+        }
+    }
+    let moves = before.iter().zip(&mesh.points).map(|(&from, &to)| (from.distance(to), from));
+    let furthest = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    Untangled { places: if furthest.0 > 0.0 { places } else { 0 }, filled_holes, furthest }
+}
+
+/// Returns how many tangles are left. If it `drops_buried` parts, they are smoothed over at any size.
+fn untangle(mesh: &mut Manifold, mut tangles: Vec<Tangle>, drops_buried: bool) -> usize {
+    /// Reflecting can leave flaps, and so can smoothing too small a part.
+    const ROUNDS: usize = 4;
+    let before = mesh.points.clone();
     for round in 0..ROUNDS {
         if tangles.is_empty() {
             break;
         }
         for Tangle { rim, inside } in tangles {
-            let is_wide = round == 0 && width(mesh, &inside) > FLAP;
+            let is_hidden = drops_buried && is_buried(mesh, &inside);
+            let is_wide = round == 0 && width(mesh, &inside) > FLAP && !is_hidden;
+            let free =
+                if is_hidden { FxHashSet::from_iter(inside.clone()) } else { FxHashSet::default() };
             let vertices =
                 if is_wide { inside } else { with_stalk(mesh, [rim, inside].concat(), round / 2) };
             let old: Vec<_> = vertices.iter().map(|&vertex| mesh.point(vertex)).collect();
@@ -53,7 +75,8 @@ pub(in crate::fit) fn untangle_pinches(mesh: &mut Manifold, crossings: &[Crossin
                 smooth_over(mesh, &vertices)
             }
             // What takes a larger change than this is the scan's shape, not a slip of the scanner.
-            if vertices.iter().any(|&v| mesh.point(v).distance(before[v as usize]) > FLAP / 2.0) {
+            let is_far = |v: &u32| mesh.point(*v).distance(before[*v as usize]) > FLAP / 2.0;
+            if vertices.iter().any(|v| is_far(v) && !free.contains(v)) {
                 vertices
                     .iter()
                     .zip(old)
@@ -62,9 +85,7 @@ pub(in crate::fit) fn untangle_pinches(mesh: &mut Manifold, crossings: &[Crossin
         }
         tangles = find_tangles(mesh, &Bvh::new(&mesh.to_mesh()).crossings());
     }
-    let moves = before.iter().zip(&mesh.points).map(|(&from, &to)| (from.distance(to), from));
-    let furthest = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-    Untangled { places: if furthest.0 > 0.0 { places } else { 0 }, filled_holes, furthest }
+    tangles.len()
 }
 
 /// Closes the small holes in flaps, which would hold a membrane open, and counts them.
@@ -90,12 +111,28 @@ fn fill_tears(mesh: &mut Manifold, tangles: &[Tangle]) -> usize {
     rims.len()
 }
 
+/// Whether a part of a closed mesh lies inside its solid, as where a tube bends more tightly than it
+/// is thick. It is then no part of the shape. The winding number is that of a point on the surface,
+/// which is a half for a point that can be seen.
+fn is_buried(mesh: &Manifold, vertices: &[u32]) -> bool {
+    let solid_angle = |point: DVec3, triangle: u32| {
+        let [a, b, c] = mesh.corners(triangle).map(|corner| (corner - point).normalize_or_zero());
+        2.0 * a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+    };
+    let winding = |&vertex: &u32| {
+        let others = mesh.triangles().filter(|&t| !mesh.triangle(t).contains(&vertex));
+        others.map(|triangle| solid_angle(mesh.point(vertex), triangle)).sum::<f64>() / (4.0 * PI)
+    };
+    width(mesh, vertices) > FLAP
+        && median(vertices.iter().step_by(vertices.len() / 5 + 1).map(winding)) > 1.0
+}
+
 fn width(mesh: &Manifold, vertices: &[u32]) -> f64 {
     Bounds::of(vertices.iter().map(|&vertex| mesh.point(vertex))).diagonal()
 }
 
 /// The vertices beside a line of crossing that has a pinch, and those that it cuts off.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Tangle {
     rim: Vec<u32>,
     inside: Vec<u32>,

@@ -3,13 +3,15 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use super::noise::denoise;
 use super::pinches::{Untangled, untangle_pinches};
 use super::scan::Target;
 use crate::fit::options::Options;
-use crate::mesh::{Manifold, Mesh, Repairs, Tidying, repair, subdivide};
+use crate::mesh::{Manifold, Mesh, Repairs, Tidying, fill_holes, repair, subdivide};
 use crate::message::Notes;
+use crate::scan::median;
 use crate::surface::Bounds;
-use crate::util::wording::{counted, place};
+use crate::util::wording::{counted, place, significant};
 use crate::{Error, Result};
 
 /// A mesh made ready to fit.
@@ -39,6 +41,13 @@ impl Prepared {
         mesh.points.iter_mut().for_each(|point| *point = unit.to_unit(*point));
         check_width(&mesh)?;
         let (mut notes, mut largest_repair) = (Notes::default(), 0.0);
+        if repairs.removed_spikes > 0 {
+            let spikes = counted(repairs.removed_spikes, "spike");
+            notes.push(format!("dropped {spikes}, as a depth camera leaves where it saw nothing"));
+        }
+        if let Some(widest) = options.widest_hole(unit.diagonal)? {
+            repairs.closed_holes = fill_holes(&mut mesh, widest / unit.diagonal);
+        }
         if options.smooth {
             mesh = subdivide(mesh, SMOOTH_TRIANGLES);
             notes.push("smoothed by subdivision; distances are to the result");
@@ -67,6 +76,34 @@ impl Prepared {
             notes.push(format!("sheets cross, as at {place}, and are fitted as they lie"));
         }
         Ok(Self { target, unit, repairs, largest_repair, notes })
+    }
+
+    /// Takes the noise off the target. Returns the usual noise, and where the vertices were.
+    pub fn denoise(&mut self, options: &Options) -> Result<(f64, Option<Vec<DVec3>>)> {
+        /// The share of a tolerance that denoising may use. The patches need the rest.
+        const ROOM: f64 = 0.5;
+        /// A scan has points that are this many times its noise from the truth.
+        const OUTLYING: f64 = 3.0;
+        if options.follows_scan() {
+            return Ok((0.0, None));
+        }
+        let diagonal = self.unit.diagonal;
+        let (stated, tolerance) =
+            (options.stated_noise(diagonal)?, options.distance_allowed(diagonal)?);
+        let furthest = ROOM * tolerance.unwrap_or(f64::INFINITY) / diagonal;
+        let denoised = denoise(&self.target.mesh, stated.map(|noise| noise / diagonal), furthest);
+        let usual =
+            stated.unwrap_or_else(|| diagonal * median(denoised.noise.iter().map(|at| at.total())));
+        if let Some(tolerance) = tolerance.filter(|&tolerance| tolerance < OUTLYING * usual) {
+            let [tolerance, noise, enough] =
+                [tolerance, usual, OUTLYING * usual].map(|d| significant(d, 2));
+            self.notes.push(format!(
+                "the tolerance of {tolerance} is below the reach of the noise ({noise} rms, with \
+                 peaks over {enough}), so the surface must follow the noise"
+            ));
+        }
+        let sharp_angle = options.sharp_angle.map(f64::to_radians);
+        Ok((usual, Some(self.target.denoise(denoised, sharp_angle, tolerance.is_some()))))
     }
 }
 

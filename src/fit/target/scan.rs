@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::features::{Features, polyline};
+use super::noise::{Denoised, Noise};
 use crate::mesh::{Bvh, Crossing, Hit, Manifold};
 use crate::util::disjoint::DisjointSets;
 
@@ -14,6 +15,7 @@ pub(in crate::fit) struct Probe {
     pub normal: Vec3,
 }
 
+#[derive(Clone)]
 pub(in crate::fit) struct Target {
     /// Compact, with the edges that are to stay sharp marked.
     pub mesh: Manifold,
@@ -24,6 +26,10 @@ pub(in crate::fit) struct Target {
     surface: Bvh,
     pub features: Features,
     crossing_points: Bvh,
+    /// At each vertex, with its normal; empty if the scan is taken to have none.
+    noise: Vec<(Noise, Vec3)>,
+    /// The scan with its noise, if this is without and a tolerance must hold for that.
+    noisy: Option<Box<Self>>,
 }
 
 impl Target {
@@ -32,19 +38,92 @@ impl Target {
         if let Some(angle) = sharp_angle {
             mark_creases(&mut mesh, angle);
         }
-        let area = mesh.triangles().map(|t| mesh.area_vector(t).length()).sum();
-        let normal = |triangle| mesh.area_vector(triangle).normalize_or_zero().as_vec3();
+        let (area, normals) = area_and_normals(&mesh);
         let surface = Bvh::new(&mesh.to_mesh());
         let crossings = surface.crossings();
         Self {
-            normals: mesh.triangles().map(normal).collect(),
+            normals,
             features: Features::of(&mesh),
             crossing_points: polyline(crossings.iter().map(|found| [found.position; 2])),
+            noise: Vec::new(),
+            noisy: None,
             crossings,
             surface,
             area,
             mesh,
         }
+    }
+
+    /// Takes the noise off. Distances are still measured to the scan as it was, if it `is_binding`.
+    /// Returns where the vertices were.
+    pub fn denoise(
+        &mut self,
+        denoised: Denoised,
+        sharp_angle: Option<f64>,
+        is_binding: bool,
+    ) -> Vec<DVec3> {
+        self.noisy = is_binding.then(|| Box::new(self.clone()));
+        let before = self.move_to(denoised.points);
+        if let Some(angle) = sharp_angle {
+            mark_creases(&mut self.mesh, angle);
+        }
+        self.features = Features::of(&self.mesh);
+        // By area, so that a large flat face is not bent by the small facets beside it.
+        let normal = |vertex: u32| {
+            let areas = self.mesh.outgoing(vertex).map(|edge| self.mesh.area_vector(edge / 3));
+            areas.sum::<DVec3>().normalize_or_zero().as_vec3()
+        };
+        let noise = denoised.noise.into_par_iter().enumerate();
+        self.noise = noise.map(|(vertex, noise)| (noise, normal(vertex as u32))).collect();
+        for edge in self.mesh.half_edges().filter(|&edge| self.mesh.is_sharp(edge)) {
+            self.noise[self.mesh.from(edge) as usize].0.deepest = 0.0;
+        }
+        before
+    }
+
+    /// Moves the vertices a little, and returns where they were. The features stay.
+    pub fn move_to(&mut self, points: Vec<DVec3>) -> Vec<DVec3> {
+        self.surface.refit(&points);
+        self.noise.clear();
+        let before = std::mem::replace(&mut self.mesh.points, points);
+        (self.area, self.normals) = area_and_normals(&self.mesh);
+        before
+    }
+
+    /// What a surface's distances are measured to.
+    pub fn measured(&self) -> &Self {
+        self.noisy.as_deref().unwrap_or(self)
+    }
+
+    pub fn has_noise(&self) -> bool {
+        !self.noise.is_empty()
+    }
+
+    pub fn noise_near(&self, point: DVec3) -> Option<Noise> {
+        self.noise_of(self.closest(point)?.triangle)
+    }
+
+    pub fn noise_of(&self, triangle: usize) -> Option<Noise> {
+        Some(self.noise.get(self.mesh.from(3 * triangle as u32) as usize)?.0)
+    }
+
+    /// A point of a facet, lifted on to the curved surface that the facet stands for: half way to
+    /// the blend of its corners' tangent planes, which is exact for a sphere.
+    pub fn lifted(&self, triangle: usize, weights: DVec3) -> DVec3 {
+        /// The cosine of 41°. A corner whose normal is further from the facet's is on a sharp edge.
+        const SMOOTH: f32 = 0.75;
+        let [a, b, c] = self.mesh.corners(triangle as u32);
+        let point = a + weights.y * (b - a) + weights.z * (c - a);
+        let (facing, mut lift, mut deepest) = (self.normals[triangle], 0.0, f32::INFINITY);
+        for (vertex, weight) in
+            self.mesh.triangle(triangle as u32).into_iter().zip(weights.to_array())
+        {
+            let Some(&(noise, normal)) = self.noise.get(vertex as usize) else { return point };
+            deepest = deepest.min(if normal.dot(facing) > SMOOTH { noise.deepest } else { 0.0 });
+            lift += 0.5 * weight * (self.mesh.point(vertex) - point).dot(normal.as_dvec3());
+        }
+        let highest = f64::from(deepest);
+        point + lift.clamp(-highest, highest) * facing.as_dvec3()
     }
 
     pub fn closest(&self, point: DVec3) -> Option<Hit> {
@@ -90,7 +169,8 @@ impl Target {
                 owed -= 1.0;
                 let at = scatter(probes.len() as u32);
                 let at = if at.element_sum() > 1.0 { 1.0 - at } else { at };
-                let position = a + at.x * (b - a) + at.y * (c - a);
+                let position =
+                    self.lifted(triangle as usize, DVec3::new(1.0 - at.element_sum(), at.x, at.y));
                 probes.push(Probe { position, normal: self.normals[triangle as usize] });
             }
         }
@@ -122,6 +202,12 @@ impl Target {
     }
 }
 
+fn area_and_normals(mesh: &Manifold) -> (f64, Vec<Vec3>) {
+    let area = mesh.triangles().map(|triangle| mesh.area_vector(triangle).length()).sum();
+    let normal = |triangle| mesh.area_vector(triangle).normalize_or_zero().as_vec3();
+    (area, mesh.triangles().map(normal).collect())
+}
+
 /// The squared distance to add for a surface whose `normal` opposes the `wanted` one.
 #[inline]
 pub(in crate::fit) fn facing_penalty(normal: Vec3, wanted: Vec3, detour: f64) -> f64 {
@@ -138,6 +224,7 @@ fn scatter(index: u32) -> DVec2 {
 /// Marks the edges that bend by more than `angle`, but for short runs, which are noise.
 fn mark_creases(mesh: &mut Manifold, angle: f64) {
     const SHORTEST_RUN: f64 = 0.05;
+    (0..mesh.half_edge_slots() as u32).for_each(|edge| mesh.set_sharp(edge, false));
     let creases: Vec<u32> = mesh.edges().filter(|&edge| mesh.bend(edge).abs() > angle).collect();
     let mut runs = DisjointSets::new(mesh.points.len());
     creases.iter().for_each(|&edge| _ = runs.unite(mesh.from(edge), mesh.to(edge)));

@@ -16,6 +16,7 @@ pub(crate) use crossings::Crossing;
 const LEAF_SIZE: usize = 4;
 
 /// A mesh prepared for closest-point queries. A triangle may be a segment or a point.
+#[derive(Clone)]
 pub(crate) struct Bvh {
     vertices: Vec<DVec3>,
     /// Each triangle with its index in the mesh, in leaf order.
@@ -44,15 +45,22 @@ impl Bvh {
         tree.partition(&mut order, 0..leaves);
 
         let triangles = order.iter().map(|&(_, t)| (mesh.triangles[t as usize], t)).collect();
-        let mut boxes = vec![Bounds::EMPTY; 2 * leaves];
+        let mut bvh = Self { vertices: vec![], triangles, boxes: vec![Bounds::EMPTY; 2 * leaves] };
+        bvh.refit(&mesh.vertices);
+        bvh
+    }
+
+    /// Moves the vertices. Queries stay exact, and stay quick if the moves are small.
+    pub fn refit(&mut self, vertices: &[DVec3]) {
+        let tree @ Leaves { leaves, .. } = self.tree();
         for leaf in 0..leaves {
-            let members = order[tree.of_leaf(leaf)].iter();
-            boxes[leaves + leaf] = Bounds::of(members.flat_map(|&(_, t)| mesh.corners(t as usize)));
+            let members = self.triangles[tree.of_leaf(leaf)].iter().flat_map(|member| member.0);
+            self.boxes[leaves + leaf] = Bounds::of(members.map(|v| vertices[v as usize]));
         }
         for node in (1..leaves).rev() {
-            boxes[node] = boxes[2 * node].union(boxes[2 * node + 1]);
+            self.boxes[node] = self.boxes[2 * node].union(self.boxes[2 * node + 1]);
         }
-        Self { vertices: mesh.vertices.clone(), triangles, boxes }
+        vertices.clone_into(&mut self.vertices);
     }
 
     fn tree(&self) -> Leaves {

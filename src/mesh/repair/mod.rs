@@ -1,6 +1,7 @@
 //! Turns any heap of triangles into an oriented manifold, and counts what that took.
 
 mod connect;
+mod holes;
 mod tidy;
 mod weld;
 
@@ -12,6 +13,7 @@ use super::{Manifold, Mesh};
 use crate::{Error, Result};
 pub(super) use connect::connect;
 pub(crate) use connect::connected;
+pub(crate) use holes::fill_holes;
 pub(crate) use tidy::Tidying;
 
 /// What was repaired in a mesh. Displays as a list of the counts that are not zero.
@@ -38,6 +40,12 @@ pub struct Repairs {
     pub removed_specks: usize,
     /// Tiny holes closed.
     pub filled_holes: usize,
+    /// Far points removed, such as a depth camera gives where it saw nothing.
+    pub removed_spikes: usize,
+    /// Tiny handles cut: tunnels through a wall, and threads across a gap.
+    pub removed_handles: usize,
+    /// Larger holes closed, as asked.
+    pub closed_holes: usize,
 }
 
 impl Repairs {
@@ -53,6 +61,9 @@ impl Repairs {
             split_vertices: self.split_vertices + other.split_vertices,
             removed_specks: self.removed_specks + other.removed_specks,
             filled_holes: self.filled_holes + other.filled_holes,
+            removed_spikes: self.removed_spikes + other.removed_spikes,
+            removed_handles: self.removed_handles + other.removed_handles,
+            closed_holes: self.closed_holes + other.closed_holes,
         }
     }
 }
@@ -69,7 +80,10 @@ impl Display for Repairs {
             ("cut", self.cut_edges, "non-manifold edge", "non-manifold edges"),
             ("split", self.split_vertices, "shared vertex", "shared vertices"),
             ("removed", self.removed_specks, "speck", "specks"),
+            ("removed", self.removed_spikes, "spike", "spikes"),
             ("filled", self.filled_holes, "pinhole", "pinholes"),
+            ("cut", self.removed_handles, "tiny handle", "tiny handles"),
+            ("closed", self.closed_holes, "hole", "holes"),
         ];
         let done =
             counts.into_iter().filter(|entry| entry.1 > 0).map(|(verb, count, one, many)| {
@@ -80,7 +94,7 @@ impl Display for Repairs {
     }
 }
 
-/// The mesh as a compact manifold. With `tidying`, specks go and pinholes are filled as well.
+/// The mesh as a compact manifold. With `tidying`, specks, pinholes and tiny handles go as well.
 pub(crate) fn repair(mesh: &Mesh, tidying: Option<Tidying>) -> Result<(Manifold, Repairs)> {
     check(mesh)?;
     let mut repairs = Repairs::default();
@@ -88,11 +102,22 @@ pub(crate) fn repair(mesh: &Mesh, tidying: Option<Tidying>) -> Result<(Manifold,
     weld::drop_copies(&mut mesh, &mut repairs);
     weld::drop_fins(&mut mesh, &mut repairs);
     let mut manifold = connect(mesh, &mut repairs);
+    if tidying.is_some() {
+        repairs.removed_spikes = tidy::remove_spikes(&mut manifold);
+    }
     if !manifold.triangles().any(|triangle| manifold.area_vector(triangle).length() > 0.0) {
         return Err(Error::invalid("the mesh has no triangle with any area"));
     }
     tidy::tidy(&mut manifold, tidying, &mut repairs);
     manifold.compact();
+    if let Some(tidying) = tidying {
+        repairs.removed_handles = tidy::remove_handles(&mut manifold, tidying);
+    }
+    if repairs.removed_handles > 0 {
+        // Cutting every thread that holds a scrap of junk sets it loose.
+        tidy::tidy(&mut manifold, tidying, &mut repairs);
+        manifold.compact();
+    }
     Ok((manifold, repairs))
 }
 

@@ -1,10 +1,14 @@
-//! Removes specks and fills pinholes: what a scanner leaves, and nobody means.
+//! Removes spikes, specks, pinholes and tiny handles: what a scanner leaves, and nobody means.
 
 use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-use super::Repairs;
-use crate::mesh::Manifold;
+use super::{Repairs, connect};
+use crate::mesh::handles::cut_handles;
+use crate::mesh::{Manifold, next, previous};
 use crate::surface::Bounds;
+use crate::util::median;
 
 /// How far tidying may go.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +16,9 @@ pub(crate) struct Tidying {
     /// No hole is filled whose middle is further from its rim than this.
     pub deepest_fill: f64,
 }
+
+/// The longest way round a hole or a handle that is too small to see, in its piece's diagonal.
+const UNSEEN: f64 = 0.03;
 
 /// A component.
 #[derive(Clone, Copy)]
@@ -38,6 +45,43 @@ impl Piece {
     }
 }
 
+/// Removes the triangles at each spike of a compact mesh, and counts the spikes. A spike is a vertex
+/// that is far from all its neighbours, and stands out from the surface that they lie on. The
+/// middle of a fan and the tip of a pencil are as far, but lie in that surface's own direction.
+pub(super) fn remove_spikes(mesh: &mut Manifold) -> usize {
+    /// In the usual edges of the mesh.
+    const FAR: f64 = 15.0;
+    /// The mean cosines from a spike's axis: of its edges, and of the normals at its foot.
+    const NARROW: f64 = 0.85;
+    const STEEP: f64 = 0.4;
+    let slots = mesh.half_edge_slots();
+    let usual =
+        median((0..slots).step_by((slots / 10_000) | 1).map(|e| mesh.vector(e as u32).length()));
+    let is_long = |edge: u32| mesh.vector(edge).length() > FAR * usual;
+    let is_spike = |&vertex: &u32| {
+        if !mesh.spokes(vertex).all(|(_, edge)| is_long(edge)) {
+            return false;
+        }
+        let ring = Vec::from_iter(mesh.neighbours(vertex));
+        let way = |&other: &u32| (mesh.point(other) - mesh.point(vertex)).normalize();
+        let axis = ring.iter().map(way).sum::<DVec3>() / ring.len() as f64;
+        let foot = ring.iter().flat_map(|&other| mesh.outgoing(other));
+        let foot =
+            foot.filter(|&edge| ![edge, next(edge), previous(edge)].into_iter().any(is_long));
+        let facing =
+            foot.map(|edge| mesh.area_vector(edge / 3).normalize_or_zero().dot(axis).abs());
+        axis.length() > NARROW && median(facing) > STEEP
+    };
+    let spikes: FxHashSet<u32> =
+        (0..mesh.points.len() as u32).into_par_iter().filter(is_spike).collect();
+    if !spikes.is_empty() {
+        let mut rest = mesh.to_mesh();
+        rest.triangles.retain(|corners| !corners.iter().any(|corner| spikes.contains(corner)));
+        *mesh = connect(rest, &mut Repairs::default());
+    }
+    spikes.len()
+}
+
 /// Pieces with no area go even without `tidying`.
 pub(super) fn tidy(mesh: &mut Manifold, tidying: Option<Tidying>, repairs: &mut Repairs) {
     let leaders = mesh.pieces();
@@ -57,7 +101,7 @@ pub(super) fn tidy(mesh: &mut Manifold, tidying: Option<Tidying>, repairs: &mut 
         piece.area < 1e-12 * largest.area || tidying.is_some() && piece.is_speck_beside(&largest)
     };
     let piece_of = |vertex: u32| &pieces[leaders[vertex as usize] as usize];
-    repairs.removed_specks = pieces.iter().filter(|p| p.triangles > 0 && is_speck(p)).count();
+    repairs.removed_specks += pieces.iter().filter(|p| p.triangles > 0 && is_speck(p)).count();
     mesh.remove_components(|vertex| is_speck(piece_of(vertex)));
 
     let Some(tidying) = tidying else { return };
@@ -68,10 +112,43 @@ pub(super) fn tidy(mesh: &mut Manifold, tidying: Option<Tidying>, repairs: &mut 
         let length: f64 = rim.iter().map(|&edge| mesh.vector(edge).length()).sum();
         let piece = piece_of(mesh.from(rim[0]));
         // A few missing triangles, or a hole too small to see; never a piece's own outline.
-        let longest = if rim.len() <= 16 { 0.1 } else { 0.03 } * piece.bounds.diagonal();
+        let longest = if rim.len() <= 16 { 0.1 } else { UNSEEN } * piece.bounds.diagonal();
         if length <= longest && depth <= tidying.deepest_fill {
             mesh.fill(&rim, centre);
             repairs.filled_holes += 1;
         }
     }
+}
+
+/// Cuts the handles of a compact mesh that are only a few edges wide, and counts them. A wire or a
+/// bore is as narrow, but it is long, and stays.
+pub(super) fn remove_handles(mesh: &mut Manifold, tidying: Tidying) -> usize {
+    /// The edges round a handle that is about six wide.
+    const MOST_EDGES: usize = 20;
+    let leaders = mesh.pieces();
+    let pieces = leaders.iter().zip(0..).filter(|(leader, vertex)| *leader == vertex).count();
+    let euler = (mesh.points.len() + mesh.triangles().count()) as i64 - mesh.edges().count() as i64;
+    if euler + mesh.boundary_loops().len() as i64 == 2 * pieces as i64 {
+        return 0;
+    }
+    let mut bounds = vec![Bounds::EMPTY; leaders.len()];
+    for (&leader, &point) in leaders.iter().zip(&mesh.points) {
+        bounds[leader as usize] = bounds[leader as usize].union(Bounds::of([point]));
+    }
+    let mut cut = mesh.to_mesh();
+    let count = cut_handles(&mut cut, MOST_EDGES, |cut, _, loops| {
+        let point = |&vertex: &usize| cut.vertices[vertex];
+        let shortest = Vec::from_iter(loops[0].iter().chain(&loops[0][..1]).map(point));
+        let girth: f64 = shortest.windows(2).map(|ends| ends[0].distance(ends[1])).sum();
+        // A loop that was found from afar takes in some of the surface on the way.
+        let tight = loops.iter().take_while(|other| 2 * other.len() <= 3 * loops[0].len());
+        let extent = Bounds::of(tight.copied().flatten().map(point)).diagonal();
+        let piece = loops[0].iter().find_map(|&vertex| leaders.get(vertex));
+        let largest = UNSEEN * piece.map_or(0.0, |&piece| bounds[piece as usize].diagonal());
+        girth.max(extent) <= largest && girth / std::f64::consts::TAU <= tidying.deepest_fill
+    });
+    if count > 0 {
+        *mesh = connect(cut, &mut Repairs::default());
+    }
+    count
 }

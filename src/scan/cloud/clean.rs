@@ -2,10 +2,14 @@
 
 use std::collections::BinaryHeap;
 
+use glam::DVec3;
 use rayon::prelude::*;
 
-use super::neighbours::{Neighbourhoods, Plane};
+use super::Sample;
+use super::neighbours::{Neighbourhoods, Plane, Tree};
+use super::thin::scattered;
 use crate::Result;
+use crate::scan::median;
 
 /// Each round unmasks outliers that others had hidden.
 const ROUNDS: usize = 3;
@@ -25,6 +29,47 @@ pub(super) fn remove_outliers(mut near: Neighbourhoods) -> Result<Neighbourhoods
     }
     let is_dust = dust(&near);
     without(near, &is_dust)
+}
+
+/// A pixel of a depth camera that sees an outline and what is behind it gets a depth between the
+/// two. Such points are found in the camera's own view, so only in a cloud that has the camera at
+/// its origin: one in which each line of sight from there meets the points once.
+pub(super) fn remove_flying_pixels(near: Neighbourhoods) -> Result<Neighbourhoods> {
+    /// In pixels' widths: a step in depth at a slope of over 80°, which no camera measures.
+    const JUMP: f64 = 6.0;
+    /// The pixel itself, and those round it.
+    const AROUND: usize = 9;
+    /// The share of the pixels that may be at a jump, in a picture.
+    const MOST_AT_JUMPS: f64 = 0.3;
+    let sight =
+        |sample: &Sample| Sample { position: sample.position.normalize_or_zero(), ..*sample };
+    let sights = Vec::from_iter(near.samples.iter().map(sight));
+    let few = || scattered(sights.len(), 1000);
+    let ahead = few().map(|at| sights[at].position).sum::<DVec3>().normalize_or_zero();
+    if few().any(|at| sights[at].position.dot(ahead) < 0.0) {
+        return Ok(near);
+    }
+    let Ok(picture) = Tree::new(&sights) else { return Ok(near) };
+    let around = |at: usize| picture.nearest(sights[at].position, AROUND);
+    // The furthest of the eight is across a corner.
+    let pixel = median(few().map(|at| around(at)[AROUND - 1].distance)) / 2f64.sqrt();
+    let jumps = |at: usize| {
+        let range = |at: usize| near.samples[at].position.length();
+        let steps =
+            Vec::from_iter(around(at).iter().map(|other| range(other.index) / range(at) - 1.0));
+        [-1.0, 1.0].map(|way| steps.iter().any(|step| way * step > JUMP * pixel))
+    };
+    if few().filter(|&at| jumps(at).contains(&true)).count() as f64
+        > MOST_AT_JUMPS * few().count() as f64
+    {
+        return Ok(near);
+    }
+    // A steep wall that is sampled as closely as the rest was not seen from there.
+    let width = |at: usize| near.radius(at) / near.samples[at].position.length();
+    let usual = median(few().map(width));
+    let is_flying = |at: usize| width(at) > 1.5 * usual && jumps(at) == [true; 2];
+    let is_flying: Vec<_> = (0..sights.len()).into_par_iter().map(is_flying).collect();
+    without(near, &is_flying)
 }
 
 fn without(near: Neighbourhoods, unwanted: &[bool]) -> Result<Neighbourhoods> {

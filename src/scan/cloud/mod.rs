@@ -1,6 +1,7 @@
 //! Point clouds, and the surface that they sample.
 //!
-//! The points are averaged down until neighbourhoods are flat (`thin`), cleared of outliers
+//! The points are averaged down until neighbourhoods are flat (`thin`), brought into one layer
+//! (`layers`), cleared of outliers
 //! (`clean`) and given consistent normals (`orient`). They then define a moving least squares
 //! field, whose zero set is followed only near them (`field`) and cut back to their edge (`trim`).
 //! So an open scan stays open, unlike with Poisson reconstruction. The price is that two sheets
@@ -8,6 +9,7 @@
 
 mod clean;
 mod field;
+mod layers;
 mod neighbours;
 mod orient;
 mod profiles;
@@ -22,7 +24,7 @@ use super::relax::relax;
 use crate::mesh::Mesh;
 use crate::mesh::remove_handles_unless;
 use crate::message::Notes;
-use crate::util::wording::counted;
+use crate::util::wording::{counted, significant};
 use crate::{Error, Result};
 use neighbours::Neighbourhoods;
 
@@ -95,14 +97,17 @@ impl Cloud {
         if thinned.len() < count / 2 {
             notes.push(format!("averaged {count} points down to {}", thinned.len()));
         }
-        let mut near = clean::even_out(clean::remove_outliers(Neighbourhoods::new(thinned)?)?);
+        let (near, gap) = layers::merge(Neighbourhoods::new(thinned)?)?;
+        notes.extend(gap.map(|gap| format!("merged layers about {} apart", significant(gap, 2))));
+        let near = clean::remove_outliers(clean::remove_flying_pixels(near)?)?;
+        let mut near = clean::even_out(near);
         let outliers =
             count - near.samples.iter().map(|sample| sample.weight as usize).sum::<usize>();
         if outliers > 0 {
             notes.push(format!("left out {}", counted(outliers, "stray point")));
         }
-        if !orient::orient(&mut near) && !self.normals.is_empty() {
-            notes.push("estimated the normals: those in the file disagree with each other");
+        if let Some(fault) = orient::orient(&mut near).filter(|_| !self.normals.is_empty()) {
+            notes.push(format!("estimated the normals: those in the file {fault}"));
         }
 
         let area: f64 = (0..near.samples.len()).map(|sample| near.area(sample)).sum();

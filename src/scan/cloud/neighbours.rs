@@ -113,6 +113,21 @@ impl Neighbourhoods {
         middle.map_or(0.0, |(value, _)| value)
     }
 
+    /// The normal of the flattest of a few nested neighbourhoods, and how far to trust it. In a thin
+    /// wall only the smallest keeps to one side.
+    pub fn flattest_plane(&self, at: usize) -> (DVec3, f64) {
+        let fit = |size: usize| {
+            let members = self.of(at).take(size).chain([at]);
+            let plane =
+                Plane::fit(members.map(|at| (self.samples[at].position, self.samples[at].weight)));
+            // A few points are flat by chance more often than many are.
+            (plane.normal, (plane.roughness() + 0.01) * (NEIGHBOURS as f64 / size as f64).powi(2))
+        };
+        let flatter = |a: (DVec3, f64), b: (DVec3, f64)| if a.1 <= b.1 { a } else { b };
+        let (normal, roughness) = flatter(flatter(fit(NEIGHBOURS), fit(10)), fit(6));
+        (normal, 1.0 / (1.0 + 20.0 * roughness))
+    }
+
     /// The distance to the farthest neighbour.
     pub fn radius(&self, sample: usize) -> f64 {
         let farthest = self.others[sample][NEIGHBOURS - 1] as usize;

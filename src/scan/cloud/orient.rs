@@ -10,21 +10,25 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Sample;
-use super::neighbours::{NEIGHBOURS, Neighbourhoods, Plane};
+use super::neighbours::{Neighbourhoods, Plane};
+use super::thin::scattered;
+use crate::scan::median;
 
-/// Returns whether the normals that came with the samples were good enough to keep.
-pub(super) fn orient(near: &mut Neighbourhoods) -> bool {
+/// Returns what is wrong with the normals that came with the samples, unless they were kept.
+pub(super) fn orient(near: &mut Neighbourhoods) -> Option<&'static str> {
     let is_usable = |at: usize| {
         let votes =
             near.of(at).map(|other| near.samples[at].normal.dot(near.samples[other].normal));
         votes.take(4).all(|vote| vote > 0.0)
     };
     let count = near.samples.len();
-    if 2 * (0..count).filter(|&at| is_usable(at)).count() > count {
-        return true;
+    let agree = 2 * (0..count).filter(|&at| is_usable(at)).count() > count;
+    if agree && are_square_to_the_points(near) {
+        return None;
     }
+    let given = Vec::from_iter(near.samples.iter().map(|sample| sample.normal));
     let estimates: Vec<(DVec3, f64)> =
-        (0..count).into_par_iter().map(|at| estimate(near, at)).collect();
+        (0..count).into_par_iter().map(|at| near.flattest_plane(at)).collect();
     for (sample, (normal, _)) in near.samples.iter_mut().zip(&estimates) {
         sample.normal = *normal;
     }
@@ -32,24 +36,31 @@ pub(super) fn orient(near: &mut Neighbourhoods) -> bool {
     let mut votes = vec![Some(0.0); count];
     for group in near.groups() {
         spread(near, &group, &trust, &mut votes);
-        face_outward(near, &group);
+        if !agree {
+            face_outward(near, &group);
+        } else if group.iter().map(|&at| near.samples[at].normal.dot(given[at])).sum::<f64>() < 0.0
+        {
+            group.iter().for_each(|&at| near.samples[at].normal *= -1.0);
+        }
     }
-    false
+    Some(if agree { "are not square to the surface" } else { "disagree with each other" })
 }
 
-/// The normal of the flattest of a few nested neighbourhoods, and how far to trust it. In a thin
-/// wall only the smallest keeps to one side.
-fn estimate(near: &Neighbourhoods, at: usize) -> (DVec3, f64) {
-    let fit = |size: usize| {
-        let members = near.of(at).take(size).chain([at]);
-        let plane =
-            Plane::fit(members.map(|at| (near.samples[at].position, near.samples[at].weight)));
-        // A few points are flat by chance more often than many are.
-        (plane.normal, (plane.roughness() + 0.01) * (NEIGHBOURS as f64 / size as f64).powi(2))
+/// Some scanners write the line of sight for a normal. It tells the side, but not the slope.
+fn are_square_to_the_points(near: &Neighbourhoods) -> bool {
+    /// The scatter about a true normal's plane is hardly more than about the best plane.
+    const MOST_EXCESS: f64 = 2.5;
+    /// In radii: a slope of a degree or so, which does no harm.
+    const NEGLIGIBLE: f64 = 0.01;
+    let excess = |at: usize| {
+        let points = near.of(at).map(|other| (near.samples[other].position, 1.0));
+        let plane = Plane::fit(points.clone());
+        let height = |(point, _): (DVec3, f64)| (point - plane.centre).dot(near.samples[at].normal);
+        let squares = points.map(height).map(|height| height * height).sum::<f64>();
+        (squares / near.of(at).count() as f64).sqrt()
+            / plane.scatter().max(NEGLIGIBLE * near.radius(at))
     };
-    let flatter = |a: (DVec3, f64), b: (DVec3, f64)| if a.1 <= b.1 { a } else { b };
-    let (normal, roughness) = flatter(flatter(fit(NEIGHBOURS), fit(10)), fit(6));
-    (normal, 1.0 / (1.0 + 20.0 * roughness))
+    median(scattered(near.samples.len(), 2000).map(excess)) < MOST_EXCESS
 }
 
 /// From −1 to 1: how surely `to` faces the same side of the surface as `from`.

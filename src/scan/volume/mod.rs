@@ -1,5 +1,6 @@
 //! Voxel volumes, and the choice of an object in one.
 
+mod blocks;
 mod labels;
 mod object;
 mod parts;
@@ -117,6 +118,11 @@ impl Volume {
     pub fn place_slices(&mut self, positions: impl Iterator<Item = DVec3>) {
         let even = |z: usize| self.to_world.transform_point3(DVec3::Z * z as f64);
         self.shifts = positions.enumerate().map(|(z, position)| position - even(z)).collect();
+    }
+
+    /// The distance from one voxel to the next, along each axis.
+    fn spacing(&self) -> DVec3 {
+        DVec3::from_array([0, 1, 2].map(|axis| self.to_world.matrix3.col(axis).length()))
     }
 
     /// Where a point is, from its voxel indices.

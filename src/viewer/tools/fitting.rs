@@ -10,6 +10,8 @@ pub(crate) struct FitSettings {
     pub kind: Kind,
     pub tolerance: Option<Tolerance>,
     pub patches: Option<usize>,
+    pub noise: Option<Tolerance>,
+    pub fill_holes: Option<Tolerance>,
     pub smooth: bool,
     /// In degrees.
     pub sharp: Option<f64>,
@@ -17,8 +19,17 @@ pub(crate) struct FitSettings {
 
 impl FitSettings {
     pub fn options(self) -> fit::Options {
-        let Self { kind, tolerance, patches, smooth, sharp } = self;
-        fit::Options { kind, tolerance, patches, smooth, sharp_angle: sharp, ..Default::default() }
+        let Self { kind, tolerance, patches, noise, fill_holes, smooth, sharp } = self;
+        fit::Options {
+            kind,
+            tolerance,
+            patches,
+            noise,
+            fill_holes,
+            smooth,
+            sharp_angle: sharp,
+            ..Default::default()
+        }
     }
 }
 
@@ -35,8 +46,9 @@ pub(crate) struct FitSummary {
 impl FitSummary {
     pub fn of(fit: &Fit) -> Self {
         let (report, units) = (&fit.report, fit.design.frame.units);
-        let [rms, largest] = [report.to_surface.rms, report.largest_distance()]
-            .map(|value| distance(value, report.diagonal, units));
+        let [noise, rms, largest] =
+            [report.noise, report.to_surface.rms, report.largest_distance()]
+                .map(|value| distance(value, report.diagonal, units));
         let patches = grouped(fit.model.patches().len());
         let missed = report.tolerance.filter(|_| !report.meets_tolerance());
         let folded = Some(report.folded_patches).filter(|&count| count > 0);
@@ -54,6 +66,7 @@ impl FitSummary {
             has_fault: !faults.is_empty(),
             rows: vec![
                 ("Patches", patches),
+                ("Noise", noise),
                 ("Distance, rms", rms),
                 ("Distance, most", largest),
                 ("Folded patches", grouped(report.folded_patches)),

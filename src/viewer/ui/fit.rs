@@ -2,7 +2,7 @@
 
 use egui::{Button, DragValue, Grid, Ui};
 
-use super::widgets::{length_field, optional, tolerance};
+use super::widgets::{distance, length_field, optional, tolerance};
 use crate::Tolerance;
 use crate::fit::Kind;
 use crate::viewer::app::App;
@@ -14,6 +14,9 @@ use crate::viewer::tools::fitting::FitSettings;
 
 const TOLERANCE: [&str; 2] = ["Tolerance", "The largest distance allowed between scan and model"];
 const PATCHES: [&str; 2] = ["Most patches", "With no tolerance, nearly all of them are used"];
+const NOISE: [&str; 2] =
+    ["Noise", "Estimated unless it is given: more is fairer, and 0 follows the scan as it is"];
+const HOLES: [&str; 2] = ["Fill holes", "Close the holes up to this width"];
 const SHARP: [&str; 2] = ["Sharp edges", "Keep an edge where the scan bends by more than this"];
 const SOLID: [&str; 2] = [
     "Solid",
@@ -33,9 +36,10 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, source: &Source) {
         ui.radio_value(&mut app.fit.kind, Kind::Triangle, "Triangles");
     });
     let (diagonal, units) = (stage.diagonal(), app.units());
-    let FitSettings { tolerance: distance, patches, smooth, sharp, .. } = &mut app.fit;
+    let FitSettings { tolerance: allowed, patches, noise, fill_holes, smooth, sharp, .. } =
+        &mut app.fit;
     Grid::new("fit").spacing([8.0, 3.0]).show(ui, |ui| {
-        optional(ui, TOLERANCE, distance, Tolerance::Percent(0.25), |ui, value| {
+        optional(ui, TOLERANCE, allowed, Tolerance::Percent(0.25), |ui, value| {
             tolerance(ui, value, diagonal, units)
         });
         optional(ui, PATCHES, patches, 4000, |ui, count| {
@@ -58,6 +62,12 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, stage: &Stage, source: &Source) {
         }
         optional(ui, SHARP, sharp, 40.0, |ui, angle| {
             ui.add(DragValue::new(angle).range(1.0..=179.0).suffix("°"));
+        });
+        optional(ui, NOISE, noise, Tolerance::Percent(0.1), |ui, value| {
+            distance(ui, value, [0.0, 10.0], diagonal, units)
+        });
+        optional(ui, HOLES, fill_holes, Tolerance::Percent(100.0), |ui, value| {
+            distance(ui, value, [1e-3, 100.0], diagonal, units)
         });
     });
     // A surface cannot both keep its facets' edges and be smooth across them.

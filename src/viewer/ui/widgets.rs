@@ -73,15 +73,25 @@ pub(super) fn optional<T: Copy>(
     ui.end_row();
 }
 
-/// A distance, as a share of `diagonal` or in `units`.
 pub(super) fn tolerance(ui: &mut Ui, value: &mut Tolerance, diagonal: f64, units: Option<Units>) {
+    distance(ui, value, [1e-5, 10.0], diagonal, units);
+}
+
+/// A distance within a `range` of percentages, as a share of `diagonal` or in `units`.
+pub(super) fn distance(
+    ui: &mut Ui,
+    value: &mut Tolerance,
+    range: [f64; 2],
+    diagonal: f64,
+    units: Option<Units>,
+) {
     let (Tolerance::Percent(mut number) | Tolerance::Absolute(mut number)) = *value;
     let was_share = matches!(value, Tolerance::Percent(_));
     let (mut is_share, percent) = (was_share, diagonal / 100.0);
     let unit = if was_share { 1.0 } else { percent };
     ui.spacing_mut().item_spacing.x = 3.0;
-    let speed = number / 50.0;
-    ui.add(length_field(&mut number).range(1e-5 * unit..=10.0 * unit).speed(speed));
+    let speed = number.max(1e-3 * unit) / 50.0;
+    ui.add(length_field(&mut number).range(range[0] * unit..=range[1] * unit).speed(speed));
     ui.selectable_value(&mut is_share, true, "%")
         .on_hover_text("Of the diagonal of the bounding box");
     ui.selectable_value(&mut is_share, false, units.map_or("units", Units::symbol));

@@ -75,6 +75,7 @@ fn a_budget_that_loses_the_shape_raises_a_warning() {
     let output = Scratch::new().run(&["fit", &spring, "-o", "m", "--patches", "100"]);
     let stderr = String::from_utf8_lossy(&output.stderr);
     assert!(stderr.contains("warning: with 100 patches the surface strays"), "{stderr}");
+    assert_eq!(output.status.code(), Some(3));
 }
 
 #[test]

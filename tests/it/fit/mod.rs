@@ -1,7 +1,9 @@
 //! Fitting meshes.
 
+mod artefacts;
 mod command;
 pub mod gauge;
+mod noise;
 mod quads;
 mod repair;
 pub mod shapes;

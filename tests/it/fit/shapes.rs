@@ -70,6 +70,14 @@ pub fn moved(mut mesh: Mesh, to: impl Fn(DVec3) -> DVec3) -> Mesh {
     mesh
 }
 
+/// The same for the same point, and between -1 and 1.
+pub fn scramble(point: DVec3, seed: f64) -> f64 {
+    ((point * 1e4).round().dot(DVec3::new(12.9898, 78.233, 37.719)) + seed)
+        .sin()
+        .mul_add(43_758.5, 0.0)
+        .fract()
+}
+
 pub fn union(meshes: impl IntoIterator<Item = Mesh>) -> Mesh {
     meshes.into_iter().fold(Mesh::default(), |mut all, mesh| {
         let first = all.vertices.len() as u32;

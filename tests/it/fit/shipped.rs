@@ -27,7 +27,7 @@ fn a_hip_bone_is_within_its_tolerance_both_ways() {
 #[test]
 fn the_face_is_close_with_a_small_budget_and_the_report_says_how_close() {
     let (scan, mut options) = (shipped("face.obj"), budget(2000));
-    options.tidy = false;
+    (options.tidy, options.noise) = (false, Some(Tolerance::Absolute(0.0)));
     let fit = fit(&scan, &options).unwrap();
     let found = distances(&scan, &tessellated(&fit.model, 6), 2000);
     let rms = rms(&found);

@@ -83,14 +83,6 @@ fn tube(path: impl Fn(f64) -> DVec3, radius: f64) -> Mesh {
     })
 }
 
-/// The same for the same point, and between -1 and 1.
-fn noise(point: DVec3, seed: f64) -> f64 {
-    ((point * 1e4).round().dot(DVec3::new(12.9898, 78.233, 37.719)) + seed)
-        .sin()
-        .mul_add(43_758.5, 0.0)
-        .fract()
-}
-
 fn generated() -> impl Strategy<Value = Mesh> {
     let wire = (2..5, 0.012..0.04).prop_map(|(waves, radius)| {
         let wave = |t: f64| 0.3 * (f64::from(waves) * TAU * t).sin();
@@ -117,7 +109,7 @@ fn generated() -> impl Strategy<Value = Mesh> {
         moved(sphere(), |p| p - DVec3::Z * dent(p))
     });
     let noisy = (0.02..0.1, 0.0..9.0).prop_map(|(size, seed): (f64, f64)| {
-        moved(sphere(), |p| p + size * DVec3::from([0.0, 1.0, 2.0].map(|k| noise(p, seed + k))))
+        moved(sphere(), |p| p + size * DVec3::from([0.0, 1.0, 2.0].map(|k| scramble(p, seed + k))))
     });
     prop_oneof![wire, blade, star, figure_of_eight, dented, noisy]
 }

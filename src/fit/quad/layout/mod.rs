@@ -4,9 +4,10 @@
 //! The lattice's cells are then collapsed, and the coarse mesh cut into quads.
 
 mod atlas;
-mod phases;
 mod quads;
 mod sectors;
+
+mod phases;
 
 mod curvature;
 mod lattice;

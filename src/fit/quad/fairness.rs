@@ -19,6 +19,7 @@ use rayon::prelude::*;
 use super::network::Network;
 use super::tables::BENDS;
 use crate::fit::solver::Element;
+use crate::fit::steps::SAFE;
 use crate::fit::target::Noise;
 
 /// A patch's mean |∇H|², as a multiple of the variance of H at its bends over its area.
@@ -92,6 +93,8 @@ pub(super) fn add_fairness(
     /// An ℓ⁶ that changes nothing, in the patch's own width.
     const FAINT: f64 = 1e-6;
     let (is_plain, area) = (network.tables[patch].is_plain(), network.extent(patch));
+    // Near a fold H has no bound, and one such patch would take all of the solver's steps.
+    let smoothing = if network.soundness[patch] > SAFE { smoothing } else { 0.0 };
     if is_plain && smoothing < FAINT * area.powi(3) {
         return;
     }

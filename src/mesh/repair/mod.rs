@@ -113,11 +113,6 @@ pub(crate) fn repair(mesh: &Mesh, tidying: Option<Tidying>) -> Result<(Manifold,
     if let Some(tidying) = tidying {
         repairs.removed_handles = tidy::remove_handles(&mut manifold, tidying);
     }
-    if repairs.removed_handles > 0 {
-        // Cutting every thread that holds a scrap of junk sets it loose.
-        tidy::tidy(&mut manifold, tidying, &mut repairs);
-        manifold.compact();
-    }
     Ok((manifold, repairs))
 }
 

@@ -6,8 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Repairs, connect};
 use crate::mesh::handles::cut_handles;
-use crate::mesh::{Manifold, next, previous};
+use crate::mesh::{Manifold, Mesh, area_vector, next, previous};
 use crate::surface::Bounds;
+use crate::util::disjoint::DisjointSets;
 use crate::util::median;
 
 /// How far tidying may go.
@@ -101,7 +102,7 @@ pub(super) fn tidy(mesh: &mut Manifold, tidying: Option<Tidying>, repairs: &mut 
         piece.area < 1e-12 * largest.area || tidying.is_some() && piece.is_speck_beside(&largest)
     };
     let piece_of = |vertex: u32| &pieces[leaders[vertex as usize] as usize];
-    repairs.removed_specks += pieces.iter().filter(|p| p.triangles > 0 && is_speck(p)).count();
+    repairs.removed_specks = pieces.iter().filter(|p| p.triangles > 0 && is_speck(p)).count();
     mesh.remove_components(|vertex| is_speck(piece_of(vertex)));
 
     let Some(tidying) = tidying else { return };
@@ -148,7 +149,34 @@ pub(super) fn remove_handles(mesh: &mut Manifold, tidying: Tidying) -> usize {
         girth.max(extent) <= largest && girth / std::f64::consts::TAU <= tidying.deepest_fill
     });
     if count > 0 {
+        drop_loosened(&mut cut, &leaders);
         *mesh = connect(cut, &mut Repairs::default());
     }
     count
+}
+
+/// Drops the scraps that hung from a piece by nothing but handles. `leaders` gives the piece that
+/// each vertex had before they were cut; the cuts' own vertices come after those.
+fn drop_loosened(mesh: &mut Mesh, leaders: &[u32]) {
+    /// As a share of the area of the piece.
+    const SCRAP: f64 = 0.02;
+    let mut parts = DisjointSets::new(mesh.vertices.len());
+    for &[a, b, c] in &mesh.triangles {
+        parts.unite(a, b);
+        parts.unite(a, c);
+    }
+    // A part is named by its least vertex.
+    let parts = parts.into_names();
+    let piece = |part: u32| leaders.get(part as usize).map(|&leader| leader as usize);
+    let [mut own, mut whole] = [(); 2].map(|()| vec![0.0; parts.len()]);
+    for (triangle, corners) in mesh.triangles.iter().enumerate() {
+        let (part, area) =
+            (parts[corners[0] as usize], area_vector(mesh.corners(triangle)).length());
+        own[part as usize] += area;
+        piece(part).into_iter().for_each(|piece| whole[piece] += area);
+    }
+    mesh.triangles.retain(|corners| {
+        let part = parts[corners[0] as usize];
+        piece(part).is_some_and(|piece| own[part as usize] >= SCRAP * whole[piece])
+    });
 }

@@ -74,6 +74,10 @@ impl Run {
         let (mut command, start) = (Command::new(program), Instant::now());
         command.arg("fit").arg(scan).arg("-o").arg(model);
         command.args(["--json", "--patches", &budget.to_string()]).stdout(Stdio::piped());
+        // The rms then shows how close a budget can come. An older program has no such flag.
+        if program == Path::new(env!("CARGO_BIN_EXE_trigsurf")) {
+            command.args(["--noise", "0"]);
+        }
         let (mut child, mut peak) = (command.spawn()?, None);
         while child.try_wait()?.is_none() {
             peak = memory::peak_megabytes(child.id()).or(peak);

@@ -17,7 +17,7 @@ row='def places(n): . * pow(10; n) | round / pow(10; n);
 echo '| surface | stored points | rms | largest |'
 echo '|---|---|---|---|'
 for basis in cubic quadratic rational bezier; do
-    "$trigsurf" fit "$scan" -o "$work/model" --patches "${2:-4000}" --basis "$basis" --compare \
+    "$trigsurf" fit "$scan" -o "$work/model" --patches "${2:-4000}" --basis "$basis" --noise 0 --compare \
         --json >"$work/$basis"
     jq -r --arg basis "$basis" "$row"'row($basis; .scan_to_surface; .surface_to_scan)' "$work/$basis"
 done

@@ -2,7 +2,7 @@
 # Remakes example:face and example:pelvis from the scans in assets/scans. Rebuild to embed them.
 source "$(dirname "$0")/common.sh"
 
-"$trigsurf" fit assets/scans/face.obj -o assets/face.tsb --smooth --patches 5000 --description \
+"$trigsurf" fit assets/scans/face.obj -o assets/face.tsb --patches 5000 --description \
     "A face, fitted to james.obj of menpo3d 0.8.6 (Imperial College London; BSD-3-Clause)."
 
 # Each part takes the name of its file.

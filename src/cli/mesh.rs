@@ -115,7 +115,7 @@ impl Args {
         }
         if even.least_angle < LEAST_ANGLE {
             warn(format_args!(
-                "a corner or a narrow place forces an angle of {:.1}°",
+                "an angle of {:.1}° is left, at a corner, a narrow place or a ragged rim",
                 even.least_angle
             ));
         }

@@ -56,7 +56,7 @@ impl EvenMesh {
 
         let mut remesher = Remesher::new(mesh, &corners, &surface, length);
         remesher.run(6);
-        // Smaller triangles do not mend every fault, so the best try is kept.
+        // Smaller triangles do not remove every fault, so the best try is kept.
         let mut best: Option<(f64, Remesher, Survey)> = None;
         for _ in 0..MOST_TRIES {
             let survey = Survey::of(&remesher, &surface);

@@ -29,8 +29,9 @@ const LEAST_DAMPING: f64 = 3e-5;
 /// The most terms of a patch, with the four corners of its quad.
 const TERMS: usize = 20 + Blend::MOST_VECTORS;
 
-/// The roughness, noise included, from which evenness has its whole weight.
-const UNCERTAIN: f64 = 0.003;
+/// The roughness, noise included, at which evenness starts, and from which it has its whole weight.
+/// A fine mesh of a sphere gives 0.001, and even a little evenness ripples its irregular vertices.
+const UNCERTAINTY: [f64; 2] = [0.0018, 0.003];
 
 /// No point stands out as far off unless it is this many times its patch's rms.
 const STANDS_OUT: f64 = 1.5;
@@ -123,9 +124,10 @@ impl<'a> Fitter<'a> {
             );
             if let Some(noise) = self.noise.get(index) {
                 // Where the scan is exact and the patches can lie on it, they may slide freely.
-                let uncertainty = (usual_square + noise.total().powi(2)) / area;
-                let share =
-                    f64::from(noise.curved) * (uncertainty / UNCERTAIN.powi(2)).min(1.0).powi(2);
+                let uncertainty = ((usual_square + noise.total().powi(2)) / area).sqrt();
+                let [exact, uncertain] = UNCERTAINTY;
+                let share = ((uncertainty - exact) / (uncertain - exact)).clamp(0.0, 1.0)
+                    * f64::from(noise.curved);
                 add_evenness(element, network, patch, &net, weight * weights.evenness * share);
             }
             add_creases(element, target, network, patch, &net, weights.angles * weight);

@@ -198,7 +198,10 @@ impl Job<'_, '_, '_> {
     }
 
     fn fit_roughly(&mut self, mut draft: Draft) -> Result<Trial> {
-        self.fit(&mut draft.network, None, ROUGH)?;
+        // A new cage is far off, which evenness would take for noise: it must be free to slide.
+        let weights = Weights { evenness: 0.0, ..self.weights };
+        let is_free = vec![true; draft.network.layout.vertices.len()];
+        self.run((self.target, weights), &mut draft.network, &is_free, ROUGH)?;
         Ok(self.noting_outliers(Trial::estimate(self.target, draft, self.goal, ROUGH.density)))
     }
 

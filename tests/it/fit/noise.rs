@@ -145,12 +145,14 @@ fn more_noise_gives_a_fairer_surface_that_has_not_shrunk() {
         assert_eq!(fit.report.noise, factor * NOISE);
         let volume = inspect(&fit)["volume"].as_f64().unwrap();
         assert!((volume / truth - 1.0).abs() < 0.003, "{volume} against {truth}");
-        // The change of mean curvature across each patch, which is √∫|∇H|² in all.
+        // The median change of mean curvature across a patch. The pimples would rule a mean.
         let change = |patch: usize| {
             let [a, b] = [0.2, 0.8].map(|t| fit.model.evaluate(patch, t, t).mean_curvature());
-            a - b
+            (a - b).abs()
         };
-        rms(&Vec::from_iter((0..fit.model.patches().len()).map(change)))
+        let mut changes = Vec::from_iter((0..fit.model.patches().len()).map(change));
+        changes.sort_by(f64::total_cmp);
+        changes[changes.len() / 2]
     });
     assert!(unfairness.is_sorted_by(|a, b| a > b), "{unfairness:?}");
 }
